@@ -1,0 +1,1 @@
+"""The command line. It asks and shows; heavy imports wait until a command runs."""

@@ -1,0 +1,1 @@
+"""Read tables and scenarios; write results."""

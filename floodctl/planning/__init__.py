@@ -1,0 +1,1 @@
+"""Scenario in, plan out: encoding, exact front, steadying, diagnosis and recommendation."""

@@ -1,0 +1,1 @@
+"""Curves, hydrographs and routing, in SI. Knows nothing of searching or of files."""

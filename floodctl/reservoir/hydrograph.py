@@ -1,0 +1,70 @@
+"""A flow through time, and the volume that it carries."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Literal
+
+import numpy as np
+
+from floodctl.arrays import Floats
+
+Kind = Literal["instant", "mean"]
+
+
+@dataclass(frozen=True, eq=False)
+class Hydrograph:
+    """One series, or the members of an ensemble.
+
+    `seconds` rises from 0. `flows` has a row per member. An `instant` flow has a value per time
+    and is linear between them; a `mean` flow has a value per period, so one fewer. `start` is the
+    clock at second 0, if there is a clock: naive, or with a fixed offset.
+    """
+
+    seconds: Floats
+    flows: Floats
+    kind: Kind = "instant"
+    start: datetime | None = None
+    members: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.seconds) < 2 or self.seconds[0] != 0 or not np.all(np.diff(self.seconds) > 0):
+            raise ValueError("A hydrograph needs two or more times that rise from 0.")
+        values = len(self.seconds) - (self.kind == "mean")
+        if self.flows.ndim != 2 or self.flows.shape[1] != values or not np.isfinite(self.flows).all():
+            raise ValueError(f"Each member of this hydrograph needs {values} finite flows.")
+
+    @property
+    def duration(self) -> float:
+        return float(self.seconds[-1])
+
+    def clock(self, seconds: float) -> datetime | None:
+        return None if self.start is None else self.start + timedelta(seconds=float(seconds))
+
+    def flow_at(self, seconds: Floats) -> Floats:
+        """Each member's flow. A mean flow gives that of the period which ends there."""
+        if self.kind == "mean":
+            return self.flows[:, self._period(seconds)]
+        return np.array([np.interp(seconds, self.seconds, member) for member in self.flows])
+
+    def cumulative(self, seconds: Floats) -> Floats:
+        """Each member's exact volume from second 0 to each of the times, which lie within it."""
+        opening = self.flows if self.kind == "mean" else self.flows[:, :-1]
+        closing = self.flows if self.kind == "mean" else self.flows[:, 1:]
+        volumes = (opening + closing) / 2 * np.diff(self.seconds)
+        before = np.cumsum(volumes, axis=1) - volumes
+        period = self._period(seconds)
+        partial = (opening[:, period] + self.flow_at(seconds)) / 2 * (seconds - self.seconds[period])
+        return np.asarray(before[:, period] + partial)
+
+    def window(self, first: float, last: float) -> "Hydrograph":
+        """The part between two times, with the same volume there, counted anew from 0."""
+        inside = self.seconds[(self.seconds > first) & (self.seconds < last)]
+        seconds = np.concatenate(([first], inside, [last]))
+        flows = self.flow_at(seconds[1:] if self.kind == "mean" else seconds)
+        return replace(self, seconds=seconds - first, flows=flows, start=self.clock(first))
+
+    def scaled(self, factor: float) -> "Hydrograph":
+        return replace(self, flows=self.flows * factor)
+
+    def _period(self, seconds: Floats) -> np.ndarray:
+        return np.clip(np.searchsorted(self.seconds, seconds) - 1, 0, len(self.seconds) - 2)

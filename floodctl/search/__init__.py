@@ -1,0 +1,1 @@
+"""Preference-guided multi-objective search, on any problem. Knows nothing of reservoirs."""
