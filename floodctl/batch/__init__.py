@@ -1,0 +1,1 @@
+"""Many runs at once: on this process, on several, or on a cluster."""
