@@ -1,0 +1,1 @@
+"""Reads floods, curves and ratings from the files that hydrologists have."""

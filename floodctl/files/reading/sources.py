@@ -1,0 +1,86 @@
+"""Where a table comes from, and the settings that settle what it leaves unclear.
+
+These are the scenario file's inline tables. Only `file` or `text` is required.
+"""
+
+from datetime import date, datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt, model_validator
+
+from floodctl.units import parse_duration
+
+
+def _length_of_time(text: str) -> str:
+    parse_duration(text)
+    return text
+
+
+Choice = str | StrictInt
+"""A column, series or sheet: its name, or its number counted from 1."""
+Duration = Annotated[str, AfterValidator(_length_of_time)]
+Moment = str | Annotated[datetime, Field(strict=True)] | Annotated[date, Field(strict=True)]
+"""A time stamp, a day, or an elapsed time such as "24h"."""
+
+
+class Source(BaseModel):
+    """The settings that every table has."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    file: str | None = None
+    text: str | None = None
+    sheet: Choice | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if (self.file is None) == (self.text is None):
+            raise ValueError("Give either file (a path) or text (a pasted table), but not both.")
+        return self
+
+
+class SeriesSource(Source):
+    """A flow through time."""
+
+    column: Choice | None = None
+    members: tuple[Choice, ...] | Literal["all"] | None = None
+    unit: str | None = None
+    kind: Literal["instant", "mean"] | None = None
+    interval: Duration | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    scale: Annotated[float, Field(gt=0, allow_inf_nan=False)] = 1.0
+    time_column: Choice | None = None
+    time_unit: Literal["s", "min", "h", "d"] | None = None
+    day_first: bool | None = None
+    max_gap: Duration | None = None
+
+    @model_validator(mode="after")
+    def _has_one_selection(self) -> Self:
+        if self.column is not None and self.members is not None:
+            raise ValueError("Give either column (one series) or members (an ensemble), but not both.")
+        if self.members == ():
+            raise ValueError('List at least one member, or write members = "all".')
+        if self.interval is not None and parse_duration(self.interval) < 1:
+            raise ValueError("The interval must be at least one second.")
+        return self
+
+
+class CurveSource(Source):
+    """Volume by level."""
+
+    level_column: Choice | None = None
+    volume_column: Choice | None = None
+    level_unit: str | None = None
+    volume_unit: str | None = None
+
+
+class RatingSource(Source):
+    """Flow by level, through an outlet or over a spillway."""
+
+    level_column: Choice | None = None
+    flow_column: Choice | None = None
+    level_unit: str | None = None
+    flow_unit: str | None = None
