@@ -6,6 +6,7 @@ first population and then one per generation. To cancel it, stop asking.
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -61,17 +62,28 @@ class Population:
     violations: Floats
 
 
+class Case(StrEnum):
+    """What ERAL found of a region's two points. NARROW is the case that its paper omits."""
+
+    NEITHER = "neither"  # scenario 1: not even the reservation is met
+    BOTH = "both"  # scenario 2: the aspiration is met too
+    RESERVATION = "reservation"  # scenario 3: the reservation is met, the aspiration is not
+    NARROW = "narrow"  # as scenario 3, but no solution lay between the two points
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """The search after a generation. Later generations never write to its arrays.
 
-    `notes` are sentences for the user, such as the case that ERAL found itself in.
+    `notes` are sentences for the user, such as the case that ERAL found itself in. `cases` has
+    that case for each region, once ERAL's first phase is over.
     """
 
     generation: int
     evaluations: int
     population: Population
     notes: tuple[str, ...] = ()
+    cases: tuple[Case, ...] = ()
 
 
 Algorithm = Callable[[Problem, Settings, np.random.Generator], Iterator[Snapshot]]

@@ -1,0 +1,23 @@
+"""MOEA/D-DE (Li and Zhang, 2009) over the whole front, with the modified Tchebycheff subproblem."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from floodctl.search.problem import Problem, Settings, Snapshot
+from floodctl.search.run import Run
+from floodctl.search.subproblems import REPLACING_OPTIONS, evolve, first_holders, rays
+from floodctl.search.weights import even_weights
+
+
+def moead(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
+    run = Run(problem, settings, rng, REPLACING_OPTIONS, guided=False)
+    subproblems = rays(run, even_weights(problem.objective_count, run.size))
+    population = first_holders(run, subproblems)
+    yield run.snapshot(population)
+    for _ in range(run.generations):
+        population, _children = evolve(run, population, subproblems)
+        if run.review_is_due():
+            run.rescale(population.objectives)
+            subproblems = rays(run, subproblems.weights)
+        yield run.snapshot(population)
