@@ -1,5 +1,7 @@
 """Pareto dominance, with constraints: less violation beats more, whatever the objectives."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
@@ -15,6 +17,15 @@ def nondominated(objectives: Floats, violations: Floats) -> Ints:
     if objectives.shape[1] == 2:
         return kept[: _sweep_staircase(objectives, violations, kept, np.empty(len(kept)))]
     return kept[: _sweep_pairs(objectives.T.copy(), violations, kept, np.empty(len(kept)))]
+
+
+def fronts(objectives: Floats, violations: Floats) -> Iterator[Ints]:
+    """The rows of each front, best first. A row's copies fall into later fronts."""
+    rest = np.arange(len(violations))
+    while len(rest):
+        front = nondominated(objectives[rest], violations[rest])
+        yield rest[front]
+        rest = np.delete(rest, front)
 
 
 @kernel

@@ -4,6 +4,7 @@ González-Gallardo, Saborido, Ruiz and Luque (2021). WASF-GA aims first at the r
 What it finds there tells which of the two points can be met, and so where to aim for the rest.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -13,11 +14,10 @@ from floodctl.arrays import Floats, Ints
 from floodctl.search import subproblems as scalar
 from floodctl.search.dominance import nondominated
 from floodctl.search.options import SHARE, Option
-from floodctl.search.populations import gather, pooled_scores
+from floodctl.search.populations import gather, joined, pooled_scores
 from floodctl.search.preference import box, region_sizes
 from floodctl.search.problem import Case, Population, Preference, Problem, Settings, Snapshot
 from floodctl.search.run import Run
-from floodctl.search.spacing import neighbourhoods
 from floodctl.search.subproblems import Subproblems, breed_nearby, first_holders, pick_in_turn, rays
 from floodctl.search.weights import even_weights
 
@@ -37,9 +37,9 @@ WORDS = {
 _POINTS_MET = {Case.NEITHER: 0, Case.NARROW: 1, Case.RESERVATION: 1, Case.BOTH: 2}
 TOLERANCE = 1e-9  # of the span: rounding does not decide whether a point is met
 
-# Called after each generation of the second phase with the survivors, the children, the
-# subproblems and the generations since that phase began. It returns survivors and subproblems.
-Adaptation = Callable[[Population, Population, Subproblems, int], tuple[Population, Subproblems]]
+# Called in the second phase, up to `adaptation_generation`, with the survivors, the pool that they
+# came from and the subproblems. It returns the survivors and the subproblems to go on with.
+Adaptation = Callable[[Population, Population, Subproblems], tuple[Population, Subproblems]]
 
 
 def eral(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
@@ -60,9 +60,9 @@ def two_phases(run: Run, adaptation: Adaptation | None = None) -> Iterator[Snaps
         if generation > 0:
             children, _ = breed_nearby(run, population, subproblems)
             chosen = pick_in_turn(subproblems, *pooled_scores(children, population))
-            population = gather(children, population, chosen)
-            if adaptation is not None and generation > switch:
-                population, subproblems = adaptation(population, children, subproblems, generation - switch)
+            parents, population = population, gather(children, population, chosen)
+            if adaptation is not None and switch < generation <= adaptation_generation(run):
+                population, subproblems = adaptation(population, joined(parents, children), subproblems)
         if generation == switch or (generation > switch and _recheck_is_due(run)):
             cases = _review(run, population, cases, references)
             subproblems = replace(subproblems, origins=np.repeat(references, sizes, axis=0))
@@ -72,6 +72,12 @@ def two_phases(run: Run, adaptation: Adaptation | None = None) -> Iterator[Snaps
 
 def first_phase_length(run: Run) -> int:
     return round(float(run.options["first_phase"]) * run.generations)
+
+
+def adaptation_generation(run: Run) -> int:
+    """A tenth of the way through the second phase."""
+    switch = first_phase_length(run)
+    return switch + math.ceil((run.generations - switch) / 10)
 
 
 def region_rows(run: Run) -> list[Ints]:
@@ -89,8 +95,7 @@ def off_boundary(run: Run, weights: Floats) -> Floats:
 def aimed(run: Run, weights: Floats, origins: Floats) -> Subproblems:
     """Eq. 2's subproblems. Neighbours are sought within a region, since each has its own origin."""
     apart = np.concatenate([np.full(len(rows), 2.0 * number) for number, rows in enumerate(region_rows(run))])
-    neighbours = neighbourhoods(np.column_stack((weights, apart)), min(run.options["neighbours"], run.size))
-    return replace(rays(run, weights, origins), neighbours=neighbours)
+    return rays(run, weights, origins, np.column_stack((weights, apart)))
 
 
 def diagnose(front: Floats, preference: Preference, span: Floats, widen: bool) -> tuple[Case, Floats]:

@@ -11,6 +11,10 @@ def take(population: Population, chosen: Ints) -> Population:
     return gather(population, population, chosen)
 
 
+def joined(first: Population, second: Population) -> Population:
+    return gather(first, second, np.arange(len(first.violations) + len(second.violations)))
+
+
 def pooled_scores(first: Population, second: Population) -> tuple[Floats, Floats]:
     """The objectives and the violations of both. Variables are copied only for the survivors."""
     return (

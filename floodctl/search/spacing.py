@@ -118,3 +118,27 @@ def _respace(
             if square < math.inf:
                 logarithm += math.log(max(square, 1e-300))
         priority[point] = sign * logarithm
+
+
+def square_distances(points: Floats, others: Floats) -> Floats:
+    """A row for each of `points`, a column for each of `others`."""
+    squares = np.zeros((len(points), len(others)))
+    _add_squares(np.ascontiguousarray(points), others.T.copy(), squares)
+    return squares
+
+
+def square_gaps(points: Floats) -> Floats:
+    """The squared distance of each pair. A point is infinitely far from itself."""
+    squares = square_distances(points, points)
+    np.fill_diagonal(squares, np.inf)
+    return squares
+
+
+@kernel
+def _add_squares(points: Floats, columns: Floats, squares: Floats) -> None:
+    for point in range(len(points)):
+        for k in range(len(columns)):
+            centre = points[point, k]
+            for other in range(columns.shape[1]):
+                offset = columns[k, other] - centre
+                squares[point, other] += offset * offset

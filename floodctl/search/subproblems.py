@@ -38,13 +38,18 @@ class Subproblems:
     augmentation: float
 
 
-def rays(run: Run, weights: Floats, origins: Floats | None = None) -> Subproblems:
-    """Subproblems whose best solutions lie along `weights` from `origins`, or from the ideal point."""
+def rays(
+    run: Run, weights: Floats, origins: Floats | None = None, places: Floats | None = None
+) -> Subproblems:
+    """Subproblems whose best solutions lie along `weights` from `origins`, or from the ideal point.
+
+    Neighbours are the nearest in `places`, or else in `weights`.
+    """
     return Subproblems(
         weights,
         run.ideal[np.newaxis] if origins is None else origins,
         1.0 / (np.maximum(weights, LEAST_WEIGHT) * run.span),
-        neighbourhoods(weights, min(run.options["neighbours"], len(weights))),
+        neighbourhoods(weights if places is None else places, min(run.options["neighbours"], len(weights))),
         run.options["augmentation"],
     )
 
@@ -87,6 +92,13 @@ def evolve(run: Run, population: Population, subproblems: Subproblems) -> tuple[
         np.empty(run.size, np.int64),
     )
     return gather(population, children, holders), children
+
+
+def score_table(subproblems: Subproblems, objectives: Floats) -> Floats:
+    """A row for each subproblem, a column for each solution."""
+    table = np.empty((len(subproblems.weights), len(objectives)))
+    _score_all(objectives, subproblems.origins, subproblems.multipliers, subproblems.augmentation, table)
+    return table
 
 
 def pick_in_turn(subproblems: Subproblems, objectives: Floats, violations: Floats) -> Ints:
@@ -142,6 +154,15 @@ def _score(
         term = multipliers[subproblem, k] * (objectives[row, k] - origins[origin, k])
         largest, total = max(largest, term), total + term
     return largest + augmentation * total
+
+
+@kernel
+def _score_all(
+    objectives: Floats, origins: Floats, multipliers: Floats, augmentation: float, table: Floats
+) -> None:
+    for subproblem in range(len(table)):
+        for row in range(len(objectives)):
+            table[subproblem, row] = _score(objectives, row, origins, multipliers, augmentation, subproblem)
 
 
 @kernel

@@ -51,6 +51,15 @@ def even_weights(objectives: int, count: int) -> Floats:
     return np.array(rows)
 
 
+def ray_distances(points: Floats, weights: Floats) -> Floats:
+    """The squared distance from the line of each weight (a row) to each point (a column)."""
+    units = weights / np.linalg.norm(weights, axis=1, keepdims=True)
+    lengths = (points**2).sum(axis=1)
+    along = np.einsum("wk,kp->wp", units, points.T.copy())
+    distances: Floats = lengths - along * along
+    return distances
+
+
 def directions_of(offsets: Floats) -> Floats:
     """The weight whose ray passes through each row (pMOEA/D's eq. 12)."""
     lengths = np.maximum(offsets, 1e-300)
