@@ -4,9 +4,11 @@ import sys
 
 import typer
 
+from floodctl.cli.validate import validate
 from floodctl.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(validate)
 
 
 def main() -> None:

@@ -1,0 +1,1 @@
+"""Each paper's experiment: its settings and its published figures."""
