@@ -14,7 +14,7 @@ from floodctl.arrays import Floats, Ints
 from floodctl.search import eral
 from floodctl.search.dominance import nondominated
 from floodctl.search.options import Option
-from floodctl.search.populations import joined, pooled_scores, take
+from floodctl.search.populations import joined, take
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
 from floodctl.search.run import Run
 from floodctl.search.spacing import fill, square_distances, square_gaps, thin
@@ -61,9 +61,9 @@ def adapt_eral(problem: Problem, settings: Settings, rng: np.random.Generator) -
     ) -> tuple[Population, Subproblems]:
         if run.generation < eral.adaptation_generation(run):
             return population, subproblems
-        # Of equal rows the last is kept, so those that hold a weight drop out of the pool.
-        best = nondominated(*pooled_scores(pool, population))
-        free = take(pool, best[best < len(pool.violations)])
+        best = nondominated(pool.objectives, pool.violations)
+        is_free = square_distances(pool.objectives[best], population.objectives).min(axis=1) > 0
+        free = take(pool, best[is_free])
         targets = [_usable(free, subproblems.origins[rows[0]]) for rows in eral.region_rows(run) if len(rows)]
         return _redirect(run, population, subproblems, targets, redirect)
 

@@ -8,10 +8,10 @@ from floodctl.arrays import Floats, Ints
 from floodctl.search import beams as light_beams
 from floodctl.search.beams import Beams, beams_of, preferred_distances, update_archive
 from floodctl.search.options import FROM_ONE, Option
-from floodctl.search.populations import gather, take
+from floodctl.search.populations import gather, joined, take
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
 from floodctl.search.run import Run
-from floodctl.search.spacing import fill, thin
+from floodctl.search.spacing import fill, thin, thin_front
 from floodctl.search.subproblems import REPLACING_OPTIONS, evolve, first_holders, rays
 from floodctl.search.weights import directions_of, even_weights
 
@@ -21,6 +21,9 @@ OPTIONS = {
     "adjusted_share": Option(0.1, (0.0, 0.5)),
     "adjustments": Option(30, FROM_ONE, whole=True),
 }
+# Only an adjustment reads the archive. In two objectives, where sorting does the work, it is
+# quicker to offer it the children of several generations at once.
+BATCH = 12
 NEVER_ADJUSTED = (
     "The search found too few distinct trade-offs to move its effort into your region, so it covered the "
     "whole front. Either there is little to choose between, or it needs more evaluations."
@@ -35,7 +38,9 @@ def pmoead(problem: Problem, settings: Settings, rng: np.random.Generator) -> It
     moved = max(1, round(run.options["adjusted_share"] * run.size))
     subproblems = rays(run, even_weights(problem.objective_count, run.size))
     population = first_holders(run, subproblems)
-    archive = update_archive(run, take(population, np.arange(0)), population, beams, thin)
+    archive = update_archive(run, take(population, np.arange(0)), population, beams, thin_front)
+    waiting: list[Population] = []
+    batch = BATCH if problem.objective_count == 2 else 1
     adjusted = False
 
     def report() -> Snapshot:
@@ -45,8 +50,11 @@ def pmoead(problem: Problem, settings: Settings, rng: np.random.Generator) -> It
     yield report()
     for generation in range(1, run.generations + 1):
         population, children = evolve(run, population, subproblems)
-        archive = update_archive(run, archive, children, beams, thin)
-        if generation % interval == 0 and len(archive.violations) >= run.size:
+        waiting.append(children)
+        is_due = generation % interval == 0
+        if is_due or len(waiting) == batch:
+            archive, waiting = update_archive(run, archive, joined(*waiting), beams, thin_front), []
+        if is_due and len(archive.violations) >= run.size:
             kept = delete_subproblems(population, beams, moved)
             added = add_subproblems(population.objectives[kept], archive.objectives, beams, moved)
             new_weights = directions_of(run.scaled(archive.objectives[added]))

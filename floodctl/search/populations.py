@@ -11,8 +11,12 @@ def take(population: Population, chosen: Ints) -> Population:
     return gather(population, population, chosen)
 
 
-def joined(first: Population, second: Population) -> Population:
-    return gather(first, second, np.arange(len(first.violations) + len(second.violations)))
+def joined(*populations: Population) -> Population:
+    return Population(
+        np.concatenate([one.variables for one in populations]),
+        np.concatenate([one.objectives for one in populations]),
+        np.concatenate([one.violations for one in populations]),
+    )
 
 
 def pooled_scores(first: Population, second: Population) -> tuple[Floats, Floats]:
@@ -30,11 +34,10 @@ def gather(first: Population, second: Population, chosen: Ints) -> Population:
     objectives = np.empty((count, first.objectives.shape[1]))
     violations = np.empty(count)
     _copy_members(
-        (first.variables, second.variables, variables),
-        (first.objectives, second.objectives, objectives),
-        (first.violations, second.violations, violations),
-        chosen,
-    )
+        first.variables, first.objectives, first.violations,
+        second.variables, second.objectives, second.violations,
+        chosen, variables, objectives, violations,
+    )  # fmt: skip
     return Population(variables, objectives, violations)
 
 
@@ -46,27 +49,29 @@ def contenders(violations: Floats, count: int) -> Ints:
 
 @kernel
 def _copy_members(
-    variables: tuple[Floats, Floats, Floats],
-    objectives: tuple[Floats, Floats, Floats],
-    violations: tuple[Floats, Floats, Floats],
+    first_variables: Floats,
+    first_objectives: Floats,
+    first_violations: Floats,
+    second_variables: Floats,
+    second_objectives: Floats,
+    second_violations: Floats,
     chosen: Ints,
+    variables: Floats,
+    objectives: Floats,
+    violations: Floats,
 ) -> None:
-    """Each triple holds the first population's array, the second's, and the one to fill."""
-    first_variables, second_variables, new_variables = variables
-    first_objectives, second_objectives, new_objectives = objectives
-    first_violations, second_violations, new_violations = violations
     for row in range(len(chosen)):
         member = chosen[row]
         if member < len(first_violations):
-            for gene in range(new_variables.shape[1]):
-                new_variables[row, gene] = first_variables[member, gene]
-            for k in range(new_objectives.shape[1]):
-                new_objectives[row, k] = first_objectives[member, k]
-            new_violations[row] = first_violations[member]
+            for gene in range(variables.shape[1]):
+                variables[row, gene] = first_variables[member, gene]
+            for k in range(objectives.shape[1]):
+                objectives[row, k] = first_objectives[member, k]
+            violations[row] = first_violations[member]
         else:
             member -= len(first_violations)
-            for gene in range(new_variables.shape[1]):
-                new_variables[row, gene] = second_variables[member, gene]
-            for k in range(new_objectives.shape[1]):
-                new_objectives[row, k] = second_objectives[member, k]
-            new_violations[row] = second_violations[member]
+            for gene in range(variables.shape[1]):
+                variables[row, gene] = second_variables[member, gene]
+            for k in range(objectives.shape[1]):
+                objectives[row, k] = second_objectives[member, k]
+            violations[row] = second_violations[member]

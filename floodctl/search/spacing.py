@@ -26,6 +26,28 @@ def thin(points: Floats, count: int) -> Ints:
     return (absent == 0).nonzero()[0]
 
 
+def thin_front(points: Floats, count: int) -> Ints:
+    """`count` evenly spaced rows of a non-dominated set, as `nondominated` orders it.
+
+    In two objectives it is a line, and is cut into equal lengths: far quicker than `thin`.
+    """
+    if points.shape[1] != 2 or count < 2:
+        return thin(points, count)
+    steps = points[1:] - points[:-1]
+    steps *= steps
+    gaps = np.sqrt(steps[:, 0] + steps[:, 1])
+    for _ in range(3):  # A break in the front counts as one length, however wide.
+        np.minimum(gaps, gaps.sum() / (count - 1), out=gaps)
+    along = np.zeros(len(points))
+    gaps.cumsum(out=along[1:])
+    turns = np.arange(count)
+    spare = along.searchsorted(turns * (along[-1] / (count - 1))) - turns
+    spare[-1] = len(points)
+    # No row is taken twice, and enough are left for the turns to come.
+    rows: Ints = np.minimum(np.maximum.accumulate(spare), len(points) - count) + turns
+    return rows
+
+
 def fill(points: Floats, candidates: Floats, count: int) -> Ints:
     """The `count` candidates that join `points`, each having the greatest vicinity distance in turn."""
     pool = np.concatenate((candidates, points))

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Bools, Floats, Ints
-from floodctl.compiled import kernel
+from floodctl.compiled import inlined, kernel
 from floodctl.search.chance import draw
 from floodctl.search.options import FROM_ONE, SHARE, Option
-from floodctl.search.populations import contenders, gather, take
+from floodctl.search.populations import gather, take
 from floodctl.search.problem import Population
 from floodctl.search.run import Run
 from floodctl.search.spacing import neighbourhoods
@@ -25,6 +25,8 @@ OPTIONS = {
 }
 REPLACING_OPTIONS = {**OPTIONS, "replacements": Option(2, FROM_ONE, whole=True)}
 LEAST_WEIGHT = 1e-6
+_LAST_KEY = 2**63 - 1
+_ROW_BITS = 2**14 - 1  # Room for twice the largest population.
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +76,10 @@ def evolve(run: Run, population: Population, subproblems: Subproblems) -> tuple[
     All the children are bred before any takes a place, so that they are evaluated at once.
     """
     children, local = breed_nearby(run, population, subproblems)
-    holders = np.arange(run.size)
+    holders = np.empty(run.size, np.int64)
     replace_holders(
         population.objectives,
-        population.violations.copy(),
+        population.violations,
         children.objectives,
         children.violations,
         subproblems.origins,
@@ -88,8 +90,6 @@ def evolve(run: Run, population: Population, subproblems: Subproblems) -> tuple[
         run.options["replacements"],
         next(run.seeds),
         holders,
-        np.empty(run.size),
-        np.empty(run.size, np.int64),
     )
     return gather(population, children, holders), children
 
@@ -106,21 +106,11 @@ def pick_in_turn(subproblems: Subproblems, objectives: Floats, violations: Float
 
     The infeasible come after all the feasible, by least violation.
     """
-    count = len(subproblems.weights)
-    rows = contenders(violations, count)
-    columns = objectives.take(rows, axis=0).T.copy()
-    feasible = len(rows) if len(rows) > count else int(np.count_nonzero(violations <= 0))
-    scratch = np.empty((2, len(rows)))
+    picks = np.empty(len(subproblems.weights), np.int64)
     _pick_in_turn(
-        columns,
-        rows,
-        feasible,
-        subproblems.origins,
-        subproblems.multipliers,
-        subproblems.augmentation,
-        scratch,
+        objectives, violations, subproblems.origins, subproblems.multipliers, subproblems.augmentation, picks
     )
-    return rows[:count]
+    return picks
 
 
 @kernel
@@ -141,14 +131,16 @@ def pick_mates(neighbours: Ints, neighbour_chance: float, seed: int, parents: In
 
 
 @kernel
+def _pair_score(first: float, second: float, augmentation: float) -> float:
+    """The score from its two terms. Reservoirs have two objectives, and a loop over two is slow."""
+    return max(first, second) + augmentation * (first + second)
+
+
+@inlined
 def _score(
     objectives: Floats, row: int, origins: Floats, multipliers: Floats, augmentation: float, subproblem: int
 ) -> float:
-    origin = min(subproblem, len(origins) - 1)
-    if objectives.shape[1] == 2:
-        first = multipliers[subproblem, 0] * (objectives[row, 0] - origins[origin, 0])
-        second = multipliers[subproblem, 1] * (objectives[row, 1] - origins[origin, 1])
-        return float(max(first, second) + augmentation * (first + second))
+    origin = subproblem if len(origins) > 1 else 0
     largest, total = -math.inf, 0.0
     for k in range(objectives.shape[1]):
         term = multipliers[subproblem, k] * (objectives[row, k] - origins[origin, k])
@@ -179,60 +171,94 @@ def replace_holders(
     limit: int,
     seed: int,
     holders: Ints,
-    scores: Floats,
-    beaten: Ints,
 ) -> None:
     """Each child takes up to `limit` of the places in its pool where it is no worse, at random.
 
-    A tie goes to the child, so that a search can drift across a plateau. `holders` and
-    `violations` follow the changes; `scores` and `beaten` are scratch.
+    A tie goes to the child, so that a search can drift across a plateau. `holders` is filled
+    with each place's row among the parents and then the children.
     """
     size = len(holders)
+    scores, harms, offers, beaten = np.empty(size), np.empty(size), np.empty(size), np.empty(size, np.int64)
     for place in range(size):
+        holders[place], harms[place] = place, violations[place]
         scores[place] = _score(objectives, place, origins, multipliers, augmentation, place)
+    is_pair = objectives.shape[1] == 2 and len(origins) == 1
     for child in range(size):
-        violation, nearby, count = child_violations[child], local[child], 0
+        harm, nearby, count = child_violations[child], local[child], np.uint64(0)
+        first, second = (
+            child_objectives[child, 0] - origins[0, 0],
+            child_objectives[child, -1] - origins[0, -1],
+        )
         for visit in range(neighbours.shape[1] if nearby else size):
-            place = neighbours[child, visit] if nearby else visit
-            score = _score(child_objectives, child, origins, multipliers, augmentation, place)
-            beaten[count] = place
-            count += (violation < violations[place]) | (
-                (violation == violations[place]) & (score <= scores[place])
-            )
-        for taken in range(min(limit, count)):
+            slot = np.uint64(neighbours[child, visit] if nearby else visit)  # Unsigned indexes are quicker.
+            if is_pair:
+                offer = _pair_score(multipliers[slot, 0] * first, multipliers[slot, 1] * second, augmentation)
+            else:
+                offer = _score(child_objectives, child, origins, multipliers, augmentation, np.int64(slot))
+            offers[slot], beaten[count] = offer, slot
+            count += np.uint64((harm < harms[slot]) | ((harm == harms[slot]) & (offer <= scores[slot])))
+        wins = np.int64(count)
+        for taken in range(min(limit, wins)):
             seed, chance = draw(seed)
-            pick = taken + int(chance * (count - taken))
+            pick = taken + int(chance * (wins - taken))
             place, beaten[pick] = beaten[pick], beaten[taken]
-            holders[place], violations[place] = size + child, violation
-            scores[place] = _score(child_objectives, child, origins, multipliers, augmentation, place)
+            holders[place], harms[place], scores[place] = size + child, harm, offers[place]
+
+
+@kernel
+def _ranking_key(score: float, row: int) -> int:
+    """An integer that sorts as `score` does, to 11 digits, and then as `row`, which is its low bits.
+
+    The least of many integers is found in vector instructions, as the place of a least float is not.
+    """
+    bits = np.float64(score).view(np.int64)
+    return int(((bits ^ ((bits >> 63) & _LAST_KEY)) & ~_ROW_BITS) | row)
 
 
 @kernel
 def _pick_in_turn(
-    columns: Floats,
-    rows: Ints,
-    feasible: int,
+    objectives: Floats,
+    violations: Floats,
     origins: Floats,
     multipliers: Floats,
     augmentation: float,
-    scratch: Floats,
+    picks: Ints,
 ) -> None:
-    """Swap subproblem j's pick among the first `feasible` to place j of `rows` and `columns`."""
-    for turn in range(min(len(multipliers), feasible)):
-        origin = min(turn, len(origins) - 1)
-        for other in range(turn, feasible):
-            scratch[0, other], scratch[1, other] = -math.inf, 0.0
-        for k in range(len(columns)):
-            multiplier, start = multipliers[turn, k], origins[origin, k]
-            for other in range(turn, feasible):
-                term = multiplier * (columns[k, other] - start)
-                scratch[0, other] = max(scratch[0, other], term)
-                scratch[1, other] += term
-        pick, best = turn, math.inf
-        for other in range(turn, feasible):
-            score = scratch[0, other] + augmentation * scratch[1, other]
-            if score < best:
-                pick, best = other, score
-        rows[turn], rows[pick] = rows[pick], rows[turn]
-        for k in range(len(columns)):
-            columns[k, turn], columns[k, pick] = columns[k, pick], columns[k, turn]
+    count, width = objectives.shape
+    padded = (count + 31) & ~31  # Whole vectors leave no slow remainder.
+    columns, largest, total = np.zeros((width, padded)), np.empty(padded), np.empty(padded)
+    barred = np.empty(padded, np.int64)  # The least key that a row may have.
+    for row in range(padded):
+        barred[row] = _LAST_KEY if row >= count or violations[row] > 0 else -_LAST_KEY
+        for k in range(width if row < count else 0):
+            columns[k, row] = objectives[row, k]
+    harms = violations.copy()
+    for turn in range(len(picks)):
+        origin = turn if len(origins) > 1 else 0
+        best = _LAST_KEY
+        if width == 2:
+            for row in range(padded):
+                first = multipliers[turn, 0] * (columns[0, row] - origins[origin, 0])
+                second = multipliers[turn, 1] * (columns[1, row] - origins[origin, 1])
+                best = min(
+                    best, max(_ranking_key(_pair_score(first, second, augmentation), row), barred[row])
+                )
+        else:
+            for row in range(padded):
+                largest[row], total[row] = -math.inf, 0.0
+            for k in range(width):
+                multiplier, start = multipliers[turn, k], origins[origin, k]
+                for row in range(padded):
+                    term = multiplier * (columns[k, row] - start)
+                    largest[row], total[row] = max(largest[row], term), total[row] + term
+            for row in range(padded):
+                best = min(
+                    best, max(_ranking_key(largest[row] + augmentation * total[row], row), barred[row])
+                )
+        pick = best & _ROW_BITS
+        if best == _LAST_KEY:
+            pick = 0
+            for row in range(count):
+                if harms[row] < harms[pick]:
+                    pick = row
+        picks[turn], barred[pick], harms[pick] = pick, _LAST_KEY, math.inf
