@@ -1,19 +1,57 @@
 """The `floodctl` command: the list of commands, and what each failure exits with."""
 
+import io
+import multiprocessing
+import os
 import sys
+from typing import Annotated
 
 import typer
 
+from floodctl import __version__
+from floodctl.cli.example import example
+from floodctl.cli.route import route
+from floodctl.cli.solve import solve
 from floodctl.cli.validate import validate
 from floodctl.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(solve)
+app.command()(route)
+app.command()(example)
 app.command()(validate)
 
 
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
+) -> None:
+    """Discharge schedules for a reservoir in flood. With no command, the window opens.
+
+    Exit status: 0 done, 2 bad input, 3 no schedule meets the limits, 1 anything else.
+    """
+    if version:
+        print(f"floodctl {__version__}")
+        raise typer.Exit
+
+
 def main() -> None:
+    multiprocessing.freeze_support()
+    for stream in (sys.stdout, sys.stderr):
+        # A console in a legacy code page cannot show m³ or every name; that must not end the run.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
     try:
-        app()
+        app(prog_name="floodctl")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        if os.environ.get("FLOODCTL_DEBUG"):
+            raise
+        print(
+            f"floodctl failed: {type(error).__name__}: {error}\nSet FLOODCTL_DEBUG=1 to see where.",
+            file=sys.stderr,
+        )
+        sys.exit(1)

@@ -1,0 +1,106 @@
+"""Write the examples' tables. Run it from anywhere: `python data/make_examples.py`.
+
+Nothing here is a measurement. Ankang is a reconstruction: smooth shapes through published figures
+(see its scenario files). The other reservoirs are made up.
+"""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.optimize import brentq
+
+HERE = Path(__file__).resolve().parent
+RECONSTRUCTED = "A reconstruction from published figures, not a measurement."
+MADE_UP = "Made-up data."
+
+
+def write(path: str, note: str, header: str, *columns: object) -> None:
+    rows = (",".join(map(str, row)) for row in zip(*columns, strict=True))
+    (HERE / path).parent.mkdir(exist_ok=True)
+    (HERE / path).write_text("\n".join((f"# {note}", header, *rows, "")), encoding="utf-8", newline="\n")
+
+
+def wave(hours: np.ndarray, peak_hour: float, sharpness: float) -> np.ndarray:
+    """The gamma-shaped unit hydrograph, 1 at its peak."""
+    ratio = np.maximum(hours, 0) / peak_hour
+    return (ratio * np.exp(1 - ratio)) ** sharpness
+
+
+def fitted(shape, base: float, peak: float, volume: float) -> np.ndarray:
+    """Hourly flows with this peak, made as sharp as gives this volume."""
+
+    def flows(sharpness: float) -> np.ndarray:
+        return base + (peak - base) * shape(sharpness) / shape(sharpness).max()
+
+    return whole(flows(brentq(lambda sharpness: np.trapezoid(flows(sharpness)) * 3600 - volume, 0.5, 60)))
+
+
+def whole(values: np.ndarray) -> np.ndarray:
+    return np.rint(values).astype(int)
+
+
+def clock(start: datetime, hours: np.ndarray) -> list[str]:
+    return [f"{start + timedelta(hours=int(hour)):%Y-%m-%d %H:%M}" for hour in hours]
+
+
+def ankang() -> None:
+    levels = np.arange(300, 338)
+    curve = PchipInterpolator([300, 305, 325, 330, 333, 337], [908, 1113, 2225, 2585, 2838.6, 3202.8])
+    long, short = np.arange(73), np.arange(44)
+    floods = {
+        "ankang": (long, fitted(lambda k: wave(long, 29, k), 5000, 21_000, 3380e6)),
+        "ankang-two-peaks": (
+            short,
+            fitted(lambda k: wave(short, 12, k) + 0.7 * wave(short - 18, 12, k), 2000, 12_200, 1025e6),
+        ),
+    }
+    for name, (hours, flows) in floods.items():
+        write(
+            f"{name}/curve.csv", RECONSTRUCTED, "level (m),volume (10^6 m3)", levels, curve(levels).round(1)
+        )
+        write(f"{name}/inflow.csv", RECONSTRUCTED, "time (h),inflow (m3/s)", hours, flows)
+
+
+def cedar_gap() -> None:
+    levels, hours = np.arange(1180, 1285, 5), np.arange(169)
+    volumes = whole(40_000 + 1500 * (levels - 1180) + 34 * (levels - 1180) ** 2)
+    flows = whole(2500 + 71_000 * wave(hours, 46, 7) + 24_000 * wave(hours - 70, 30, 5))
+    write("cedar-gap/curve.csv", MADE_UP, "level (ft),volume (acre-ft)", levels, volumes)
+    write("cedar-gap/inflow.csv", MADE_UP, "time,inflow (cfs)", clock(datetime(2030, 3, 9), hours), flows)
+
+
+def millbrook() -> None:
+    levels, hours = np.arange(190, 221), np.arange(97)
+    times = clock(datetime(2030, 6, 14, 6), hours)
+    volumes = (40 + 6 * (levels - 190) + 0.22 * (levels - 190) ** 2).round(2)
+    write("millbrook/curve.csv", MADE_UP, "level (m),volume (10^6 m3)", levels, volumes)
+    gates, crest = np.arange(190, 221, 5), np.arange(214, 221)
+    write(
+        "millbrook/gates.csv", MADE_UP, "level (m),discharge (m3/s)", gates, whole(290 * (gates - 186) ** 0.5)
+    )
+    write(
+        "millbrook/spillway.csv",
+        MADE_UP,
+        "level (m),discharge (m3/s)",
+        crest,
+        whole(95 * (crest - 214) ** 1.5),
+    )
+    rng = np.random.default_rng(7)
+    members = [whole(180 + rng.normal(1900, 170) * wave(hours, rng.normal(34, 2.5), 6)) for _ in range(10)]
+    names = ",".join(f"member {n} (m3/s)" for n in range(1, 11))
+    write("millbrook/forecast.csv", MADE_UP, f"time,{names}", times, *members)
+    write(
+        "millbrook/local.csv",
+        MADE_UP,
+        "time,local inflow (m3/s)",
+        times,
+        whole(40 + 380 * wave(hours, 28, 8)),
+    )
+
+
+if __name__ == "__main__":
+    ankang()
+    cedar_gap()
+    millbrook()

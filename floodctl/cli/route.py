@@ -1,0 +1,103 @@
+"""`floodctl route`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.errors import InputError
+
+if TYPE_CHECKING:
+    from floodctl.files.reading.sources import SeriesSource
+    from floodctl.planning.model import Model
+    from floodctl.planning.scenario import Scenario
+    from floodctl.planning.schedule import Schedule
+
+
+def route(
+    scenario: ScenarioFile = None,
+    example: Example = None,
+    releases: Annotated[
+        Path | None, typer.Option(help="A series of given or observed gated releases.")
+    ] = None,
+    column: Annotated[str | None, typer.Option(help="Which column or series of --releases.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Whether those releases are instant or mean.")] = None,
+    rating: Annotated[Path | None, typer.Option(help="All outflow by level, for level-pool routing.")] = None,
+    safe_discharge: Annotated[
+        float | None, typer.Option(min=0, help="The conventional rule's threshold, in the scenario's units.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for results.  [default: ./NAME-routed]")
+    ] = None,
+) -> None:
+    """Route given releases, a rating curve, or (by default) the conventional rule. No search."""
+    path = scenario_path(scenario, example)
+    if sum(choice is not None for choice in (releases, rating, safe_discharge)) > 1:
+        raise InputError("Give only one of --releases, --rating and --safe-discharge.")
+    if releases is None and (column or kind):
+        raise InputError("--column and --kind say how to read --releases, which is not given.")
+    from floodctl.files.reading.sources import SeriesSource
+    from floodctl.files.scenario.build import load_scenario
+    from floodctl.files.settings_file import validate
+    from floodctl.files.writing.results import routed_files, write_files
+    from floodctl.planning.briefing import brief_routing
+
+    loaded = load_scenario(path)
+    if releases is not None:
+        settings = {"file": str(releases), "column": int(column) if column and column.isdecimal() else column}
+        source = validate(SeriesSource, {**settings, "kind": kind}, "--releases")
+        what, model, schedule = _given(loaded, source)
+    elif rating is not None:
+        what, model, schedule = _level_pool(loaded, rating)
+    else:
+        what, model, schedule = _conventional(loaded, safe_discharge)
+    text, fan = brief_routing(what, model, schedule)
+    print(text, flush=True)
+    folder = out or Path(f"{example or path.stem}-routed")
+    files = routed_files(model, schedule, fan, text)
+    write_files(files, folder)
+    print(f"\nFiles in {folder}: {', '.join(files)}")
+
+
+def _given(scenario: "Scenario", source: "SeriesSource") -> tuple[str, "Model", "Schedule"]:
+    from floodctl.files.reading.read import read_series
+    from floodctl.files.scenario.build import seconds_into, with_reading
+    from floodctl.planning.given import route_releases
+
+    reading = read_series(source, Path(), scenario.units, want="outflow")
+    start = scenario.inflow.start
+    offset = seconds_into(reading.value, start) if start and reading.value.start else 0.0
+    try:
+        routed = route_releases(with_reading(scenario, "releases", reading), reading.value, offset)
+    except InputError as error:
+        raise InputError(f"{reading.name}: {error}") from None
+    return f"The releases in {reading.name}, as {reading.value.kind} flows:", *routed
+
+
+def _level_pool(scenario: "Scenario", file: Path) -> tuple[str, "Model", "Schedule"]:
+    from floodctl.files.reading.read import read_rating
+    from floodctl.files.reading.sources import RatingSource
+    from floodctl.files.scenario.build import with_reading
+    from floodctl.planning.given import route_level_pool
+
+    reading = read_rating(RatingSource(file=str(file)), Path(), scenario.units)
+    routed = route_level_pool(with_reading(scenario, "rating", reading), reading.value)
+    return f"Level-pool routing through {reading.name}:", *routed
+
+
+def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[str, "Model", "Schedule"]:
+    from dataclasses import replace
+    from math import isfinite
+
+    from floodctl.planning.conventional import conventional_schedule, safe_discharge
+    from floodctl.planning.model import build_model
+
+    if threshold is not None:
+        if not isfinite(threshold):
+            raise InputError("--safe-discharge must be a finite number.")
+        scenario = replace(scenario, safe_discharge=threshold * scenario.units.flow.size)
+    model, (flow, origin) = build_model(scenario), safe_discharge(scenario)
+    held = scenario.units.flow.text(flow)
+    what = f"The conventional rule, holding {held} ({origin}) until the reservoir is full:"
+    return what, model, conventional_schedule(model)

@@ -1,0 +1,110 @@
+"""`floodctl solve`."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.errors import InputError
+from floodctl.planning.methods import METHODS
+
+if TYPE_CHECKING:
+    from floodctl.planning.scenario import Scenario
+    from floodctl.planning.solve import Progress, Watcher
+
+INFEASIBLE = 3
+
+
+def solve(
+    scenario: ScenarioFile = None,
+    example: Example = None,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"One of: {', '.join(METHODS)}.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="The same seed gives the same schedules.")] = None,
+    evaluations: Annotated[int | None, typer.Option(help="How many schedules the search may try.")] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="shares (the default) or direct.")
+    ] = None,
+    steady: Annotated[
+        bool | None, typer.Option(help="Smooth each schedule, at no cost to its peaks.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for results.  [default: ./NAME-results]")
+    ] = None,
+    restart_at: Annotated[
+        str | None, typer.Option(metavar="TIME", help='Plan again from "24h" or "2005-10-02 08:00".')
+    ] = None,
+    start_level: Annotated[float | None, typer.Option(help="The level observed at the (re)start.")] = None,
+    start_discharge: Annotated[float | None, typer.Option(help="The release at the (re)start.")] = None,
+    inflow: Annotated[
+        Path | None, typer.Option(help="A newer forecast, read with the same settings.")
+    ] = None,
+) -> None:
+    """Find schedules that trade peak level against peak discharge, and recommend one."""
+    path = scenario_path(scenario, example)
+    from floodctl.files.scenario.build import with_search
+    from floodctl.files.writing.results import result_files, write_files
+    from floodctl.planning import solve as planning
+    from floodctl.planning.briefing import brief
+
+    loaded = _load(path, restart_at, start_level, start_discharge, inflow)
+    loaded = with_search(
+        loaded, algorithm=algorithm, seed=seed, evaluations=evaluations, encoding=encoding, steady=steady
+    )
+    with _progress_bar() as watch:
+        plan = planning.solve(loaded, watch)
+    briefing = brief(plan)
+    # The answer is shown first, so that a full disk cannot keep it from the operator.
+    print(briefing.text, flush=True)
+    folder = out or Path(f"{example or path.stem}-results")
+    files = result_files(plan, briefing)
+    write_files(files, folder)
+    print(f"\nFiles in {folder}: {', '.join(files)}")
+    if not plan.feasible:
+        raise typer.Exit(INFEASIBLE)
+
+
+def _load(
+    path: Path, at: str | None, level: float | None, discharge: float | None, inflow: Path | None
+) -> "Scenario":
+    from floodctl.files.scenario.build import build_scenario
+    from floodctl.files.scenario.document import parse_document, read_document
+    from floodctl.files.scenario.restart import restart
+
+    document, origin = read_document(path), str(path)
+    source = document.flood.inflow
+    if inflow is not None:
+        source = source.model_copy(update={"file": str(inflow.resolve()), "text": None})
+    if at is not None:
+        if level is None:
+            raise InputError("--restart-at needs --start-level, the level that was observed at that time.")
+        document = restart(document, path.parent, origin, at, level, discharge, source)
+    else:
+        data = document.as_data()
+        given = {"start_level": level, "start_discharge": discharge, "inflow": source}
+        data["flood"] |= {key: value for key, value in given.items() if value is not None}
+        document = parse_document(data, origin)
+    return build_scenario(document, path.parent, origin)
+
+
+@contextmanager
+def _progress_bar() -> Iterator["Watcher | None"]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn())
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Preparing (the very first run compiles, and takes longer)", total=None)
+
+        def watch(now: "Progress") -> None:
+            bar.update(task, description=now.stage, completed=now.done, total=now.total)
+
+        yield watch

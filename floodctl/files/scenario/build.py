@@ -1,0 +1,200 @@
+"""From a scenario file to a scenario: read its tables, convert to SI, and check that they agree."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, datetime, time
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from floodctl.errors import InputError
+from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
+from floodctl.files.reading.sources import Source
+from floodctl.files.scenario import document as written
+from floodctl.files.settings_file import spoken, validate
+from floodctl.planning.checks import check_covers, check_scenario
+from floodctl.planning.scenario import InputFile, Point, Scenario, Search, Wish
+from floodctl.reservoir.channel import ControlPoint
+from floodctl.reservoir.grid import SAME_TIME, count_steps
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import SYSTEMS, Unit, Units, parse_duration
+
+Table = TypeVar("Table")
+AnySource = TypeVar("AnySource", bound=Source)
+
+
+def load_scenario(path: Path) -> Scenario:
+    return build_scenario(written.read_document(path), path.parent, str(path))
+
+
+def build_scenario(document: written.ScenarioDocument, base: Path, origin: str) -> Scenario:
+    """File names count from `base`. `origin` opens each error message."""
+    try:
+        scenario = _convert(document, base)
+        return replace(scenario, warnings=(*scenario.warnings, *check_scenario(scenario)))
+    except InputError as error:
+        raise InputError(f"{origin}: {spoken(error.key or '')}: {error}", error.key) from None
+
+
+def with_search(scenario: Scenario, **settings: object) -> Scenario:
+    """Override the `[search]` settings that are not None. Options stay with their own algorithm."""
+    given = {key: value for key, value in settings.items() if value is not None}
+    if given.get("algorithm", scenario.search.algorithm) != scenario.search.algorithm:
+        given.setdefault("options", {})
+    section = validate(written.SearchSection, {**vars(scenario.search), **given}, "search settings")
+    return replace(scenario, search=Search(**section.model_dump()))
+
+
+def with_reading(scenario: Scenario, role: str, reading: Reading[Table]) -> Scenario:
+    """Record one more input, and what was assumed in reading it."""
+    inputs = (*scenario.inputs, InputFile(role, reading.name, reading.sha256))
+    return replace(scenario, inputs=inputs, warnings=(*scenario.warnings, *reading.warnings))
+
+
+def seconds_into(flood: Hydrograph, moment: str | date) -> float:
+    """How long after the flood's start an elapsed time ("24h") or a clock time is."""
+    if isinstance(moment, str):
+        try:
+            moment = datetime.fromisoformat(moment.strip())
+        except ValueError:
+            return parse_duration(str(moment))
+    if flood.start is None:
+        raise InputError('the inflow has no clock. Give the time since its start, such as "24h".')
+    clock = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    if clock.tzinfo is None or flood.start.tzinfo is None:
+        return (clock.replace(tzinfo=None) - flood.start.replace(tzinfo=None)).total_seconds()
+    return (clock - flood.start).total_seconds()
+
+
+class _Tables:
+    """Reads the tables, and keeps their warnings and checksums."""
+
+    def __init__(self, base: Path, units: Units) -> None:
+        self.base, self.units = base, units
+        self.warnings: list[str] = []
+        self.inputs: list[InputFile] = []
+
+    def read(
+        self, key: str, reader: Callable[[AnySource, Path, Units], Reading[Table]], source: AnySource
+    ) -> Table:
+        try:
+            reading = reader(source, self.base, self.units)
+        except InputError as error:
+            setting = "" if error.key in (None, "file", "text") else f".{error.key}"
+            raise InputError(str(error), key + setting) from None
+        self.warnings += reading.warnings
+        self.inputs.append(InputFile(key.partition(".")[2], reading.name, reading.sha256))
+        return reading.value
+
+
+def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
+    units = SYSTEMS[document.units]
+    level, flow = units.level, units.flow
+    reservoir, flood, schedule = document.reservoir, document.flood, document.schedule
+    tables = _Tables(base, units)
+    curve = tables.read("reservoir.curve", read_curve, reservoir.curve)
+    whole = tables.read("flood.inflow", read_series, flood.inflow)
+    skipped = _seconds_skipped(whole, flood.start_time)
+    inflow = whole.window(skipped, whole.duration) if skipped else whole
+    outlet, spillway = (
+        None if source is None else tables.read(f"reservoir.{key}", read_rating, source)
+        for key, source in (("outlet", reservoir.outlet), ("spillway", reservoir.spillway))
+    )
+    downstream = document.downstream and _control_point(document.downstream, tables, inflow, skipped)
+    step, band = parse_duration(schedule.step), schedule.end_level
+    return Scenario(
+        name=document.name or "Untitled",
+        units=units,
+        curve=curve,
+        min_level=reservoir.min_level * level.size,
+        max_level=reservoir.max_level * level.size,
+        flood_limit_level=_si(reservoir.flood_limit_level, level),
+        min_discharge=reservoir.min_discharge * flow.size,
+        max_discharge=reservoir.max_discharge * flow.size,
+        safe_discharge=_si(reservoir.safe_discharge, flow),
+        outlet=outlet,
+        spillway=spillway,
+        inflow=inflow,
+        start_level=flood.start_level * level.size,
+        start_discharge=_si(flood.start_discharge, flow),
+        risk=flood.risk,
+        step=step,
+        max_rise=_si(schedule.max_rise, flow),
+        max_fall=_si(schedule.max_fall, flow),
+        end_level=band and (band[0] * level.size, band[1] * level.size),
+        fixed=_fixed(schedule.fixed, count_steps(inflow.duration, step), flow),
+        downstream=downstream,
+        wishes=tuple(_wish(preference, units) for preference in document.preference),
+        search=Search(**document.search.model_dump()),
+        warnings=tuple(tables.warnings),
+        inputs=tuple(tables.inputs),
+        settings=document.model_dump(mode="json", exclude_none=True),
+    )
+
+
+def _si(value: float | None, unit: Unit) -> float | None:
+    return None if value is None else value * unit.size
+
+
+def _seconds_skipped(inflow: Hydrograph, start_time: str | date | None) -> float:
+    try:
+        seconds = 0.0 if start_time is None else seconds_into(inflow, start_time)
+    except InputError as error:
+        raise InputError(f"{error} A clock time is written 2005-10-02 08:00.", "flood.start_time") from None
+    if not 0 <= seconds < inflow.duration - SAME_TIME:
+        raise InputError(
+            f"is hour {seconds / 3600:g} of an inflow that runs from hour 0 to {inflow.duration / 3600:g}. "
+            "Choose a time within it.",
+            "flood.start_time",
+        )
+    return seconds
+
+
+def _fixed(given: tuple[written.FixedRelease, ...], steps: int, flow: Unit) -> tuple[tuple[int, float], ...]:
+    releases: dict[int, float] = {}
+    for entry in given:
+        last = entry.through or entry.step
+        if not entry.step <= last <= steps:
+            raise InputError(
+                f"names steps {entry.step} to {last}, but the steps run from 1 to {steps}.", "schedule.fixed"
+            )
+        for step in range(entry.step - 1, min(last, entry.step + 100_000)):
+            if releases.setdefault(step, entry.release) != entry.release:
+                raise InputError(f"gives step {step + 1} two releases. Keep one.", "schedule.fixed")
+    return tuple((step, release * flow.size) for step, release in sorted(releases.items()))
+
+
+def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
+    def point(given: written.PointSection | written.RadiusSection) -> Point:
+        return Point(_si(given.level, units.level), _si(given.discharge, units.flow))
+
+    radius = preference.radius and point(preference.radius)
+    return Wish(
+        point(preference.aspiration),
+        point(preference.reservation),
+        radius,
+        preference.extent,
+        preference.keep_boundary,
+    )
+
+
+def _control_point(
+    section: written.DownstreamSection, tables: _Tables, inflow: Hydrograph, skipped: float
+) -> ControlPoint:
+    local = None
+    if section.local_inflow is not None:
+        key = "downstream.local_inflow"
+        local = tables.read(key, partial(read_series, want="local"), section.local_inflow)
+        if len(local.flows) > 1:
+            raise InputError("holds several series. Choose one with column.", key)
+        if (local.start is None) != (inflow.start is None):
+            tables.warnings.append(
+                "Only one of inflow and local inflow has a clock; they are taken to start together."
+            )
+        offset = seconds_into(local, inflow.start) if local.start and inflow.start else skipped
+        check_covers(local, offset, inflow, key)
+        local = local.window(max(offset, 0.0), local.duration)
+    lag, storage_time = parse_duration(section.lag), parse_duration(section.k)
+    return ControlPoint(
+        section.name, lag, storage_time, section.x, local, _si(section.safe_flow, tables.units.flow)
+    )

@@ -1,0 +1,208 @@
+"""The scenario file as it is written: in the user's units, and naming its tables."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import tomli_w
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictStr
+
+from floodctl.errors import suggest
+from floodctl.files.atomic import write_atomically
+from floodctl.files.reading.sources import CurveSource, Moment, RatingSource, SeriesSource
+from floodctl.files.settings_file import Section, check_format, read_toml, validate
+from floodctl.planning.methods import METHODS
+from floodctl.units import parse_duration
+
+FORMAT = 1
+MAX_PREFERENCES = 10
+MAX_EVALUATIONS = 100_000_000
+MAX_POPULATION = 2_000
+
+TABLES = (
+    ("reservoir", "curve"),
+    ("reservoir", "outlet"),
+    ("reservoir", "spillway"),
+    ("flood", "inflow"),
+    ("downstream", "local_inflow"),
+)
+"""The section and key of everything that names a file or holds a pasted table."""
+
+
+def _duration(value: object) -> object:
+    if value == 0 and not isinstance(value, bool):
+        return "0h"
+    if isinstance(value, int | float):
+        raise ValueError(f'needs a unit, in quotes, such as "{value}h".')
+    if isinstance(value, str):
+        parse_duration(value)
+    return value
+
+
+def _step(text: str) -> str:
+    if parse_duration(text) < 1:
+        raise ValueError(f'is "{text}", but a step must last at least a second. Try "1h".')
+    return text
+
+
+def _named_file(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else value
+
+
+def _known_method(name: str) -> str:
+    if name not in METHODS:
+        raise ValueError(f"'{name}' is not an algorithm. {suggest(name, METHODS)}")
+    return name
+
+
+def _numbered(value: object) -> object:
+    """A bare list of numbers fixes the first steps."""
+    if not isinstance(value, list | tuple):
+        return value
+    return [
+        {"step": n, "release": v} if isinstance(v, int | float) else v for n, v in enumerate(value, start=1)
+    ]
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, Mapping) else value
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e9, le=1e9)]
+Flow = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(gt=0)]
+Count = Annotated[int, Field(strict=True, ge=1)]
+Duration = Annotated[StrictStr, BeforeValidator(_duration)]
+Series = Annotated[SeriesSource, BeforeValidator(_named_file)]
+RatingTable = Annotated[RatingSource, BeforeValidator(_named_file)]
+
+
+class ReservoirSection(Section):
+    curve: Annotated[CurveSource, BeforeValidator(_named_file)]
+    min_level: Number
+    max_level: Number
+    flood_limit_level: Number | None = None
+    min_discharge: Flow = 0.0
+    max_discharge: Flow
+    safe_discharge: Flow | None = None
+    outlet: RatingTable | None = None
+    spillway: RatingTable | None = None
+
+
+class FloodSection(Section):
+    inflow: Series
+    start_level: Number
+    start_discharge: Flow | None = None
+    start_time: Moment | None = None
+    risk: Annotated[Number, Field(ge=0, lt=1)] | None = None
+
+
+class FixedRelease(Section):
+    step: Count
+    through: Count | None = None
+    release: Flow
+
+
+class ScheduleSection(Section):
+    step: Annotated[Duration, AfterValidator(_step)]
+    max_rise: Flow | None = None
+    max_fall: Flow | None = None
+    end_level: tuple[Number, Number] | None = None
+    fixed: Annotated[tuple[FixedRelease, ...], BeforeValidator(_numbered)] = ()
+
+
+class DownstreamSection(Section):
+    name: StrictStr = "the control point"
+    lag: Duration = "0h"
+    k: Duration = "0h"
+    x: Annotated[Number, Field(ge=0, le=0.5)] = 0.2
+    local_inflow: Series | None = None
+    safe_flow: Positive | None = None
+
+
+class PointSection(Section):
+    level: Number | None = None
+    discharge: Flow | None = None
+
+
+class RadiusSection(Section):
+    level: Positive | None = None
+    discharge: Positive | None = None
+
+
+class PreferenceSection(Section):
+    aspiration: PointSection = PointSection()
+    reservation: PointSection = PointSection()
+    radius: RadiusSection | None = None
+    extent: Annotated[Number, Field(gt=0, le=1)] | None = None
+    keep_boundary: StrictBool = False
+
+
+class SearchSection(Section):
+    algorithm: Annotated[StrictStr, BeforeValidator(_lower), AfterValidator(_known_method)] = "pmoead"
+    seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 1
+    evaluations: Annotated[Count, Field(ge=10, le=MAX_EVALUATIONS)] | None = None
+    population: Annotated[Count, Field(ge=4, le=MAX_POPULATION)] = 100
+    encoding: Literal["shares", "direct"] = "shares"
+    steady: StrictBool = True
+    options: dict[str, StrictBool | int | float | str] = Field(default_factory=dict)
+
+
+class ScenarioDocument(Section):
+    format: int
+    name: StrictStr | None = None
+    units: Annotated[Literal["si", "us"], BeforeValidator(_lower)] = "si"
+    reservoir: ReservoirSection
+    flood: FloodSection
+    schedule: ScheduleSection
+    downstream: DownstreamSection | None = None
+    preference: Annotated[
+        tuple[PreferenceSection, ...], BeforeValidator(_listed), Field(max_length=MAX_PREFERENCES)
+    ] = ()
+    search: SearchSection = SearchSection()
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain dictionaries and lists without the defaults, which `parse_document` takes back."""
+        data: dict[str, Any] = _plain(self.model_dump(exclude_defaults=True))
+        return data
+
+
+def parse_document(data: Mapping[str, Any], origin: str) -> ScenarioDocument:
+    """`origin` opens each error message."""
+    check_format(data, FORMAT, origin)
+    return validate(ScenarioDocument, data, origin)
+
+
+def read_document(path: Path) -> ScenarioDocument:
+    """A scenario with no name takes its file's."""
+    return parse_document({"name": path.stem, **read_toml(path)}, str(path))
+
+
+def write_document(document: ScenarioDocument, base: Path, path: Path) -> None:
+    """`base` is the folder that its file names count from; they are rewritten to count from `path`."""
+    data = document.as_data()
+    for section, key in TABLES:
+        source = data.get(section, {}).get(key, {})
+        if "file" in source:
+            source["file"] = _relative(base / source["file"], path.parent)
+            if len(source) == 1:
+                data[section][key] = source["file"]
+    write_atomically(path, tomli_w.dumps(data, multiline_strings=True).encode())
+
+
+def _relative(file: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another Windows drive.
+        return file.resolve().as_posix()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value

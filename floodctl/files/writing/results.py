@@ -1,0 +1,57 @@
+"""The files that one run leaves in its folder."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from floodctl.files.atomic import write_atomically
+from floodctl.files.writing.record import as_json, run_record, scenario_record
+from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
+from floodctl.planning.briefing import Briefing
+from floodctl.planning.fan import Fan
+from floodctl.planning.model import Model
+from floodctl.planning.plan import Plan
+from floodctl.planning.schedule import Schedule
+
+RECORD = "run.json"
+
+
+def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dict[str, bytes]:
+    files = {
+        "schedules.csv": as_csv(schedules_table(model, schedules)),
+        "fan.csv": as_csv(fan_table(model, fan)),
+    }
+    if model.channel is not None:
+        files["downstream.csv"] = as_csv(downstream_table(model, schedules))
+    return files
+
+
+def result_files(plan: Plan, briefing: Briefing) -> dict[str, bytes]:
+    """By name. The record comes last, so that a folder which has it is complete."""
+    files = {
+        "front.csv": as_csv(front_table(plan)),
+        **schedule_files(plan.model, plan.schedules, briefing.fan),
+        "summary.txt": (briefing.text + "\n").encode(),
+    }
+    return {**files, RECORD: as_json({**run_record(plan, briefing), "files": list(files)})}
+
+
+def routed_files(model: Model, schedule: Schedule, fan: Fan, text: str) -> dict[str, bytes]:
+    files = {**schedule_files(model, [schedule], fan), "summary.txt": (text + "\n").encode()}
+    broken = [breach.describe(model.scenario) for breach in schedule.breaches]
+    record = {**scenario_record(model.scenario), "broken_limits": broken, "files": list(files)}
+    return {**files, RECORD: as_json(record)}
+
+
+def write_files(files: dict[str, bytes], folder: Path) -> None:
+    """An earlier run's other files are removed, so that none is taken for part of this one."""
+    earlier: list[str] = []
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        earlier = [str(name) for name in json.loads((folder / RECORD).read_bytes())["files"]]
+    for name in (RECORD, *earlier) if earlier else ():
+        if name == Path(name).name and (name == RECORD or name not in files):
+            with suppress(OSError, ValueError):
+                (folder / name).unlink()
+    for name, content in files.items():
+        write_atomically(folder / name, content)

@@ -1,0 +1,97 @@
+"""Schedules straight from the linear program, with no search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.planning.encoding import local_inflow_met
+from floodctl.planning.follow import Follower
+from floodctl.planning.front import Front
+from floodctl.planning.model import Model
+from floodctl.planning.program import Program
+from floodctl.planning.regions import preferences
+from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.planning.steady import route_solution
+
+_CHORD_TOLERANCE = 2e-5
+"""Straight lines between the schedules are this close to the front, as a share of the flow."""
+
+_PER_REGION = 21
+
+
+def chosen_levels(model: Model, front: Front) -> Floats:
+    """The front's corners, an even spread over each region, and each region's middle point."""
+    outline = front.outline()
+    lowest, highest = outline[0, 0], outline[-1, 0]
+    levels = [_corners(outline, front.negligible_flow) if front.exact else front.curve.level(front.volumes)]
+    for region in preferences(model.scenario, front):
+        a, r = region.aspiration, region.reservation
+        at_flows = np.interp([-a[1], -r[1]], -outline[:, 1], outline[:, 0])
+        low, high = sorted((min(max(a[0], at_flows[1]), max(at_flows[0], r[0])), min(r[0], at_flows[0])))
+        # Along the front, the shortfall in level grows as that in flow shrinks; they are equal once.
+        shortfall = (outline - a) / np.maximum(r - a, 1e-9 * front.span)
+        middle = np.interp(0.0, shortfall[:, 0] - shortfall[:, 1], outline[:, 0])
+        levels += [np.linspace(low, high, _PER_REGION), np.array([a[0], r[0], middle, *at_flows])]
+    if model.scenario.flood_limit_level is not None:
+        levels.append(np.array([model.scenario.flood_limit_level]))
+    return np.unique(np.clip(np.concatenate(levels), lowest, highest))
+
+
+def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list[Schedule]]:
+    """For each level, from the highest down, what was found there that keeps the limits.
+
+    Where the problem is not convex, the relaxation's schedule cannot be run as it is. It is made
+    runnable, as is simply releasing all that the bound allows, and the better is improved locally.
+    """
+    program = Program(model).relax()
+    follower = None if front.exact else Follower(model)
+    local = local_inflow_met(model)
+    for volume in front.curve.volume(levels)[::-1].tolist():
+        if follower is not None:
+            program.relax(volume)
+        program.cap_peaks(max(volume, float(front.volumes[0])))
+        least = program.minimise(program.peak_flow)
+        if least is None:
+            yield []
+        elif follower is None:
+            yield [route_solution(program)]
+        else:
+            wanted = np.column_stack((relaxed_discharge(program), least * program.flow_unit - local))
+            runnable = [route_schedule(model, releases) for releases in follower(wanted).releases.T]
+            kept = [schedule for schedule in runnable if not schedule.breaches]
+            yield [_polished(model, min(kept, key=front.gap_percent))] if kept else []
+
+
+def relaxed_discharge(program: Program) -> Floats:
+    """The most that the last solution discharges in each step, gates and spillway together."""
+    if not len(program.spill):
+        return program.releases
+    spill = program.lp.values[program.spill] * program.flow_unit
+    return program.releases + np.maximum.reduceat((spill[:-1] + spill[1:]) / 2, program.model.grid.edges[:-1])
+
+
+def _polished(model: Model, schedule: Schedule) -> Schedule:
+    program = Program(model).restrict(schedule)
+    program.cap_peaks(schedule.peak_volume)
+    if program.minimise(program.peak_flow) is None:
+        return schedule
+    better = route_solution(program)
+    return schedule if better.breaches else better
+
+
+def _corners(outline: Floats, negligible_flow: float) -> Floats:
+    """Drop the points that their neighbours' chord already gives (Douglas–Peucker)."""
+    kept, stretches = {0, len(outline) - 1}, [(0, len(outline) - 1)]
+    while stretches:
+        first, last = stretches.pop()
+        if last - first < 2:
+            continue
+        levels, flows = outline[first : last + 1].T
+        chord = np.interp(levels, levels[[0, -1]], flows[[0, -1]])
+        errors = np.abs(chord - flows) / np.maximum(flows, 100 * negligible_flow)
+        if errors.max() > _CHORD_TOLERANCE:
+            corner = first + int(errors.argmax())
+            kept.add(corner)
+            stretches += [(first, corner), (corner, last)]
+    return outline[sorted(kept), 0]

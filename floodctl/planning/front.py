@@ -1,0 +1,157 @@
+"""The proven least peak flow at every peak level, and each schedule's gap to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.planning.linear import SolverError
+from floodctl.planning.model import Model
+from floodctl.planning.program import Program, is_convex
+from floodctl.planning.schedule import Schedule
+from floodctl.reservoir.curves import Curve
+
+_TOLERANCE = 1e-6
+"""Samples are added until the front is pinned to this share of its flow, so a gap is good to 0.0001%."""
+
+_MAX_ROUNDS = 16
+_BOUND_SAMPLES = 48
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """Optima of the linear program at rising peak volumes, each with its slope there.
+
+    The least flow is a convex function of the peak volume, so every tangent lies below it, and
+    the highest tangent is a lower bound however few the samples. Where the front is not `exact`,
+    each sample comes from a relaxation that holds only up to its own volume, and so does its tangent.
+    """
+
+    curve: Curve
+    volumes: Floats
+    flows: Floats
+    slopes: Floats
+    exact: bool
+    negligible_flow: float
+
+    @property
+    def ideal(self) -> Floats:
+        return np.array([self.curve.level(float(self.volumes[0])), self.flows[-1]])
+
+    @property
+    def nadir(self) -> Floats:
+        return np.array([self.curve.level(float(self.volumes[-1])), self.flows[0]])
+
+    @property
+    def span(self) -> Floats:
+        """From ideal to nadir, but never zero: a front may be a single point."""
+        return np.maximum(self.nadir - self.ideal, [1e-3, self.negligible_flow])
+
+    def least_flow(self, levels: Floats) -> Floats:
+        """No schedule that keeps the limits and peaks at or below the level has a lower peak flow."""
+        beyond = np.maximum(self.curve.volume(levels), self.volumes[0])[:, None] - self.volumes
+        tangents = self.flows + self.slopes * beyond
+        if not self.exact:
+            tangents[beyond > 1e-9 * np.abs(self.volumes).max()] = -np.inf
+        return np.maximum(tangents.max(axis=1), self.flows[-1])
+
+    def outline(self) -> Floats:
+        """Rows of (level, flow) at every corner, so that straight lines between them are the front."""
+        corners = self.curve.level(self.volumes)
+        rows = self.curve.levels
+        levels = np.union1d(corners, rows[(rows > corners[0]) & (rows < corners[-1])])
+        return np.column_stack((levels, self.least_flow(levels)))
+
+    def gap_percent(self, schedule: Schedule) -> float:
+        """NaN for a schedule that breaks a limit, since the proof says nothing about those."""
+        if schedule.breaches:
+            return float("nan")
+        least = float(self.least_flow(np.array([schedule.peak_level]))[0])
+        excess = schedule.peak_flow - least
+        if abs(excess) < 1e-3 * self.negligible_flow:
+            return 0.0
+        return 100 * excess / max(least, self.negligible_flow)
+
+
+def prove_front(model: Model) -> Front | None:
+    """None if it is proven that no schedule keeps the limits."""
+    program = Program(model).relax()
+    least = program.minimise(program.peak_flow)
+    if least is None:
+        return None
+    program.cap_peaks(flow=least * program.flow_unit)
+    highest = _peak_volume(program)
+    program.cap_peaks()
+    lowest = min(_peak_volume(program), highest)
+    exact = is_convex(model)
+    last = (highest, least * program.flow_unit, 0.0)
+    samples = _pin(program, lowest, last) if exact else _sweep(program, lowest, last)
+    volumes, flows, slopes = np.array(samples).T
+    return Front(model.scenario.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
+
+
+Sample = tuple[float, float, float]
+
+
+def _peak_volume(program: Program) -> float:
+    least = program.minimise(program.peak_volume)
+    if least is None:
+        raise SolverError("The linear solver lost a solution that it had found.")
+    return program.unscaled(least)
+
+
+def _sample(program: Program, volume: float) -> Sample | None:
+    program.cap_peaks(volume)
+    least = program.minimise(program.peak_flow)
+    if least is None:
+        return None
+    slope = min(program.lp.price(int(program.peak_volume[0])), 0.0)
+    return volume, least * program.flow_unit, slope * program.flow_unit / program.volume_unit
+
+
+def _lowest_sample(program: Program, volume: float) -> Sample:
+    """At the very end only one peak is possible, and rounding may put even that out of reach."""
+    for margin in (0.0, 1e-8, 1e-6):
+        sample = _sample(program, volume + margin * program.volume_unit)
+        if sample is not None:
+            return sample
+    raise SolverError("The linear solver lost a solution that it had found.")
+
+
+def _pin(program: Program, lowest: float, last: Sample) -> list[Sample]:
+    """Sample where neighbouring tangents cross, until they lie on the chord (the sandwich method)."""
+    if last[0] - lowest < 1e-8 * program.volume_unit:
+        return [last]
+    samples = [_lowest_sample(program, lowest), last]
+    for sweep in range(_MAX_ROUNDS):
+        volumes, flows, slopes = np.array(samples).T
+        widths, turns = np.diff(volumes), np.maximum(np.diff(slopes), 1e-300)
+        chords = np.diff(flows) / widths
+        crossings = np.clip((slopes[1:] - chords) / turns, 0.0, 1.0) * widths
+        doubt = (chords - slopes[:-1]) * crossings
+        open_ = doubt > _TOLERANCE * np.maximum(flows[1:], 1e-4 * program.flow_unit)
+        open_ &= widths > 1e-8 * program.volume_unit
+        wanted = (volumes[:-1] + np.clip(crossings, 1e-4 * widths, (1 - 1e-4) * widths))[open_]
+        if not len(wanted):
+            break
+        found = (_sample(program, float(volume)) for volume in wanted[:: -1 if sweep % 2 else 1])
+        samples = sorted(samples + [sample for sample in found if sample is not None])
+    return samples
+
+
+def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
+    """From the top down, as the envelopes grow tighter. A level proven out of reach ends it."""
+    model = program.model
+    top = max(min(model.max_volume, float(model.unreleased.max())), last[0])
+    volumes = np.union1d(np.linspace(lowest, top, _BOUND_SAMPLES), [last[0], model.spillway.volumes[0]])
+    samples: list[Sample] = []
+    for volume in volumes[(volumes >= lowest) & (volumes <= top)][::-1].tolist():
+        sample = _sample(program.relax(volume), volume)
+        if sample is None:
+            break
+        if samples and sample[1] <= samples[0][1] + _TOLERANCE * program.flow_unit:
+            # Holding more water gains nothing, so the front ends lower.
+            samples = [(volume, min(sample[1], samples[0][1]), 0.0)]
+        else:
+            samples.append(sample)
+    return samples[::-1] or [last]

@@ -1,0 +1,118 @@
+"""A linear program that is built from arrays, changed in place and solved again from its last basis."""
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodctl.arrays import Floats, Ints
+
+_STATUS = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",
+    "solver": "simplex",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+    "small_matrix_value": 1e-12,
+}
+
+
+class SolverError(RuntimeError):
+    """The solver could neither solve a program nor prove that it has no solution."""
+
+
+def _spread(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    return np.array(np.broadcast_to(np.asarray(values, float), shape))
+
+
+class LinearProgram:
+    def __init__(self) -> None:
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._objective: Ints = np.empty(0, np.int64)
+        self._lower: Floats = np.empty(0)
+        self._upper: Floats = np.empty(0)
+        self.values: Floats = np.empty(0)
+
+    def add_columns(self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> Ints:
+        first = len(self._lower)
+        self._lower = np.append(self._lower, _spread(lower, (count,)))
+        self._upper = np.append(self._upper, _spread(upper, (count,)))
+        self._highs.addVars(count, self._lower[first:], self._upper[first:])
+        return np.arange(first, first + count)
+
+    def add_rows(
+        self, terms: list[tuple[ArrayLike, Ints]], lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> None:
+        """lower ≤ Σ weight · column ≤ upper. Each term is (weights, columns), an entry per row."""
+        columns = np.stack(np.broadcast_arrays(*(column for _, column in terms)), axis=1)
+        count, width = columns.shape
+        weights = np.stack([_spread(weight, (count,)) for weight, _ in terms], axis=1)
+        rows = np.repeat(np.arange(count), width)
+        self.add_entries(count, rows, columns.ravel(), weights.ravel(), lower, upper)
+
+    def add_entries(
+        self, count: int, rows: Ints, columns: Ints, weights: Floats, lower: ArrayLike, upper: ArrayLike
+    ) -> None:
+        """Rows from a sparse matrix, in which repeated entries add up."""
+        width = len(self._lower)
+        places, place_of = np.unique(rows * width + columns, return_inverse=True)
+        status = self._highs.addRows(
+            count,
+            _spread(lower, (count,)),
+            _spread(upper, (count,)),
+            len(places),
+            np.searchsorted(places // width, np.arange(count)).astype(np.int32),
+            (places % width).astype(np.int32),
+            np.bincount(place_of, weights, len(places)),
+        )
+        if status == highspy.HighsStatus.kError:
+            raise SolverError("The solver refused the model's numbers.")
+
+    def bound(self, columns: Ints, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
+        """Replace the bounds that are given."""
+        if lower is not None:
+            self._lower[columns] = lower
+        if upper is not None:
+            self._upper[columns] = upper
+        indices = columns.astype(np.int32)
+        self._highs.changeColsBounds(len(columns), indices, self._lower[columns], self._upper[columns])
+
+    def narrow(self, columns: Ints, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+        """Tighten bounds, never loosen them."""
+        self.bound(columns, np.maximum(self._lower[columns], lower), np.minimum(self._upper[columns], upper))
+
+    def minimise(self, columns: Ints) -> float | None:
+        """The least sum of these columns, with the solution in `values`; None if there is none."""
+        if np.any(self._lower > self._upper + 1e-9):
+            return None
+        if not np.array_equal(columns, self._objective):
+            for chosen, cost in ((self._objective, 0.0), (columns, 1.0)):
+                self._highs.changeColsCost(len(chosen), chosen.astype(np.int32), np.full(len(chosen), cost))
+            self._objective = columns
+        if self._run() != _STATUS.kOptimal:
+            return None
+        self.values = np.array(self._highs.getSolution().col_value)
+        return float(self.values[columns].sum())
+
+    def price(self, column: int) -> float:
+        """How the last optimum changes per unit of this column's active bound."""
+        return float(self._highs.getSolution().col_dual[column])
+
+    def _run(self) -> object:
+        """A stale basis or a very thin feasible set can stall the simplex; try afresh, twice."""
+        settled = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+        for retry in ({}, {"presolve": "on"}, {"presolve": "on", "solver": "ipm"}):
+            if retry:
+                self._highs.clearSolver()
+            for option, value in retry.items():
+                self._highs.setOptionValue(option, value)
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            for option in retry:
+                self._highs.setOptionValue(option, _OPTIONS[option])
+            if status in settled:
+                return status
+        raise SolverError(f"The linear solver stopped with: {self._highs.modelStatusToString(status)}.")

@@ -1,0 +1,51 @@
+"""What a solve hands over."""
+
+from dataclasses import dataclass
+
+from floodctl.arrays import Floats
+from floodctl.planning.diagnosis import Diagnosis
+from floodctl.planning.front import Front
+from floodctl.planning.model import Model
+from floodctl.planning.regions import Choice
+from floodctl.planning.scenario import Scenario
+from floodctl.planning.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class SearchRecord:
+    """`seconds` is the search alone. `genes` is its last population, to carry on from."""
+
+    evaluations: int = 0
+    seconds: float = 0.0
+    stopped: bool = False
+    notes: tuple[str, ...] = ()
+    genes: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Schedules in order of rising peak level, none of which is better than another in both peaks.
+
+    With a `diagnosis`, no schedule keeps the limits: there is one, the least harmful, and its gap is NaN.
+    """
+
+    model: Model
+    front: Front | None
+    schedules: tuple[Schedule, ...]
+    gaps: tuple[float, ...]
+    choice: Choice
+    record: SearchRecord
+    warnings: tuple[str, ...] = ()
+    diagnosis: Diagnosis | None = None
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.model.scenario
+
+    @property
+    def feasible(self) -> bool:
+        return self.diagnosis is None
+
+    @property
+    def recommended(self) -> Schedule:
+        return self.schedules[self.choice.recommended]

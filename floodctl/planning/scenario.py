@@ -1,0 +1,97 @@
+"""One flood at one reservoir, and what the operator wants of it. All in SI."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from floodctl.reservoir.channel import ControlPoint
+from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import SI, Units
+
+Encoding = Literal["shares", "direct"]
+
+
+@dataclass(frozen=True)
+class Point:
+    """A peak level and a peak discharge (at the control point, if there is one). Either may be open."""
+
+    level: float | None = None
+    discharge: float | None = None
+
+
+@dataclass(frozen=True)
+class Wish:
+    """A preference as the operator gave it."""
+
+    aspiration: Point = Point()
+    reservation: Point = Point()
+    radius: Point | None = None
+    extent: float | None = None
+    keep_boundary: bool = False
+
+
+@dataclass(frozen=True)
+class Search:
+    """With no `evaluations`, the budget follows the number of steps."""
+
+    algorithm: str = "pmoead"
+    seed: int = 1
+    evaluations: int | None = None
+    population: int = 100
+    encoding: Encoding = "shares"
+    steady: bool = True
+    options: dict[str, float | str | bool] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class InputFile:
+    role: str
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """`step` is in seconds. `max_rise` and `max_fall` are in m³/s per hour.
+
+    `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
+    filled in while reading. `settings` is the scenario file as it was written, for the record.
+    """
+
+    curve: Curve
+    min_level: float
+    max_level: float
+    max_discharge: float
+    inflow: Hydrograph
+    start_level: float
+    step: float
+    name: str = "Untitled"
+    units: Units = SI
+    flood_limit_level: float | None = None
+    min_discharge: float = 0.0
+    safe_discharge: float | None = None
+    outlet: Rating | None = None
+    spillway: Rating | None = None
+    start_discharge: float | None = None
+    risk: float | None = None
+    max_rise: float | None = None
+    max_fall: float | None = None
+    end_level: tuple[float, float] | None = None
+    fixed: tuple[tuple[int, float], ...] = ()
+    downstream: ControlPoint | None = None
+    wishes: tuple[Wish, ...] = ()
+    search: Search = field(default_factory=Search)
+    warnings: tuple[str, ...] = ()
+    inputs: tuple[InputFile, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def flow_name(self) -> str:
+        """The second objective, in words."""
+        return "peak discharge" if self.downstream is None else f"peak flow at {self.downstream.name}"
+
+    def when(self, seconds: float) -> str:
+        """A time as the operator would say it."""
+        hours = f"hour {round(seconds / 3600, 2):g}"
+        clock = self.inflow.clock(seconds)
+        return hours if clock is None else f"{clock:%Y-%m-%d %H:%M} ({hours})"

@@ -1,0 +1,188 @@
+"""Scenario in, plan out: prove the front, search, steady, and recommend."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from floodctl.arrays import Floats, Ints
+from floodctl.planning import diagnosis
+from floodctl.planning.encoding import Decoder, local_inflow_met
+from floodctl.planning.exact import chosen_levels, exact_schedules
+from floodctl.planning.follow import Follower
+from floodctl.planning.front import Front, prove_front
+from floodctl.planning.methods import EXACT
+from floodctl.planning.model import Model, build_model
+from floodctl.planning.plan import Plan, SearchRecord
+from floodctl.planning.regions import Choice, choose, preferences
+from floodctl.planning.scenario import Scenario
+from floodctl.planning.schedule import Schedule, peaks, route_schedule
+from floodctl.planning.steady import Steadier, no_worse
+from floodctl.planning.summary import extrapolation_warnings
+from floodctl.search.algorithms import load
+from floodctl.search.problem import Settings
+
+_LARGE_GAP = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """`peaks` are rows of (level, flow) for the schedules so far that keep the limits."""
+
+    stage: str
+    done: int
+    total: int
+    peaks: Floats
+
+
+Watcher = Callable[[Progress], bool | None]
+"""Called after every generation and every steadied schedule. It returns True to stop early."""
+
+
+def budget(model: Model) -> int:
+    """The evaluations that were asked for, or else a number that grows with the steps."""
+    return model.scenario.search.evaluations or int(np.clip(1000 * model.grid.steps, 40_000, 200_000))
+
+
+def solve(scenario: Scenario, watch: Watcher | None = None, start: Floats | None = None) -> Plan:
+    """`start` is an earlier plan's `record.genes`; it is ignored if it does not fit this scenario.
+
+    When stopped, the plan holds the best schedules so far, and the recommended one is steadied.
+    """
+    model = build_model(scenario)
+    front = prove_front(model)
+    if front is None:
+        return _without_schedule(model, None, SearchRecord())
+    watch = watch or (lambda progress: False)
+    warnings = []
+    if scenario.search.algorithm == EXACT:
+        found, record = _from_program(model, front, watch)
+    else:
+        found, record = _search(model, front, watch, start)
+        if not found:
+            found, _ = _from_program(model, front, lambda progress: False)
+            warnings.append(
+                "The search found no schedule within the limits; these come from the linear program."
+            )
+    if not found:
+        return _without_schedule(model, front, record)
+    found = _unbeaten(found, front)
+    if scenario.search.steady:
+        found, jagged, stopped = _steady(model, front, found, watch, record.stopped)
+        record = replace(record, stopped=stopped)
+        warnings += [f"{jagged} of the schedules are shown as found, without steadying."] if jagged else []
+    return _assemble(model, front, _unbeaten(found, front), record, warnings)
+
+
+def _search(
+    model: Model, front: Front, watch: Watcher, start: Floats | None
+) -> tuple[list[Schedule], SearchRecord]:
+    search = model.scenario.search
+    decoder = Decoder(model, front, search.encoding)
+    settings = Settings(
+        evaluations=budget(model),
+        population=search.population,
+        preferences=preferences(model.scenario, front),
+        start=start if start is not None and start.shape[1] == decoder.gene_count else None,
+        options=search.options,
+    )
+    algorithm, problem = load(search.algorithm), decoder.problem()
+    # A short run first loads the compiled code, which is no part of the time that is reported.
+    for _ in algorithm(problem, replace(settings, evaluations=200, population=10), np.random.default_rng(0)):
+        pass
+    began, stopped = time.perf_counter(), False
+    for snapshot in algorithm(problem, settings, np.random.default_rng(search.seed)):
+        population = snapshot.population
+        within = population.objectives[population.violations == 0]
+        if stopped := bool(watch(Progress("Searching", snapshot.evaluations, settings.evaluations, within))):
+            break
+    seconds = time.perf_counter() - began
+    releases = decoder.decode(population.variables).releases
+    routed = (route_schedule(model, column) for column in releases.T)
+    record = SearchRecord(snapshot.evaluations, seconds, stopped, snapshot.notes, population.variables)
+    return [schedule for schedule in routed if not schedule.breaches], record
+
+
+def _from_program(model: Model, front: Front, watch: Watcher) -> tuple[list[Schedule], SearchRecord]:
+    levels = chosen_levels(model, front)
+    found: list[Schedule] = []
+    began, stopped = time.perf_counter(), False
+    for done, schedules in enumerate(exact_schedules(model, front, levels), start=1):
+        found += [schedule for schedule in schedules if not schedule.breaches]
+        if stopped := bool(watch(Progress("Solving", done, len(levels), peaks(found))) and found):
+            break
+    return found, SearchRecord(seconds=time.perf_counter() - began, stopped=stopped)
+
+
+def _unbeaten(schedules: list[Schedule], front: Front) -> list[Schedule]:
+    """In order of level, without those that another matches or beats in both peaks, up to rounding."""
+    points = peaks(schedules)
+    level_tie, flow_tie = 1e-8 * front.span[0], 1e-2 * front.negligible_flow
+    kept: list[int] = []
+    order: Ints = np.lexsort((points[:, 1], points[:, 0]))
+    for index in order.tolist():
+        if kept and points[index, 1] > points[kept[-1], 1] - flow_tie:
+            continue
+        if kept and points[index, 0] < points[kept[-1], 0] + level_tie:
+            kept.pop()
+        kept.append(index)
+    return [schedules[index] for index in kept]
+
+
+def _steady(
+    model: Model, front: Front, found: list[Schedule], watch: Watcher, stopped: bool
+) -> tuple[list[Schedule], int, bool]:
+    """The schedules, how many of them stayed jagged, and whether the run was stopped.
+
+    The recommended one goes first, then its neighbours outward, so a stop spares those that matter most.
+    """
+    steadier, points = Steadier(model), peaks(found)
+    starts = found if front.exact else list(_smooth_starts(model, found))
+    first = choose(model.scenario, front, points).recommended
+    result, steadied = list(found), 0
+    for done, index in enumerate([*range(first, len(found)), *reversed(range(first))], start=1):
+        if (schedule := steadier(starts[index])) is not None:
+            result[index], steadied = schedule, steadied + 1
+        if stopped := stopped or bool(watch(Progress("Steadying", done, len(found), points))):
+            break
+    return result, len(found) - steadied, stopped
+
+
+def _smooth_starts(model: Model, found: list[Schedule]) -> Iterator[Schedule]:
+    """Where steadying can only look nearby, start from releasing all that the peak allows, if no worse."""
+    followed = Follower(model)(peaks(found)[:, 1] - local_inflow_met(model)[:, None])
+    for schedule, releases in zip(found, followed.releases.T, strict=True):
+        smooth = route_schedule(model, releases)
+        yield smooth if not smooth.breaches and no_worse(model, smooth, schedule) else schedule
+
+
+def _assemble(
+    model: Model, front: Front, found: list[Schedule], record: SearchRecord, warnings: list[str]
+) -> Plan:
+    gaps = tuple(front.gap_percent(schedule) for schedule in found)
+    choice = choose(model.scenario, front, peaks(found))
+    if record.stopped:
+        warnings.append("The run was stopped early; these are the best schedules so far.")
+    elif front.exact and gaps[choice.recommended] > _LARGE_GAP:
+        warnings.append(
+            f"The recommended schedule's {model.scenario.flow_name} is {gaps[choice.recommended]:.1f}% above "
+            "the least possible. The exact method closes that gap; more evaluations may too."
+        )
+    return Plan(model, front, tuple(found), gaps, choice, record, (*model.scenario.warnings, *warnings))
+
+
+def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
+    schedule = diagnosis.least_harmful(model)
+    if front is not None and not schedule.breaches:
+        return _assemble(model, front, [schedule], record, ["Only one schedule within the limits was found."])
+    return Plan(
+        model,
+        None,
+        (schedule,),
+        (float("nan"),),
+        Choice((False,), 0, diagnosis.RULE),
+        record,
+        (*model.scenario.warnings, *extrapolation_warnings(model, schedule)),
+        diagnosis.diagnose(model, schedule, proven=front is None),
+    )

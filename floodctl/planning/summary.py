@@ -1,0 +1,107 @@
+"""A schedule in the operator's words. The terminal, the window and the report all show these."""
+
+import math
+
+import numpy as np
+
+from floodctl.planning.front import Front
+from floodctl.planning.limits import FLOW_TOLERANCE, LEVEL_TOLERANCE
+from floodctl.planning.model import Model
+from floodctl.planning.schedule import Schedule
+
+
+def peak_cut_percent(model: Model, schedule: Schedule) -> float:
+    """By how much the dam's peak discharge is below the peak inflow; NaN if nothing flows in."""
+    return 100 * (1 - schedule.peak_discharge / model.peak_inflow) if model.peak_inflow > 0 else math.nan
+
+
+def peak_seconds(model: Model, schedule: Schedule) -> float:
+    """When the level first reaches its peak."""
+    return float(model.grid.seconds[np.argmax(schedule.levels >= schedule.peak_level - LEVEL_TOLERANCE)])
+
+
+def summarise(model: Model, schedule: Schedule, front: Front | None) -> list[tuple[str, str]]:
+    """(label, text) pairs, the most urgent first."""
+    scenario = model.scenario
+    level, flow = scenario.units.level, scenario.units.flow
+    cut, margin = peak_cut_percent(model, schedule), scenario.max_level - schedule.peak_level
+    inflow = flow.text(model.peak_inflow)
+    against = f", {abs(cut):.1f}% {'below' if cut >= 0 else 'above'} the peak inflow of {inflow}"
+    side = "below" if margin >= -LEVEL_TOLERANCE else "ABOVE"
+    facts = [
+        _next_release(model, schedule),
+        ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
+        (
+            "Peak level",
+            f"{level.text(schedule.peak_level)} at {scenario.when(peak_seconds(model, schedule))}",
+        ),
+        ("Margin", f"{level.text(abs(margin))} {side} the limit of {level.text(scenario.max_level)}"),
+        ("End level", level.text(schedule.end_level)),
+        *_downstream(model, schedule),
+    ]
+    if front is not None and not schedule.breaches:
+        facts.append(("Gap", describe_gap(front.gap_percent(schedule), front.exact, scenario.flow_name)))
+    return facts
+
+
+def describe_gap(gap: float, exact: bool, flow_name: str) -> str:
+    if exact:
+        return f"{max(gap, 0.0):.2f}% above the least possible {flow_name} at this peak level"
+    bound = math.ceil(max(gap, 1e-9) * 100) / 100
+    return f"proven within {bound:.2f}% of the least possible {flow_name} at this peak level"
+
+
+def describe_proof(front: Front) -> str:
+    if front.exact:
+        return "The trade-off curve is exact: it comes from a linear program."
+    return (
+        "The outlet or spillway curve makes this problem non-convex, so what is proven is a lower bound: "
+        "no schedule can beat it, and each is within its gap of the best possible."
+    )
+
+
+def extrapolation_warnings(model: Model, schedule: Schedule) -> list[str]:
+    scenario, unit = model.scenario, model.scenario.units.level
+    warnings = [
+        f"The level reaches {unit.text(level)}, beyond the level–volume curve, whose end was extended "
+        "in a straight line."
+        for level in (float(schedule.levels.min()), schedule.peak_level)
+        if not scenario.curve.covers(level)
+    ]
+    if scenario.spillway is not None and schedule.peak_level > scenario.spillway.levels[-1]:
+        warnings.append(
+            "The level rises above the spillway table, whose end was extended in a straight line."
+        )
+    return warnings
+
+
+def _next_release(model: Model, schedule: Schedule) -> tuple[str, str]:
+    """Fixed steps at the start are made or decided already; the operator needs the first free one."""
+    scenario, boundaries = model.scenario, model.grid.boundaries
+    step = int(np.argmax(np.isnan(model.fixed)))
+    moved = (
+        np.abs(schedule.releases[step:] - schedule.releases[step]) > 10 * FLOW_TOLERANCE * model.flow_scale
+    )
+    until = boundaries[step + int(np.argmax(moved))] if moved.any() else boundaries[-1]
+    release = scenario.units.flow.text(float(schedule.releases[step]))
+    if step == 0:
+        return "Release now", f"{release}, until {scenario.when(until)}"
+    return "Release next", f"{release}, from {scenario.when(boundaries[step])} until {scenario.when(until)}"
+
+
+def _downstream(model: Model, schedule: Schedule) -> list[tuple[str, str]]:
+    scenario, channel = model.scenario, model.channel
+    if channel is None or schedule.downstream is None or scenario.downstream is None:
+        return []
+    flow = scenario.units.flow
+    at_peak = schedule.downstream >= schedule.peak_flow - FLOW_TOLERANCE * model.flow_scale
+    peak = f"{flow.text(schedule.peak_flow)} at {scenario.downstream.name}"
+    peak += f", {scenario.when(channel.seconds[np.argmax(at_peak)])}"
+    if math.isfinite(model.safe_flow):
+        peak += f"; safe flow {flow.text(model.safe_flow)}"
+    transit = channel.in_transit(schedule.discharge, schedule.downstream, model.grid)
+    more = f"{scenario.units.volume.text(abs(transit))} {'more' if transit >= 0 else 'less'}"
+    return [
+        ("Peak downstream", peak),
+        ("Still on its way", f"{more} in the river at the end than at the start"),
+    ]
