@@ -10,6 +10,7 @@ import typer
 
 from floodctl import __version__
 from floodctl.cli.example import example
+from floodctl.cli.inspect import inspect
 from floodctl.cli.route import route
 from floodctl.cli.solve import solve
 from floodctl.cli.validate import validate
@@ -18,6 +19,7 @@ from floodctl.errors import InputError
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
 app.command()(route)
+app.command()(inspect)
 app.command()(example)
 app.command()(validate)
 

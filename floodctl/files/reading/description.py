@@ -32,10 +32,11 @@ class SeriesDescription:
 
     def lines(self) -> list[tuple[str, str]]:
         """Labels and their texts, for showing."""
-        unit = f" {self.unit}" if self.unit else ""
+        unit = _after_number(self.unit) if self.unit else ""
         count = len(self.columns)
         named = ", ".join(self.columns) if count <= 4 else f"{self.columns[0]} … {self.columns[-1]}"
-        spacing = f"every {self.interval}" if self.interval else "unevenly spaced"
+        uneven = "unevenly spaced" if self.time_column else "with no times"
+        spacing = f"every {self.interval}" if self.interval else uneven
         kind = "means over each period" if self.kind == "mean" else "instantaneous"
         return [
             *_origin(self.format, self.sheet),
@@ -72,8 +73,8 @@ class TableDescription:
         spans = [
             (
                 column.quantity.capitalize(),
-                f"{column.name}: {figure(column.lowest)} to {figure(column.highest)} "
-                f"{column.unit or '(no unit given)'}",
+                f"{column.name}: {figure(column.lowest)} to {figure(column.highest)}"
+                + _after_number(column.unit or "(no unit given)"),
             )
             for column in self.columns
         ]
@@ -100,6 +101,10 @@ class Choices:
 
     sheets: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
+
+
+def _after_number(unit: str) -> str:
+    return f" × {unit}" if unit[0].isdigit() else f" {unit}"
 
 
 def _origin(format: str, sheet: str | None) -> list[tuple[str, str]]:

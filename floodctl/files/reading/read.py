@@ -1,68 +1,69 @@
 """The one reader behind the window, the command line and the API."""
 
-import csv
-import hashlib
-from datetime import datetime
+from contextlib import suppress
 from pathlib import Path
-from typing import Literal
 
-import numpy as np
-
+from floodctl.arrays import Floats
 from floodctl.errors import InputError
-from floodctl.files.reading.description import Choices, Reading, TableDescription
+from floodctl.files.reading.description import Choices, Description, Reading, Value
+from floodctl.files.reading.formats import Document, fill, named
+from floodctl.files.reading.headers import Role
+from floodctl.files.reading.level_tables import Partner, read_sides, table_fit
+from floodctl.files.reading.selection import choose_page, series_fit
+from floodctl.files.reading.series import page_series
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
-from floodctl.files.reading.unit_names import FileUnit, header_unit
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.units import DAY, HOUR, Units
+from floodctl.units import Units
 
 __all__ = ["Choices", "Reading", "choices", "read_curve", "read_rating", "read_series"]
 
 
-def _rows(source: Source, base: Path) -> tuple[list[list[str]], str, str]:
-    data = (base / source.file).read_bytes() if source.file else (source.text or "").encode()
-    rows = list(csv.reader(data.decode().strip().splitlines()))
-    return rows, source.file or "pasted table", hashlib.sha256(data).hexdigest()
-
-
-def _column(rows: list[list[str]], index: int) -> np.ndarray:
-    unit = header_unit(rows[0][index])
-    if not isinstance(unit, FileUnit):
-        raise InputError(f"The column {rows[0][index]} has no unit.")
-    return np.array([float(row[index]) for row in rows[1:]]) * unit.size
-
-
-def read_series(
-    source: SeriesSource, base: Path, units: Units, want: Literal["inflow", "outflow", "local"] = "inflow"
-) -> Reading[Hydrograph]:
-    rows, name, digest = _rows(source, base)
-    daily = rows[0][0] == "date"
-    mean = daily or "mean" in rows[0][1] or source.kind == "mean"
-    start = None if rows[0][0] == "time (h)" else datetime.fromisoformat(rows[1][0])
-    seconds = np.array(
-        [
-            (datetime.fromisoformat(r[0]) - start).total_seconds() if start else float(r[0]) * HOUR
-            for r in rows[1:]
-        ]
-    )
-    if mean:
-        seconds = np.append(seconds, seconds[-1] + (DAY if daily else seconds[1]))
-        start = start if daily or not start else start - (datetime.fromisoformat(rows[2][0]) - start)
-    flood = Hydrograph(seconds, _column(rows, 1)[None] * source.scale, "mean" if mean else "instant", start)
-    return Reading(flood, (), name, digest, TableDescription("text", None, (), len(rows) - 1))
+def read_series(source: SeriesSource, base: Path, units: Units, want: Role = "inflow") -> Reading[Hydrograph]:
+    """A flow through time. `want` picks among a file's flows; `units` serves where it gives none."""
+    with named(source) as document:
+        fill(document, source, base)
+        page = choose_page(document, lambda page: series_fit(page, source, want), "flow")
+        return _reading(document, *page_series(document, page, source, units, "flow", want))
 
 
 def read_curve(source: CurveSource, base: Path, units: Units) -> Reading[Curve]:
-    rows, name, digest = _rows(source, base)
-    description = TableDescription("text", None, (), len(rows) - 1)
-    return Reading(Curve(_column(rows, 0), _column(rows, 1)), (), name, digest, description)
+    with named(source) as document:
+        levels, volumes, description = _against_level(document, source, base, units, "volume")
+        return _reading(document, Curve(levels, volumes), description)
 
 
 def read_rating(source: RatingSource, base: Path, units: Units) -> Reading[Rating]:
-    rows, name, digest = _rows(source, base)
-    description = TableDescription("text", None, (), len(rows) - 1)
-    return Reading(Rating(_column(rows, 0), _column(rows, 1)), (), name, digest, description)
+    with named(source) as document:
+        levels, flows, description = _against_level(document, source, base, units, "flow")
+        return _reading(document, Rating(levels, flows), description)
 
 
 def choices(source: Source, base: Path) -> Choices:
-    return Choices((), tuple(_rows(source, base)[0][0]))
+    """The sheets, and the series or columns, as far as the file can be opened. It raises no InputError."""
+    columns: list[str] = []
+    with named(source) as document, suppress(InputError):
+        fill(document, source, base)
+        if isinstance(source, SeriesSource):
+            page = max(document.pages, key=lambda page: series_fit(page, source, "inflow"))
+            offered = page.series(source)
+            ensembles = [series.ensemble for series in offered if series.ensemble and series.declared]
+            columns = [*dict.fromkeys(ensembles), *(series.name for series in offered)]
+        else:
+            partner: Partner = "flow" if isinstance(source, RatingSource) else "volume"
+            table = max(document.pages, key=lambda page: table_fit(page, partner)).table
+            columns = [column.name for column in table.columns] if table else []
+    return Choices(tuple(document.sheets), tuple(columns))
+
+
+def _against_level(
+    document: Document, source: CurveSource | RatingSource, base: Path, units: Units, partner: Partner
+) -> tuple[Floats, Floats, Description]:
+    fill(document, source, base)
+    page = choose_page(document, lambda page: table_fit(page, partner), f"{partner} by level")
+    level, other, description = read_sides(page, source, document.notes)
+    return level.in_si(units, document.notes), other.in_si(units, document.notes), description
+
+
+def _reading(document: Document, value: Value, description: Description) -> Reading[Value]:
+    return Reading(value, document.warnings, document.name, document.sha256, description)

@@ -109,11 +109,6 @@ def unit_setting(text: str, quantity: Quantity, key: str) -> FileUnit:
     return unit
 
 
-def units_within(text: str) -> list[FileUnit]:
-    """Every unit that a line of prose names."""
-    return [unit for match in _UNIT.finditer(plain(text)) if (unit := _unit(match))]
-
-
 def header_unit(header: str) -> FileUnit | str | None:
     """The unit in a column's header; or the text, where it seems to hold one that is not understood.
 

@@ -1,0 +1,81 @@
+"""What every format is reduced to: the series that a file offers, and the readings of one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from typing import Literal
+
+from floodctl.arrays import Floats
+from floodctl.files.reading.headers import Meaning
+from floodctl.units import HOUR
+
+Axis = Literal["clock", "days", "elapsed", "rows"]
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """The time of each reading, in the file's order.
+
+    `local` is in seconds: from 1970 on the file's own clock for "clock" and for "days" (rows with a
+    date alone), and from the file's zero otherwise. `offsets` are seconds ahead of UTC. `step` is
+    the spacing that the file declares, and `complete` says that no row can be absent.
+    """
+
+    local: Floats
+    axis: Axis
+    name: str | None
+    offsets: Floats | None = None
+    rows: Sequence[int] | None = None
+    step: float | None = None
+    stamped_at: Literal["start", "end"] | None = None
+    complete: bool = False
+
+    @property
+    def has_clock(self) -> bool:
+        return self.axis in ("clock", "days")
+
+    def moment(self, index: int, later: float = 0.0) -> datetime:
+        zone = None if self.offsets is None else timezone(timedelta(seconds=self.offsets[index]))
+        return datetime(1970, 1, 1, tzinfo=zone) + timedelta(seconds=float(self.local[index] + later))
+
+    def text(self, index: int) -> str:
+        """A reading's time, as its file would give it."""
+        if self.axis == "rows" and self.rows is not None:
+            return f"row {self.rows[index]}"
+        if self.axis == "days":
+            return self.moment(index).date().isoformat()
+        if self.axis == "clock":
+            return self.moment(index).isoformat(" ", "seconds" if self.local[index] % 60 else "minutes")
+        return f"{self.local[index] / HOUR:g} h"
+
+    def where(self, index: int) -> str:
+        """The opening of a message about a reading."""
+        return "" if self.rows is None else f"row {self.rows[index]}: "
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Readings in the file's own unit, with NaN for a missing one."""
+
+    times: Times
+    values: Floats
+    meaning: Meaning
+    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One series on offer. Listing it costs little and cannot fail; `load` reads it.
+
+    Members of one ensemble share `ensemble`. `declared` is false where only their names suggest it.
+    """
+
+    name: str
+    number: int
+    meaning: Meaning
+    load: Callable[[], Record]
+    aliases: tuple[str, ...] = ()
+    ensemble: str | None = None
+    member: str | None = None
+    declared: bool = True

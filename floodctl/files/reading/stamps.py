@@ -1,0 +1,179 @@
+"""Dates, clock times and zones as people write them, and the order of day and month in a column."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.errors import InputError
+from floodctl.units import DAY, HOUR
+
+EPOCH = date(1970, 1, 1)
+
+
+class Stamp(NamedTuple):
+    """`second` counts from midnight. Where `mark` is set, day and month are written 01/02 and may swap."""
+
+    year: int
+    month: int
+    day: int
+    second: float | None = None
+    zone: str = ""
+    mark: str = ""
+
+
+_ZONES = {
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2,
+    "eet": 2, "eest": 3, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "ast": -4, "adt": -3,
+    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7,
+    "akst": -9, "akdt": -8, "hst": -10, "hdt": -9,
+}  # fmt: skip
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}"
+_YEAR = r"(?P<year>\d{4}|\d\d(?!\d))"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_OFFSET = r"(?:utc|gmt)?(?P<sign>[-+])(?P<zone_hours>\d\d?)(?::?(?P<zone_minutes>\d\d))?"
+_CLOCK = (
+    r"(?P<half>上午|下午)? ?(?:(?P<hour>\d{1,4}) ?[:时点h](?: ?(?P<minute>\d\d?)分?"
+    r"(?::?(?P<second>\d\d?(?:[.,]\d+)?)秒?)?)?|(?P<digits>\d{1,4}|\d{6}))"
+    r"(?: ?(?P<noon>[ap])\.?m\.?| uhr| hrs?)?"
+)
+_TAIL = rf"(?:(?:[ t,_:-]|, | at )?{_CLOCK} ?(?P<zone>[a-z]{{1,4}}|{_OFFSET})?)?"
+_DATES = [
+    re.compile(r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?" + pattern + _TAIL)
+    for pattern in (
+        r"(?P<year>\d{4}) ?[-/.年] ?(?P<month>\d\d?) ?[-/.月] ?(?P<day>\d\d?)(?!\d)(?: ?[日号])?",
+        r"(?P<year>(?:1[89]|2[01])\d\d)(?P<month>0[1-9]|1[0-2])(?P<day>0[1-9]|[12]\d|3[01])(?!\d(?:\d\d)?$)",
+        rf"(?P<month>\d\d?)(?P<mark>[-/.]) ?(?P<day>\d\d?)(?P=mark) ?{_YEAR}(?![\d.])",
+        rf"{_DAY}[-/. ]{{0,2}}{_MONTH}[-/., ]{{0,2}}{_YEAR}",
+        rf"{_MONTH}[-/. ]{{0,2}}{_DAY}[-/, ]{{1,2}}{_YEAR}",
+        rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}(?!\d)",
+    )
+]
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
+_CLOCK_ALONE = re.compile(rf"{_CLOCK} ?(?:[a-z]{{1,4}}|{_OFFSET})?")
+
+
+def zone_offset(zone: str) -> float | None:
+    """Seconds ahead of UTC, for "+08:00", "GMT+1" or "PDT"."""
+    zone = zone.lower().replace(" ", "")
+    if match := re.fullmatch(_OFFSET, zone):
+        seconds = int(match["zone_hours"]) * HOUR + int(match["zone_minutes"] or 0) * 60
+        return None if seconds > 14 * HOUR else seconds if match["sign"] == "+" else -seconds
+    return _ZONES[zone] * HOUR if zone in _ZONES else None
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    """None if the text is not shaped like a date. Whether that day exists is judged by `local_seconds`."""
+    if iso := _ISO.fullmatch(text):
+        year, month, day, hour, minute, seconds = map(int, iso.groups("0"))
+        return Stamp(year, month, day, hour * HOUR + minute * 60 + seconds)
+    text = " ".join(text[:80].lower().split())
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
+    if match is None:
+        return None
+    parts = match.groupdict()
+    second = None
+    if parts["hour"] or parts["digits"]:
+        second = _clock_seconds(match)
+        if second is None or second > DAY:
+            return None
+    year = int(parts["year"])
+    if len(parts["year"]) == 2:
+        year += 2000 if year < 50 else 1900
+    month = _MONTHS.index(parts["name"]) + 1 if "name" in parts else int(parts["month"])
+    return Stamp(year, month, int(parts["day"]), second, parts["zone"] or "", parts.get("mark", ""))
+
+
+def parse_clock(text: str) -> float | None:
+    """Seconds in "8:30", "2:00 PM", "8时" or an elapsed "36:00". A bare number is not a clock."""
+    match = _CLOCK_ALONE.fullmatch(" ".join(text[:40].lower().split()))
+    return _clock_seconds(match) if match and (match["hour"] or match["noon"]) else None
+
+
+def _clock_seconds(match: re.Match[str]) -> float | None:
+    hours, minutes, seconds = match["hour"], match["minute"], match["second"]
+    if digits := match["digits"]:
+        digits = digits.zfill(len(digits) + len(digits) % 2)
+        hours, minutes, seconds = digits[:2], digits[2:4], digits[4:]
+    hour, minute, second = int(hours), int(minutes or 0), float((seconds or "0").replace(",", "."))
+    if minute > 59 or second >= 60:
+        return None
+    if half := match["noon"] or match["half"]:
+        afternoon = half in ("p", "下午")
+        if hour > 12 and not afternoon:
+            return None
+        hour = hour % 12 + 12 * afternoon
+    return hour * HOUR + minute * 60 + second
+
+
+def local_seconds(stamp: Stamp, day_first: bool) -> float:
+    """Seconds from 1970 on the stamp's own clock; NaN if there is no such day."""
+    month, day = (stamp.day, stamp.month) if stamp.mark and day_first else (stamp.month, stamp.day)
+    try:
+        days = (date(stamp.year, month, day) - EPOCH).days
+    except (ValueError, OverflowError):
+        return np.nan
+    return days * DAY + (stamp.second or 0.0) if 1000 <= stamp.year < 9000 else np.nan
+
+
+def column_seconds(
+    stamps: Sequence[Stamp],
+    texts: Sequence[str],
+    rows: Sequence[int],
+    day_first: bool | None,
+    notes: list[str],
+) -> Floats:
+    """Each stamp's `local_seconds`, with one order of day and month for the whole column."""
+    marked = next((index for index, stamp in enumerate(stamps) if stamp.mark), None)
+    orders = (False, True) if day_first is None and marked is not None else (bool(day_first),)
+    readings = {order: np.array([local_seconds(stamp, order) for stamp in stamps]) for order in orders}
+    possible = [order for order in orders if not np.isnan(readings[order]).any()]
+    if not possible:
+        best = min(orders, key=lambda order: np.isnan(readings[order]).sum())
+        index = int(np.argmax(np.isnan(readings[best])))
+        order = f" with the {'day' if best else 'month'} first" if stamps[index].mark else ""
+        raise InputError(
+            f'row {rows[index]}: "{texts[index]}" is not a date{order}. Correct it'
+            + (", or set day_first." if order else "."),
+            "day_first" if order else "file",
+        )
+    if marked is None or len(possible) == 1 or np.array_equal(readings[False], readings[True]):
+        return readings[possible[0]]
+    # Read the wrong way round, a record leaps by a month at each midnight.
+    unbroken = [order for order in orders if np.abs(np.diff(readings[order])).max(initial=0) < 20 * DAY]
+    if len(unbroken) == 1 and len({stamp.second for stamp in stamps}) > 1:
+        day_first, reason = unbroken[0], "only then do the rows follow on"
+    elif stamps[marked].mark == "." and True in unbroken:
+        day_first, reason = True, "they are written with dots"
+    else:
+        raise InputError(
+            f'row {rows[marked]}: "{texts[marked]}" can have the day or the month first, and no other row '
+            "settles it. Set day_first to true or false.",
+            "day_first",
+        )
+    notes.append(
+        f'dates such as "{texts[marked]}" were read with the {"day" if day_first else "month"} first, '
+        f"because {reason}. Set day_first if that is wrong."
+    )
+    return readings[day_first]
+
+
+def column_offsets(zones: Sequence[str], rows: Sequence[int], notes: list[str]) -> Floats | None:
+    """Each row's offset from UTC; None where the rows name no zone."""
+    offsets = {zone: zone_offset(zone) for zone in set(zones)}
+    # On its own, CST is as likely to be China's as Chicago's.
+    if len(offsets) == 1 and (offsets[zones[0]] is None or zones[0].lower() == "cst"):
+        if zones[0]:
+            notes.append(
+                f'the zone "{zones[0].upper()}" is not known for sure, so times are kept as written.'
+            )
+        return None
+    for row, zone in zip(rows, zones, strict=True):
+        if offsets[zone] is None:
+            cause = f'the zone "{zone}" is not known' if zone else "it has no zone, though other rows do"
+            raise InputError(f"row {row}: {cause}. Give every row an offset such as +08:00.", "file")
+    return np.array([offsets[zone] for zone in zones], dtype=float)

@@ -1,0 +1,144 @@
+"""Works out what a file holds, with no scenario to say, and describes as much of it as can be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from floodctl.errors import InputError
+from floodctl.files.reading.description import Description
+from floodctl.files.reading.formats import Document, Page, fill, named
+from floodctl.files.reading.level_tables import has_times, read_sides
+from floodctl.files.reading.selection import choose_page, named_series
+from floodctl.files.reading.series import page_series
+from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
+from floodctl.files.reading.time_columns import find_layout
+from floodctl.files.reading.unit_names import Quantity
+from floodctl.units import SI
+
+AnySource = TypeVar("AnySource", bound=Source)
+
+# What lets a record be described, though not yet used, when the setting is lacking.
+_STAND_INS = {"max_gap": "9999999d", "interval": "1h"}
+
+
+@dataclass
+class Survey:
+    """`holds` is "flow series", "level series", "volume series", "curve" or "rating".
+
+    `problem` is what must be settled before the file can be used; the rest is filled in as far as it got.
+    """
+
+    name: str
+    sha256: str | None = None
+    holds: str | None = None
+    sheets: tuple[str, ...] = ()
+    series: tuple[tuple[int, str], ...] = ()
+    description: Description | None = None
+    warnings: tuple[str, ...] = ()
+    problem: InputError | None = None
+
+
+def survey(file: str, settings: Mapping[str, object]) -> Survey:
+    """`settings` are any of those of the three kinds of source."""
+    result = Survey(file)
+    try:
+        source = _source(SeriesSource, file, settings)
+        with named(source) as document:
+            try:
+                _describe(document, source, settings, result)
+            finally:
+                result.sheets, result.warnings = tuple(document.sheets), document.warnings
+    except InputError as error:
+        result.problem = error
+    return result
+
+
+def _source(model: type[AnySource], file: str, settings: Mapping[str, object]) -> AnySource:
+    try:
+        return model.model_validate(
+            {"file": file} | {k: v for k, v in settings.items() if k in model.model_fields}
+        )
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = str(fault["loc"][0]) if fault["loc"] else None
+        raise InputError(
+            (f"{key}: " if key else "") + fault["msg"].removeprefix("Value error, "), key
+        ) from None
+
+
+def _describe(
+    document: Document, source: SeriesSource, settings: Mapping[str, object], result: Survey
+) -> None:
+    fill(document, source, Path())
+    result.sha256 = document.sha256
+    page = choose_page(document, lambda _: 0, "table")
+    model = _model(page, source, settings)
+    if model is SeriesSource:
+        _describe_series(document, page, source, result)
+    else:
+        result.holds = "curve" if model is CurveSource else "rating"
+        table_source = (
+            _source(CurveSource, result.name, settings)
+            if model is CurveSource
+            else _source(RatingSource, result.name, settings)
+        )
+        *sides, result.description = read_sides(page, table_source, document.notes)
+        for side in sides:
+            if side.quantity == "volume":
+                side.in_si(SI, document.notes)
+            elif side.unit is None:
+                document.notes.append(
+                    f"the {side.quantity} has no unit. A scenario reads it in its own units, "
+                    f"unless {side.quantity}_unit is set."
+                )
+    if unused := [key for key in settings if key not in model.model_fields]:
+        document.notes.append(f"it was read as a {result.holds}, so {' and '.join(unused)} had no effect.")
+
+
+def _model(page: Page, source: SeriesSource, settings: Mapping[str, object]) -> type[Source]:
+    if {"volume_column", "volume_unit"} & settings.keys():
+        return CurveSource
+    if {"flow_column", "flow_unit"} & settings.keys():
+        return RatingSource
+    table = page.table
+    if table is None or has_times(table) or {"interval", "time_column", "time_unit"} & settings.keys():
+        return SeriesSource
+    numeric = [c.meaning.subject for c in table.columns if c.holds != "text" and c.meaning.subject != "index"]
+    if "level" in numeric and len(numeric) > 1:
+        return RatingSource if "flow" in numeric and "volume" not in numeric else CurveSource
+    if len(numeric) < 2 or "flow" in numeric or ("volume" not in numeric and find_layout(table, source).main):
+        return SeriesSource
+    return (
+        CurveSource
+        if "volume" in numeric or not any(column.header for column in table.columns)
+        else SeriesSource
+    )
+
+
+def _describe_series(document: Document, page: Page, source: SeriesSource, result: Survey) -> None:
+    offered = page.series(source)
+    result.series = tuple((series.number, series.name) for series in offered)
+    if source.column is not None:
+        offered = named_series(offered, source.column)
+    subjects = {series.meaning.subject for series in offered}
+    quantity: Quantity = "flow"
+    if "flow" not in subjects:
+        quantity = "level" if "level" in subjects else "volume" if "volume" in subjects else "flow"
+    result.holds = f"{quantity} series"
+    if quantity != "flow":
+        document.notes.append(f"it holds {quantity}s, not flows, so it cannot be used as an inflow.")
+    try:
+        _, result.description = page_series(document, page, source, None, quantity, "inflow")
+    except InputError as error:
+        if error.key not in _STAND_INS or (error.key == "interval" and source.interval):
+            raise
+        relaxed = source.model_copy(
+            update={"max_gap": _STAND_INS["max_gap"], error.key: _STAND_INS[error.key]}
+        )
+        scratch = replace(document, notes=[])
+        _, description = page_series(scratch, page, relaxed, None, quantity, "inflow")
+        result.description = replace(description, interval=None) if error.key == "interval" else description
+        raise

@@ -1,0 +1,132 @@
+"""The series in a table: one for each column of numbers, and for each station or member that its rows name."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+from floodctl.files.reading import limits
+from floodctl.files.reading.headers import Meaning, meaning_of, without_member, without_unit
+from floodctl.files.reading.numerals import cell_text
+from floodctl.files.reading.records import Record, Series, Times
+from floodctl.files.reading.sources import SeriesSource
+from floodctl.files.reading.table import Column, Table
+from floodctl.files.reading.time_columns import Layout, find_layout, read_times
+from floodctl.files.reading.unit_names import header_unit, plain
+
+_MEMBER = re.compile(r"(?:ensemble ?)?member(?: ?(?:id|index))?|ensemble|ens|trace|reali[sz]ation|成员")
+_VARIABLE = re.compile(r"parameter(?: ?(?:id|name))?|variable|sensor type|要素")
+_UNIT = re.compile(r"units?(?: of measure)?|单位")
+_LABEL = re.compile(
+    r"(?:station|site|location|gauge|reservoir|sensor)(?: ?(?:id|no|name|code|num|number))?|schedule|scenario"
+    r"|duration|dur code|stcd|[测站]站?(?:号|名|码|编码|名称)"
+)
+
+
+def table_series(table: Table, source: SeriesSource) -> list[Series]:
+    labels = [c for c in table.columns if any(_is(c, words) for words in (_MEMBER, _VARIABLE, _LABEL))]
+    labels = [
+        column
+        for column in labels
+        if column.holds == "text" or len(set(column.cells)) < len(column.cells) / 1.5
+    ]
+    varying = [column for column in labels if len(set(column.cells) - {""}) > 1]
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for index, key in enumerate(zip(*(map(cell_text, column.cells) for column in varying), strict=True)):
+        groups.setdefault(key, []).append(index)
+    limits.check(len(groups), limits.COLUMNS, "series")
+    skipped = {column.number for column in labels}
+    if not groups:
+        return _column_series(table, source, skipped)
+    offered: list[Series] = []
+    for key, indices in groups.items():
+        tags = {column: f"{column.name} {value}" for column, value in zip(varying, key, strict=True)}
+        member = next((tag for column, tag in tags.items() if _is(column, _MEMBER)), None)
+        for series in _column_series(table.only(indices), source, skipped):
+            shared = ", ".join([series.name, *(tag for tag in tags.values() if tag != member)])
+            offered.append(
+                replace(
+                    series,
+                    name=f"{shared}, {member}" if member else shared,
+                    number=len(offered) + 1,
+                    aliases=(series.name, *tags.values()),
+                    ensemble=shared if member else None,
+                    member=member,
+                    declared=True,
+                )
+            )
+    return offered
+
+
+def _is(column: Column, words: re.Pattern[str]) -> bool:
+    return bool(words.fullmatch(plain(column.header)))
+
+
+def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> list[Series]:
+    layout = find_layout(table, source)
+    columns = [
+        column
+        for column in table.columns
+        if (column.holds == "numbers" or column.meaning.subject in ("flow", "level"))
+        and column.number not in skipped
+        and column not in layout.columns
+        and column.meaning.subject not in ("time", "index")
+    ]
+    times = cache(partial(_times, table, layout, source))
+    stems = {column: without_member(column.header) for column in columns}
+    counts = Counter(stems.values())
+    offered = []
+    for column in columns:
+        stem = stems[column] if counts[stems[column]] > 1 else None
+        meaning = _meaning(table, column) if stem is None else meaning_of(stem)
+        load = partial(_record, table, column, meaning, times, source.decimal)
+        series = Series(column.name, column.number, meaning, load)
+        if stem is not None:
+            flow = replace(meaning, subject=meaning.subject or "flow")
+            series = replace(series, meaning=flow, ensemble=f"members {stem}".strip(), declared=False)
+        offered.append(series)
+    return offered
+
+
+def _meaning(table: Table, column: Column) -> Meaning:
+    """In a long table, other columns say what the value is, and in which unit."""
+    meaning = column.meaning
+    variable = next((c for c in table.columns if _is(c, _VARIABLE)), None)
+    if variable and meaning.subject is None:
+        meaning = meaning_of(f"{cell_text(variable.cells[0])} {column.header}")
+    units = next((c for c in table.columns if _is(c, _UNIT) and c.holds == "text"), None)
+    if units and meaning.unit is None and (column.number < units.number or variable):
+        names = sorted({plain(cell_text(cell)) for cell in units.cells} - {""})
+        text = " and ".join(names)
+        unit = (header_unit(text) if len(names) == 1 else None) or text
+        meaning = replace(meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None))
+    return meaning
+
+
+def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, list[str]]:
+    notes: list[str] = []
+    times = read_times(table, layout, source, notes)
+    if _is_own_schedule(table):
+        times = replace(times, stamped_at="end", complete=True)
+    return times, notes
+
+
+def _is_own_schedule(table: Table) -> bool:
+    """Whether floodctl wrote it: flows are then means over uneven periods, and empty at hour 0."""
+    flows = [c for c in table.columns if re.fullmatch(r"\w+_(?:m3s|cfs)", c.header)]
+    timed = any(without_unit(column.header) == "hours" for column in table.columns)
+    return timed and bool(flows) and all(column.cells[0] == "" for column in flows)
+
+
+def _record(
+    table: Table,
+    column: Column,
+    meaning: Meaning,
+    times_once: Callable[[], tuple[Times, list[str]]],
+    decimal: str | None,
+) -> Record:
+    notes = list(table.notes)
+    values = table.numbers(column, decimal, notes)
+    times, time_notes = times_once()
+    return Record(times, values, meaning, (*notes, *time_notes), table.remarks)
