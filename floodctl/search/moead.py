@@ -1,17 +1,24 @@
 """MOEA/D-DE (Li and Zhang, 2009) over the whole front, with the modified Tchebycheff subproblem."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from floodctl.search import variation
 from floodctl.search.problem import Problem, Settings, Snapshot
 from floodctl.search.run import Run
 from floodctl.search.subproblems import REPLACING_OPTIONS, evolve, first_holders, rays
 from floodctl.search.weights import even_weights
 
+OPTIONS = {
+    **REPLACING_OPTIONS,
+    "variation": replace(variation.OPTIONS["variation"], default="de"),
+}
+
 
 def moead(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
-    run = Run(problem, settings, rng, REPLACING_OPTIONS, guided=False)
+    run = Run(problem, settings, rng, OPTIONS, guided=False)
     subproblems = rays(run, even_weights(problem.objective_count, run.size))
     population = first_holders(run, subproblems)
     yield run.snapshot(population)

@@ -40,27 +40,27 @@ class Run:
         self.problem = problem
         self.options = read_options(settings.options, {**OPTIONS, **options})
         self.preferences = settings.preferences if guided else ()
-        self.bounds = np.array([problem.lower, problem.upper], dtype=float)
-        _check(self.bounds, settings)
+        bounds = np.array([problem.lower, problem.upper], dtype=float)
+        _check(bounds, settings)
         if guided:
             check_preferences(self.preferences, problem.objective_count, settings.population)
         self.size = int(min(settings.population, settings.evaluations))
         self.generations = int(settings.evaluations) // self.size - 1
         self.generation = 0
         self.seeds = seeds(rng)
+        self._vary = variation.operator(bounds, self.options, rng)
         self.is_warm = settings.start is not None and len(settings.start) > 0
         self.knows_ideal = self.options["known_ideal"] and problem.ideal is not None
         self._lowest = np.full(problem.objective_count, np.inf)
         self.ideal = np.array(problem.ideal, dtype=float) if self.knows_ideal else self._lowest
-        self.first = self._evaluate(_first_variables(self.bounds, self.size, settings.start, rng))
+        self.first = self._evaluate(_first_variables(bounds, self.size, settings.start, rng))
         self.span = np.ones(problem.objective_count)
         self.rescale(self.first.objectives)
 
     def breed(self, variables: Floats, parents: Ints) -> Population:
         """The next generation's children, evaluated."""
         self.generation += 1
-        pair = next(self.seeds), next(self.seeds)
-        return self._evaluate(variation.vary(variables, parents, self.bounds, self.options, pair))
+        return self._evaluate(self._vary(variables, parents))
 
     def snapshot(
         self, population: Population, notes: tuple[str, ...] = (), cases: tuple[Case, ...] = ()

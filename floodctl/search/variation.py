@@ -5,18 +5,19 @@ first; SBX crosses the last two and keeps one child. Values beyond a bound are c
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
-from floodctl.search.chance import draw
+from floodctl.search.chance import draw, seeds
 from floodctl.search.options import FROM_ZERO, SHARE, Option
 
 OPTIONS = {
-    "variation": Option("de", words=("de", "sbx")),
+    "variation": Option("sbx", words=("de", "sbx")),
     "de_scale": Option(0.5, (0.0, 2.0), words=("random",)),
     "de_crossover": Option(1.0, SHARE),
     "sbx_index": Option(20.0, FROM_ZERO),
@@ -24,26 +25,49 @@ OPTIONS = {
     "mutation_index": Option(20.0, FROM_ZERO),
     "mutations": Option(1.0, FROM_ZERO),
 }
+FACTORS = 8192
+FACTORS_LAST = 128  # generations
+
+Vary = Callable[[Floats, Ints], Floats]
 
 
-def vary(
-    variables: Floats, parents: Ints, bounds: Floats, options: Mapping[str, Any], seeds: tuple[int, int]
-) -> Floats:
-    """A child for each row of `parents`. `bounds` has a lower and an upper row."""
-    children = np.empty((len(parents), variables.shape[1]))
-    if options["variation"] == "sbx":
-        cross_binary(
-            variables, parents, bounds, options["sbx_index"], options["sbx_chance"], seeds[0], children
-        )
-    else:
-        scale = options["de_scale"]
-        low, high = (0.0, 1.0) if scale == "random" else (scale, scale)
-        add_difference(variables, parents, bounds, low, high, options["de_crossover"], seeds[0], children)
-    if options["mutations"] > 0:
-        mutate(
-            children, bounds, options["mutations"] / variables.shape[1], options["mutation_index"], seeds[1]
-        )
-    return children
+def operator(bounds: Floats, options: Mapping[str, Any], rng: np.random.Generator) -> Vary:
+    """The function from variables and parents to children. `bounds` has a lower and an upper row."""
+    width, stream = bounds.shape[1], seeds(rng)
+    is_binary, rate = options["variation"] == "sbx", options["mutations"] / width
+    low, high = (0.0, 1.0) if options["de_scale"] == "random" else (options["de_scale"],) * 2
+    factors = _renewed_factors(FACTORS + width, options["sbx_index"], rng)
+
+    def vary(variables: Floats, parents: Ints) -> Floats:
+        children = np.empty((len(parents), width))
+        if is_binary:
+            cross_binary(
+                variables, parents, bounds, next(factors), options["sbx_chance"], next(stream), children
+            )
+        else:
+            add_difference(
+                variables, parents, bounds, low, high, options["de_crossover"], next(stream), children
+            )
+        if rate > 0:
+            mutate(children, bounds, rate, options["mutation_index"], next(stream))
+        return children
+
+    return vary
+
+
+def binary_factors(count: int, index: float, rng: np.random.Generator) -> Floats:
+    """How far SBX moves a gene toward its mate's: 0 for half of them, else (1 ± β) / 2."""
+    crossed = np.flatnonzero(rng.random(count) < 0.5)
+    chance, side = rng.random((2, len(crossed)))
+    spread = np.where(chance <= 0.5, 2 * chance, 0.5 / (1 - chance)) ** (1 / (index + 1))
+    factors = np.zeros(count)
+    factors[crossed] = (1 + np.copysign(spread, side - 0.5)) / 2
+    return factors
+
+
+def _renewed_factors(count: int, index: float, rng: np.random.Generator) -> Iterator[Floats]:
+    while True:
+        yield from repeat(binary_factors(count, index, rng), FACTORS_LAST)
 
 
 @kernel
@@ -77,20 +101,29 @@ def add_difference(
 
 @kernel
 def cross_binary(
-    variables: Floats, parents: Ints, bounds: Floats, index: float, rate: float, seed: int, children: Floats
+    variables: Floats,
+    parents: Ints,
+    bounds: Floats,
+    factors: Floats,
+    rate: float,
+    seed: int,
+    children: Floats,
 ) -> None:
-    """SBX. A pair is crossed with probability `rate`, and then each gene with probability ½."""
-    power = 1.0 / (index + 1.0)
+    """SBX of a pair with probability `rate`.
+
+    A power for each gene would cost more than the rest of a generation. So each child reads a
+    stretch of `factors`, from a random place.
+    """
+    width = variables.shape[1]
     for child in range(len(parents)):
         seed, chance = draw(seed)
-        crossed = chance < rate
-        for gene in range(variables.shape[1]):
-            value, other = variables[parents[child, 1], gene], variables[parents[child, 2], gene]
-            seed, side = draw(seed)
-            if crossed and side < 0.5 and value != other:
-                seed, chance = draw(seed)
-                spread = (2.0 * chance if chance <= 0.5 else 0.5 / (1.0 - chance)) ** power
-                value = 0.5 * (value + other + math.copysign(spread, side - 0.25) * (value - other))
+        crossed = 1.0 if chance < rate else 0.0
+        seed, chance = draw(seed)
+        start = np.uint64(chance * (len(factors) - width))
+        own, mate = parents[child, 1], parents[child, 2]
+        for gene in range(width):
+            factor = crossed * factors[start + np.uint64(gene)]
+            value = variables[own, gene] + factor * (variables[mate, gene] - variables[own, gene])
             children[child, gene] = min(max(value, bounds[0, gene]), bounds[1, gene])
 
 
