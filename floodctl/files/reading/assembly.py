@@ -68,11 +68,8 @@ def assemble(
     judge_gaps(readings, spacing, (opens, closes), (first, last), max_gap, notes)
 
     flows = readings.values * sizes[:, None]
-    if (
-        records[0].meaning.sampling == "total"
-        and getattr(records[0].meaning.unit, "quantity", "") == "volume"
-    ):
-        flows = flows / (closes - opens)
+    if any(totals := [record.meaning.is_total for record in records]):
+        flows[totals] /= closes - opens
     edges = np.unique(np.concatenate((opens, closes)))
     centres = (opens + closes) / 2
     wanted = (edges[:-1] + edges[1:]) / 2 if kind == "mean" else edges
@@ -84,9 +81,7 @@ def assemble(
     elif clock is not None:
         clock += timedelta(seconds=first - opens[0])
     elif times.axis == "elapsed" and first < 0 <= readings.seconds[0]:
-        notes.append(
-            f"its first value is the mean up to {times.text(0)}, so the series begins before hour 0."
-        )
+        notes.append(f"its first value is the mean up to {times.text(0)}, so it begins before hour 0.")
     _note_oddities(readings, used, notes)
     interval = _interval(spacing, used, times, notes)
     return Assembly(replace(hydrograph, start=clock), readings, used, interval)
@@ -176,6 +171,6 @@ def _note_oddities(readings: Readings, used: slice, notes: list[str]) -> None:
     if len(highest) > 10 and highest[-1] > 8 * highest[-2] > 0:
         index = used.start + int(np.nanargmax(values)) % values.shape[1]
         notes.append(
-            f"{times.where(index)}{figure(highest[-1])} at {times.text(index)} is far above every other value. "
+            f"{times.where(index)}{figure(highest[-1])} at {times.text(index)} is far above all the rest. "
             "It was kept: check that it is not a slip or a mark for a missing value."
         )

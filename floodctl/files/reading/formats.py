@@ -1,4 +1,4 @@
-"""Opens a source as whichever format its content shows. Adding a format is a module and a row of `FORMATS`."""
+"""Opens a source as whichever format its content shows. A new format is a module and a row of `FORMATS`."""
 
 import hashlib
 from collections.abc import Callable, Iterator

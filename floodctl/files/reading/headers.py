@@ -21,6 +21,11 @@ class Meaning:
     unit: FileUnit | str | None = None
     sampling: Sampling | None = None
 
+    @property
+    def is_total(self) -> bool:
+        """Whether each value is the volume that passed in its period."""
+        return self.sampling == "total" and isinstance(self.unit, FileUnit) and self.unit.quantity == "volume"
+
 
 def _words(english: str, chinese: str = "") -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z])(?:{english})(?![a-z])" + (f"|{chinese}" if chinese else ""))
@@ -52,11 +57,13 @@ _ROLES: dict[Role, re.Pattern[str]] = {
 }
 _OTHER = _words(
     r"area|rain\w*|precip\w*|temp(?:erature)?|evap\w*|power|energy|velocity|sediment|percent|ratio|weight"
-    r"|probability|flags?|quality|qualifiers?|code|cd|status|remarks?|notes?|comments?|lat(?:itude)?|lon(?:gitude)?",
+    r"|probability|flags?|quality|qualifiers?|code|cd"
+    r"|status|remarks?|notes?|comments?|lat(?:itude)?|lon(?:gitude)?",
     "面积|雨|温|蒸发|出力|流速|沙|备注|%",
 )
 _INDEX = re.compile(
-    r"ordinate|index|idx|no\.?|nr\.?|num(?:ber)?|id|i|n|#|row|(?:time ?)?step|period|unnamed: ?0|序号?|编号|时段(?:序?号|数)?"
+    r"ordinate|index|idx|no\.?|nr\.?|num(?:ber)?|id|i|n|#|row|(?:time ?)?step|period|unnamed: ?0"
+    r"|序号?|编号|时段(?:序?号|数)?"
 )
 _TIME = _words(
     r"(?:date)?times?(?:stamp)?|dates?|elapsed|hours?|hrs?|days?|min(?:ute)?s|minute|sec(?:ond)?s?|years?|month|t|tm"
@@ -78,7 +85,8 @@ _PERIOD = r"(?:hour|day|period|interval|step)"
 _CLOSES = _words(rf"end(?:ing)?(?: of(?: the)? {_PERIOD})?|to|until", "时段末|结束|终止")
 _OPENS = _words(rf"(?:start|beginning) of(?: the)? {_PERIOD}|{_PERIOD} (?:start|begin)(?:n?ing)?", "时段初")
 _MEMBER = re.compile(
-    r"(?<![a-z])(?:member|mem|mbr|ens(?:emble)?|trace|reali[sz]ation|m|成员)[-# ]{0,2}\d+(?![\da-z/])(?![^(\[]*[)\]])"
+    r"(?<![a-z])(?:member|mem|mbr|ens(?:emble)?|trace|reali[sz]ation|m|成员)"
+    r"[-# ]{0,2}\d+(?![\da-z/])(?![^(\[]*[)\]])"
 )
 
 
@@ -91,7 +99,9 @@ def meaning_of(header: str) -> Meaning:
     # A bracket may hold the unit or a remark, so the words outside it come first.
     named = [quantity for quantity in named if _NAMES[quantity].search(bare)] or named
     subject: Subject | None
-    if _OTHER.search(bare) and not (measured in named or (_ROLES["inflow"].match(bare) and measured == "flow")):
+    if _OTHER.search(bare) and not (
+        measured in named or (_ROLES["inflow"].match(bare) and measured == "flow")
+    ):
         subject = "other"
     elif _INDEX.fullmatch(bare):
         subject = "time" if time_unit_of(text.removeprefix(bare)) else "index"

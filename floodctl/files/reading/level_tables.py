@@ -120,6 +120,11 @@ def _columns(
     if len(free) > needed:
         free = [column for column in free if _runs_one_way(table, column, source.decimal, partner)]
     key = "level_column" if level is None else f"{partner}_column"
+    if len(free) < needed:
+        names = listed([c.name for c in table.columns if not all(map(is_missing, c.cells))])
+        raise InputError(
+            f"it has no column of {key.removesuffix('_column')}s, only {names}. Add one, or set {key}.", key
+        )
     if len(free) != needed or (needed == 2 and not _looks_like_level(table, free, source.decimal)):
         raise InputError(
             f"it is not clear which column is the {key.removesuffix('_column')}, among "
@@ -198,6 +203,6 @@ def _note_kinks(numbers: Floats, rows: np.ndarray, notes: list[str]) -> None:
     shortfalls = (areas[dips - 1] - areas[dips]) * np.diff(levels)[dips]
     for index in dips[shortfalls > 0.01 * volumes[-1]][:1]:
         notes.append(
-            f"row {rows[index + 1]}: from level {figure(levels[index])} to {figure(levels[index + 1])} the volume "
-            "rises less than half as steeply as just below. It was kept: check these rows for a slip."
+            f"row {rows[index + 1]}: from level {figure(levels[index])} to {figure(levels[index + 1])} "
+            "the volume rises less than half as steeply as just below. It was kept: check it for a slip."
         )

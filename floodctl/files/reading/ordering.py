@@ -90,8 +90,8 @@ def _without_clock_changes(times: Times, notes: list[str]) -> Floats:
             seconds[local >= hour + HOUR] += HOUR
             index = int(second_pass[0])
             notes.append(
-                f"{times.where(index)}the hour from {times.text(int(inside[0]))} comes twice. It was taken as "
-                "the end of daylight saving, and the earlier clock is kept throughout."
+                f"{times.where(index)}the hour from {times.text(int(inside[0]))} comes twice. "
+                "It was taken as the end of daylight saving, and the earlier clock is kept."
             )
     return seconds
 

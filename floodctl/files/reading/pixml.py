@@ -13,11 +13,11 @@ import numpy as np
 from floodctl.errors import InputError
 from floodctl.files.reading import limits
 from floodctl.files.reading.decoding import decode
-from floodctl.files.reading.headers import Meaning, Sampling, meaning_of
+from floodctl.files.reading.headers import Meaning, Sampling, Subject, meaning_of
 from floodctl.files.reading.numerals import is_missing, quoted, without_sentinels
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.stamps import local_seconds, parse_stamp, zone_offset
-from floodctl.files.reading.unit_names import header_unit
+from floodctl.files.reading.unit_names import FileUnit, header_unit
 from floodctl.units import DAY, HOUR
 
 Event = tuple[str, str]
@@ -76,9 +76,10 @@ def _series(number: int, header: Element, events: list[Event], zones: dict[str, 
     named = meaning_of(" ".join([parameter, *qualifiers]))
     unit = (header_unit(units) or units) if units.strip("-") else None
     sampling = _SAMPLING.get(fields.get("type", "").lower())
-    measured = "flow" if sampling == "total" and getattr(unit, "quantity", "") == "volume" else None
-    subject = measured or named.subject or getattr(unit, "quantity", "other" if unit else None)
-    meaning = Meaning(subject, named.role, unit, sampling)
+    meaning = Meaning(named.subject, named.role, unit, sampling)
+    if meaning.is_total or (meaning.subject is None and unit):
+        subject: Subject = unit.quantity if isinstance(unit, FileUnit) else "other"
+        meaning = replace(meaning, subject="flow" if meaning.is_total else subject)
     step = next((child.attrib for child in header if _tag(child) == "timeStep"), {})
     load = partial(_record, name, meaning, events, fields.get("missVal", ""), _step(step), zones)
     series = Series(name, number, meaning, load, (parameter, location, f"{location}/{parameter}"))
@@ -105,8 +106,8 @@ def _record(
         local[index] = local_seconds(stamp, False) if stamp and not stamp.mark else np.nan
         if np.isnan(local[index]):
             raise InputError(
-                f'event {index + 1} of {quoted(name)} has the time {quoted(text)}. Write it like date="2005-10-01" '
-                'time="08:00:00".',
+                f"event {index + 1} of {quoted(name)} has the time {quoted(text)}. "
+                'Write it like date="2005-10-01" time="08:00:00".',
                 "file",
             )
         values[index] = (

@@ -77,7 +77,8 @@ def choose_series(
         and (want, role) != ("local", "inflow")
     ):
         notes.append(
-            f"{quoted(chosen[0].name)} is marked as {_ROLE_NAMES[role]}, not {_ROLE_NAMES[want]}. It is the only flow here, so it was read."
+            f"{quoted(chosen[0].name)} is marked as {_ROLE_NAMES[role]}, not {_ROLE_NAMES[want]}. "
+            "It is the only flow here, so it was read."
         )
     return chosen
 

@@ -82,11 +82,7 @@ def _member_units(
     found: list[FileUnit | None] = []
     for name, record in zip(names, records, strict=True):
         written = record.meaning.unit
-        if (
-            record.meaning.sampling == "total"
-            and isinstance(written, FileUnit)
-            and written.quantity == "volume"
-        ):
+        if record.meaning.is_total and isinstance(written, FileUnit):
             if kind != "mean" or source.unit is not None:
                 raise InputError(f"{quoted(name)} is a volume in each period. Remove kind and unit.", "kind")
             notes.append(f"each value is a volume in {written.label}, and was spread evenly over its period.")

@@ -28,6 +28,7 @@ from floodctl.files.reading.unit_names import parse_unit, plain
 Holds = Literal["numbers", "stamps", "clocks", "text"]
 
 _SAMPLE_ROWS = 100
+_SUMMARY = re.compile(r"total|sum|mean|average|max|min|peak|count|note|source|[合总]计|平均|最[大小]|注", re.I)
 _QUALIFIER = re.compile(
     r"[(\[].*[)\]]|units?:?|type|单位|inst-val|per-aver|h|hrs?|hours?|min|[ymdh]{2,4}[-/.:].*"
 )
@@ -171,6 +172,12 @@ def _first_row(rows: list[Row], valued: list[int]) -> int:
             _header([(0, cells)], valued)[0]
         )
 
+    def is_faulty(index: int) -> bool:
+        cells = rows[index][1]
+        numeric = any(is_value(cell) or re.search(r" \d+(?:\.\d+)?$", cell_text(cell)) for cell in cells)
+        headed = any(heads_table(c) and _names_something(c) for _, c in rows[max(index - 1, 0) : index])
+        return numeric and headed and not _names_something(cells) and not _qualifies(cells)
+
     # A title may hold numbers too, but a header then follows it closely.
     clean = (index for index, (_, cells) in enumerate(rows) if is_clean(cells))
     starts = (
@@ -184,7 +191,7 @@ def _first_row(rows: list[Row], valued: list[int]) -> int:
         first = next((i for i, (_, cells) in enumerate(rows) if _belongs(cells, valued, False)), None)
     if first is None:
         raise InputError("it holds no table of numbers. Check that it is the right file.", "file")
-    while first and _belongs(rows[first - 1][1], valued, False):
+    while first and (_belongs(rows[first - 1][1], valued, False) or is_faulty(first - 1)):
         first -= 1
     return first
 
@@ -198,13 +205,12 @@ def _belongs(cells: list[Cell], valued: list[int], below: bool) -> bool:
     key, *others = (_at(cells, index) for index in valued)
     if is_value(key):
         return True
+    if _SUMMARY.match(cell_text(key)):
+        return False
     if not others:
         return (
-            (is_missing(key)
-            and key not in ("", "m")
-            and (below or len(cell_text(key)) < 4))
-            or _is_garbled(key)
-        )
+            is_missing(key) and key not in ("", "m") and (below or len(cell_text(key)) < 4)
+        ) or _is_garbled(key)
     filled = any(map(is_value, others)) and not any(map(_is_word, others))
     return filled and (_is_garbled(key) or (is_missing(key) and key != ""))
 

@@ -1,4 +1,4 @@
-"""The series in a table: one for each column of numbers, and for each station or member that its rows name."""
+"""The series in a table: one for each column of numbers, and for each station or member in its rows."""
 
 import re
 from collections import Counter

@@ -118,7 +118,7 @@ def _counts_up(column: Column) -> bool:
     """Whether numbers run from 0, or from one step, as elapsed times do and levels do not."""
     values = _rough_numbers(column)
     steps = np.diff(values)
-    return len(steps) > 0 and np.mean(steps > 0) > 0.9 and values[0] in (0, steps[0], 1)
+    return bool(len(steps) > 0 and np.mean(steps > 0) > 0.9 and values[0] in (0, steps[0], 1))
 
 
 def _is_serial(column: Column) -> bool:
@@ -276,7 +276,7 @@ def _counted(table: Table, source: SeriesSource) -> Times:
             f'it has no times. Set interval to the time between rows, such as "1h".{other}', "interval"
         )
     step = parse_duration(source.interval)
-    places = np.arange(len(table.rows), dtype=float)
+    places: Floats = np.arange(len(table.rows), dtype=float)
     index = next((c for c in table.columns if c.meaning.subject == "index" and c.holds == "numbers"), None)
     if index is not None:
         numbers = _present(table, index, table.numbers(index, source.decimal, []))
@@ -287,4 +287,4 @@ def _counted(table: Table, source: SeriesSource) -> Times:
             f"blank line. Write NaN there if {format_duration(step)} is missing, or else delete the line.",
             "file",
         )
-    return Times(np.round(places * step), "rows", None, rows=table.rows)
+    return Times(np.asarray(np.rint(places * step)), "rows", None, rows=table.rows)

@@ -33,7 +33,7 @@ def stated_unit(
         raise InputError(f"the unit of {quoted(written)} is not understood. {_remedy(quantity, key)}", key)
     if written is not None and written.quantity != quantity:
         raise InputError(
-            f"{quoted(name)} is in {written.label}, which measures a {written.quantity} and not a {quantity}. "
+            f"{quoted(name)} is in {written.label}, which measures a {written.quantity}, not a {quantity}. "
             f"Choose another column or, if the file is wrong about it, set {key}.",
             key,
         )
