@@ -10,6 +10,7 @@ import typer
 
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
 from floodctl.errors import InputError
+from floodctl.files.writing.formats import FORMATS, export_warnings, parse_formats
 from floodctl.planning.methods import METHODS
 
 if TYPE_CHECKING:
@@ -17,6 +18,13 @@ if TYPE_CHECKING:
     from floodctl.planning.solve import Progress, Watcher
 
 INFEASIBLE = 3
+
+Formats = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--format", metavar="NAME", help=f"Also write: {', '.join(FORMATS)}. Repeat it, or use commas."
+    ),
+]
 
 
 def solve(
@@ -36,6 +44,7 @@ def solve(
     out: Annotated[
         Path | None, typer.Option(help="The folder for results.  [default: ./NAME-results]")
     ] = None,
+    formats: Formats = None,
     restart_at: Annotated[
         str | None, typer.Option(metavar="TIME", help='Plan again from "24h" or "2005-10-02 08:00".')
     ] = None,
@@ -46,7 +55,7 @@ def solve(
     ] = None,
 ) -> None:
     """Find schedules that trade peak level against peak discharge, and recommend one."""
-    path = scenario_path(scenario, example)
+    path, exports = scenario_path(scenario, example), parse_formats(formats or ())
     from floodctl.files.scenario.build import with_search
     from floodctl.files.writing.results import result_files, write_files
     from floodctl.planning import solve as planning
@@ -62,7 +71,14 @@ def solve(
     # The answer is shown first, so that a full disk cannot keep it from the operator.
     print(briefing.text, flush=True)
     folder = out or Path(f"{example or path.stem}-results")
-    files = result_files(plan, briefing)
+    try:
+        files = result_files(plan, briefing, exports)
+    except Exception:
+        # A format that fails must not cost the results themselves.
+        write_files(result_files(plan, briefing), folder)
+        raise
+    for warning in export_warnings(exports, plan):
+        print(f"Warning: {warning}")
     write_files(files, folder)
     print(f"\nFiles in {folder}: {', '.join(files)}")
     if not plan.feasible:

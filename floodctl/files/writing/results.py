@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from floodctl.files.atomic import write_atomically
+from floodctl.files.writing.decision import Decision
+from floodctl.files.writing.formats import FORMATS, export, export_warnings
 from floodctl.files.writing.record import as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.planning.briefing import Briefing
@@ -27,14 +29,20 @@ def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dic
     return files
 
 
-def result_files(plan: Plan, briefing: Briefing) -> dict[str, bytes]:
-    """By name. The record comes last, so that a folder which has it is complete."""
+def result_files(plan: Plan, briefing: Briefing, formats: Sequence[str] = ()) -> dict[str, bytes]:
+    """By name. The record comes last, so that a folder which has it is complete.
+
+    `formats` are names from `formats.FORMATS`, each written for the recommended schedule.
+    """
+    decision, record = Decision(plan), run_record(plan, briefing)
+    record["warnings"] += export_warnings(formats, plan)
     files = {
         "front.csv": as_csv(front_table(plan)),
         **schedule_files(plan.model, plan.schedules, briefing.fan),
         "summary.txt": (briefing.text + "\n").encode(),
+        **{FORMATS[name].file: export(name, decision) for name in formats},
     }
-    return {**files, RECORD: as_json({**run_record(plan, briefing), "files": list(files)})}
+    return {**files, RECORD: as_json({**record, "files": list(files)})}
 
 
 def routed_files(model: Model, schedule: Schedule, fan: Fan, text: str) -> dict[str, bytes]:

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -27,19 +28,17 @@ def front_table(plan: Plan) -> Table:
     units, schedules = plan.scenario.units, plan.schedules
     table: Table = {
         "schedule": list(range(1, len(schedules) + 1)),
-        **_column("peak_level", units.level, [s.peak_level for s in schedules]),
-        **_column("peak_discharge", units.flow, [s.peak_discharge for s in schedules]),
-        **_column("end_level", units.level, [s.end_level for s in schedules]),
+        **column("peak_level", units.level, [s.peak_level for s in schedules]),
+        **column("peak_discharge", units.flow, [s.peak_discharge for s in schedules]),
+        **column("end_level", units.level, [s.end_level for s in schedules]),
         "gap_percent": list(plan.gaps),
         "preferred": list(plan.choice.preferred),
         "recommended": [n == plan.choice.recommended for n in range(len(schedules))],
         "within_limits": [not s.breaches for s in schedules],
-        "broken_limits": [
-            " ".join(dict.fromkeys(LIMITS[b.limit].key for b in s.breaches)) for s in schedules
-        ],
+        "broken_limits": [broken_keys(s) for s in schedules],
     }
     if plan.model.channel is not None:
-        table |= _column("peak_downstream", units.flow, [s.peak_flow for s in schedules])
+        table |= column("peak_downstream", units.flow, [s.peak_flow for s in schedules])
     return table
 
 
@@ -56,14 +55,14 @@ def schedules_table(model: Model, schedules: Sequence[Schedule]) -> Table:
 
     table: Table = {
         **_times(model, grid.seconds, len(schedules)),
-        **_column("inflow", units.flow, means([model.inflow] * len(schedules))),
-        **_column("discharge", units.flow, means([s.discharge for s in schedules])),
-        **_column("level", units.level, [s.levels for s in schedules]),
-        **_column("volume", units.volume, [s.volumes for s in schedules]),
+        **column("inflow", units.flow, means([model.inflow] * len(schedules))),
+        **column("discharge", units.flow, means([s.discharge for s in schedules])),
+        **column("level", units.level, [s.levels for s in schedules]),
+        **column("volume", units.volume, [s.volumes for s in schedules]),
     }
     if model.scenario.spillway is not None:
-        table |= _column("release", units.flow, means([s.releases[grid.step_of] for s in schedules]))
-        table |= _column("spillway_now", units.flow, [s.spill for s in schedules])
+        table |= column("release", units.flow, means([s.releases[grid.step_of] for s in schedules]))
+        table |= column("spillway_now", units.flow, [s.spill for s in schedules])
     return table
 
 
@@ -73,8 +72,8 @@ def downstream_table(model: Model, schedules: Sequence[Schedule]) -> Table:
     assert channel is not None
     return {
         **_times(model, channel.seconds[1:], len(schedules)),
-        **_column("local_inflow", flow, [channel.local] * len(schedules)),
-        **_column("downstream", flow, [s.downstream for s in schedules]),
+        **column("local_inflow", flow, [channel.local] * len(schedules)),
+        **column("downstream", flow, [s.downstream for s in schedules]),
     }
 
 
@@ -82,14 +81,14 @@ def fan_table(model: Model, fan: Fan) -> Table:
     """A row per member and grid time."""
     times = _times(model, model.grid.seconds, len(fan.labels))
     members = [fan.labels[number - 1] for number in times.pop("schedule")]
-    return {"member": members, **times, **_column("level", model.scenario.units.level, fan.levels)}
+    return {"member": members, **times, **column("level", model.scenario.units.level, fan.levels)}
 
 
 def as_csv(table: Table) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table)
-    writer.writerows(zip(*(map(cell_text, column) for column in table.values()), strict=True))
+    writer.writerows(zip(*(map(cell_text, cells) for cells in table.values()), strict=True))
     return text.getvalue().encode()
 
 
@@ -104,13 +103,21 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def _column(name: str, unit: Unit, values: Any) -> Table:
+def column(name: str, unit: Unit, values: Any) -> Table:
     return {f"{name}_{unit.suffix}": (np.ravel(values) / unit.size).tolist()}
+
+
+def broken_keys(schedule: Schedule) -> str:
+    return " ".join(dict.fromkeys(LIMITS[breach.limit].key for breach in schedule.breaches))
+
+
+def clock_times(model: Model, seconds: Floats) -> list[datetime | None]:
+    return [model.scenario.inflow.clock(round(second, 3)) for second in seconds.tolist()]
 
 
 def _times(model: Model, seconds: Floats, count: int) -> Table:
     return {
         "schedule": np.repeat(np.arange(1, count + 1), len(seconds)).tolist(),
-        "time": [model.scenario.inflow.clock(round(second, 3)) for second in seconds.tolist()] * count,
+        "time": clock_times(model, seconds) * count,
         "hours": (seconds / HOUR).tolist() * count,
     }

@@ -1,0 +1,305 @@
+"""The saved run (`.floodrun`): a zip of `run.json` and raw arrays, which needs no other file.
+
+Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening.
+"""
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from floodctl import __version__
+from floodctl.arrays import Floats
+from floodctl.errors import InputError
+from floodctl.files.atomic import write_atomically
+from floodctl.files.scenario.build import build_scenario
+from floodctl.files.scenario.document import TABLES, ScenarioDocument, parse_document
+from floodctl.files.settings_file import check_format
+from floodctl.files.writing.decision import Decision
+from floodctl.files.writing.embedded import Table, embed, tables_of
+from floodctl.planning.diagnosis import Diagnosis
+from floodctl.planning.front import Front
+from floodctl.planning.model import build_model
+from floodctl.planning.plan import Plan, SearchRecord
+from floodctl.planning.regions import Choice
+from floodctl.planning.scenario import InputFile, Scenario
+from floodctl.planning.schedule import route_schedule
+from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.hydrograph import Hydrograph, Kind
+
+FORMAT = 1
+SUFFIX = ".floodrun"
+MAX_BYTES = 400_000_000
+"""Of the file, and of all that it unpacks to."""
+MAX_INDEX_BYTES = 50_000_000
+MAX_SCHEDULES = 20_000
+
+_KIND = "floodctl saved run"
+_INDEX = "run.json"
+_PASTED = "pasted table"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    AttributeError,
+    ArithmeticError,
+    RuntimeError,
+)
+
+
+class _Series(BaseModel):
+    kind: Kind
+    start: str | None
+    members: tuple[str, ...]
+
+
+class _Search(BaseModel):
+    evaluations: int
+    seconds: float
+    stopped: bool
+    notes: tuple[str, ...]
+
+
+class _Proof(BaseModel):
+    exact: bool
+    negligible_flow: Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class _Index(BaseModel):
+    """`settings` are as they were written, and `search` as it was used. `arrays` holds their shapes."""
+
+    kind: Literal["floodctl saved run"]
+    format: int
+    version: str
+    settings: dict[str, Any]
+    search: dict[str, Any]
+    inputs: tuple[InputFile, ...]
+    input_warnings: tuple[str, ...]
+    series: dict[str, _Series]
+    proof: _Proof | None
+    choice: Choice
+    record: _Search
+    warnings: tuple[str, ...]
+    diagnosis: Diagnosis | None
+    chosen: int | None
+    view: dict[str, Any]
+    arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
+
+
+@dataclass(frozen=True, eq=False)
+class SavedRun:
+    """`document` has every table pasted in. `version` is that of the floodctl which saved it."""
+
+    decision: Decision
+    document: ScenarioDocument
+    version: str
+
+    def rebuild(self, document: ScenarioDocument, base: Path, origin: str) -> Scenario:
+        """`build_scenario` for an edited `document`.
+
+        Each table that is still the saved one keeps its file's name, checksum and warnings.
+        """
+        scenario, saved = build_scenario(document, base, origin), self.decision.plan.scenario
+        same = {
+            key
+            for section, key in TABLES
+            if _source(document, section, key) == _source(self.document, section, key)
+        }
+        kept = {file.role: file for file in saved.inputs if file.role in same}
+        repeated = build_scenario(self.document, base, origin).warnings
+        names = tuple(file.name + mark for file in kept.values() for mark in ":,")
+        warnings = [
+            *(warning for warning in saved.warnings if warning.startswith(names)),
+            *(w for w in scenario.warnings if not (w.startswith(_PASTED) and w in repeated)),
+        ]
+        members = saved.inflow.members if "inflow" in same else scenario.inflow.members
+        return replace(
+            scenario,
+            inflow=replace(scenario.inflow, members=members),
+            inputs=tuple(kept.get(file.role, file) for file in scenario.inputs),
+            warnings=tuple(dict.fromkeys(warnings)),
+        )
+
+
+def _source(document: ScenarioDocument, section: str, key: str) -> object:
+    return getattr(getattr(document, section), key, None)
+
+
+def save_run(decision: Decision, path: Path) -> None:
+    write_atomically(path, as_saved_run(decision))
+
+
+def as_saved_run(decision: Decision) -> bytes:
+    """The plan's scenario must have come from `build_scenario`; only its `search` may differ since."""
+    plan, scenario = decision.plan, decision.plan.scenario
+    arrays, tables = _arrays(decision), tables_of(scenario)
+    index = _Index(
+        kind="floodctl saved run",
+        format=FORMAT,
+        version=__version__,
+        settings=scenario.settings,
+        search=asdict(scenario.search),
+        inputs=scenario.inputs,
+        input_warnings=scenario.warnings,
+        series={
+            key: _Series(
+                kind=table.kind, start=table.start and table.start.isoformat(), members=table.members
+            )
+            for key, table in tables.items()
+            if isinstance(table, Hydrograph)
+        },
+        proof=plan.front and _Proof.model_validate(plan.front, from_attributes=True),
+        choice=plan.choice,
+        record=_Search.model_validate(plan.record, from_attributes=True),
+        warnings=plan.warnings,
+        diagnosis=plan.diagnosis,
+        chosen=decision.chosen,
+        view=decision.view,
+        arrays={name: (array.shape[0], array.shape[1]) for name, array in arrays.items()},
+    )
+    members = {_INDEX: json.dumps(index.model_dump(mode="json"), indent=1).encode()}
+    members |= {f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()}
+    _check_size(sum(map(len, members.values())), len(members[_INDEX]), "This run")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+    return packed.getvalue()
+
+
+def _arrays(decision: Decision) -> dict[str, Floats]:
+    plan, front = decision.plan, decision.plan.front
+    arrays: dict[str, Any] = {
+        "releases": [schedule.releases for schedule in plan.schedules],
+        "edited": decision.edited,
+        "genes": plan.record.genes,
+        "front": front and (front.volumes, front.flows, front.slopes),
+    }
+    for key, table in tables_of(plan.scenario).items():
+        if isinstance(table, Hydrograph):
+            arrays |= {key: table.flows, f"{key}_seconds": table.seconds}
+        else:
+            arrays[key] = (table.levels, table.volumes if isinstance(table, Curve) else table.flows)
+    return {name: np.atleast_2d(array) for name, array in arrays.items() if array is not None}
+
+
+def open_run(path: Path) -> SavedRun:
+    """`path` is the file, or a folder of results that holds one."""
+    if path.is_dir():
+        path = path / f"run{SUFFIX}"
+    try:
+        _check_size(path.stat().st_size, 0, str(path))
+        with path.open("rb") as file:
+            if file.read(2) != b"PK":
+                raise _foreign(path)
+            with zipfile.ZipFile(file) as archive:
+                index = _read_index(archive, path)
+                arrays = {name: _read_array(archive, name, shape) for name, shape in index.arrays.items()}
+        return _restore(index, arrays, path)
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror or error}). Check the path.") from error
+    except _DAMAGE as error:
+        cause = error.errors()[0]["loc"][0] if isinstance(error, ValidationError) else error
+        raise InputError(f"{path}: is damaged ({cause}). Open another copy, or solve again.") from error
+
+
+def _foreign(path: Path) -> InputError:
+    return InputError(f"{path}: is not a saved floodctl run. Choose a file that was saved as {SUFFIX}.")
+
+
+def _check_size(total: int, index: int, what: str) -> None:
+    for size, limit in ((total, MAX_BYTES), (index, MAX_INDEX_BYTES)):
+        if size > limit:
+            raise InputError(
+                f"{what}: holds {size // 10**6} MB, past a saved run's limit of {limit // 10**6} MB."
+            )
+
+
+def _read_index(archive: zipfile.ZipFile, path: Path) -> _Index:
+    if _INDEX not in archive.namelist():
+        raise _foreign(path)
+    _check_size(sum(m.file_size for m in archive.infolist()), archive.getinfo(_INDEX).file_size, str(path))
+    data = json.loads(_read_member(archive, _INDEX))
+    if not isinstance(data, dict) or data.get("kind") != _KIND:
+        raise _foreign(path)
+    if type(data.get("format")) is not int or data["format"] < 1:
+        raise ValueError("it has no format version")
+    check_format(data, FORMAT, str(path))
+    return _Index.model_validate(data)
+
+
+def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    """No more is unpacked than the archive declares, which has been checked against the limit."""
+    member = archive.getinfo(name)
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ValueError(f"{name} is packed in an unknown way")
+    with archive.open(member) as file:
+        return file.read(member.file_size + 1)
+
+
+def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, int]) -> Floats:
+    array = np.frombuffer(_read_member(archive, f"{name}.f64"), "<f8").reshape(shape).astype(float)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds a number that is not finite")
+    return array
+
+
+def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRun:
+    tables = {key: _table(key, index, arrays) for _, key in TABLES if key in arrays}
+    data = embed({**index.settings, "search": index.search}, tables)
+    document = parse_document(data, str(path))
+    if any(getattr(_source(document, section, key), "file", None) for section, key in TABLES):
+        raise ValueError("a table is missing")
+    scenario = _with_tables(build_scenario(document, path.parent, str(path)), tables)
+    scenario = replace(scenario, settings=index.settings, inputs=index.inputs, warnings=index.input_warnings)
+    model, releases, choice = build_model(scenario), arrays["releases"], index.choice
+    if releases.shape != (len(choice.preferred), model.grid.steps) or len(releases) > MAX_SCHEDULES:
+        raise ValueError("its releases do not fit its steps")
+    if not 0 <= choice.recommended < len(releases) or (index.proof is None) == (index.diagnosis is None):
+        raise ValueError("its plan is incomplete")
+    front = None
+    if index.proof is not None:
+        volumes, flows, slopes = arrays["front"]
+        front = Front(scenario.curve, volumes, flows, slopes, index.proof.exact, index.proof.negligible_flow)
+    schedules = tuple(route_schedule(model, row) for row in releases)
+    gaps = tuple(float("nan") if front is None else front.gap_percent(schedule) for schedule in schedules)
+    record = SearchRecord(**index.record.model_dump(), genes=arrays.get("genes"))
+    plan = Plan(model, front, schedules, gaps, choice, record, index.warnings, index.diagnosis)
+    try:
+        decision = Decision(
+            plan, index.chosen, arrays["edited"][0] if "edited" in arrays else None, index.view
+        )
+    except InputError as error:
+        raise ValueError(str(error).rstrip(".")) from None
+    return SavedRun(decision, document, index.version)
+
+
+def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:
+    if not key.endswith("inflow"):
+        levels, values = arrays[key]
+        return Curve(levels, values) if key == "curve" else Rating(levels, values)
+    series = index.series[key]
+    start = None if series.start is None else datetime.fromisoformat(series.start)
+    if series.members and len(series.members) != len(arrays[key]):
+        raise ValueError(f"the members of {key} do not fit their names")
+    return Hydrograph(arrays[f"{key}_seconds"][0], arrays[key], series.kind, start, series.members)
+
+
+def _with_tables(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:
+    """The very numbers that were saved, whatever the reader has made of their text."""
+    point = scenario.downstream and replace(scenario.downstream, local_inflow=tables.get("local_inflow"))
+    own = {key: table for key, table in tables.items() if key != "local_inflow"}
+    return replace(scenario, downstream=point, **own)

@@ -1,0 +1,143 @@
+"""What the report and the workbook plot, in the user's units. Each draws it in its own way."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodctl.arrays import Floats
+from floodctl.files.writing.decision import Decision
+from floodctl.planning.schedule import peaks
+from floodctl.units import HOUR
+
+# Okabe and Ito's colours, which colour-blind eyes tell apart.
+BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7"
+GREY, INK = "#8A929B", "#1B2733"
+
+Style = Literal["bold", "line", "dashed", "area", "dots", "diamond", "square"]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """An `area` is given by its outline."""
+
+    label: str
+    x: Floats
+    y: Floats
+    colour: str
+    style: Style
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Later traces lie on top."""
+
+    title: str
+    x_label: str
+    y_label: str
+    traces: tuple[Trace, ...]
+    hours: float | None = None
+    """Where x is time, how far it runs."""
+
+
+def flow_chart(decision: Decision) -> Chart:
+    model, schedule, scenario = decision.plan.model, decision.schedule, decision.plan.scenario
+    unit, grid, end = scenario.units.flow, model.grid, _hours(decision)
+
+    def steps(label: str, seconds: Floats, flows: Floats, colour: str, style: Style = "line") -> Trace:
+        return Trace(
+            label, np.repeat(seconds / HOUR, 2)[1:-1], np.repeat(flows / unit.size, 2), colour, style
+        )
+
+    traces = [
+        steps("Planned inflow" if decision.fan.is_ensemble else "Inflow", grid.seconds, model.inflow, GREY)
+    ]
+    if model.channel is not None and schedule.downstream is not None:
+        traces.append(steps("At the control point", model.channel.seconds, schedule.downstream, GREEN))
+    if np.isfinite(model.safe_flow):
+        traces.append(_limit("Safe flow", model.safe_flow / unit.size, end, GREEN))
+    if scenario.max_discharge <= 1.3 * max(model.peak_inflow, schedule.peak_flow):
+        traces.append(_limit("Release limit", scenario.max_discharge / unit.size, end, RED))
+    if schedule.spill.any():
+        traces.append(steps("With spillway", grid.seconds, schedule.discharge, PURPLE))
+    traces.append(steps("Release", grid.boundaries, schedule.releases, BLUE, "bold"))
+    return Chart("Flows", _time_label(decision), f"Flow ({unit.label})", tuple(traces), end)
+
+
+def level_chart(decision: Decision) -> Chart:
+    scenario, fan, levels = decision.plan.scenario, decision.fan, decision.schedule.levels
+    unit, hours, end = scenario.units.level, decision.plan.model.grid.seconds / HOUR, _hours(decision)
+    outline = np.concatenate((fan.levels.max(axis=0), fan.levels.min(axis=0)[::-1])) / unit.size
+    spread = "Range of members" if fan.is_ensemble else "Inflow ±20%"
+    traces = [
+        Trace(spread, np.concatenate((hours, hours[::-1])), outline, SKY, "area"),
+        _limit("Highest allowed", scenario.max_level / unit.size, end, RED),
+    ]
+    if scenario.flood_limit_level is not None:
+        traces.append(_limit("Flood-limit level", scenario.flood_limit_level / unit.size, end, ORANGE))
+    if fan.levels.min() - scenario.min_level < 0.25 * (scenario.max_level - scenario.min_level):
+        traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
+    if scenario.end_level is not None:
+        band = np.array(scenario.end_level) / unit.size
+        traces.append(Trace("End band", hours[[-1, -1]], band, PURPLE, "bold"))
+    traces.append(Trace("Level", hours, levels / unit.size, BLUE, "bold"))
+    return Chart("Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end)
+
+
+def trade_off_chart(decision: Decision) -> Chart:
+    plan, units = decision.plan, decision.plan.scenario.units
+
+    def trace(label: str, points: ArrayLike, colour: str, style: Style) -> Trace:
+        x, y = np.asarray(points).T
+        return Trace(label, x / units.level.size, y / units.flow.size, colour, style)
+
+    traces = []
+    if plan.front is not None:
+        found, preferred = peaks(plan.schedules), np.array(plan.choice.preferred)
+        traces = [
+            trace("Best possible" if plan.front.exact else "Proven bound", plan.front.outline(), INK, "line"),
+            trace("Others", found[~preferred], GREY, "dots"),
+            trace("Preferred", found[preferred], SKY, "dots"),
+        ]
+    traces.append(trace("Conventional rule", peaks([decision.conventional]), ORANGE, "square"))
+    traces.append(trace("Chosen", peaks([decision.schedule]), RED if decision.problems else BLUE, "diamond"))
+    flow = "Peak discharge" if plan.model.channel is None else "Peak at control point"
+    return Chart(
+        "Trade-off",
+        f"Peak level ({units.level.label})",
+        f"{flow} ({units.flow.label})",
+        tuple(trace for trace in traces if len(trace.x)),
+    )
+
+
+def ticks(chart: Chart, axis: Literal["x", "y"]) -> Floats:
+    """Round values that span the traces. Hours go by parts of a day, and may stop short of the end."""
+    if axis == "x" and chart.hours is not None:
+        sizes = (1 / 60, 0.1, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 72, 120, 240, 720)
+        size = next(
+            (size for size in sizes if chart.hours / size <= 12), 2400 * np.ceil(chart.hours / 24_000)
+        )
+        return np.arange(int(chart.hours / size + 1e-9) + 1) * float(size)
+    values = np.concatenate([getattr(trace, axis) for trace in chart.traces])
+    low, high = float(values.min()), float(values.max())
+    span = max(high - low, 1e-3 * abs(high), 1e-3)
+    power = 10 ** np.floor(np.log10(span / 6))
+    size = next(factor * power for factor in (1, 2, 5, 10) if span / (factor * power) <= 6 + 1e-9)
+    first = np.floor((low - 0.02 * span * (abs(low) > 1e-9 * span)) / size + 1e-9)
+    first = max(first, 0) if low >= 0 else first
+    return np.asarray(np.arange(first, np.ceil((high + 0.02 * span) / size) + 1) * size)
+
+
+def _hours(decision: Decision) -> float:
+    model = decision.plan.model
+    return float((model.channel or model.grid).seconds[-1]) / HOUR
+
+
+def _limit(label: str, value: float, end: float, colour: str) -> Trace:
+    return Trace(label, np.array([0.0, end]), np.full(2, value), colour, "dashed")
+
+
+def _time_label(decision: Decision) -> str:
+    start = decision.plan.scenario.inflow.start
+    return "Hours from the start" if start is None else f"Hours from {start:%Y-%m-%d %H:%M %Z}".strip()

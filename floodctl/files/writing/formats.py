@@ -1,0 +1,91 @@
+"""The one table of export formats. Reading it imports no numpy. Adding one is a module and a row."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from floodctl.errors import InputError, suggest
+from floodctl.files.atomic import write_atomically
+
+if TYPE_CHECKING:
+    from floodctl.files.writing.decision import Decision
+    from floodctl.planning.plan import Plan
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    """`file` is its name in a folder of results. `writer` is a function within `floodctl.files`.
+
+    A `dated` format cannot hold a time without a date.
+    """
+
+    title: str
+    file: str
+    writer: str
+    dated: bool = False
+
+    @property
+    def suffix(self) -> str:
+        return Path(self.file).suffix
+
+
+FORMATS = {
+    "csv": ExportFormat("Release table (CSV)", "releases.csv", "writing.releases.as_releases_csv"),
+    "xlsx": ExportFormat("Workbook with charts", "results.xlsx", "writing.workbook.as_workbook"),
+    "pixml": ExportFormat("Delft-FEWS PI-XML", "schedule.xml", "writing.pixml.as_pixml", dated=True),
+    "dss": ExportFormat("HEC-DSS", "schedule.dss", "writing.dss.as_dss", dated=True),
+    "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.report.as_report"),
+    "run": ExportFormat("Saved run", "run.floodrun", "saved_run.as_saved_run"),
+}
+
+NO_CLOCK = (
+    "The inflow has no clock, so in PI-XML and HEC-DSS hour 0 is written as 1970-01-01 00:00. "
+    "Those dates are not real."
+)
+
+
+def parse_formats(given: Iterable[str]) -> tuple[str, ...]:
+    """Split at commas, and put in the table's order. One that cannot be written here is refused."""
+    names = {part.strip().lower() for text in given for part in text.split(",")} - {""}
+    for name in sorted(names):
+        if name not in FORMATS:
+            raise InputError(f"'{name}' is not a format. {suggest(name, FORMATS)}", "formats")
+        if (cause := unavailable(name)) is not None:
+            raise InputError(cause, "formats")
+    return tuple(name for name in FORMATS if name in names)
+
+
+def unavailable(name: str) -> str | None:
+    """Why a format cannot be written on this computer, if it cannot."""
+    if name != "dss":
+        return None
+    from floodctl.files.reading.quiet import silenced
+
+    try:
+        with silenced():
+            import_module("hecdss").HecDss.set_global_debug_level(1)
+    except ImportError:
+        return "Writing HEC-DSS needs an extra. Install it with: pip install 'floodctl[dss]'"
+    except Exception as error:  # hecdss raises plain Exception too.
+        return f"The HEC-DSS library does not load on this computer ({error}). Choose another format."
+    return None
+
+
+def export(name: str, decision: "Decision") -> bytes:
+    module, _, function = FORMATS[name].writer.rpartition(".")
+    return bytes(getattr(import_module(f"floodctl.files.{module}"), function)(decision))
+
+
+def export_warnings(names: Iterable[str], plan: "Plan") -> list[str]:
+    """What the user must be told about these formats of this plan."""
+    undated = plan.scenario.inflow.start is None
+    return [NO_CLOCK] if undated and any(FORMATS[name].dated for name in names) else []
+
+
+def write_export(name: str, decision: "Decision", path: Path) -> list[str]:
+    """Write one file, whole or not at all, and return the warnings to show."""
+    parse_formats([name])
+    write_atomically(path, export(name, decision))
+    return export_warnings([name], decision.plan)

@@ -1,0 +1,76 @@
+"""Delft-FEWS Published Interface time series (PI-XML), version 1.13."""
+
+import re
+from datetime import datetime
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+from floodctl.files.writing.decision import Decision
+from floodctl.files.writing.series import Series, dated_series, marks, remarks
+from floodctl.units import HOUR
+
+_PARAMETERS = {
+    "inflow": "Q.inflow",
+    "discharge": "Q.outflow",
+    "release": "Q.release",
+    "spillway": "Q.spillway",
+    "level": "H.level",
+    "volume": "V.volume",
+    "fixed": "fixed",
+    "downstream": "Q.downstream",
+    "local": "Q.local",
+    "fan": "H.fan",
+}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_MISSING = "NaN"
+
+
+def as_pixml(decision: Decision) -> bytes:
+    root = Element("TimeSeries", xmlns="http://www.wldelft.nl/fews/PI", version="1.13")
+    text = "\n".join(remarks(decision, "pixml"))
+    root.append(ElementTree.Comment(f"\n{re.sub('-(?=-)', '- ', text)}\n"))
+    found = dated_series(decision)
+    if (offset := found[0].start.utcoffset()) is not None:
+        SubElement(root, "timeZone").text = str(offset.total_seconds() / HOUR)
+    for series in found:
+        element = SubElement(root, "series")
+        element.append(_header(series, decision))
+        # Some readers go by position, so a mean has an event at the start too, with no value.
+        values = [_MISSING] * (series.kind == "mean") + [
+            repr(value + 0.0) for value in series.values.tolist()
+        ]
+        for time, value in zip(series.times, values, strict=True):
+            SubElement(element, "event", {**_stamp(time), "value": value})
+    ElementTree.indent(root)
+    body = _NOT_IN_XML.sub("\ufffd", ElementTree.tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'.encode()
+
+
+def _header(series: Series, decision: Decision) -> Element:
+    header, times = Element("header"), series.times
+
+    def add(tag: str, text: str) -> None:
+        SubElement(header, tag).text = text
+
+    add("type", "mean" if series.kind == "mean" else "instantaneous")
+    add("locationId", series.place)
+    add("parameterId", _PARAMETERS[series.name])
+    for mark in marks(decision):
+        add("qualifierId", mark)
+    if series.member is not None:
+        add("ensembleId", "members" if decision.fan.is_ensemble else "scaled")
+        add("ensembleMemberIndex", str(series.member))
+    step = {"unit": "second", "multiplier": str(series.interval)}
+    SubElement(header, "timeStep", step if series.interval else {"unit": "nonequidistant"})
+    SubElement(header, "startDate", _stamp(times[0]))
+    SubElement(header, "endDate", _stamp(times[-1]))
+    add("missVal", _MISSING)
+    undated = "dates are not real" * (decision.plan.scenario.inflow.start is None)
+    add("longName", "; ".join(filter(None, [series.label or series.name, decision.verdict, undated])))
+    add("stationName", series.place)
+    add("units", series.unit.label.replace("³", "3"))
+    return header
+
+
+def _stamp(time: datetime) -> dict[str, str]:
+    return {"date": time.date().isoformat(), "time": time.time().isoformat()}
