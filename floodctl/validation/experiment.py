@@ -16,7 +16,7 @@ class Instance:
     """One problem as one paper sets it up. The first four fields name it.
 
     The options in `settings` are for any algorithm, and `own_options` adds those of the paper's own.
-    `ranges` are the objectives' ranges, where the paper gives them to its algorithm.
+    `ideal` and `nadir` are the ends of the front, where the paper's algorithm is told them.
     """
 
     paper: str
@@ -27,7 +27,8 @@ class Instance:
     own_options: Mapping[str, Options] = field(compare=False)
     variables: int | None = field(default=None, compare=False)
     position_count: int | None = field(default=None, compare=False)
-    ranges: Floats | None = field(default=None, compare=False)
+    ideal: Floats | None = field(default=None, compare=False)
+    nadir: Floats | None = field(default=None, compare=False)
 
     @property
     def title(self) -> str:
@@ -37,16 +38,14 @@ class Instance:
 
     def set_up(self, algorithm: str) -> tuple[Problem, Settings]:
         problem = make_problem(self.problem, self.objective_count, self.variables, self.position_count)
-        if self.ranges is not None:
-            problem = replace(problem, ideal=0 * self.ranges, nadir=self.ranges)
         options = {**self.settings.options, **self.own_options.get(algorithm, {})}
-        return problem, replace(self.settings, options=options)
+        return replace(problem, ideal=self.ideal, nadir=self.nadir), replace(self.settings, options=options)
 
 
 def operators(sbx_index: float, sbx_chance: float = 1.0) -> dict[str, float | str | bool]:
     """What all four papers share: raw objectives, SBX, and polynomial mutation at 1/n with index 20."""
     crossover: Options = {"variation": "sbx", "sbx_index": sbx_index, "sbx_chance": sbx_chance}
-    return {**crossover, "mutation_index": 20, "mutations": 1, "normalise": False, "known_ideal": False}
+    return {**crossover, "mutation_index": 20, "mutations": 1, "normalise": False}
 
 
 @dataclass(frozen=True, eq=False)

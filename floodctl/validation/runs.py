@@ -34,7 +34,8 @@ class Search:
         return store.key_of(
             [store.code_version(module) for module in modules],
             [instance.problem, instance.objective_count, instance.variables, instance.position_count],
-            [instance.ranges, asdict(instance.set_up(self.algorithm)[1]), self.algorithm, self.seed],
+            [instance.ideal, instance.nadir, asdict(instance.set_up(self.algorithm)[1])],
+            [self.algorithm, self.seed],
         )
 
     def __str__(self) -> str:

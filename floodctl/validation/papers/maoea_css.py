@@ -3,6 +3,7 @@ strategy" (section IV): IGD on DTLZ and hypervolume on WFG, over the whole front
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 from floodctl.arrays import Floats
@@ -52,27 +53,27 @@ _THRESHOLDS = {"dtlz1": 0.005, "dtlz7": 0.3, "wfg1": 0.005, "wfg2": 0.005, "wfg3
 
 def _instances(problem: str, objective_count: int) -> list[Instance]:
     population, generations = (126, 1000) if objective_count <= 5 else (220, 1500)
-    options = {**operators(sbx_index=30), "normalise": problem.startswith("wfg")}
-    own = {"maoea-css": {"threshold": _THRESHOLDS.get(problem, 0.0)}}
+    is_wfg = problem.startswith("wfg")
+    # WFG's objectives are divided by 2i. The ideal point is still the best that was seen.
+    options = {**operators(sbx_index=30), "normalise": is_wfg, "known_ideal": False}
     settings = Settings(population * (generations + 1), population, options=options)
-    if not problem.startswith("wfg"):
-        return [Instance("maoea-css", problem, objective_count, "", settings, own)]
-    position_count = objective_count - 1
-    sizes = position_count + 20, position_count, scales(objective_count)
-    return [Instance("maoea-css", problem, objective_count, "", settings, own, *sizes)]
+    own = {"maoea-css": {"threshold": _THRESHOLDS.get(problem, 0.0)}}
+    instance = Instance("maoea-css", problem, objective_count, "", settings, own)
+    if not is_wfg:
+        return [instance]
+    k, nadir = objective_count - 1, scales(objective_count)
+    return [replace(instance, variables=k + 20, position_count=k, ideal=0 * nadir, nadir=nadir)]
 
 
 @lru_cache(maxsize=4)
-def _reference(instance: Instance) -> Floats:
-    return true_front(
-        instance.problem, instance.objective_count, 12_650 if instance.objective_count <= 5 else 24_310
-    )
+def _reference(problem: str, objective_count: int) -> Floats:
+    return true_front(problem, objective_count, 12_650 if objective_count <= 5 else 24_310)
 
 
 def _score(instance: Instance, outcome: Outcome, rivals: Sequence[Floats]) -> dict[str, float]:
-    if instance.ranges is not None:
-        return {"hv": hypervolume(outcome.objectives, instance.ranges + 1)}
-    return {"igd": igd(outcome.objectives, _reference(instance))}
+    if instance.nadir is not None:
+        return {"hv": hypervolume(outcome.objectives, instance.nadir + 1)}
+    return {"igd": igd(outcome.objectives, _reference(instance.problem, instance.objective_count))}
 
 
 def _target(instance: Instance, algorithm: str, indicator: str) -> Target | None:

@@ -117,12 +117,16 @@ def _instances(problem: str, objective_count: int) -> list[Instance]:
         evaluations = population * (1000 if problem in ("dtlz1", "dtlz3") else 300)
     else:
         evaluations = {210: 80_000, 360: 120_000, 660: 150_000}[population]
+    # The mapping sights the aspiration from the ideal point, which the paper takes to be known.
+    ideal = true_front(problem, objective_count).min(axis=0).round(9)
     instances = []
     for variant, aspiration in _aspirations(problem, objective_count).items():
         # NUMS has no reservation point. The R-metric's worst point stands in.
         preference = Preference(aspiration, aspiration + 2, extent=_EXTENT)
         settings = Settings(evaluations, population, (preference,), options=operators(sbx_index=10))
-        instances.append(Instance("nums", problem, objective_count, variant, settings, _OWN_OPTIONS))
+        instances.append(
+            Instance("nums", problem, objective_count, variant, settings, _OWN_OPTIONS, ideal=ideal)
+        )
     return instances
 
 

@@ -5,7 +5,6 @@ above two. By custom, and in the papers, the curve is taken for the front.
 """
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -90,12 +89,16 @@ def _curve(entry: Entry, objective_count: int) -> Callable[[Floats], Floats] | N
 
 
 def _even_curve(curve: Callable[[Floats], Floats], count: int) -> Floats:
-    """Equal lengths of arc apart, not counting the dominated stretches between the pieces."""
+    return curve(_by_length(curve, np.linspace(0, 1, count)))
+
+
+def _by_length(curve: Callable[[Floats], Floats], shares: Floats) -> Floats:
+    """Where the curve has run these shares of its length, not counting its dominated stretches."""
     points = curve(_TRACE)
     kept = np.flatnonzero(_optimal(points))
     lengths = np.linalg.norm(np.diff(points[kept], axis=0), axis=1) * (np.diff(kept) == 1)
     travelled = np.concatenate([[0.0], np.cumsum(lengths)])
-    return curve(np.interp(np.linspace(0, travelled[-1], count), travelled, _TRACE[kept]))
+    return np.interp(shares * travelled[-1], travelled, _TRACE[kept])
 
 
 def _optimal(trace: Floats) -> Bools:
@@ -113,16 +116,11 @@ def _surface(entry: Entry, objective_count: int, count: int) -> Floats:
     if entry.family == "uf":  # UF9: two triangles of the plane
         across = position[:, 0] / 2 + 0.5 * (position[:, 0] > 0.5)
         return uf.shape(9, np.column_stack([across, np.sqrt(position[:, 1])]))
-    if entry.family == "dtlz":
-        return dtlz.disconnected(_onto_optimal(dtlz.disconnected, position))
-    shape = partial(wfg.shape, entry.number)
-    position[:, 0] = _onto_optimal(shape, position[:, 0])
-    return shape(position)
-
-
-def _onto_optimal(shape: Callable[[Floats], Floats], shares: Floats) -> Floats:
-    """Spread shares from 0 to 1 over the values of one position variable that are not dominated."""
-    values = np.linspace(0, 1, 200_001)
-    values = values[_optimal(shape(values[:, None]))]
-    spread: Floats = values[np.rint(shares * (len(values) - 1)).astype(int)]
-    return spread
+    if entry.family == "dtlz":  # DTLZ7: each variable has the same two optimal intervals
+        values = np.linspace(0, 1, 200_001)
+        values = values[_optimal(dtlz.disconnected(values[:, None]))]
+        return dtlz.disconnected(values[np.rint(position * (len(values) - 1)).astype(int)])
+    # Only the first variable has dominated values. The sharp shapes are steep in every one.
+    uneven = slice(None if entry.number in (43, 44) else 1)
+    position[:, uneven] = _by_length(lambda t: wfg.shape(entry.number, t[:, None]), position[:, uneven])
+    return wfg.shape(entry.number, position)
