@@ -9,33 +9,18 @@ import numpy as np
 
 from floodctl.errors import InputError
 from floodctl.files.reading.delimited import Row, split_lines
-from floodctl.files.reading.headers import Meaning, meaning_of
+from floodctl.files.reading.headers import meaning_of
 from floodctl.files.reading.numerals import Cell, cell_text
 from floodctl.files.reading.records import Record, Series
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.stamps import zone_offset
 from floodctl.files.reading.table import Column, Holds, Table
 from floodctl.files.reading.table_series import table_series
+from floodctl.files.reading.usgs_codes import usgs_words
 from floodctl.units import DAY
 
 RDB_FORMAT_LINE = re.compile(r"(?<![^\r\n])\d*[sdn](?:\t\d*[sdn])+[ \t]*(?![^\r\n])", re.IGNORECASE)
 
-_PARAMETERS = {
-    "00060": "discharge (cfs)",
-    "00061": "instantaneous discharge (cfs)",
-    "72137": "tidally filtered discharge (cfs)",
-    "30208": "discharge (m3/s)",
-    "30209": "instantaneous discharge (m3/s)",
-    "00065": "gage height (ft)",
-    "30207": "gage height (m)",
-    "00062": "reservoir elevation (ft)",
-    "62614": "lake elevation (ft)",
-    "62615": "lake elevation (ft)",
-    "63160": "water level (ft)",
-    "00054": "reservoir storage (acre-ft)",
-}
-_STATISTICS = {"00001": "daily maximum", "00002": "daily minimum", "00003": "daily mean"}
-_CODED = re.compile(r"\w+?_(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?")
 # A USGS rating names its columns by their place in the equation.
 _RATING = {"INDEP": "gage height (ft)", "DEP": "discharge (cfs)", "SHIFT": "code", "STOR": "code"}
 
@@ -67,13 +52,6 @@ def rdb_tables(text: str) -> list[Table]:
 def _rdb_column(index: int, header: str, form: str, cells: list[Cell]) -> Column:
     holds: Holds = "numbers" if form == "n" else "stamps" if form == "d" else "text"
     meaning = meaning_of(_RATING.get(header, header))
-    if coded := _CODED.fullmatch(header):
-        words = _PARAMETERS.get(coded["parameter"])
-        meaning = meaning_of(words) if words else Meaning("other")
-        if coded["statistic"] == "00003":
-            meaning = replace(meaning, sampling="mean")
-        elif coded["statistic"] in _STATISTICS:
-            meaning = replace(meaning, subject="other")
     if header == "tz_cd":
         offsets = {zone: zone_offset(cell_text(zone)) for zone in set(cells)}
         spelled = {zone: zone if s is None else f"{s / 3600:+03.0f}:00" for zone, s in offsets.items()}
@@ -86,11 +64,7 @@ def rdb_series(tables: list[Table], source: SeriesSource) -> list[Series]:
     for table in tables:
         site = next((cell_text(c.cells[0]) for c in table.columns if c.header == "site_no"), "")
         for series in table_series(table, source):
-            coded = _CODED.fullmatch(series.name)
-            words = (
-                [_PARAMETERS.get(coded["parameter"]), _STATISTICS.get(coded["statistic"])] if coded else []
-            )
-            series = replace(series, aliases=(series.name, *filter(None, words), *series.aliases))
+            series = replace(series, aliases=(series.name, *(usgs_words(series.name) or ())))
             if len(tables) > 1:
                 series = replace(series, name=f"{site} {series.name}", number=len(offered) + 1)
             offered.append(series)

@@ -153,8 +153,8 @@ def _interval(spacing: Spacing, used: slice, times: Times, notes: list[str]) -> 
     if not times.complete:
         longest = used.start + int(periods.argmax())
         notes.append(
-            f"its readings are from {format_duration(periods.min())} to {format_duration(periods.max())} apart, "
-            f"the most after {times.text(longest)}. They were read as uneven, not as missing rows."
+            f"its readings are from {format_duration(periods.min())} to {format_duration(periods.max())} "
+            f"apart, the most after {times.text(longest)}. No row was taken to be missing."
         )
     return None
 

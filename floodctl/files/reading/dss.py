@@ -52,8 +52,6 @@ def dss_series(data: bytes, open_files: ExitStack) -> list[Series]:
     offered = []
     for number, path in enumerate(sorted(paths), 1):
         meaning = meaning_of(path.split("/")[3])
-        if re.search(r"-CUM\b", path.split("/")[3], re.IGNORECASE):
-            meaning = Meaning("other")
         series = Series(
             path, number, meaning, partial(_record, file, path, meaning), tuple(path.split("/")[2:4])
         )

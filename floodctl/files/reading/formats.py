@@ -15,7 +15,8 @@ from floodctl.files.reading.naming import match
 from floodctl.files.reading.pixml import pixml_series
 from floodctl.files.reading.records import Series
 from floodctl.files.reading.sources import SeriesSource, Source
-from floodctl.files.reading.table import Table, find_table
+from floodctl.files.reading.table import Table
+from floodctl.files.reading.table_finding import find_table
 from floodctl.files.reading.table_series import table_series
 
 

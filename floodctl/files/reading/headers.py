@@ -1,10 +1,11 @@
 """What the words of a header say: the quantity, which flow it is, its unit, and whether it is a mean."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from floodctl.files.reading.unit_names import FileUnit, Quantity, header_unit, plain
+from floodctl.files.reading.usgs_codes import usgs_words
 from floodctl.units import DAY, HOUR
 
 Role = Literal["inflow", "outflow", "local"]
@@ -34,13 +35,15 @@ def _words(english: str, chinese: str = "") -> re.Pattern[str]:
 # In order of precedence: "入库水位" and "inflow volume" name no flow.
 _NAMES: dict[Quantity, re.Pattern[str]] = {
     "level": _words(
-        r"(?:water)?levels?|stage|elev(?:ation)?|height|depth|head|wsel?|wl|\w*wasserstand|pegel\w*|cota|nivel"
+        r"(?:water)?levels?|stage|elev(?:ation)?|height|depth|head|wsel?|wl|rz|stg|ele"
+        r"|\w*wasserstand|pegel\w*|cota|nivel"
         r"|niveau|hauteur|waterstand|waterhoogte",
         "水位|高程|水深",
     ),
     "volume": _words(r"vol(?:umen?)?(?! flow)|stor(?:age)?|contents?|\w*inhalt", "库容|蓄水|蓄量|容积|水量"),
     "flow": _words(
-        r"(?:in|out|stream)?flows?|flowrate|disch(?:arge)?s?|releases?|q(?:in|out|obs|sim)|(?:ab|zu|durch)fluss"
+        r"(?:in|out|stream)?flows?|flowrate|disch(?:arge)?s?|releases?|q(?:in|out|obs|sim)|inq|otq"
+        r"|(?:ab|zu|durch)fluss"
         r"|d[eé]bit|debiet|caudal|vaz[aã]o|portata|afvoer",
         "流量|泄|入流|出流",
     ),
@@ -52,15 +55,16 @@ _HINTS: dict[Quantity, re.Pattern[str]] = {
 }
 _ROLES: dict[Role, re.Pattern[str]] = {
     "local": _words("local|lateral|tributary|incremental|flow-loc", "区间"),
-    "inflow": _words(r"inflows?|(?:flow|q)[-. ]?(?:res )?in(?! [a-z0-9])|zufluss", "入库|入流|来水|进库"),
-    "outflow": _words(r"outflows?|(?:flow|q)[-. ]?out|releases?|spill(?:way)?", "出库|出流|泄"),
+    "inflow": _words(r"inflows?|(?:flow|q)[-. ]?(?:res )?in(?! [a-z0-9])|inq|zufluss", "入库|入流|来水|进库"),
+    "outflow": _words(r"outflows?|(?:flow|q)[-. ]?(?:res )?out|otq|releases?|spill(?:way)?", "出库|出流|泄"),
 }
 _OTHER = _words(
     r"area|rain\w*|precip\w*|temp(?:erature)?|evap\w*|power|energy|velocity|sediment|percent|ratio|weight"
-    r"|probability|flags?|quality|qualifiers?|code|cd"
+    r"|probability|flags?|quality|qualifiers?|code|cd|(?<= )(?:id|no)$"
     r"|status|remarks?|notes?|comments?|lat(?:itude)?|lon(?:gitude)?",
     "面积|雨|温|蒸发|出力|流速|沙|备注|%",
 )
+_CUMULATIVE = _words("(?:ac)?cumulat(?:ive|ed) (?:in|out)?flow|flow(?:-in|-out)?-cum", "累[计积]入?库?流量")
 _INDEX = re.compile(
     r"ordinate|index|idx|no\.?|nr\.?|num(?:ber)?|id|i|n|#|row|(?:time ?)?step|period|unnamed: ?0"
     r"|序号?|编号|时段(?:序?号|数)?"
@@ -91,6 +95,10 @@ _MEMBER = re.compile(
 
 
 def meaning_of(header: str) -> Meaning:
+    if coded := usgs_words(header):
+        parameter, statistic = coded
+        meaning = meaning_of(f"{statistic} {parameter}")
+        return meaning if parameter and statistic in ("", "daily mean") else replace(meaning, subject="other")
     text = plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header))
     bare = without_unit(text)
     unit = header_unit(header)
@@ -99,21 +107,27 @@ def meaning_of(header: str) -> Meaning:
     # A bracket may hold the unit or a remark, so the words outside it come first.
     named = [quantity for quantity in named if _NAMES[quantity].search(bare)] or named
     subject: Subject | None
-    if _OTHER.search(bare) and not (
-        measured in named or (_ROLES["inflow"].match(bare) and measured == "flow")
-    ):
+    # The last word tells "power canal flow" from "flow quality".
+    ends_named = any(words.fullmatch(bare.rpartition(" ")[2]) for words in _NAMES.values())
+    if _CUMULATIVE.search(bare) or (_OTHER.search(bare) and not (measured in named or ends_named)):
         subject = "other"
     elif _INDEX.fullmatch(bare):
         subject = "time" if time_unit_of(text.removeprefix(bare)) else "index"
     elif named:
         subject = measured if measured in named else named[0]
-    elif _TIME.search(bare) and measured in (None, "level") and not _HINTS["flow"].search(bare):
+    elif measured in (None, "level") and _names_time(text):
         subject = "time"
     else:
         subject = measured or next((q for q, words in _HINTS.items() if words.search(bare)), None)
     role = next((role for role, words in _ROLES.items() if words.search(text)), None)
     sampling: Sampling | None = "instant" if _INSTANT.search(text) else "mean" if _MEAN.search(text) else None
     return Meaning(subject, role, unit, sampling)
+
+
+def _names_time(text: str) -> bool:
+    bare = without_unit(text)
+    timed = _TIME.search(bare) or re.search(r"[(\[](?:h|hrs?|hours?|min)[)\]]", text)
+    return bool(timed) and not _HINTS["flow"].search(bare)
 
 
 def without_unit(header: str) -> str:

@@ -81,7 +81,7 @@ def likely_decimal(cells: Sequence[Cell], row: int, doubtful: str, separator: st
         return "."
     texts = [cell.lstrip("+-") for cell in cells if isinstance(cell, str)]
     whole = [len(text.lstrip("0")) for text in texts if text.isdigit()]
-    if whole and max(whole) > 3:
+    if (whole and max(whole) > 3) or f"-999{mark}000" in cells:
         return mark
     # Beside a bare 879, 6,150 cannot be a decimal: a fixed format pads both, and a free one pads neither.
     if whole and any(mark in text and text.endswith("0") for text in texts):

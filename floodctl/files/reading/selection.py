@@ -52,7 +52,10 @@ def choose_series(
     if source.column is not None:
         found = named_series(offered, source.column)
         flows = [series for series in found if series.meaning.subject == quantity]
-        chosen = _only(_grouped(flows or found), f"column = {quoted(str(source.column))} fits several series")
+        chosen = _only(
+            _grouped(_candidates(flows, quantity, want) if flows else found),
+            f"column = {quoted(str(source.column))} fits several series",
+        )
     elif source.members == "all":
         chosen = _all_members(offered, want)
     elif source.members is not None:

@@ -8,7 +8,7 @@ from floodctl.errors import InputError
 from floodctl.files.reading.assembly import assemble, kind_of
 from floodctl.files.reading.description import SeriesDescription
 from floodctl.files.reading.formats import Document, Page
-from floodctl.files.reading.headers import Role
+from floodctl.files.reading.headers import Role, meaning_of
 from floodctl.files.reading.numerals import quoted
 from floodctl.files.reading.records import Record
 from floodctl.files.reading.selection import choose_series
@@ -36,6 +36,8 @@ def page_series(
         raise InputError("some members are means and some are instant values. Set kind, or members.", "kind")
     kind = kinds.pop()
     names = [series.name for series in chosen]
+    if quantity == "flow" and source.unit is None:
+        _refuse_titled_levels(names[0], records[0])
     found = _member_units(names, records, source, quantity, kind, notes)
     unit = found[0] or (units and default_unit(names[0], quantity, "unit", units, notes))
     if unit is None:
@@ -68,6 +70,16 @@ def page_series(
     )
     members = tuple(series.member or series.name for series in chosen) if len(chosen) > 1 else ()
     return replace(assembly.hydrograph, members=members), description
+
+
+def _refuse_titled_levels(name: str, record: Record) -> None:
+    subjects = {meaning_of(remark).subject for remark in record.remarks}
+    if record.meaning.subject is None and "level" in subjects and "flow" not in subjects:
+        raise InputError(
+            f"the text around {quoted(name)} speaks of a level, and a level cannot be used as a flow. "
+            "If it does hold a flow, set unit.",
+            "unit",
+        )
 
 
 def _member_units(

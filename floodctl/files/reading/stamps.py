@@ -54,7 +54,7 @@ _DATES = [
     )
 ]
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T]([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
-_CLOCK_ALONE = re.compile(rf"{_CLOCK} ?(?:[a-z]{{1,4}}|{_OFFSET})?")
+_CLOCK_ALONE = re.compile(rf"{_CLOCK} ?(?P<zone>[a-z]{{1,4}}|{_OFFSET})?")
 
 
 def zone_offset(zone: str) -> float | None:
@@ -92,6 +92,11 @@ def parse_clock(text: str) -> float | None:
     """Seconds in "8:30", "2:00 PM", "8时" or an elapsed "36:00". A bare number is not a clock."""
     match = _CLOCK_ALONE.fullmatch(" ".join(text[:40].lower().split()))
     return _clock_seconds(match) if match and (match["hour"] or match["noon"]) else None
+
+
+def clock_zone(text: str) -> str:
+    match = _CLOCK_ALONE.fullmatch(" ".join(text[:40].lower().split()))
+    return (match["zone"] or "") if match else ""
 
 
 def _clock_seconds(match: re.Match[str]) -> float | None:

@@ -14,7 +14,7 @@ from floodctl.files.reading.level_tables import has_times, read_sides
 from floodctl.files.reading.selection import choose_page, named_series
 from floodctl.files.reading.series import page_series
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
-from floodctl.files.reading.time_columns import find_layout
+from floodctl.files.reading.time_layout import find_layout
 from floodctl.files.reading.unit_names import Quantity
 from floodctl.units import SI
 

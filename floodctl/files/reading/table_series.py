@@ -12,11 +12,13 @@ from floodctl.files.reading.numerals import cell_text
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.table import Column, Table
-from floodctl.files.reading.time_columns import Layout, find_layout, read_times
+from floodctl.files.reading.time_columns import read_times
+from floodctl.files.reading.time_layout import Layout, find_layout
 from floodctl.files.reading.unit_names import header_unit, plain
 
 _MEMBER = re.compile(r"(?:ensemble ?)?member(?: ?(?:id|index))?|ensemble|ens|trace|reali[sz]ation|成员")
 _VARIABLE = re.compile(r"parameter(?: ?(?:id|name))?|variable|sensor type|要素")
+_VALUE = re.compile(r"value|result|数?值")
 _UNIT = re.compile(r"units?(?: of measure)?|单位")
 _LABEL = re.compile(
     r"(?:station|site|location|gauge|reservoir|sensor)(?: ?(?:id|no|name|code|num|number))?|schedule|scenario"
@@ -96,7 +98,8 @@ def _meaning(table: Table, column: Column) -> Meaning:
     if variable and meaning.subject is None:
         meaning = meaning_of(f"{cell_text(variable.cells[0])} {column.header}")
     units = next((c for c in table.columns if _is(c, _UNIT) and c.holds == "text"), None)
-    if units and meaning.unit is None and (column.number < units.number or variable):
+    value = next((c for c in table.columns if _is(c, _VALUE)), column)
+    if units and meaning.unit is None and column is value:
         names = sorted({plain(cell_text(cell)) for cell in units.cells} - {""})
         text = " and ".join(names)
         unit = (header_unit(text) if len(names) == 1 else None) or text

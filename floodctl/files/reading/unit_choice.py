@@ -5,8 +5,14 @@ from collections.abc import Sequence
 
 from floodctl.errors import InputError
 from floodctl.files.reading.numerals import quoted
-from floodctl.files.reading.unit_names import UNIT_NAMES, FileUnit, Quantity, header_unit, unit_setting
+from floodctl.files.reading.unit_names import UNIT_NAMES, FileUnit, Quantity, header_unit, plain, unit_setting
 from floodctl.units import Units
+
+# A figure with a unit, as in "crest at 338 m", says nothing about a column. A power of ten is no figure.
+_FIGURE = re.compile(
+    r"(?<![\d^,.a-z])(?!10{3,}\b|1,000\b|10\^|10[468] ?m3)\d[\d,.]* ?"
+    r"(?:thousand|million|[kt]?af\b|ac(?:re)?\b|h?m3?\b|ft|feet|k?cfs|cms|cubic|[米万亿])"
+)
 
 
 def stated_unit(
@@ -61,8 +67,7 @@ def _unit_in_remarks(
 ) -> FileUnit | None:
     """The unit in a line such as "Units: level m, storage 10^6 m3", if all such lines agree."""
     phrases = [p for remark in remarks for p in re.split(r"[;、。]|,(?!000)|(?<=[)\]])| and ", remark[:400])]
-    # A figure with a unit, as in "crest at 338 m", says nothing about a column.
-    labels = [phrase for phrase in phrases if not re.search(r"\d ?(?:m|ft|feet|米)\b(?![³3^])", phrase)]
+    labels = [phrase for phrase in phrases if not _FIGURE.search(plain(phrase))]
     found = {
         unit.label: unit
         for unit in map(header_unit, labels)

@@ -70,7 +70,7 @@ _POWER = r"(?:10 ?(?:\^|\*\*) ?|1(?:\.0)?e\+?0?|10(?=[3-9]))(?P<power>\d)"
 _WORD = r"(?P<word>thousand|tsd|million|mill|mio|billion)s?\.?|(?P<chinese>[十百千]?[万亿]|千)"
 _MULTIPLIER = rf"(?:[x×*] ?)?(?:{_POWER}|(?P<round>10{{2,9}}|10{{0,2}}(?:[, ]000)+)(?:'?s)?|{_WORD})"
 _PER = (
-    r" ?(?:/|per |每) ?(?P<per>s(?:ec(?:ond)?)?|min(?:ute)?|h(?:r|our)?|d(?:ay)?|[秒时日天])"
+    r"\.? ?(?:/|per |每) ?(?P<per>s(?:ec(?:ond)?)?|min(?:ute)?|h(?:r|our)?|d(?:ay)?|[秒时日天])"
     r"|[ .·*]?(?P<inverse>[sd])\^?-1"
 )
 _BASE = "|".join(f"(?P<base{index}>{base[0]})" for index, base in enumerate(_BASES))
@@ -78,10 +78,11 @@ _UNIT = re.compile(
     rf"(?<![a-z0-9^])(?:{_MULTIPLIER}(?: of)?[ ·*x×]{{0,3}})?(?:{_BASE})(?:{_PER})?(?![a-z0-9^])"
 )
 _LOOSE_MULTIPLIER = re.compile(
-    r"thousand|million|billion|hundred|lakh|crore|\b(?:mio|mil|mill|mln|mn|bn|tsd|k)\b|[万亿]"
-    r"|10 ?[\^?*]|\b1e\+?\d|[x×*] ?10|(?<![\d.])(?:1,?0|')00+s?\b"
+    r"thous|million|billion|hundred|lakh|crore|\b(?:mio|mil|mill|mln|mn|bn|tsd|k)\b|[万亿](?![\u4e00-\u9fff])"
+    r"|10 ?[\^?*]|\b10 \d\b|\b1?0?e\+?\d\b|[x×*] ?10|(?<![\w.])(?:1,?0|')00+s?\b(?![- ]?y)"
 )
-_FOREIGN = re.compile(r"[/^?]|\bper\b|(?<=[a-z])3\b|\b(?:gpm|mgd|mld|gal\w*|tmc\w*|mcft|sfd|dsf|mm|in)\b")
+_FOREIGN_NAME = re.compile(r"\b(?:gpm|mgd|mld|gal(?:lon)?s?|tmc\w*|mcft|sfd|dsf|mm)\b")
+_FOREIGN_BRACKET = re.compile(r"[/^?]|\bper\b|(?<=[a-z])3\b|^in$")
 _BRACKET = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
@@ -129,11 +130,12 @@ def header_unit(header: str) -> FileUnit | str | None:
             or _LOOSE_MULTIPLIER.search(text.replace(match[0], " ", 1))
             or re.match(r"/|per\b|每|[?\ufffd]|[a-z]+-1", after)
             or (prefixed and unit.quantity != "level")
+            or (unit.quantity == "volume" and part in brackets and before not in ("", "in", "unit:"))
         ):
             return header
         return unit
-    unclear = _LOOSE_MULTIPLIER.search(text) or any(_FOREIGN.search(part) for part in brackets)
-    return header if unclear else None
+    foreign = _FOREIGN_NAME.search(text) or any(_FOREIGN_BRACKET.search(part) for part in brackets)
+    return header if foreign or _LOOSE_MULTIPLIER.search(text) else None
 
 
 def _unit(match: re.Match[str]) -> FileUnit | None:
