@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from floodctl import __version__
+from floodctl.cli.batch import batch
 from floodctl.cli.example import example
 from floodctl.cli.inspect import inspect
 from floodctl.cli.route import route
@@ -19,6 +20,7 @@ from floodctl.errors import InputError
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(solve)
 app.command()(route)
+app.command()(batch)
 app.command()(inspect)
 app.command()(example)
 app.command()(validate)

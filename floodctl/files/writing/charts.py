@@ -15,7 +15,7 @@ from floodctl.units import HOUR
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7"
 GREY, INK = "#8A929B", "#1B2733"
 
-Style = Literal["bold", "line", "dashed", "area", "dots", "diamond", "square"]
+Style = Literal["bold", "line", "dashed", "area", "dots", "circle", "square", "triangle", "diamond", "cross"]
 
 
 @dataclass(frozen=True, eq=False)

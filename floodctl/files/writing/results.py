@@ -17,6 +17,12 @@ from floodctl.planning.plan import Plan
 from floodctl.planning.schedule import Schedule
 
 RECORD = "run.json"
+EVERY_FILE = (
+    RECORD,
+    *("front.csv", "schedules.csv", "fan.csv", "downstream.csv", "summary.txt"),
+    *(format.file for format in FORMATS.values()),
+)
+"""All that a run can write."""
 
 
 def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dict[str, bytes]:

@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 from floodctl.files.writing import account, charts
-from floodctl.files.writing.charts import Chart, Trace
 from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.releases import releases_table
+from floodctl.files.writing.sheet_charts import add_charts
 from floodctl.files.writing.sheets import ALARM, HEADER, add_table, new_workbook, write_text
 from floodctl.files.writing.tables import Table, downstream_table, fan_table, front_table, schedules_table
 from floodctl.planning.briefing import describe_conventional
@@ -16,11 +16,7 @@ from floodctl.planning.summary import summarise
 MAX_ROWS = 200_000
 """A table that is longer is left to the CSV files, and the summary says so."""
 
-_DATA = "Chart data"
 _TEXT_WIDTH = 78
-_CHART_SIZE = (720, 300)
-_LINE_WIDTHS = {"bold": 2.25, "line": 1.25, "dashed": 1.0, "area": 0.75}
-_MARKERS = {"dots": ("circle", 4), "diamond": ("diamond", 10), "square": ("square", 7)}
 
 
 def as_workbook(decision: Decision) -> bytes:
@@ -49,11 +45,8 @@ def as_workbook(decision: Decision) -> bytes:
         summary = _add_summary(book, decision, left_out)
         for name, table in tables.items():
             add_table(book, name, table, alarm=name in alarmed or not plan.feasible)
-        data: Table = {}
-        for place, make in enumerate((charts.flow_chart, charts.level_chart, charts.trade_off_chart)):
-            offset = {"y_offset": place * (_CHART_SIZE[1] + 10), "object_position": 3}
-            summary.insert_chart(0, 3, _native_chart(book, make(decision), data), offset)
-        add_table(book, _DATA, data)
+        drawn = (charts.flow_chart(decision), charts.level_chart(decision), charts.trade_off_chart(decision))
+        add_charts(book, summary, 3, drawn)
     return content.getvalue()
 
 
@@ -108,51 +101,3 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
 def _lines(text: str, width: int) -> int:
     """Rows do not grow by themselves. A character beyond Latin may be twice as wide."""
     return min(max(1, math.ceil(sum(1 + (ord(letter) > 0x2E7F) for letter in text) / width)), 20)
-
-
-def _native_chart(book: Any, chart: Chart, data: Table) -> Any:
-    """Its points are added to `data`."""
-    native = book.add_chart({"type": "scatter", "subtype": "straight"})
-    for trace in chart.traces:
-        column, count = len(data), len(trace.x)
-        data[f"{chart.title}: {trace.label}, x"] = trace.x.tolist()
-        data[f"{chart.title}: {trace.label}, y"] = trace.y.tolist()
-        x, y = ([_DATA, 1, own, count, own] for own in (column, column + 1))
-        native.add_series({"name": trace.label, "categories": x, "values": y, **_look(trace)})
-    for axis, name, set_axis in (
-        ("x", chart.x_label, native.set_x_axis),
-        ("y", chart.y_label, native.set_y_axis),
-    ):
-        ticks = charts.ticks(chart, "x" if axis == "x" else "y").tolist()
-        size = ticks[1] - ticks[0]
-        set_axis(
-            {
-                "name": name,
-                "name_font": {"bold": False},
-                "min": ticks[0],
-                "max": chart.hours if axis == "x" and chart.hours else ticks[-1],
-                "major_unit": size,
-                "num_format": "#,##0" if size >= 1 else "General",
-                "label_position": "low",
-                "major_gridlines": {"visible": True, "line": {"color": "#E3E6EA"}},
-            }
-        )
-    native.set_title({"name": chart.title, "name_font": {"size": 12}})
-    native.set_legend({"position": "bottom"})
-    native.set_size({"width": _CHART_SIZE[0], "height": _CHART_SIZE[1]})
-    return native
-
-
-def _look(trace: Trace) -> dict[str, Any]:
-    colour = {"color": trace.colour}
-    if trace.style in _MARKERS:
-        shape, size = _MARKERS[trace.style]
-        return {
-            "line": {"none": True},
-            "marker": {"type": shape, "size": size, "fill": colour, "border": colour},
-        }
-    dash = "dash" if trace.style == "dashed" else "solid"
-    return {
-        "line": {**colour, "width": _LINE_WIDTHS[trace.style], "dash_type": dash},
-        "marker": {"type": "none"},
-    }

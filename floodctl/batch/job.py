@@ -1,0 +1,91 @@
+"""One run as a worker does it. All that it needs arrives in the job, and all that it makes goes back."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from floodctl import __version__
+from floodctl.batch.runs import Run, digest
+from floodctl.batch.workers import Failure
+from floodctl.files.writing.formats import export_warnings, parse_formats
+from floodctl.files.writing.results import result_files
+from floodctl.files.writing.tables import broken_keys
+from floodctl.planning.briefing import brief
+from floodctl.planning.plan import Plan
+from floodctl.planning.scenario import Scenario
+from floodctl.planning.solve import solve
+from floodctl.planning.summary import peak_cut_percent
+
+
+@dataclass(frozen=True)
+class Result:
+    """The recommended schedule's figures, in SI. Runs at the same `reservoir` share a plot."""
+
+    name: str
+    reservoir: str
+    units: Literal["si", "us"]
+    algorithm: str
+    seed: int
+    start_level: float
+    max_level: float
+    peak_inflow: float
+    peak_level: float
+    peak_discharge: float
+    peak_downstream: float | None
+    end_level: float
+    peak_cut_percent: float | None
+    gap_percent: float | None
+    broken_limits: str
+    diagnosis: str | None
+    warnings: int
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    run: Run
+    scenario: Scenario | Failure
+    formats: tuple[str, ...]
+    version: str = __version__
+
+    @property
+    def key(self) -> str:
+        """Of all that the results depend on. Empty if the inputs could not be read."""
+        if isinstance(self.scenario, Failure):
+            return ""
+        checksums = [file.sha256 for file in self.scenario.inputs]
+        return digest([self.scenario.settings, checksums, self.formats, self.version])
+
+
+def do_job(job: Job) -> tuple[Result, dict[str, bytes]] | Failure:
+    if isinstance(job.scenario, Failure):
+        return job.scenario
+    if job.version != __version__:
+        return Failure("InputError", f"A worker has floodctl {__version__}. Install {job.version} on it.")
+    parse_formats(job.formats)  # A cluster's worker may lack an extra that this computer has.
+    plan = solve(job.scenario)
+    return _result(plan, job.formats), result_files(plan, brief(plan), job.formats)
+
+
+def _result(plan: Plan, formats: tuple[str, ...]) -> Result:
+    scenario, schedule, diagnosis = plan.scenario, plan.recommended, plan.diagnosis
+    cut, gap = peak_cut_percent(plan.model, schedule), plan.gaps[plan.choice.recommended]
+    place = [scenario.curve.volumes.tolist(), scenario.max_level, scenario.units.name, scenario.flow_name]
+    return Result(
+        name=scenario.name,
+        reservoir=digest(place)[:12],
+        units="us" if scenario.units.name == "us" else "si",
+        algorithm=scenario.search.algorithm,
+        seed=scenario.search.seed,
+        start_level=scenario.start_level,
+        max_level=scenario.max_level,
+        peak_inflow=plan.model.peak_inflow,
+        peak_level=schedule.peak_level,
+        peak_discharge=schedule.peak_discharge,
+        peak_downstream=None if schedule.downstream is None else schedule.peak_flow,
+        end_level=schedule.end_level,
+        peak_cut_percent=None if math.isnan(cut) else cut,
+        gap_percent=None if math.isnan(gap) else gap,
+        broken_limits=broken_keys(schedule),
+        diagnosis=diagnosis and f"{diagnosis.headline} {diagnosis.conflict}".strip(),
+        warnings=len(plan.warnings) + len(export_warnings(formats, plan)),
+    )
