@@ -7,6 +7,7 @@ Each region is adapted apart, on `offsets`: scaled objectives, measured from its
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -30,7 +31,7 @@ Redirect = Callable[[Floats, Floats, int], tuple[Ints, Ints]]
 
 def adaw_eral(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
     run = Run(problem, settings, rng, eral.OPTIONS)
-    regions = [rows for rows in eral.region_rows(run) if len(rows)]
+    regions = [rows for rows in run.region_rows if len(rows)]
     archives = [take(run.first, np.arange(0)) for _ in regions]
 
     def adapt(
@@ -43,8 +44,8 @@ def adaw_eral(problem: Problem, settings: Settings, rng: np.random.Generator) ->
             archives[number] = take(archive, thin_by_niche(archive.objectives, 2 * len(rows)))
         if run.generation < eral.adaptation_generation(run):
             return population, subproblems
-        augmentation = subproblems.augmentation
-        return _redirect(run, population, subproblems, archives, lambda *given: adaw(*given, augmentation))
+        redirect = partial(adaw, augmentation=subproblems.augmentation)
+        return _redirect(run, population, subproblems, archives, redirect)
 
     yield from eral.two_phases(run, adapt)
 
@@ -64,7 +65,7 @@ def adapt_eral(problem: Problem, settings: Settings, rng: np.random.Generator) -
         best = nondominated(pool.objectives, pool.violations)
         is_free = square_distances(pool.objectives[best], population.objectives).min(axis=1) > 0
         free = take(pool, best[is_free])
-        targets = [_usable(free, subproblems.origins[rows[0]]) for rows in eral.region_rows(run) if len(rows)]
+        targets = [_usable(free, subproblems.origins[rows[0]]) for rows in run.region_rows if len(rows)]
         return _redirect(run, population, subproblems, targets, redirect)
 
     yield from eral.two_phases(run, adapt)
@@ -104,7 +105,7 @@ def undeveloped(archive: Floats, held: Floats) -> Ints:
     """The archive's rows that have nothing `held` nearer than its median spacing."""
     extent = _extent(archive)
     spacing = np.median(np.sqrt(square_gaps(archive / extent).min(axis=1)))
-    return (np.sqrt(square_distances(archive / extent, held / extent).min(axis=1)) >= spacing).nonzero()[0]
+    return np.flatnonzero(np.sqrt(square_distances(archive / extent, held / extent).min(axis=1)) >= spacing)
 
 
 def thin_by_niche(points: Floats, count: int) -> Ints:
@@ -122,7 +123,7 @@ def thin_by_niche(points: Floats, count: int) -> Ints:
         crowded = room.argmin()
         room -= logarithms[crowded]
         room[crowded] = np.inf
-    return np.isfinite(room).nonzero()[0]
+    return np.flatnonzero(np.isfinite(room))
 
 
 def _extent(points: Floats) -> Floats:
@@ -141,7 +142,7 @@ def _redirect(
     run: Run, population: Population, subproblems: Subproblems, targets: list[Population], redirect: Redirect
 ) -> tuple[Population, Subproblems]:
     adapted, adapted_weights = take(population, np.arange(0)), []
-    for rows, found in zip(eral.region_rows(run), targets, strict=False):
+    for rows, found in zip(run.region_rows, targets, strict=False):
         members = joined(take(population, rows), found)
         offsets = (members.objectives - subproblems.origins[rows[0]]) / run.span
         toward = directions_of(

@@ -19,22 +19,23 @@ from floodctl.search.spacing import square_gaps
 
 OPTIONS = {"threshold": Option(0.0, FROM_ZERO), "translate": Option(True)}
 LEAST_ACCEPTANCE = 0.0002  # ε of eq. 5
+_NEVER = 2**63 - 1
 
 
 def maoea_css(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
     """Algorithm 1."""
     run = Run(problem, settings, rng, OPTIONS, guided=False)
     population = run.first
+    angles = _chords(run.scaled(population.objectives)).min(axis=1)
     yield run.snapshot(population)
     for _ in range(run.generations):
         scaled = run.scaled(population.objectives)
         favoured = scaled if run.options["translate"] else population.objectives / run.span
-        angles = _chords(scaled).min(axis=1)
         parents = select_parents(convergence(scaled, favoured), angles, population.violations, rng)
         children = run.breed(population.variables, parents)
         objectives, violations = pooled_scores(children, population)
         rows = contenders(violations, run.size)
-        kept = select_survivors(run.scaled(objectives[rows]), run.size, run.options["threshold"])
+        kept, angles = select_survivors(run.scaled(objectives[rows]), run.size, run.options["threshold"])
         population = gather(children, population, rows[kept])
         if run.review_is_due():
             run.rescale(population.objectives)
@@ -60,17 +61,22 @@ def select_parents(asf: Floats, angles: Floats, violations: Floats, rng: np.rand
     tied = violations[second] == violations[first]
     winners = np.where(np.where(tied, is_better, violations[second] < violations[first]), second, first)
     accepted = rng.random((size, 3)) < 1 - ranks[winners] / size + LEAST_ACCEPTANCE
-    return np.where(accepted, winners, anyone)
+    return np.asarray(np.where(accepted, winners, anyone))
 
 
-def select_survivors(scaled: Floats, count: int, threshold: float) -> Ints:
-    """Step 4: the `count` rows left when one of the two closest in angle is removed, again and again."""
+def select_survivors(scaled: Floats, count: int, threshold: float) -> tuple[Ints, Floats]:
+    """Step 4: the `count` rows left when one of the two closest in angle is removed, again and again.
+
+    With them comes the least angle of each to another of them, for the next mating.
+    """
     chords = _chords(scaled)
     nearest = chords.argmin(axis=1)
     absent = np.zeros(len(scaled))
     lengths = np.linalg.norm(scaled, axis=1)
-    _eliminate(chords, nearest, chords[np.arange(len(scaled)), nearest], lengths, threshold, count, absent)
-    return (absent == 0).nonzero()[0]
+    gaps = chords[np.arange(len(scaled)), nearest]
+    _eliminate(chords, nearest, gaps, lengths, threshold, count, absent)
+    kept = (absent == 0).nonzero()[0]
+    return kept, gaps[kept]
 
 
 def _chords(scaled: Floats) -> Floats:
@@ -79,11 +85,15 @@ def _chords(scaled: Floats) -> Floats:
 
 @kernel
 def _least(values: Floats, absent: Floats, skipped: int) -> int:
-    found, best = skipped, math.inf
+    """The place of the least. Floats from 0 up sort as their bits do, and integers scan in vectors."""
+    best = _NEVER
     for place in range(len(values)):
-        if values[place] + absent[place] < best and place != skipped:
-            found, best = place, values[place]
-    return found
+        bits = int(np.float64(values[place] + absent[place]).view(np.int64))
+        best = min(best, bits if place != skipped else _NEVER)
+    for place in range(len(values)):
+        if np.float64(values[place] + absent[place]).view(np.int64) == best and place != skipped:
+            return place
+    return skipped
 
 
 @kernel
@@ -104,3 +114,6 @@ def _eliminate(
             next_one, next_other = _least(chords[one], absent, other), _least(chords[other], absent, one)
             goes = chords[one, next_one] < chords[other, next_other]
         absent[one if goes else other] = math.inf
+    for one in range(len(gaps)):
+        if absent[one] == 0 and absent[nearest[one]] > 0:
+            gaps[one] = chords[one, _least(chords[one], absent, one)]

@@ -6,23 +6,31 @@ import numpy as np
 
 from floodctl.arrays import Bools, Floats, Ints
 from floodctl.compiled import kernel
+from floodctl.search.problem import Population
 
 
 def nondominated(objectives: Floats, violations: Floats) -> Ints:
-    """The rows that no other beats. Of equal rows only one is kept.
+    """The rows that no other beats. Of equal rows only the last is kept.
 
     In two objectives they come in order of the first.
     """
     rows = (violations == violations.min(initial=np.inf)).nonzero()[0]
     if len(rows) < 2:
-        return rows
+        return np.asarray(rows)
     if len(rows) < len(violations):
         objectives = objectives.take(rows, axis=0)
     if objectives.shape[1] == 2:
-        return rows[_staircase(objectives[:, 0], objectives[:, 1])]
+        order = np.empty(len(rows), np.int64)
+        return np.asarray(rows[order[: _staircase(np.ascontiguousarray(objectives), order)]])
     beaten = np.zeros(len(rows), np.bool_)
     _mark_beaten(objectives.T.copy(), beaten)
-    return rows[~beaten]
+    return np.asarray(rows[~beaten])
+
+
+def feasible_front(population: Population) -> Floats:
+    """The objectives of the members that are feasible and non-dominated. There may be none."""
+    best = nondominated(population.objectives, population.violations)
+    return np.asarray(population.objectives[best[population.violations[best] == 0]])
 
 
 def fronts(objectives: Floats, violations: Floats) -> Iterator[Ints]:
@@ -34,17 +42,41 @@ def fronts(objectives: Floats, violations: Floats) -> Iterator[Ints]:
         rest = np.delete(rest, front)
 
 
-def _staircase(firsts: Floats, seconds: Floats) -> Ints:
-    """In order of the first objective, each new low of the second; of those level in the first, the last."""
-    order = firsts.argsort()
-    lows = np.minimum.accumulate(seconds[order])
-    keep = np.ones(len(order), np.bool_)
-    np.less(lows[1:], lows[:-1], out=keep[1:])
-    order = order[keep]
-    steps = firsts[order]
-    keep = np.ones(len(order), np.bool_)
-    np.less(steps[:-1], steps[1:], out=keep[:-1])
-    return order[keep]
+@kernel
+def _staircase(objectives: Floats, order: Ints) -> int:
+    """Put the non-dominated rows at the head of `order`, and count them.
+
+    Rows are sorted by the first objective, roughly into buckets and then finely by insertion,
+    which is several times quicker than a general sort. Each new low of the second is then a step.
+    """
+    count = len(order)
+    low = high = objectives[0, 0]
+    starts = np.empty(count + 1, np.int64)
+    for row in range(count):
+        low, high = min(low, objectives[row, 0]), max(high, objectives[row, 0])
+        starts[row] = 0
+    scale = (count - 1) / max(high - low, 1e-290)
+    for row in range(count):
+        starts[int((objectives[row, 0] - low) * scale)] += 1
+    for bucket in range(1, count):
+        starts[bucket] += starts[bucket - 1]
+    for row in range(count):
+        bucket = int((objectives[row, 0] - low) * scale)
+        starts[bucket] -= 1
+        order[starts[bucket]] = row
+    for filled in range(1, count):
+        row, place = order[filled], filled
+        while place > 0 and objectives[order[place - 1], 0] > objectives[row, 0]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = row
+    steps = 1
+    for place in range(1, count):
+        row, step = order[place], order[steps - 1]
+        if objectives[row, 1] < objectives[step, 1]:
+            steps += objectives[row, 0] > objectives[step, 0]
+            order[steps - 1] = row
+    return steps
 
 
 @kernel

@@ -10,16 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodctl.arrays import Floats, Ints
+from floodctl.arrays import Floats
 from floodctl.search import subproblems as scalar
-from floodctl.search.dominance import nondominated
+from floodctl.search.dominance import feasible_front
 from floodctl.search.options import SHARE, Option
 from floodctl.search.populations import gather, joined, pooled_scores
-from floodctl.search.preference import box, region_sizes
+from floodctl.search.preference import box, widest_gaps
 from floodctl.search.problem import Case, Population, Preference, Problem, Settings, Snapshot
 from floodctl.search.run import Run
 from floodctl.search.subproblems import Subproblems, breed_nearby, first_holders, pick_in_turn, rays
-from floodctl.search.weights import even_weights
+from floodctl.search.weights import directions_of, even_weights
 
 OPTIONS = {
     **scalar.OPTIONS,
@@ -32,7 +32,7 @@ WORDS = {
     Case.NEITHER: "neither your aspiration nor your reservation can be met; these come nearest",
     Case.BOTH: "your aspiration can be met, and these meet or better it",
     Case.RESERVATION: "your aspiration cannot be met; your reservation can",
-    Case.NARROW: "your aspiration cannot be met; your reservation can, but little or nothing lies between them",
+    Case.NARROW: "your aspiration cannot be met; your reservation can, but little lies between the two",
 }
 _POINTS_MET = {Case.NEITHER: 0, Case.NARROW: 1, Case.RESERVATION: 1, Case.BOTH: 2}
 TOLERANCE = 1e-9  # of the span: rounding does not decide whether a point is met
@@ -49,8 +49,8 @@ def eral(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iter
 def two_phases(run: Run, adaptation: Adaptation | None = None) -> Iterator[Snapshot]:
     """Algorithm 1. Algorithms 2 to 4 differ from its first phase only in the reference point."""
     switch = first_phase_length(run)
-    sizes = region_sizes(run.size, len(run.preferences))
-    even = np.concatenate([even_weights(len(run.span), size) for size in sizes])
+    sizes = [len(rows) for rows in run.region_rows]
+    even = np.concatenate([_weights(run, *pair) for pair in zip(run.preferences, sizes, strict=True)])
     references = [_within_front(run, region.reservation) for region in run.preferences]
     subproblems = aimed(run, off_boundary(run, even), np.repeat(references, sizes, axis=0))
     population = first_holders(run, subproblems)
@@ -80,21 +80,15 @@ def adaptation_generation(run: Run) -> int:
     return switch + math.ceil((run.generations - switch) / 10)
 
 
-def region_rows(run: Run) -> list[Ints]:
-    """The subproblems of each region."""
-    ends = np.cumsum(region_sizes(run.size, len(run.preferences)))
-    return np.split(np.arange(run.size), ends[:-1])
-
-
 def off_boundary(run: Run, weights: Floats) -> Floats:
     """Directions with no share below WASF-GA's ε."""
     least = min(float(run.options["least_weight"]), 1 / weights.shape[1])
-    return least + (1 - weights.shape[1] * least) * weights
+    return np.asarray(least + (1 - weights.shape[1] * least) * weights)
 
 
 def aimed(run: Run, weights: Floats, origins: Floats) -> Subproblems:
     """Eq. 2's subproblems. Neighbours are sought within a region, since each has its own origin."""
-    apart = np.concatenate([np.full(len(rows), 2.0 * number) for number, rows in enumerate(region_rows(run))])
+    apart = np.concatenate([np.full(len(rows), 2.0 * number) for number, rows in enumerate(run.region_rows)])
     return rays(run, weights, origins, np.column_stack((weights, apart)))
 
 
@@ -114,16 +108,28 @@ def diagnose(front: Floats, preference: Preference, span: Floats, widen: bool) -
     aspiration = box(preference, span)[0] if widen else preference.aspiration
     if len(between) < 2:  # Aiming at a single solution would collapse the search onto it.
         return Case.RESERVATION if len(between) else Case.NARROW, aspiration
-    gap = np.diff(np.sort(front[acceptable], axis=0), axis=0).max(axis=0) if widen else 0.0
+    gap = widest_gaps(front[acceptable]) if widen else 0.0
     return Case.RESERVATION, np.maximum(between.min(axis=0) - gap, aspiration)
+
+
+def _weights(run: Run, preference: Preference, count: int) -> Floats:
+    """Even directions. With `recheck`, the nearest is turned onto the line through the two points.
+
+    The best solution on that line settles the case. In many objectives all the others may miss it.
+    """
+    weights = even_weights(len(run.span), count)
+    if run.options["recheck"] and count > 0:
+        line = _within_front(run, preference.reservation) - _within_front(run, preference.aspiration)
+        direction = directions_of(line / run.span)
+        weights[((weights - direction) ** 2).sum(axis=1).argmin()] = direction
+    return weights
 
 
 def _review(
     run: Run, population: Population, cases: tuple[Case, ...], references: list[Floats]
 ) -> tuple[Case, ...]:
     """Each region's case, with `references` moved to suit. A point once met stays met."""
-    best = nondominated(population.objectives, population.violations)
-    front = population.objectives[best[population.violations[best] == 0]]
+    front = feasible_front(population)
     reviewed = []
     for number, preference in enumerate(run.preferences):
         case, reference = diagnose(front, preference, run.span, run.options["widen"])

@@ -37,7 +37,7 @@ def tournaments(pool: Population, beams: Beams, count: int, rng: np.random.Gener
     first, second = rng.integers(len(ranks), size=(2, count, 3))
     tied = ranks[second] == ranks[first]
     second_wins = np.where(tied, distances[second] < distances[first], ranks[second] < ranks[first])
-    return np.where(second_wins, second, first)
+    return np.asarray(np.where(second_wins, second, first))
 
 
 def thin_by_crowding(points: Floats, count: int) -> Ints:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.search.preference import region_sizes
 from floodctl.search.weights import divisions_within, even_weights, lattice_size
 
 ON_BOUNDARY = 1e-6  # ε of eq. 11
@@ -35,7 +34,7 @@ def map_weights(weights: Floats, divisions: int, pivot: Floats, extent: float, k
         factors[inside] = (1 - (1 - reach[inside]) ** power) / reach[inside]
     else:
         factors[inside] = extent
-    return pivot + factors[:, np.newaxis] * (weights - pivot)
+    return np.asarray(pivot + factors[:, np.newaxis] * (weights - pivot))
 
 
 def biased_weights(count: int, pivot: Floats, extent: float, keep_boundary: bool) -> Floats:
@@ -49,7 +48,7 @@ def biased_weights(count: int, pivot: Floats, extent: float, keep_boundary: bool
         factors = (
             (1.0, min(2 * extent, (1 + extent) / 2), extent) if keep_boundary else extent / np.arange(1, 4)
         )
-        sizes = region_sizes(count - (count % LAYERS > 0), LAYERS)
+        sizes = [(count - (count % LAYERS > 0) + layer) // LAYERS for layer in range(LAYERS)]
         layers = [
             pivot + f * (even_weights(objectives, n) - pivot) for f, n in zip(factors, sizes, strict=True)
         ]

@@ -11,12 +11,9 @@ from floodctl.errors import InputError, suggest
 
 @dataclass(frozen=True)
 class Option:
-    """A switch if its default is a bool; else one of `words`, or a number within `limits`.
+    """A switch if its default is a bool; else one of `words`, or a number within `limits`."""
 
-    A default of None leaves the value to the algorithm, which works it out from the population.
-    """
-
-    default: float | str | bool | None
+    default: float | str | bool
     limits: tuple[float, float] | None = None
     words: tuple[str, ...] = ()
     whole: bool = False

@@ -1,6 +1,7 @@
 """pMOEA/D: MOEA/D with biased weight adjustment inspired by user preference (Ma et al., 2016)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from floodctl.search.weights import directions_of, even_weights
 OPTIONS = {
     **REPLACING_OPTIONS,
     **light_beams.OPTIONS,
+    "neighbours": replace(REPLACING_OPTIONS["neighbours"], default=10),
     "adjusted_share": Option(0.1, (0.0, 0.5)),
     "adjustments": Option(30, FROM_ONE, whole=True),
 }

@@ -1,6 +1,7 @@
 """What one `Preference` means to each algorithm. `span` is the front's range in each objective."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,9 +64,21 @@ def pivot_and_extent(
     return _shares(least), max(1.0 - float(least.sum()), NARROWEST / 2)
 
 
-def region_sizes(size: int, regions: int) -> list[int]:
-    """`size` shared out as evenly as it can be."""
-    return [size // regions + (region < size % regions) for region in range(regions)]
+def tightened(preference: Preference, front: Floats, span: Floats) -> Preference:
+    """The box cut down to the part that `front` passes through, with its widest gap to spare."""
+    low, high = box(preference, span)
+    inside = front[((front >= low) & (front <= high)).all(axis=1)]
+    if len(inside) == 0 or len(front) < 2:
+        return preference
+    spare = widest_gaps(front)
+    low, high = np.maximum(inside.min(axis=0) - spare, low), np.minimum(inside.max(axis=0) + spare, high)
+    return replace(preference, aspiration=low, reservation=high)
+
+
+def widest_gaps(front: Floats) -> Floats:
+    """In each objective, the widest step between the values of two or more rows."""
+    gaps: Floats = np.diff(np.sort(front, axis=0), axis=0).max(axis=0)
+    return gaps
 
 
 def check_preferences(preferences: Sequence[Preference], objective_count: int, population: int) -> None:
@@ -93,7 +106,7 @@ def check_preferences(preferences: Sequence[Preference], objective_count: int, p
 
 
 def _width(preference: Preference) -> Floats:
-    return np.asarray(preference.reservation, dtype=float) - preference.aspiration
+    return np.asarray(np.asarray(preference.reservation, dtype=float) - preference.aspiration)
 
 
 def _positive(span: Floats) -> Floats:

@@ -24,6 +24,7 @@ class Run:
     """One search under way.
 
     `first` is the first population, of `size` members, and `generations` more fit in the budget.
+    `region_rows` shares the members out among the preferences.
     `ideal` is the problem's, or else the best seen of each objective, lowered in place.
     Differences of objectives are divided by `span` before they are compared.
     """
@@ -40,11 +41,12 @@ class Run:
         self.problem = problem
         self.options = read_options(settings.options, {**OPTIONS, **options})
         self.preferences = settings.preferences if guided else ()
+        _check(problem, settings)
         bounds = np.array([problem.lower, problem.upper], dtype=float)
-        _check(bounds, settings)
         if guided:
             check_preferences(self.preferences, problem.objective_count, settings.population)
         self.size = int(min(settings.population, settings.evaluations))
+        self.region_rows = np.array_split(np.arange(self.size), max(len(self.preferences), 1))
         self.generations = int(settings.evaluations) // self.size - 1
         self.generation = 0
         self.seeds = seeds(rng)
@@ -89,7 +91,7 @@ class Run:
             self.span = np.where(width > 1e-9 * np.maximum(np.abs(low), np.abs(high)), width, self.span)
 
     def scaled(self, objectives: Floats) -> Floats:
-        return (objectives - self.ideal) / self.span
+        return np.asarray((objectives - self.ideal) / self.span)
 
     def _evaluate(self, variables: Floats) -> Population:
         objectives, violations = self.problem.evaluate(variables)
@@ -108,7 +110,7 @@ class Run:
         return Population(variables, objectives, violations)
 
 
-def _check(bounds: Floats, settings: Settings) -> None:
+def _check(problem: Problem, settings: Settings) -> None:
     if settings.evaluations < 1:
         raise InputError(f"evaluations is {settings.evaluations}. Give 1 or more.", "search.evaluations")
     if not SMALLEST_POPULATION <= settings.population <= LARGEST_POPULATION:
@@ -116,8 +118,16 @@ def _check(bounds: Floats, settings: Settings) -> None:
             f"population is {settings.population}. Give {SMALLEST_POPULATION} to {LARGEST_POPULATION}.",
             "search.population",
         )
-    if not (bounds.size and np.isfinite(bounds).all() and (bounds[0] <= bounds[1]).all()):
-        raise InputError("The problem needs variables, with finite bounds and no lower above its upper.")
+    widths = (
+        np.subtract(problem.upper, problem.lower) if len(problem.lower) == len(problem.upper) else np.empty(0)
+    )
+    if not (len(widths) and np.isfinite(widths).all() and np.min(widths) >= 0):
+        raise InputError("Give each variable of the problem two finite bounds, and no lower above its upper.")
+    for name, end in (("ideal", problem.ideal), ("nadir", problem.nadir)):
+        if end is not None and (np.shape(end) != (problem.objective_count,) or not np.isfinite(end).all()):
+            raise InputError(
+                f"Give the problem's {name} as {problem.objective_count} finite numbers, or none."
+            )
 
 
 def _first_variables(bounds: Floats, size: int, start: Floats | None, rng: np.random.Generator) -> Floats:

@@ -23,7 +23,7 @@ def thin(points: Floats, count: int) -> Ints:
     """The `count` rows left when the one of least vicinity distance is removed, again and again."""
     absent = np.zeros(len(points))
     _respace(points.T.copy(), absent, len(points), count - len(points), *_scratch(points))
-    return (absent == 0).nonzero()[0]
+    return np.flatnonzero(absent == 0)
 
 
 def thin_front(points: Floats, count: int) -> Ints:
@@ -33,18 +33,8 @@ def thin_front(points: Floats, count: int) -> Ints:
     """
     if points.shape[1] != 2 or count < 2:
         return thin(points, count)
-    steps = points[1:] - points[:-1]
-    steps *= steps
-    gaps = np.sqrt(steps[:, 0] + steps[:, 1])
-    for _ in range(3):  # A break in the front counts as one length, however wide.
-        np.minimum(gaps, gaps.sum() / (count - 1), out=gaps)
-    along = np.zeros(len(points))
-    gaps.cumsum(out=along[1:])
-    turns = np.arange(count)
-    spare = along.searchsorted(turns * (along[-1] / (count - 1))) - turns
-    spare[-1] = len(points)
-    # No row is taken twice, and enough are left for the turns to come.
-    rows: Ints = np.minimum(np.maximum.accumulate(spare), len(points) - count) + turns
+    rows = np.empty(count, np.int64)
+    _cut_line(points, rows)
     return rows
 
 
@@ -54,7 +44,7 @@ def fill(points: Floats, candidates: Floats, count: int) -> Ints:
     absent = np.zeros(len(pool))
     absent[: len(candidates)] = np.inf
     _respace(pool.T.copy(), absent, len(candidates), count, *_scratch(pool))
-    return (absent[: len(candidates)] == 0).nonzero()[0]
+    return np.flatnonzero(absent[: len(candidates)] == 0)
 
 
 def _scratch(points: Floats) -> tuple[Floats, Floats, Floats, Ints]:
@@ -144,7 +134,7 @@ def _respace(
 
 def square_distances(points: Floats, others: Floats) -> Floats:
     """A row for each of `points`, a column for each of `others`."""
-    squares = np.zeros((len(points), len(others)))
+    squares = np.empty((len(points), len(others)))
     _add_squares(np.ascontiguousarray(points), others.T.copy(), squares)
     return squares
 
@@ -157,8 +147,34 @@ def square_gaps(points: Floats) -> Floats:
 
 
 @kernel
+def _cut_line(points: Floats, rows: Ints) -> None:
+    last, pieces = len(points) - 1, len(rows) - 1
+    gaps = np.empty(last)
+    for row in range(last):
+        across, down = points[row + 1, 0] - points[row, 0], points[row + 1, 1] - points[row, 1]
+        gaps[row] = math.sqrt(across * across + down * down)
+    piece = math.inf
+    for _ in range(4):  # A break in the front counts as one piece, however wide.
+        length = 0.0
+        for row in range(last):
+            gaps[row] = min(gaps[row], piece)
+            length += gaps[row]
+        piece = length / pieces
+    row, along = 0, 0.0
+    for turn in range(pieces):
+        # No row is taken twice, and enough are left for the turns to come.
+        while row < last - pieces + turn and along + gaps[row] / 2 < turn * piece:
+            row, along = row + 1, along + gaps[row]
+        rows[turn] = row
+        row, along = row + 1, along + gaps[row]
+    rows[pieces] = last
+
+
+@kernel
 def _add_squares(points: Floats, columns: Floats, squares: Floats) -> None:
     for point in range(len(points)):
+        for other in range(columns.shape[1]):
+            squares[point, other] = 0.0
         for k in range(len(columns)):
             centre = points[point, k]
             for other in range(columns.shape[1]):

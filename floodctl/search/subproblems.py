@@ -12,6 +12,7 @@ import numpy as np
 from floodctl.arrays import Bools, Floats, Ints
 from floodctl.compiled import inlined, kernel
 from floodctl.search.chance import draw
+from floodctl.search.matching import stable_matching
 from floodctl.search.options import FROM_ONE, SHARE, Option
 from floodctl.search.populations import gather, take
 from floodctl.search.problem import Population
@@ -60,7 +61,10 @@ def first_holders(run: Run, subproblems: Subproblems) -> Population:
     """The first population. One that carries on a search is dealt to the subproblems that it suits."""
     if not run.is_warm:
         return run.first
-    return take(run.first, pick_in_turn(subproblems, run.first.objectives, run.first.violations))
+    objectives = run.first.objectives.copy()
+    objectives[run.first.violations > 0] = objectives.max(axis=0)
+    keys = _keys(subproblems, objectives)
+    return take(run.first, stable_matching(keys.argsort(axis=1), keys.astype(float)))
 
 
 def breed_nearby(run: Run, population: Population, subproblems: Subproblems) -> tuple[Population, Bools]:
@@ -94,11 +98,12 @@ def evolve(run: Run, population: Population, subproblems: Subproblems) -> tuple[
     return gather(population, children, holders), children
 
 
-def score_table(subproblems: Subproblems, objectives: Floats) -> Floats:
-    """A row for each subproblem, a column for each solution."""
-    table = np.empty((len(subproblems.weights), len(objectives)))
-    _score_all(objectives, subproblems.origins, subproblems.multipliers, subproblems.augmentation, table)
-    return table
+def rankings(subproblems: Subproblems, objectives: Floats) -> Ints:
+    """For each subproblem, all the solutions in order of score."""
+    keys = _keys(subproblems, objectives)
+    keys.sort(axis=1)
+    keys &= _ROW_BITS
+    return keys
 
 
 def pick_in_turn(subproblems: Subproblems, objectives: Floats, violations: Floats) -> Ints:
@@ -111,6 +116,12 @@ def pick_in_turn(subproblems: Subproblems, objectives: Floats, violations: Float
         objectives, violations, subproblems.origins, subproblems.multipliers, subproblems.augmentation, picks
     )
     return picks
+
+
+def _keys(subproblems: Subproblems, objectives: Floats) -> Ints:
+    keys = np.empty((len(subproblems.weights), len(objectives)), np.int64)
+    _key_all(objectives, subproblems.origins, subproblems.multipliers, subproblems.augmentation, keys)
+    return keys
 
 
 @kernel
@@ -149,12 +160,13 @@ def _score(
 
 
 @kernel
-def _score_all(
-    objectives: Floats, origins: Floats, multipliers: Floats, augmentation: float, table: Floats
+def _key_all(
+    objectives: Floats, origins: Floats, multipliers: Floats, augmentation: float, keys: Ints
 ) -> None:
-    for subproblem in range(len(table)):
+    for subproblem in range(len(keys)):
         for row in range(len(objectives)):
-            table[subproblem, row] = _score(objectives, row, origins, multipliers, augmentation, subproblem)
+            score = _score(objectives, row, origins, multipliers, augmentation, subproblem)
+            keys[subproblem, row] = _ranking_key(score, row)
 
 
 @kernel
@@ -194,10 +206,12 @@ def replace_holders(
             if is_pair:
                 offer = _pair_score(multipliers[slot, 0] * first, multipliers[slot, 1] * second, augmentation)
             else:
-                offer = _score(child_objectives, child, origins, multipliers, augmentation, np.int64(slot))
+                offer = _score(
+                    child_objectives, child, origins, multipliers, augmentation, int(np.int64(slot))
+                )
             offers[slot], beaten[count] = offer, slot
             count += np.uint64((harm < harms[slot]) | ((harm == harms[slot]) & (offer <= scores[slot])))
-        wins = np.int64(count)
+        wins = int(np.int64(count))
         for taken in range(min(limit, wins)):
             seed, chance = draw(seed)
             pick = taken + int(chance * (wins - taken))

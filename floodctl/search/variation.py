@@ -19,7 +19,7 @@ from floodctl.search.options import FROM_ZERO, SHARE, Option
 OPTIONS = {
     "variation": Option("sbx", words=("de", "sbx")),
     "de_scale": Option(0.5, (0.0, 2.0), words=("random",)),
-    "de_crossover": Option(1.0, SHARE),
+    "de_crossover": Option(0.5, SHARE),
     "sbx_index": Option(20.0, FROM_ZERO),
     "sbx_chance": Option(1.0, SHARE),
     "mutation_index": Option(20.0, FROM_ZERO),

@@ -18,7 +18,7 @@ def lattice(objectives: int, divisions: int) -> Floats:
         return np.full((1, objectives), 1 / objectives)
     places = divisions + objectives - 1
     bars = np.array([(-1, *inner, places) for inner in combinations(range(places), objectives - 1)], float)
-    return (np.diff(bars) - 1) / divisions
+    return np.asarray((np.diff(bars) - 1) / divisions)
 
 
 def divisions_within(objectives: int, count: int) -> int:
