@@ -8,6 +8,7 @@ other load on the machine falls on both alike.
 
 import time
 from collections import deque
+from itertools import product
 
 import moocore
 import numpy as np
@@ -18,17 +19,9 @@ from floodctl.search.algorithms import load
 from floodctl.search.problem import Problem, Settings
 
 VARIABLES, POPULATION, SEEDS = 30, 100, 11
-BUDGETS = (25_000, 200_000)
-# pygmo's defaults. It has no scaling and estimates the ideal point, so ours does likewise.
-OPTIONS = {
-    "de_scale": 0.5,
-    "de_crossover": 1.0,
-    "mutation_index": 20,
-    "neighbours": 20,
-    "neighbour_chance": 0.9,
-    "replacements": 2,
-    "normalise": False,
-}
+BUDGETS = (25_000, 50_000, 200_000)
+# pygmo's default CR, and ours. The two agree in their other defaults: F, T, δ, n_r and mutation.
+CROSSOVERS = (1.0, 0.5)
 
 
 @kernel
@@ -41,24 +34,26 @@ def zdt1(variables):
     return objectives, np.zeros(len(variables))
 
 
-def ours(evaluations, seed):
+def ours(evaluations, crossover, seed):
     problem = Problem(np.zeros(VARIABLES), np.ones(VARIABLES), 2, zdt1)
-    search = load("moead")(
-        problem, Settings(evaluations, POPULATION, options=OPTIONS), np.random.default_rng(seed)
-    )
+    # pygmo works in raw units from an estimated ideal point, so ours does too.
+    settings = Settings(evaluations, POPULATION, options={"de_crossover": crossover, "normalise": False})
+    search = load("moead")(problem, settings, np.random.default_rng(seed))
     return deque(search, maxlen=1)[0].population.objectives
 
 
-def theirs(evaluations, seed):
+def theirs(evaluations, crossover, seed):
     population = pygmo.population(pygmo.zdt(1, VARIABLES), POPULATION, seed=seed)
-    population = pygmo.algorithm(pygmo.moead(gen=evaluations // POPULATION - 1, seed=seed)).evolve(population)
+    population = pygmo.algorithm(
+        pygmo.moead(gen=evaluations // POPULATION - 1, CR=crossover, seed=seed)
+    ).evolve(population)
     assert population.problem.get_fevals() == evaluations
     return population.get_f()
 
 
-def measured(search, evaluations, seed):
+def measured(search, evaluations, crossover, seed):
     began = time.process_time()
-    objectives = search(evaluations, seed)
+    objectives = search(evaluations, crossover, seed)
     seconds = time.process_time() - began
     firsts = np.linspace(0, 1, 1000)
     return seconds, moocore.igd(objectives, np.column_stack((firsts, 1 - np.sqrt(firsts))))
@@ -67,14 +62,19 @@ def measured(search, evaluations, seed):
 def main():
     probe = np.random.default_rng(0).random((1, VARIABLES))
     assert np.allclose(zdt1(probe)[0][0], pygmo.problem(pygmo.zdt(1, VARIABLES)).fitness(probe[0]))
-    ours(1000, 0)  # Loads the compiled code.
-    print(f"Medians of {SEEDS} seeds\nevaluations   ours, s  pygmo, s  times as fast  our IGD  pygmo's IGD")
-    for evaluations in BUDGETS:
-        runs = [[measured(search, evaluations, seed) for search in (ours, theirs)] for seed in range(SEEDS)]
+    ours(1000, 1.0, 0)  # Loads the compiled code.
+    print(
+        f"Medians of {SEEDS} seeds\n CR evaluations   ours, s  pygmo, s  times as fast  our IGD  pygmo's IGD"
+    )
+    for crossover, evaluations in product(CROSSOVERS, BUDGETS):
+        runs = [
+            [measured(search, evaluations, crossover, seed) for search in (ours, theirs)]
+            for seed in range(SEEDS)
+        ]
         (our_seconds, our_igd), (their_seconds, their_igd) = np.median(runs, axis=0)
         print(
-            f"{evaluations:11,} {our_seconds:9.3f} {their_seconds:9.3f} {their_seconds / our_seconds:14.1f} "
-            f"{our_igd:8.5f} {their_igd:12.5f}"
+            f"{crossover} {evaluations:11,} {our_seconds:9.3f} {their_seconds:9.3f} "
+            f"{their_seconds / our_seconds:14.1f} {our_igd:8.5f} {their_igd:12.5f}"
         )
 
 
