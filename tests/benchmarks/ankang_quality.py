@@ -1,8 +1,9 @@
 """Each algorithm's share of the exact hypervolume on the Ankang floods, beside pymoo's NSGA-II.
 
 As in the pMOEA/D paper, section 5.6: 200,000 evaluations, and only schedules that peak between 320
-and 330 m count. Ours run as `floodctl solve --no-steady` does. pymoo has its own default operators,
-the same population, and the very same decoder in each encoding.
+and 330 m count. Ours run as `floodctl solve --no-steady` does. pymoo has the same population, the very
+same decoder in each encoding, and the long mutation steps that we use on reservoirs: with its own
+default it never leaves the starting level in the direct encoding.
 """
 
 import argparse
@@ -12,10 +13,11 @@ from pathlib import Path
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.mutation.pm import PM
 
 from floodctl.batch.workers import Failure, run_jobs
 from floodctl.files.scenario.build import load_scenario, with_search
-from floodctl.planning.encoding import Decoder
+from floodctl.planning.encoding import OPERATORS, Decoder
 from floodctl.planning.front import prove_front
 from floodctl.planning.model import build_model
 from floodctl.planning.solve import solve
@@ -40,7 +42,8 @@ def share(job):
     front = prove_front(model)
     problem = Decoder(model, front, encoding).problem()
     if algorithm == PEER:
-        found = pymoo_objectives(NSGA2(scenario.search.population), problem, EVALUATIONS, seed)
+        peer = NSGA2(scenario.search.population, mutation=PM(eta=OPERATORS["mutation_index"]))
+        found = pymoo_objectives(peer, problem, EVALUATIONS, seed)
     else:
         search = {"algorithm": algorithm, "encoding": encoding, "seed": seed, "evaluations": EVALUATIONS}
         plan = solve(with_search(scenario, steady=False, **search))
