@@ -3,7 +3,6 @@
 import io
 from collections import Counter
 from collections.abc import Sequence
-from os.path import commonprefix
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,7 @@ MAX_PANELS = 12
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, SKY, INK, GREY)
 _SHAPES: tuple[Style, ...] = ("circle", "square", "triangle", "diamond")
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D", "cross": "x"}
-_LONGEST_LABEL = 44
+_LONGEST_LABEL, _MOST_ENTRIES = 64, 16
 
 Solved = list[tuple[Outcome, Result]]
 
@@ -44,26 +43,24 @@ def panels_of(outcomes: Sequence[Outcome]) -> list[Chart]:
 
 
 def _panel(runs: Solved) -> Chart:
-    """Colour follows the first axis that varies, and shape the second, if each has few enough values."""
+    """Colour follows the first axis that varies, and shape the second if it has few enough values."""
     first, units = runs[0][1], SYSTEMS[runs[0][1].units]
     x = np.array([result.peak_level for _, result in runs]) / units.level.size
     y = np.array([result.peak_downstream or result.peak_discharge for _, result in runs]) / units.flow.size
     values = {axis: list(dict.fromkeys(o.axes[axis] for o, _ in runs)) for axis in runs[0][0].axes}
-    shown: list[str] = []
-    for room in (len(_COLOURS), len(_SHAPES)):
-        shown += [axis for axis in values if axis not in shown and 1 < len(values[axis]) <= room][:1]
-    if len(shown) == 2 and len(values[shown[0]]) * len(values[shown[1]]) > 16:
-        shown.pop()
-    groups: dict[tuple[int, ...], list[int]] = {}
+    varying = [axis for axis in values if len(values[axis]) > 1]
+    keys = {axis: _legend_keys(axis, values[axis]) for axis in varying[:1]}
+    for axis in varying[1:2]:
+        if len(values[axis]) <= min(len(_SHAPES), _MOST_ENTRIES // len(values[varying[0]])):
+            keys[axis] = _legend_keys(axis, values[axis])
+    groups: dict[tuple[tuple[int, str], ...], list[int]] = {}
     for row, (outcome, _) in enumerate(runs):
-        groups.setdefault(tuple(values[axis].index(outcome.axes[axis]) for axis in shown), []).append(row)
+        groups.setdefault(tuple(keys[axis][outcome.axes[axis]] for axis in keys), []).append(row)
     traces = []
-    for places, rows in groups.items():
-        label = ", ".join(
-            _label(axis, values[axis], place) for axis, place in zip(shown, places, strict=True)
-        )
-        colour, shape = (*places, 0, 0)[:2]
-        traces.append(Trace(label or "Runs", x[rows], y[rows], _COLOURS[colour], _SHAPES[shape]))
+    for entries, rows in sorted(groups.items()):
+        colour, shape, *_ = *(place for place, _ in entries), 0, 0
+        label = ", ".join(text for _, text in entries) or "Recommended"
+        traces.append(Trace(label, x[rows], y[rows], _COLOURS[colour], _SHAPES[shape]))
     if failed := [row for row, (outcome, _) in enumerate(runs) if outcome.status != "ok"]:
         traces.append(Trace("INFEASIBLE", x[failed], y[failed], RED, "cross"))
     limit = np.full(2, first.max_level / units.level.size)
@@ -74,18 +71,29 @@ def _panel(runs: Solved) -> Chart:
     return Chart(title, f"Peak level ({units.level.label})", f"{flow} ({units.flow.label})", tuple(traces))
 
 
-def _label(axis: str, values: list[Any], place: int) -> str:
-    value = values[place]
+def _legend_keys(axis: str, values: list[Any]) -> dict[Any, tuple[int, str]]:
+    """Each value's place in the legend, and its words. Neighbours share one if there are too many."""
     if axis in ("scenario", "flood"):
-        return _cut(value[commonprefix(values).rfind("/") + 1 :])
-    if axis == "preference":
-        return f"preference {place + 1}"
-    return value if isinstance(value, str) else f"{axis.replace('_', ' ')} {value:.10g}"
+        folder = values[0].rpartition("/")[0] + "/"
+        shared = len(folder) * all(value.startswith(folder) for value in values)
+        texts = [_cut(value[shared:].removesuffix(".toml").removesuffix("/scenario")) for value in values]
+    elif axis == "preference":
+        texts = [f"preference {number}" for number in range(1, len(values) + 1)]
+    elif axis == "algorithm":
+        texts = values
+    else:
+        values = sorted(values)
+        texts = [f"{axis.replace('_', ' ')} {value:.10g}" for value in values]
+    keys: dict[Any, tuple[int, str]] = {}
+    for place, part in enumerate(np.array_split(range(len(values)), min(len(values), len(_COLOURS)))):
+        text = " … ".join(dict.fromkeys((texts[part[0]], texts[part[-1]])))
+        keys |= {values[index]: (place, text) for index in part}
+    return keys
 
 
 def _cut(text: str) -> str:
-    line, half = " ".join(text.split()), _LONGEST_LABEL // 2
-    return line if len(line) <= 2 * _LONGEST_LABEL else f"{line[: 3 * half]}…{line[-half:]}"
+    half = _LONGEST_LABEL // 2
+    return text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[-half:]}"
 
 
 def as_png(panels: Sequence[Chart], outcomes: Sequence[Outcome]) -> bytes:

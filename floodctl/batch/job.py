@@ -86,6 +86,6 @@ def _result(plan: Plan, formats: tuple[str, ...]) -> Result:
         peak_cut_percent=None if math.isnan(cut) else cut,
         gap_percent=None if math.isnan(gap) else gap,
         broken_limits=broken_keys(schedule),
-        diagnosis=diagnosis and f"{diagnosis.headline} {diagnosis.conflict}".strip(),
+        diagnosis=f"{diagnosis.headline} {diagnosis.conflict}".strip() if diagnosis else None,
         warnings=len(plan.warnings) + len(export_warnings(formats, plan)),
     )

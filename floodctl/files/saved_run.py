@@ -154,12 +154,12 @@ def as_saved_run(decision: Decision) -> bytes:
         input_warnings=scenario.warnings,
         series={
             key: _Series(
-                kind=table.kind, start=table.start and table.start.isoformat(), members=table.members
+                kind=table.kind, start=table.start.isoformat() if table.start else None, members=table.members
             )
             for key, table in tables.items()
             if isinstance(table, Hydrograph)
         },
-        proof=plan.front and _Proof.model_validate(plan.front, from_attributes=True),
+        proof=_Proof.model_validate(plan.front, from_attributes=True) if plan.front else None,
         choice=plan.choice,
         record=_Search.model_validate(plan.record, from_attributes=True),
         warnings=plan.warnings,

@@ -75,7 +75,7 @@ def level_chart(decision: Decision) -> Chart:
         _limit("Highest allowed", scenario.max_level / unit.size, end, RED),
     ]
     if scenario.flood_limit_level is not None:
-        traces.append(_limit("Flood-limit level", scenario.flood_limit_level / unit.size, end, ORANGE))
+        traces.append(_limit("Flood-limit level", scenario.flood_limit_level / unit.size, end, GREEN))
     if fan.levels.min() - scenario.min_level < 0.25 * (scenario.max_level - scenario.min_level):
         traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
     if scenario.end_level is not None:
@@ -126,7 +126,7 @@ def ticks(chart: Chart, axis: Literal["x", "y"]) -> Floats:
     size = next(factor * power for factor in (1, 2, 5, 10) if span / (factor * power) <= 6 + 1e-9)
     first = np.floor((low - 0.02 * span * (abs(low) > 1e-9 * span)) / size + 1e-9)
     first = max(first, 0) if low >= 0 else first
-    return np.asarray(np.arange(first, np.ceil((high + 0.02 * span) / size) + 1) * size)
+    return np.asarray(np.arange(first, np.ceil((high + 0.02 * span) / size) + 1) * size, float)
 
 
 def _hours(decision: Decision) -> float:

@@ -18,12 +18,12 @@ Table = Curve | Rating | Hydrograph
 
 def tables_of(scenario: Scenario) -> dict[str, Table]:
     """By their keys in the scenario file."""
-    tables = {
+    tables: dict[str, Table | None] = {
         "curve": scenario.curve,
         "outlet": scenario.outlet,
         "spillway": scenario.spillway,
         "inflow": scenario.inflow,
-        "local_inflow": scenario.downstream and scenario.downstream.local_inflow,
+        "local_inflow": scenario.downstream.local_inflow if scenario.downstream else None,
     }
     return {key: table for key, table in tables.items() if table is not None}
 
