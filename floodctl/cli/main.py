@@ -11,6 +11,7 @@ import typer
 from floodctl import __version__
 from floodctl.cli.batch import batch
 from floodctl.cli.example import example
+from floodctl.cli.gui import gui
 from floodctl.cli.inspect import inspect
 from floodctl.cli.route import route
 from floodctl.cli.solve import solve
@@ -18,6 +19,7 @@ from floodctl.cli.validate import validate
 from floodctl.errors import InputError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(gui)
 app.command()(solve)
 app.command()(route)
 app.command()(batch)
@@ -38,6 +40,8 @@ def _start(
     if version:
         print(f"floodctl {__version__}")
         raise typer.Exit
+    if context.invoked_subcommand is None:
+        gui()
 
 
 def main() -> None:

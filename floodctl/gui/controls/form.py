@@ -1,0 +1,153 @@
+"""Fields that are bound to the session's draft, each with its unit, and its fault beneath it."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QGridLayout,
+    QLineEdit,
+    QScrollArea,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+    QWidget,
+)
+
+from floodctl.gui.controls.parts import Fold, Part, as_tip, ems, label, say, set_tone
+from floodctl.gui.state.fields import Field, Options
+from floodctl.gui.state.session import Session
+
+
+class Choice(QComboBox):
+    """A list that the wheel cannot change by accident while a form is scrolled."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(4)
+        self.setMaxVisibleItems(16)
+        self._options: Options = ()
+
+    def offer(self, options: Options, value: str) -> None:
+        """A value that is not on offer is added to the list."""
+        options = options if value in dict(options) else (*options, (value, value))
+        if options != self._options:
+            self._options = options
+            self.clear()
+            for offered, wording in options:
+                self.addItem(wording, offered)
+            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 640))
+        self.setCurrentIndex(self.findData(value))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A long choice ends in an ellipsis, where Qt would cut it off."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        option.currentText = self.fontMetrics().elidedText(
+            self.currentText(), Qt.TextElideMode.ElideRight, self.width() - 30
+        )
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class Form(QWidget):
+    """`inputs` go by key, which is also each one's object name."""
+
+    def __init__(
+        self, session: Session, fields: Sequence[Field], label_ems: float = 8, unit_ems: float = 4.6
+    ) -> None:
+        super().__init__()
+        self._session, self.fields = session, fields
+        self.inputs = {field.key: self._input(field) for field in fields}
+        self.faults = {field.key: label(look="small", wrap=True) for field in fields}
+        self._units = {field.key: label(look="muted") for field in fields if field.unit}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setHorizontalSpacing(7)
+        grid.setVerticalSpacing(4)
+        grid.setColumnMinimumWidth(0, ems(self, label_ems))
+        grid.setColumnMinimumWidth(2, ems(self, unit_ems))
+        grid.setColumnStretch(1, 1)
+        for n, field in enumerate(fields):
+            name, fault = label(field.label), self.faults[field.key]
+            name.setBuddy(self.inputs[field.key])
+            name.setToolTip(as_tip(field.hint))
+            grid.addWidget(name, 2 * n, 0)
+            grid.addWidget(self.inputs[field.key], 2 * n, 1, 1, 1 if field.unit else 2)
+            if field.unit:
+                grid.addWidget(self._units[field.key], 2 * n, 2)
+            grid.addWidget(fault, 2 * n + 1, 0, 1, 3)
+            set_tone(fault, "danger")
+            fault.hide()
+
+    @property
+    def filled(self) -> int:
+        return sum(bool(self._session.draft[field.key]) for field in self.fields)
+
+    @property
+    def faulty(self) -> bool:
+        return any(self._session.problem(field.key) for field in self.fields)
+
+    def refresh(self) -> None:
+        session, draft = self._session, self._session.draft
+        for field in self.fields:
+            widget, text, problem = self.inputs[field.key], draft[field.key], session.problem(field.key)
+            if isinstance(widget, Choice):
+                widget.offer(session.checked.options(field), text)
+            elif widget.text() != text:
+                widget.setText(text)
+                widget.setCursorPosition(0)
+            if field.unit:
+                self._units[field.key].setText(field.unit_in(draft.units))
+            say(self.faults[field.key], problem)
+            set_tone(widget, "danger" if problem else "")
+            widget.setAccessibleDescription(problem or f"{field.unit_in(draft.units)} {field.hint}")
+
+    def _input(self, field: Field) -> QLineEdit | Choice:
+        session = self._session
+        widget: QLineEdit | Choice
+        if field.options or field.kind == "name":
+            widget = choice = Choice()
+            choice.activated.connect(lambda: session.set(field.label, {field.key: choice.currentData()}))
+        else:
+            widget = QLineEdit(placeholderText=field.blank, maxLength=200_000)
+            widget.textEdited.connect(lambda text: session.type(field.key, text))
+            widget.editingFinished.connect(lambda: session.history.end_gesture())
+        widget.setObjectName(field.key)
+        widget.setAccessibleName(field.label)
+        widget.setToolTip(as_tip(field.hint))
+        return widget
+
+
+class FormFold(Fold):
+    """It says how much is set inside, and opens by itself on a fault."""
+
+    def __init__(self, title: str, form: Form, *parts: Part) -> None:
+        super().__init__(title, form, *parts)
+        self.forms = [form]
+
+    def refresh(self) -> None:
+        for form in self.forms:
+            form.refresh()
+        filled = sum(form.filled for form in self.forms)
+        self.note.setText(f"{filled} set" if filled else "")
+        if any(form.faulty for form in self.forms):
+            self.heading.setChecked(True)
+
+
+def reveal(widget: QWidget) -> None:
+    """Scroll to it and give it the keyboard."""
+    parent = widget.parentWidget()
+    while parent is not None:
+        if isinstance(parent, QScrollArea):
+            parent.ensureWidgetVisible(widget, 0, 80)
+        parent = parent.parentWidget()
+    widget.setFocus()

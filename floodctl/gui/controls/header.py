@@ -1,0 +1,67 @@
+"""The bar above every page of a scenario: its name, the three steps, and the run."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QFrame, QProgressBar
+
+from floodctl.gui.controls.parts import Elided, button, column, ems, frame, row
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.telling import progress_told
+from floodctl.gui.theme import icon
+
+STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule"}
+_TOOLS = {"batch": "Batch", "validation": "Validation"}
+
+
+class Header(QFrame):
+    """`ask` carries out a command of the menus by name."""
+
+    def __init__(self, session: Session, ask: Callable[[str], object]) -> None:
+        super().__init__()
+        self._session = session
+        self.setProperty("look", "header")
+        self.home = button("", partial(ask, "start"), "quiet", "Start page")
+        self.home.setIcon(icon())
+        self.home.setIconSize(QSize(24, 24))
+        self.home.setAccessibleName("Start page")
+        self.name = Elided(look="title")
+        self.steps = {
+            name: button(text, partial(ask, name), "step") for name, text in (STEPS | _TOOLS).items()
+        }
+        for step in self.steps.values():
+            step.setCheckable(True)
+        self.stage, self.bar = Elided(look="small"), QProgressBar(textVisible=False, maximum=1000)
+        self._progress = frame(column(None, self.stage, self.bar, None, spacing=3))
+        self._progress.setFixedWidth(ems(self, 13))
+        self.export = button("Export", look="menu")
+        self.stop = button("Stop", session.stop, "stop", "Keep the best schedules so far (Esc)")
+        self.run = button("Find schedules", session.run, "primary", "F5")
+        left = frame(row(self.home, self.name, None))
+        right = frame(row(None, self._progress, 4, self.stop, self.export, self.run, spacing=8))
+        self.name.setAlignment(Qt.AlignmentFlag.AlignVCenter)
+        layout = row(left, 12, *self.steps.values(), 12, right, spacing=4, margins=(6, 3, 10, 7))
+        layout.setStretchFactor(left, 1)
+        layout.setStretchFactor(right, 1)
+        self.setLayout(layout)
+        self._used: set[str] = set()
+
+    def refresh(self, page: str) -> None:
+        """A tool has a place here once it has been used."""
+        session, is_step = self._session, page in STEPS
+        self._used.add(page)
+        self.name.setText(session.draft.name if session.is_open else "floodctl")
+        for name, step in self.steps.items():
+            step.setVisible(session.is_open if name in STEPS else name in self._used)
+            step.setChecked(name == page)
+        self.run.setVisible(is_step and not session.running)
+        self.stop.setVisible(session.running)
+        self._progress.setVisible(session.running)
+        self.export.setVisible(page == "schedule" and session.review is not None and not session.running)
+        self.show_progress()
+
+    def show_progress(self) -> None:
+        stage, share = progress_told(self._session.progress)
+        self.stage.setText(stage)
+        self.bar.setValue(round(share * self.bar.maximum()))

@@ -1,0 +1,150 @@
+"""One input table: where it comes from, how it was read, and the settings that correct the reading."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtGui import QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget
+
+from floodctl.gui.controls import dialogs
+from floodctl.gui.controls.form import Form, FormFold
+from floodctl.gui.controls.parts import (
+    Elided,
+    Notice,
+    button,
+    column,
+    ems,
+    frame,
+    label,
+    row,
+    say,
+    scrolling,
+    set_tone,
+    signed,
+)
+from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state.checking import TABLE_FILES
+from floodctl.gui.state.fields import Table, in_form_words
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.time_pictures import table_picture
+
+
+def dropped_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+class SourceCard(QFrame):
+    """It takes a file or a table by button, by drop or by paste. An optional one is one line until then."""
+
+    def __init__(self, session: Session, table: Table) -> None:
+        super().__init__()
+        self._session, self.table = session, table
+        self.setProperty("look", "card")
+        self.setObjectName(table.key)
+        self.setAcceptDrops(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.origin = Elided(look="muted", middle=True)
+        self.pick = button("Choose file…", self._pick, "quiet")
+        self.paste = button(
+            "Paste", self._paste, "quiet", "Take the cells that were copied in a spreadsheet."
+        )
+        self.remove = button("Remove", self._remove, "quiet")
+        for action in (self.pick, self.paste, self.remove):
+            action.setAccessibleName(f"{table.title}: {action.text()}")
+        self.chart, self.notice = Chart(f"{table.title}, as it was read"), Notice()
+        self._stack, self._blank = QStackedWidget(), frame(row(self.notice), "drop")
+        self._stack.addWidget(self._blank)
+        self._stack.addWidget(self.chart)
+        self._stack.setMinimumHeight(ems(self, 11))
+        self.basics = Form(session, table.fields[:2], 7, 0)
+        self.more = FormFold("More settings", Form(session, table.fields[2:], 7, 0))
+        self.account = label(look="small", wrap=True)
+        self._side = scrolling(
+            column(self.basics, self.more, self.account, None, spacing=3, margins=(0, 2, 4, 0))
+        )
+        self._side.setFixedWidth(ems(self, 23))
+        self.warnings, self.fault = label(look="small", wrap=True), label(wrap=True)
+        set_tone(self.warnings, "warning")
+        set_tone(self.fault, "danger")
+        self._body = frame(row(self._stack, self._side, spacing=14))
+        heading = row(
+            label(table.title, "strong"), 6, self.origin, self.pick, self.paste, self.remove, spacing=2
+        )
+        heading.setStretch(2, 1)
+        layout = column(heading, self._body, self.fault, self.warnings, spacing=4, margins=(12, 5, 8, 6))
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def refresh(self) -> None:
+        session, table, draft = self._session, self.table, self._session.draft
+        given = draft.has_table(table.key)
+        preview = session.checked.previews.get(table.key) if given else None
+        reading = preview.reading if preview else None
+        idle = "" if table.required else f"Optional: {table.holds}"
+        self.origin.setText(draft.table_name(table.key) if given else idle)
+        self.remove.setVisible(given and not table.required)
+        self._body.setVisible(given or table.required)
+        self._side.setVisible(given)
+        self.basics.refresh()
+        self.more.refresh()
+        problem = session.problem(table.key)
+        say(self.fault, signed("danger", problem) if problem and reading else "")
+        warnings = reading.warnings if reading else ()
+        say(self.warnings, "\n".join(signed("warning", in_form_words(warning)) for warning in warnings))
+        lines = reading.description.lines() if reading else []
+        say(self.account, "\n".join(f"{name}: {text}" for name, text in lines))
+        self._stack.setCurrentWidget(self.chart if reading else self._blank)
+        set_tone(self.notice.headline, "danger" if problem or (preview and not reading) else "")
+        if reading:
+            self.chart.show_pictures([table_picture(reading.value, draft.units)])
+        elif preview:
+            self.notice.tell("Not read yet", problem or "Settle what is marked beside this.")
+        elif given:
+            self.notice.tell("", "Reading…")
+        else:
+            how = f"Or copy the {table.holds} in a spreadsheet, and press Paste."
+            self.notice.tell(
+                "Drop a file here", f"{how}\nCSV, Excel, PI-XML, USGS, CDEC and HEC-DSS are read."
+            )
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if dropped_files(event.mimeData()) or event.mimeData().hasText():
+            event.acceptProposedAction()
+            set_tone(self, "target")
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        set_tone(self, "")
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        set_tone(self, "")
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self._take(event.mimeData())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self._paste()
+        else:
+            super().keyPressEvent(event)
+
+    def _pick(self) -> None:
+        if path := dialogs.file_to_open(self, f"Choose the {self.table.title.lower()}", TABLE_FILES):
+            self._use(path)
+
+    def _paste(self) -> None:
+        self._take(QApplication.clipboard().mimeData() or QMimeData())
+
+    def _take(self, data: QMimeData) -> None:
+        session = self._session
+        if paths := dropped_files(data):
+            self._use(paths[0])
+        elif data.text().strip():
+            session.revise(self.table.title, session.draft.with_pasted(self.table.key, data.text()))
+        else:
+            session.noticed.emit(f"There is nothing to paste. Copy the {self.table.holds} first.")
+
+    def _use(self, path: Path) -> None:
+        self._session.revise(self.table.title, self._session.draft.with_file(self.table.key, path))
+
+    def _remove(self) -> None:
+        self._session.revise(self.table.title, self._session.draft.without(self.table.key))

@@ -1,0 +1,238 @@
+"""Every command in one table: its menu, its wording, its keys, and when it can be used."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from floodctl import __version__
+from floodctl.files.examples import example_path, list_examples
+from floodctl.files.saved_run import SUFFIX
+from floodctl.files.writing.formats import FORMATS
+from floodctl.gui import theme
+from floodctl.gui.controls import dialogs
+from floodctl.gui.controls.parts import without_mnemonics
+from floodctl.gui.filing import SCENARIO
+from floodctl.gui.state.folders import Settings
+
+if TYPE_CHECKING:
+    from floodctl.gui.workspace import Workspace
+
+_ABOUT = (
+    "Discharge schedules for a reservoir in flood.\n\n"
+    "It advises and does not operate: check its inputs and its schedule before you act on them."
+)
+_OTHER_KEYS = (
+    "Tab, Shift+Tab: next and previous control",
+    "← → on the trade-off plot: the next schedule",
+    "← → on the flow plot: read the next step",
+    "S in the table of schedules: sort by the column",
+    "Enter in the table of releases: edit",
+    "Ctrl+C in a table: copy it",
+)
+
+
+@dataclass(frozen=True)
+class Command:
+    """`keys` are separated by spaces."""
+
+    text: str
+    do: Callable[[], object]
+    keys: str = ""
+    possible: Callable[[], object] = lambda: True
+
+
+Entries = dict[str, Command | QMenu | None]
+"""By name. None is a separator."""
+
+
+class Menus:
+    def __init__(self, space: "Workspace") -> None:
+        self._space, self._commands = space, dict[str, Command]()
+        self.actions: dict[str, QAction] = {}
+        self.export = self._fill(QMenu("&Export", space.window), self._exports())
+        for menu, entries in zip(
+            space.window.menus,
+            (self._file(), self._edit(), self._run(), self._view(), self._tools(), self._help()),
+            strict=True,
+        ):
+            self._fill(menu, entries)
+
+    def refresh(self) -> None:
+        for name, command in self._commands.items():
+            self.actions[name].setEnabled(bool(command.possible()))
+        history = self._space.session.history
+        self.actions["undo"].setText(f"&Undo {(history.undo_label or '').lower()}".strip())
+        self.actions["redo"].setText(f"&Redo {(history.redo_label or '').lower()}".strip())
+
+    def _fill(self, menu: QMenu, entries: Entries) -> QMenu:
+        for name, entry in entries.items():
+            if entry is None:
+                menu.addSeparator()
+            elif isinstance(entry, QMenu):
+                menu.addMenu(entry)
+            else:
+                action = self.actions[name] = menu.addAction(entry.text)
+                action.setShortcuts([QKeySequence(keys) for keys in entry.keys.split()])
+                action.triggered.connect(lambda _=False, do=entry.do: do())
+                self._commands[name] = entry
+        return menu
+
+    def _file(self) -> Entries:
+        space, filing, session = self._space, self._space.filing, self._space.session
+        recent = QMenu("Open &recent", space.window)
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        examples: Entries = {
+            name: Command(without_mnemonics(title), partial(filing.open, example_path(name)))
+            for name, title in list_examples().items()
+        }
+        return {
+            "new": Command("&New from my files", filing.new, "Ctrl+N"),
+            "open": Command("&Open…", filing.open, "Ctrl+O"),
+            "recent": recent,
+            "examples": self._fill(QMenu("Open an e&xample", space.window), examples),
+            "-": None,
+            "save": Command("&Save", filing.save, "Ctrl+S", lambda: session.is_open),
+            "save scenario": Command(
+                "Save s&cenario as…",
+                partial(filing.save_as, SCENARIO),
+                "Ctrl+Shift+S",
+                lambda: session.is_open,
+            ),
+            "save run": Command("Save run &as…", partial(filing.save_as, SUFFIX), "", lambda: session.review),
+            "export": self.export,
+            "--": None,
+            "quit": Command("&Quit", space.window.close, "Ctrl+Q"),
+        }
+
+    def _exports(self) -> Entries:
+        space = self._space
+
+        def command(text: str, do: Callable[[], object], keys: str = "") -> Command:
+            return Command(text, do, keys, lambda: space.session.review)
+
+        keys = {"csv": "Ctrl+E", "pdf": "Ctrl+P"}
+        return {
+            **{
+                f"export {name}": command(
+                    f"{format.title}…", partial(space.filing.export, name), keys.get(name, "")
+                )
+                for name, format in FORMATS.items()
+                if format.suffix != SUFFIX
+            },
+            "-": None,
+            "export png": command("Plots as PNG…", partial(space.export_plots, ".png")),
+            "export svg": command("Plots as SVG…", partial(space.export_plots, ".svg")),
+            "--": None,
+            "copy releases": command("Copy the releases", partial(space.copy, "releases"), "Ctrl+Shift+C"),
+            "copy schedules": command("Copy the table of schedules", partial(space.copy, "schedules")),
+        }
+
+    def _edit(self) -> Entries:
+        session = self._space.session
+        return {
+            "undo": Command("&Undo", session.undo, "Ctrl+Z", lambda: session.history.undo_label),
+            "redo": Command("&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y", lambda: session.history.redo_label),
+            "-": None,
+            "recommended": Command(
+                "Choose the re&commended schedule",
+                session.choose_recommended,
+                "Ctrl+B",
+                lambda: session.review,
+            ),
+            "pin": Command(
+                "&Pin or unpin the schedule", session.toggle_pin, "Ctrl+D", lambda: session.review
+            ),
+            "discard": Command(
+                "&Discard edits", session.discard_edit, "", lambda: session.review and session.review.edit
+            ),
+        }
+
+    def _run(self) -> Entries:
+        session = self._space.session
+        return {
+            "run": Command("&Find schedules", session.run, "F5 Ctrl+R", lambda: session.is_open),
+            "afresh": Command(
+                "Find schedules &afresh",
+                partial(session.run, afresh=True),
+                "Shift+F5",
+                lambda: session.is_open,
+            ),
+            "stop": Command("&Stop", session.stop, "Esc", lambda: session.running),
+            "-": None,
+            "keep": Command(
+                "&Keep my edits and optimise the rest",
+                session.keep_edits,
+                "Ctrl+K",
+                lambda: session.review and session.review.edit and not session.stale,
+            ),
+            "free": Command(
+                "Free the fi&xed releases",
+                partial(session.set, "Free releases", {"schedule.fixed": ""}),
+                "",
+                lambda: session.draft["schedule.fixed"],
+            ),
+            "restart": Command(
+                "&Restart from a later time…", self._space.restart, "Ctrl+T", lambda: session.checked.scenario
+            ),
+        }
+
+    def _view(self) -> Entries:
+        space = self._space
+        choices: Entries = {
+            f"theme {name}": Command(text, partial(space.use_theme, name))
+            for name, text in theme.NAMES.items()
+        }
+        themes = self._fill(QMenu("&Theme", space.window), choices)
+        group = QActionGroup(themes)
+        for name, action in zip(theme.NAMES, themes.actions(), strict=True):
+            group.addAction(action).setCheckable(True)
+            action.setChecked(name == Settings().text("theme"))
+        return {
+            "start": Command("Start &page", partial(space.show, "start"), "Ctrl+0"),
+            **{
+                page: Command(
+                    f"&{page.capitalize()}",
+                    partial(space.show, page),
+                    f"Ctrl+{n}",
+                    lambda: space.session.is_open,
+                )
+                for n, page in enumerate(("flood", "goals", "schedule"), start=1)
+            },
+            "-": None,
+            "fit": Command("Show &all of each plot", space.fit_plots, "Ctrl+F"),
+            "theme": themes,
+        }
+
+    def _tools(self) -> Entries:
+        return {
+            "batch": Command("Run a &batch", partial(self._space.show, "batch")),
+            "validation": Command("&Validate the algorithms", partial(self._space.show, "validation")),
+        }
+
+    def _help(self) -> Entries:
+        tell = partial(dialogs.tell, self._space.window, icon=QMessageBox.Icon.NoIcon)
+        return {
+            "keys": Command("&Keyboard", lambda: tell("Keyboard", self._keys()), "F1"),
+            "about": Command("&About floodctl", partial(tell, f"floodctl {__version__}", _ABOUT)),
+        }
+
+    def _keys(self) -> str:
+        native = QKeySequence.SequenceFormat.NativeText
+        lines = [
+            f"{self.actions[name].shortcut().toString(native)}: {command.text.replace('&', '').rstrip('…')}"
+            for name, command in self._commands.items()
+            if command.keys
+        ]
+        return "\n".join((*lines, "", *_OTHER_KEYS))
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in Settings().recent():
+            action = menu.addAction(without_mnemonics(str(path)))
+            action.triggered.connect(lambda _=False, path=path: self._space.filing.open(path))
+        if menu.isEmpty():
+            menu.addAction("Nothing yet").setEnabled(False)

@@ -1,0 +1,70 @@
+"""Step 1: the tables, each plotted as it was read, and the limits and rules."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from floodctl.gui.controls.form import Form, FormFold
+from floodctl.gui.controls.parts import (
+    GAP,
+    button,
+    card,
+    column,
+    ems,
+    label,
+    row,
+    rule,
+    scrolling,
+    set_tone,
+    signed,
+)
+from floodctl.gui.controls.source_card import SourceCard
+from floodctl.gui.state import fields
+from floodctl.gui.state.session import Session
+
+
+class FloodPage(QWidget):
+    def __init__(self, session: Session, go_on: Callable[[], object]) -> None:
+        super().__init__()
+        self._session = session
+        self.cards = {key: SourceCard(session, table) for key, table in fields.TABLES.items()}
+        self._tables = column(*self.cards.values(), spacing=8)
+        general = Form(session, fields.GENERAL, label_ems=3)
+        start, limits = Form(session, fields.START), Form(session, fields.LIMITS)
+        self.folds = [
+            FormFold("Operating rules", Form(session, fields.RULES)),
+            FormFold("Control point downstream", Form(session, fields.DOWNSTREAM)),
+            FormFold("Ensemble and restart", Form(session, fields.FORECAST)),
+        ]
+        self._forms: list[Form | FormFold] = [general, start, limits, *self.folds]
+        form = column(
+            label("Scenario", "strong"),
+            general,
+            6,
+            label("Start", "strong"),
+            start,
+            6,
+            label("Limits", "strong"),
+            limits,
+            6,
+            rule(),
+            *self.folds,
+            None,
+            margins=(14, 12, 12, 4),
+        )
+        self.status, self.next = label(wrap=True), button("Next: goals", go_on)
+        foot = row(self.status, self.next, margins=(14, 4, 12, 10))
+        foot.setStretch(0, 1)
+        side = card(scrolling(form), rule(), foot, margins=(0, 0, 0, 0))
+        side.setFixedWidth(ems(self, 25))
+        self.setLayout(row(scrolling(self._tables), side, spacing=GAP, margins=(GAP, GAP, GAP, 0)))
+
+    def refresh(self) -> None:
+        checked = self._session.checked
+        for part in (*self.cards.values(), *self._forms):
+            part.refresh()
+        for n, (key, table) in enumerate(fields.TABLES.items()):
+            self._tables.setStretch(n, int(table.required or self._session.draft.has_table(key)))
+        tone, text = checked.standing
+        self.status.setText(signed(tone, text))
+        set_tone(self.status, tone)

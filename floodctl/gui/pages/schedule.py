@@ -1,0 +1,166 @@
+"""Step 3: choose among the schedules in linked views, and overrule one."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget, QTabWidget, QWidget
+
+from floodctl.errors import InputError
+from floodctl.gui.controls.parts import (
+    GAP,
+    Banner,
+    Elided,
+    Notice,
+    as_tip,
+    button,
+    card,
+    column,
+    frame,
+    label,
+    row,
+)
+from floodctl.gui.controls.sheet_view import SheetView
+from floodctl.gui.controls.summary import Notes, Summary
+from floodctl.gui.plots.timeline_chart import TimelineChart
+from floodctl.gui.plots.trade_off_chart import TradeOffChart
+from floodctl.gui.state import telling
+from floodctl.gui.state.review import Review
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.typed import parse_number
+from floodctl.gui.theme import colours
+
+
+class SchedulePage(QWidget):
+    def __init__(self, session: Session, go_to_limits: Callable[[], object]) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: object = None
+        self.summary = Summary()
+        self.rerun = button("Run again", session.run)
+        self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
+        self.warned = button("", lambda: self.tabs.setCurrentWidget(self.notes), "quiet")
+        self.verdict = Banner(self.warned, self.recommend, self.rerun)
+        self.diagnosis = Banner(button("Change the limits", go_to_limits))
+        self.splitters = {"columns": self._splitter(Qt.Orientation.Horizontal)}
+        for part, share in ((self._choosing(), 33), (self._timeline(), 45), (self._releases(), 22)):
+            self.splitters["columns"].addWidget(part)
+            self.splitters["columns"].setStretchFactor(self.splitters["columns"].count() - 1, share)
+        self.splitters["columns"].setSizes([4300, 6100, 2900])
+        results = column(self.diagnosis, self.summary, self.verdict, self.splitters["columns"], spacing=8)
+        results.setStretch(3, 1)
+        self.start = button("Find schedules", session.run, "primary")
+        self.notice, self._results = Notice(self.start), frame(results)
+        self.live = TradeOffChart(session, with_schedules=False)
+        self._searching = card(label("Searching", "strong"), self.live, margins=(14, 12, 10, 8))
+        self._stack = QStackedWidget()
+        for view in (self.notice, self._searching, self._results):
+            self._stack.addWidget(view)
+        self.setLayout(column(self._stack, margins=(GAP, GAP, GAP, 0)))
+
+    def refresh(self) -> None:
+        session, review = self._session, self._session.review
+        self.show_progress()
+        if review is None:
+            self.start.setVisible(not session.running)
+            waiting = ("", "Getting ready to search…")
+            self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
+            return
+        self._tell_standing(review)
+        shown = (review, colours(), self.others.isChecked(), self.fan.isChecked(), self.timeline.hold_range)
+        if shown != self._shown:
+            self._shown = shown
+            self._show(review)
+
+    def show_progress(self) -> None:
+        if self._session.review is not None:
+            self._stack.setCurrentWidget(self._results)
+            self.trade_off.refresh()
+        else:
+            live = self._session.running and self.live.refresh()
+            self._stack.setCurrentWidget(self._searching if live else self.notice)
+
+    def _tell_standing(self, review: Review) -> None:
+        session = self._session
+        current = not session.stale and not session.running
+        self.summary.show_facts(telling.facts(review), current)
+        if session.running:
+            self.verdict.tell("plain", "Searching…", "These are still the schedules of the run before.")
+        elif session.stale:
+            self.verdict.tell(
+                "warning", "Out of date", "The inputs have changed since these schedules were found."
+            )
+        else:
+            self.verdict.tell(*telling.verdict(review))
+        count = len(telling.warnings(review))
+        self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
+        self.warned.setVisible(count > 0)
+        self.rerun.setVisible(session.stale and not session.running)
+        self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
+        self.keep.setEnabled(current and review.edit is not None)
+        self.discard.setEnabled(review.edit is not None)
+        if diagnosis := telling.diagnosis(review):
+            self.diagnosis.tell("danger", *diagnosis)
+        else:
+            self.diagnosis.hide()
+
+    def _show(self, review: Review) -> None:
+        self.timeline.refresh(self.others.isChecked(), self.fan.isChecked())
+        self.schedules.show_sheet(telling.schedules_sheet(review), review.key)
+        self.releases.show_sheet(telling.releases_sheet(review))
+        self.notes.show_notes(telling.notes(review))
+        self.shares.setText(telling.uncertainty(review))
+        self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")
+
+    def _splitter(self, orientation: Qt.Orientation) -> QSplitter:
+        return QSplitter(orientation, childrenCollapsible=False, handleWidth=8)
+
+    def _choosing(self) -> QWidget:
+        self.trade_off = TradeOffChart(self._session, with_schedules=True)
+        self.schedules, self.notes, self.tabs = SheetView("Schedules"), Notes(), QTabWidget()
+        self.schedules.moved.connect(self._session.choose)
+        self.tabs.addTab(self.schedules, "Schedules")
+        self.tabs.addTab(self.notes, "Notes")
+        tip = "Keep this schedule in view beside others, also those of later runs."
+        self.pin = button("Pin to compare", self._session.toggle_pin, "quiet", tip)
+        self.tabs.setCornerWidget(self.pin)
+        splitter = self.splitters["choosing"] = self._splitter(Qt.Orientation.Vertical)
+        splitter.addWidget(card(self.trade_off, margins=(8, 6, 4, 4)))
+        splitter.addWidget(card(self.tabs, margins=(8, 5, 6, 6)))
+        splitter.setSizes([5800, 4200])
+        return splitter
+
+    def _timeline(self) -> QWidget:
+        self.timeline = TimelineChart(self._session, self._steps_with)
+        self.others, self.fan = QCheckBox("Other schedules"), QCheckBox("Forecast range")
+        self.others.setChecked(True)
+        self.others.setToolTip(as_tip("Show the other preferred schedules faintly."))
+        self.fan.setToolTip(
+            as_tip("Show the levels that these releases give if the flood turns out otherwise.")
+        )
+        for box in (self.others, self.fan):
+            box.toggled.connect(lambda: self.refresh())
+        self.shares = label(look="small", wrap=True)
+        heading = row(
+            Elided("Flow and level", "strong"), None, self.others, self.fan, spacing=12, margins=(4, 2, 6, 0)
+        )
+        return card(heading, self.timeline, row(self.shares, margins=(4, 0, 6, 0)), margins=(8, 6, 4, 6))
+
+    def _releases(self) -> QWidget:
+        self.releases = SheetView("Releases", editable=1)
+        self.releases.typed.connect(self._type)
+        self.keep = button("Keep my edits, optimise the rest", self._session.keep_edits)
+        self.discard = button("Discard edits", self._session.discard_edit, "quiet")
+        heading = row(4, label("Releases", "strong"), None, self.discard)
+        how = label("Type over a release, or drag it on the plot.", "small", wrap=True)
+        return card(heading, self.releases, row(4, how), self.keep, margins=(8, 4, 8, 8))
+
+    def _steps_with(self, step: int) -> list[int]:
+        if step not in self.releases.selected_rows:
+            self.releases.go_to(step)
+        return self.releases.selected_rows
+
+    def _type(self, step: int, text: str) -> None:
+        try:
+            self._session.set_release(self._steps_with(step), parse_number(text))
+        except InputError as error:
+            self._session.noticed.emit(f"The release was not changed. {error}")

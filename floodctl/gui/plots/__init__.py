@@ -1,0 +1,1 @@
+"""Plots, which draw the pictures that `state` prepares."""

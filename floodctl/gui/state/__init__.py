@@ -1,0 +1,1 @@
+"""Everything that the window knows and does, without Qt."""

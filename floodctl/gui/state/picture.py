@@ -1,0 +1,77 @@
+"""What a plot shows, in the user's units. The theme decides how each role looks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from floodctl.arrays import Floats
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """A NaN breaks the line. Traces with a `label` make up the legend; later ones are drawn on top."""
+
+    role: str
+    x: Floats
+    y: Floats
+    label: str = ""
+
+    def same_points(self, other: "Trace | None") -> bool:
+        return other is not None and all(
+            np.array_equal(mine, theirs, equal_nan=True)
+            for mine, theirs in ((self.x, other.x), (self.y, other.y))
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """With `hours`, x counts hours from the start, at `clock` if there is one. With `whole`, it counts."""
+
+    x_label: str
+    y_label: str
+    x_range: Range
+    y_range: Range
+    traces: tuple[Trace, ...]
+    hours: bool = False
+    clock: datetime | None = None
+    whole: bool = False
+
+
+def padded(values: Iterable[Floats | float], share: float = 0.06) -> Range:
+    """From the least to the greatest, with a margin, and never empty."""
+    every = np.concatenate([np.ravel(value) for value in values])
+    low, high = float(np.nanmin(every)), float(np.nanmax(every))
+    margin = max(share * (high - low), 1e-4 * abs(high), 1e-3)
+    return low - margin, high + margin
+
+
+def stairs(edges: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """Each value held from one edge to the next. `values` may have a row per line."""
+    return np.repeat(edges, 2)[1:-1], np.repeat(values, 2, axis=-1)
+
+
+def bundle(x: Floats, rows: Floats, most_points: int = 12_000) -> tuple[Floats, Floats]:
+    """Many lines as one broken line. So that it is quick to draw, only an even sample may be kept."""
+    count = min(len(rows), max(most_points // rows.shape[1], 2))
+    kept = rows[np.linspace(0, len(rows) - 1, count).round().astype(int)]
+    ends = ((0, 0), (0, 1))
+    xs = np.pad(np.broadcast_to(x, rows.shape)[:count], ends, mode="edge")
+    return xs.ravel(), np.pad(kept, ends, constant_values=np.nan).ravel()
+
+
+def band(x: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The outline of the area between two lines."""
+    return np.concatenate((x, x[::-1], x[:1])), np.concatenate((high, low[::-1], high[:1]))
+
+
+def across(role: str, x_range: Range, y: float, label: str) -> Trace:
+    return Trace(role, np.array(x_range), np.array([y, y]), label)
+
+
+def through(role: str, points: Floats, label: str = "") -> Trace:
+    """From a row of x and y for each point."""
+    return Trace(role, points[:, 0], points[:, 1], label)

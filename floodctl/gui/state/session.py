@@ -1,0 +1,266 @@
+"""The one piece of work that a window holds, and everything that can be done to it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+
+from floodctl.errors import InputError
+from floodctl.gui.state.checking import (
+    Checked,
+    Outlook,
+    check,
+    look_ahead,
+    problems_of,
+    same_files,
+    same_flood,
+)
+from floodctl.gui.state.draft import Draft
+from floodctl.gui.state.events import Event
+from floodctl.gui.state.fields import all_fields
+from floodctl.gui.state.history import History
+from floodctl.gui.state.review import Result, Review, review_of
+from floodctl.gui.state.running import Runner, compile_kernels
+from floodctl.gui.state.tasks import Lane, Post, Task, explain
+from floodctl.gui.state.typed import value_text
+from floodctl.planning.solve import Progress
+
+TYPING_SECONDS = 0.3
+"""A field is checked after this pause, so that a half-typed number is not flagged."""
+
+
+@dataclass(frozen=True)
+class Work:
+    """All that undo restores."""
+
+    draft: Draft
+    review: Review | None = None
+
+
+class Session:
+    """`checked` and `outlook` follow the draft from worker threads, so they may lag behind it."""
+
+    def __init__(self, post: Post) -> None:
+        self.changed: Event[[]] = Event()
+        self.progressed: Event[[]] = Event()
+        self.run_started: Event[[]] = Event()
+        self.run_refused: Event[[]] = Event()
+        self.noticed: Event[[str]] = Event()
+        self.failed: Event[[str, str]] = Event()
+        self.history = History(Work(Draft()))
+        self.checked = Checked(self.draft)
+        self.progress: Progress | None = None
+        self.is_open = self._refused = False
+        self._outlook: Outlook | None = None
+        self._runner = Runner()
+        self._run_wanted: bool | None = None
+        self._running: Draft | None = None
+        self._lanes = self._checks, self._proofs, self._runs, self._compiling = [Lane(post) for _ in range(4)]
+
+    @property
+    def draft(self) -> Draft:
+        return self.history.now.draft
+
+    @property
+    def review(self) -> Review | None:
+        return self.history.now.review
+
+    @property
+    def outlook(self) -> Outlook | None:
+        """Only while it belongs to the flood in the form."""
+        outlook, scenario = self._outlook, self.checked.scenario
+        if outlook is None or not same_flood(outlook.draft, self.draft):
+            return None
+        return outlook if scenario is None or same_files(outlook.model.scenario, scenario) else None
+
+    @property
+    def running(self) -> bool:
+        return self._runs.busy or self._run_wanted is not None
+
+    @property
+    def working(self) -> bool:
+        return self._checks.busy or self._proofs.busy or self.running
+
+    @property
+    def stale(self) -> bool:
+        """Whether the form, or a file that it names, differs from what the schedules were found for."""
+        if self.review is None:
+            return False
+        result, checked = self.review.result, self.checked
+        if result.draft.apart_from("name") != self.draft.apart_from("name"):
+            return True
+        if checked.draft != self.draft:
+            return False
+        return checked.scenario is not None and not same_files(result.plan.scenario, checked.scenario)
+
+    def problem(self, key: str) -> str:
+        """An empty field counts as wrong only once a run has been refused for it."""
+        needed = self._refused and key in self.checked.missing
+        return self.checked.problems.get(key, "This is needed." if needed else "")
+
+    def open(self, work: Work) -> None:
+        for lane in (self._proofs, self._runs):
+            lane.cancel()
+        result = work.review.result if work.review else None
+        self._runner = Runner((result.draft, result.plan) if result else None)
+        self.history, self.checked, self.is_open = History(work), Checked(Draft()), True
+        self._outlook = self._run_wanted = self.progress = None
+        self._refused = False
+        self.recheck()
+
+    def close(self) -> None:
+        """A search ends within a generation. Compiling cannot be cut short, and is not waited for long."""
+        self._run_wanted = None
+        for lane in self._lanes:
+            lane.cancel()
+        for lane in self._lanes:
+            lane.join(0.5)
+
+    def compile(self, done: Callable[[], object]) -> None:
+        """A fault here would recur in the first run, and is reported then."""
+        self._compiling.start(compile_kernels, lambda _: done(), lambda _: done())
+
+    def type(self, key: str, text: str) -> None:
+        label = all_fields(self.draft.regions)[key].label
+        self.revise(label, self.draft.with_texts({key: text}), gesture=key)
+
+    def set(self, label: str, texts: Mapping[str, str]) -> None:
+        self.revise(label, self.draft.with_texts(texts))
+
+    def revise(self, label: str, draft: Draft, gesture: object = None) -> None:
+        if draft != self.draft:
+            self.history.record(label, Work(draft, self.review), gesture)
+            self.recheck(TYPING_SECONDS if gesture else 0.0)
+
+    def undo(self) -> None:
+        self.history.undo()
+        self.recheck()
+
+    def redo(self) -> None:
+        self.history.redo()
+        self.recheck()
+
+    def recheck(self, pause: float = 0.0) -> None:
+        draft, previews = self.draft, self.checked.previews
+
+        def work(task: Task) -> Checked:
+            return Checked(draft) if task.stop.wait(pause) else check(draft, previews)
+
+        self._checks.start(work, self._accept, partial(self._fail, "The inputs could not be checked"))
+        self.changed.emit()
+
+    def run(self, afresh: bool = False) -> None:
+        """The files are read again first. A run that is under way gives way to this one."""
+        self._run_wanted = afresh
+        self.recheck()
+
+    def stop(self) -> None:
+        self._run_wanted = self._running = None
+        self._runs.stop()
+        self.changed.emit()
+
+    def choose(self, key: str) -> None:
+        if self.review and (review := self.review.choosing(key)) is not self.review:
+            self.history.now = Work(self.draft, review)
+            self.history.end_gesture()
+            self.changed.emit()
+
+    def choose_recommended(self) -> None:
+        if self.review:
+            self.choose(self.review.recommended.key)
+
+    def set_release(self, steps: Iterable[int], release: float, gesture: object = None) -> None:
+        """`release` is in the units of the schedules on show."""
+        self._amend(
+            "Release",
+            lambda now: now.with_release(steps, release * now.plan.scenario.units.flow.size),
+            gesture,
+        )
+
+    def discard_edit(self) -> None:
+        self._amend("Discard edits", Review.without_edit)
+
+    def toggle_pin(self) -> None:
+        self._amend("Pin", Review.with_pin_toggled)
+
+    def keep_edits(self) -> None:
+        """Fix the edited releases, beside those that were fixed already, and optimise the rest."""
+        if (review := self.review) is None or review.edit is None or self.stale:
+            return
+        releases, size = review.edit.candidate.schedule.releases, self.draft.units.flow.size
+        fixed = dict(review.plan.scenario.fixed) | {step: releases[step] for step in review.edit.steps}
+        entries = []
+        for (_, release), run in groupby(enumerate(sorted(fixed)), lambda at: (at[1] - at[0], fixed[at[1]])):
+            first, *rest = (step + 1 for _, step in run)
+            entries.append(
+                {"step": first, "through": max(rest, default=None), "release": round(release / size, 9)}
+            )
+        self.set("Keep my edits", {"schedule.fixed": value_text("fixed", entries)})
+        self.run()
+
+    def _amend(self, label: str, change: Callable[[Review], Review], gesture: object = None) -> None:
+        try:
+            if self.review and (review := change(self.review)) is not self.review:
+                self.history.record(label, Work(self.draft, review), gesture)
+                self.changed.emit()
+        except InputError as error:
+            self.noticed.emit(str(error))
+
+    def _accept(self, checked: Checked) -> None:
+        self.checked, afresh, self._run_wanted = checked, self._run_wanted, None
+        draft, scenario = checked.draft, checked.scenario
+        if scenario is not None:
+            work = partial(look_ahead, draft, scenario, self._outlook)
+            fail = partial(self._fail, "The trade-off curve could not be worked out")
+            self._proofs.start(lambda _: work(), self._accept_outlook, fail)
+            if afresh is not None or self._preference_moved(draft):
+                self._running, self.progress = draft, self.progress if self._runs.busy else None
+                run = partial(self._runner.run, draft, scenario, bool(afresh))
+                self._runs.start(run, self._accept_result, self._fail_run, self._accept_progress)
+        self._refused |= afresh is not None and scenario is None
+        self.changed.emit()
+        if afresh is not None:
+            (self.run_refused if scenario is None else self.run_started).emit()
+
+    def _preference_moved(self, draft: Draft) -> bool:
+        """Under a run that is going on, which then carries on toward the new one."""
+        before = self._running
+        return (
+            self._runs.busy
+            and before is not None
+            and before.apart_from("name") != draft.apart_from("name")
+            and before.apart_from("name", "preference") == draft.apart_from("name", "preference")
+        )
+
+    def _accept_outlook(self, outlook: Outlook) -> None:
+        self._outlook = outlook
+        self.changed.emit()
+
+    def _accept_progress(self, progress: Progress) -> None:
+        self.progress = progress
+        self.progressed.emit()
+
+    def _accept_result(self, result: Result) -> None:
+        earlier, review = self.review, review_of(result, self.review)
+        if earlier and (earlier.pins or earlier.edit) and not (review.pins or review.edit):
+            self.noticed.emit(
+                "The steps have moved, so pins and edits were left behind. Undo brings them back."
+            )
+        if earlier and earlier.result.draft["schedule.fixed"] != result.draft["schedule.fixed"]:
+            fixed = dict(result.plan.scenario.fixed)
+            if review.edit and all(step in fixed for step in review.edit.steps):
+                review = replace(review, edit=None)
+        self.progress = None
+        self.history.record("Run", Work(self.draft, review))
+        self.changed.emit()
+
+    def _fail_run(self, error: Exception) -> None:
+        self.progress = None
+        if isinstance(error, InputError) and error.key:
+            self.checked = replace(self.checked, problems=problems_of(error, self.draft))
+        self._fail("The run failed", error)
+
+    def _fail(self, title: str, error: Exception) -> None:
+        self._run_wanted = None
+        self.changed.emit()
+        self.failed.emit(title, explain(error))

@@ -1,0 +1,158 @@
+"""All of the window beyond its start page: the session, its pages, and what joins them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtWidgets import QApplication, QWidget
+
+from floodctl.gui.controls import dialogs
+from floodctl.gui.controls.form import reveal
+from floodctl.gui.controls.header import Header
+from floodctl.gui.controls.restart_dialog import RestartDialog
+from floodctl.gui.filing import Filing
+from floodctl.gui.menus import Menus
+from floodctl.gui.pages.flood import FloodPage
+from floodctl.gui.pages.goals import GoalsPage
+from floodctl.gui.pages.schedule import SchedulePage
+from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state import telling
+from floodctl.gui.state.folders import Settings
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.time_pictures import schedule_pictures
+from floodctl.gui.state.trade_off import export_picture
+from floodctl.gui.theme import apply_theme
+
+if TYPE_CHECKING:
+    from floodctl.gui.window import Window
+
+NOTICE_MILLISECONDS = 12_000
+
+
+class Workspace:
+    """A page is built when it is first needed, and only the one on show is kept up to date."""
+
+    def __init__(self, window: "Window") -> None:
+        self.window, self.showing = window, "start"
+        self.session = session = Session(window.post)
+        self.filing = Filing(window, session, window.post, window.start)
+        self.header = Header(session, self.show)
+        self._pages: dict[str, Any] = {"start": window.start}
+        self._makers: dict[str, Callable[[], QWidget]] = {
+            "flood": lambda: FloodPage(session, partial(self.show, "goals")),
+            "goals": lambda: GoalsPage(session, partial(self.show, "flood")),
+            "schedule": self._schedule_page,
+            "batch": self._batch_page,
+            "validation": self._validation_page,
+        }
+        self.menus = Menus(self)
+        self.header.export.setMenu(self.menus.export)
+        window.put_on_top(self.header)
+        session.changed.connect(self.refresh)
+        session.progressed.connect(self._show_progress)
+        session.run_started.connect(partial(self.show, "schedule"))
+        session.run_refused.connect(self._show_obstacle)
+        session.noticed.connect(self.notify)
+        session.failed.connect(partial(dialogs.tell, window))
+        self.filing.keeper.opened.connect(self._show_opened)
+        self.refresh()
+
+    def page(self, name: str) -> Any:
+        if name not in self._pages:
+            self._pages[name] = self._makers[name]()
+            self.window.stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show(self, name: str) -> None:
+        arriving, self.showing = name != self.showing, name
+        if name == "start":
+            self.window.start.refresh()
+        self.window.stack.setCurrentWidget(self.page(name))
+        if arriving:
+            self.page(name).setFocus()
+        self.refresh()
+
+    def refresh(self) -> None:
+        session = self.session
+        self.header.setVisible(session.is_open or self.showing != "start")
+        self.header.refresh(self.showing)
+        if self.showing != "start":
+            self.page(self.showing).refresh()
+        self.menus.refresh()
+        name = session.draft.name.replace("[*]", "[*][*]")
+        self.window.setWindowTitle(f"{name}[*] – floodctl" if session.is_open else "floodctl[*]")
+        self.window.setWindowModified(bool(self.filing.keeper.unsaved))
+
+    def notify(self, message: str) -> None:
+        self.window.statusBar().showMessage(message, NOTICE_MILLISECONDS)
+
+    def use_theme(self, name: str) -> None:
+        Settings().remember(theme=name)
+        apply_theme(name)
+        self.refresh()
+
+    def fit_plots(self) -> None:
+        for chart in self.page(self.showing).findChildren(Chart):
+            chart.fit()
+
+    def restart(self) -> None:
+        RestartDialog(self.window, self.session, self.window.post).open()
+
+    def export_plots(self, suffix: str) -> None:
+        if (review := self.session.review) is not None:
+            page = self.page("schedule")
+            in_time = schedule_pictures(review, page.others.isChecked(), page.fan.isChecked())
+            self.filing.export_plots(suffix, [[export_picture(review)], in_time])
+
+    def copy(self, what: str) -> None:
+        if (review := self.session.review) is not None:
+            sheet = telling.releases_sheet(review) if what == "releases" else telling.schedules_sheet(review)
+            QApplication.clipboard().setText(sheet.as_text())
+            self.notify(f"Copied {len(sheet.rows):,} rows. Paste them into a spreadsheet.")
+
+    def close(self) -> None:
+        if page := self._pages.get("schedule"):
+            layout = {
+                name: part.saveState().toBase64().toStdString() for name, part in page.splitters.items()
+            }
+            Settings().remember(**layout)
+        for tool in {"batch", "validation"} & set(self._pages):
+            self._pages[tool].model.close()
+        self.session.close()
+        self.filing.close()
+
+    def _schedule_page(self) -> QWidget:
+        page = SchedulePage(self.session, partial(self.show, "flood"))
+        for name, splitter in page.splitters.items():
+            splitter.restoreState(QByteArray.fromBase64(Settings().text(name).encode()))
+        return page
+
+    def _batch_page(self) -> QWidget:
+        from floodctl.gui.pages.batch import BatchPage
+
+        return BatchPage(self.session, self.window.post, self.filing.open)
+
+    def _validation_page(self) -> QWidget:
+        from floodctl.gui.pages.validation import ValidationPage
+
+        return ValidationPage(self.window.post)
+
+    def _show_progress(self) -> None:
+        self.header.show_progress()
+        if self.showing in ("goals", "schedule"):
+            self.page(self.showing).show_progress()
+
+    def _show_opened(self) -> None:
+        session = self.session
+        self.show("schedule" if session.review else "flood" if session.draft.missing else "goals")
+        if self.showing == "goals":
+            self.header.run.setFocus()
+
+    def _show_obstacle(self) -> None:
+        checked = self.session.checked
+        key = next(iter((*checked.problems, *checked.missing)), "")
+        self.show("goals" if key.startswith(("preference.", "search.")) else "flood")
+        self.notify(checked.obstacle)
+        if key and (widget := self.page(self.showing).findChild(QWidget, key)):
+            reveal(widget)
