@@ -64,7 +64,7 @@ def rdb_series(tables: list[Table], source: SeriesSource) -> list[Series]:
     for table in tables:
         site = next((cell_text(c.cells[0]) for c in table.columns if c.header == "site_no"), "")
         for series in table_series(table, source):
-            series = replace(series, aliases=(series.name, *(usgs_words(series.name) or ())))
+            series = replace(series, aliases=(series.name, site, *(usgs_words(series.name) or ())))
             if len(tables) > 1:
                 series = replace(series, name=f"{site} {series.name}", number=len(offered) + 1)
             offered.append(series)

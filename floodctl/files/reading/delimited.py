@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from floodctl.errors import InputError
 from floodctl.files.reading import limits
 from floodctl.files.reading.decoding import narrow
 from floodctl.files.reading.numerals import Cell, is_missing, is_number
@@ -30,7 +29,9 @@ class Grid:
 
 def split_lines(text: str) -> list[str]:
     limits.check(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
-    return re.split(r"\r*\n|[\r\x85\u2028]", narrow(text))
+    lines = re.split(r"\r{0,2}\n|[\r\x85\u2028]", narrow(text))
+    limits.check(max(map(len, lines)), limits.ROW_CHARACTERS, "characters in a row")
+    return lines
 
 
 def split_text(text: str, decimal: str | None) -> Grid:
@@ -54,7 +55,8 @@ def _whole_headers(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """Rejoin a quoted header that a spreadsheet has broken over two lines, as "inflow⏎(cfs)"."""
     joined: list[tuple[int, str]] = []
     for number, line in lines[:50]:
-        if joined and joined[-1][1].count('"') % 2 and '"' in line and not is_number(line[:1]):
+        unclosed = joined and joined[-1][1].count('"') % 2 and len(joined[-1][1]) + len(line) < 5000
+        if unclosed and '"' in line and not line.lstrip('"')[:1].isdigit():
             joined[-1] = (number, f"{joined[-1][1]} {line}")
         else:
             joined.append((number, line))
@@ -64,10 +66,7 @@ def _whole_headers(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
 def _split(lines: list[tuple[int, str]], separator: str) -> list[Row]:
     rows: list[Row] = []
     for number, line in lines:
-        try:
-            cells = _cells(line, separator)
-        except csv.Error:
-            raise InputError(f"row {number}: it is too long to be a row of a table.", "file") from None
+        cells = _cells(line, separator)
         limits.check(len(cells), limits.COLUMNS, "columns")
         rows.append((number, list(cells)))
     return rows

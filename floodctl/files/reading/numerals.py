@@ -26,6 +26,7 @@ def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
 _TO_PYTHON = {".": str.maketrans("", "", "," + _SPACERS), ",": str.maketrans(",", ".", "." + _SPACERS)}
+_ENOUGH_VOTES = 20
 _OTHER = {".": ",", ",": "."}
 
 
@@ -44,9 +45,9 @@ def is_missing(cell: Cell) -> bool:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(
-        _SPELLINGS["."].fullmatch(cell) or _SPELLINGS[","].fullmatch(cell)
-    )
+    if not isinstance(cell, str):
+        return True
+    return len(cell) < 60 and bool(_SPELLINGS["."].fullmatch(cell) or _SPELLINGS[","].fullmatch(cell))
 
 
 def without_sentinels(values: Floats) -> Floats:
@@ -63,6 +64,8 @@ def proven_decimal(cells: Iterable[Cell]) -> str | None:
             point, comma = _SPELLINGS["."].fullmatch(cell), _SPELLINGS[","].fullmatch(cell)
             if bool(point) != bool(comma):
                 votes["." if point else ","] += 1
+                if max(votes.values()) == _ENOUGH_VOTES:
+                    break
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from floodctl.errors import InputError
 from floodctl.files.reading import limits
@@ -41,10 +41,7 @@ def find_table(grid: Grid) -> Table:
     if not header and comments and any(meaning_of(cell_text(cell)).subject for cell in comments[-1][1]):
         header, _ = _header(comments[-1:], valued)
     body = _body(rows[first : last + 1], above, valued, notes)
-    if skipped := [row for row in below if any(is_value(_at(row[1], index)) for index in valued)]:
-        notes.append(
-            f"row {skipped[0][0]}: {_shown(skipped[0])} was taken as a total or a note, and left out."
-        )
+    _account_for(titles, below, valued, notes)
     width = max(len(cells) for _, cells in body)
     limits.check(width * len(body), limits.CELLS, "cells")
     columns = [[_at(cells, index) for _, cells in body] for index in range(width)]
@@ -66,6 +63,28 @@ def find_table(grid: Grid) -> Table:
         tuple(notes),
         _blank_row(rows[first : last + 1], grid.comments),
     )
+
+
+def _account_for(titles: list[Row], below: list[Row], valued: list[int], notes: list[str]) -> None:
+    """Rows around the table that may be data are never dropped in silence."""
+
+    def is_stray(cells: list[Cell]) -> bool:
+        pieces = re.split(r"[,;\t| ]+", cell_text(cells[0])[:200])
+        return _is_word(cells[0]) and len(pieces) > 1 and all(map(is_value, pieces))
+
+    above = [row for row in titles[-3:] if is_stray(row[1])]
+    for row in [*(above if len(above) > 1 else []), *(row for row in below[:3] if is_stray(row[1]))]:
+        raise InputError(
+            f"row {row[0]}: {_shown(row)} is not separated like the table. Use one separator throughout.",
+            "file",
+        )
+    numeric = (
+        row
+        for row in below
+        if cell_text(row[1][0])[:1].isdigit() or any(is_value(_at(row[1], index)) for index in valued)
+    )
+    for row in [*above, *islice(numeric, 1)]:
+        notes.append(f"row {row[0]}: {_shown(row)} was taken as a total or a note, and left out.")
 
 
 def _blank_row(rows: list[Row], comments: list[Row]) -> int | None:
@@ -116,7 +135,7 @@ def _value_columns(rows: list[Row]) -> list[int]:
     valued = [index for index, count in values.items() if count >= words[index] and count > most / 10]
     if not valued:
         raise InputError("it holds no table of numbers. Check that it is the right file.", "file")
-    return sorted(valued, key=lambda i: (values[i] < 0.6 * most, times[i] < values[i] / 2, i))
+    return sorted(valued, key=lambda i: (values[i] + words[i] < 0.7 * most, times[i] < values[i] / 2, i))
 
 
 def _first_row(rows: list[Row], valued: list[int]) -> int:

@@ -6,6 +6,7 @@ A writer takes the numbers, in SI, and gives the file's content and the settings
 import io
 from datetime import datetime, timedelta
 
+import pytest
 import xlsxwriter
 import xlwt
 
@@ -79,6 +80,17 @@ def pi_xml(*series, zone="", encoding="UTF-8"):
         f'<?xml version="1.0" encoding="{encoding}"?>\n<TimeSeries xmlns="http://www.wldelft.nl/fews/PI">'
         f"{zone and f'<timeZone>{zone}</timeZone>'}{''.join(series)}</TimeSeries>"
     ).encode(encoding)
+
+
+def write_dss(path, records, *, units="CMS", kind="INST-VAL"):
+    hecdss = pytest.importorskip("hecdss")
+    with hecdss.HecDss(str(path)) as file:
+        for name, values in records.items():
+            file.put(
+                hecdss.RegularTimeSeries.create(
+                    values, times=times(len(values)), units=units, data_type=kind, path=name
+                )
+            )
 
 
 def _rows(flows):
