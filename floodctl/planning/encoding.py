@@ -1,9 +1,19 @@
 """The reservoir as a search problem: genes in [0, 1] to a schedule, and on to its two peaks.
 
 `direct` is the pMOEA/D paper's encoding, a free gene per step. There a lower peak needs every
-step to fall together, and searches stall. `shares` has a gene for the cap on the peak flow and
-a gene per step for the share of that cap which is released.
+step to fall together, and searches stall. `shares` gives each such joint move a gene of its own:
+
+- the cap on the peak flow;
+- the time until which water may be held back. From then on, all that the cap allows is released;
+- a share of the cap that applies to all the steps before that time;
+- a further share for each of those steps.
+
+Holding back pays where a ramp limit or the lowest level would otherwise leave the gates low
+just as the flood arrives. With a control point, the joint share may also rise above 1, since an
+early burst that only fills the river does not raise the peak there.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +25,11 @@ from floodctl.planning.model import Model
 from floodctl.planning.scenario import Encoding
 from floodctl.search.problem import Problem
 
+OPERATORS: dict[str, float | str | bool] = {"variation": "de", "de_crossover": 0.5, "mutation_index": 3.0}
+"""Defaults for reservoirs. Half of a share gene's range is flat, and short steps never leave it."""
+
+_JOINT_GENES = 3
+_SHARPENINGS = 6
 _HEADROOM = 1.05
 """How far above the front's highest flow a release may go where a rule forces it."""
 
@@ -25,11 +40,12 @@ class Decoder:
     def __init__(self, model: Model, front: Front, encoding: Encoding) -> None:
         self.model, self.front, self.encoding = model, front, encoding
         steps = model.grid.steps
-        self.gene_count = steps if encoding == "direct" else steps + 1
+        self.gene_count = steps if encoding == "direct" else steps + _JOINT_GENES
         tight = encoding == "shares" and front.exact and model.channel is None
         self._follower = Follower(model, _HEADROOM * front.nadir[1] if tight else np.inf)
         self._caps = (float(front.ideal[1]), float(front.nadir[1]))
         self._local = local_inflow_met(model)
+        self._burst = 0.0 if model.channel is None else 10.0
         if not tight:
             wide_open = self._follower(np.full((steps, 1), np.inf))
             self._caps = (self._caps[0], max(self._caps[1], float(wide_open.peak_flows[0])))
@@ -38,7 +54,8 @@ class Decoder:
         least, most = self.model.scenario.min_discharge, self.model.scenario.max_discharge
         if self.encoding == "direct":
             return self._follower(np.ascontiguousarray(genes.T) * (most - least) + least)
-        return self._follower(_shares_of_cap(np.ascontiguousarray(genes), *self._caps, least, self._local))
+        genes = np.ascontiguousarray(genes)
+        return self._follower(_shares_of_cap(genes, *self._caps, least, self._burst, self._local))
 
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
         followed, curve = self.decode(genes), self.model.scenario.curve
@@ -55,22 +72,37 @@ class Decoder:
 
 
 def local_inflow_met(model: Model) -> Floats:
-    """For each step, the local inflow at the control point when that step's water gets there."""
-    channel, grid = model.channel, model.grid
-    if channel is None or model.scenario.downstream is None:
-        return np.zeros(grid.steps)
-    point = model.scenario.downstream
-    arrivals = grid.boundaries + point.lag + point.storage_time
-    volumes = np.append(0.0, np.cumsum(channel.local * np.diff(channel.seconds)))
-    return np.asarray(np.diff(np.interp(arrivals, channel.seconds, volumes)) / np.diff(arrivals))
+    """For each step, the room to leave for the local inflow that its water will meet downstream.
+
+    The river smooths what the dam does, so the local inflow is sharpened by the same amount: the
+    room is corrected, again and again, by the worst that the routed room still leaves uncovered.
+    """
+    channel, point, grid = model.channel, model.scenario.downstream, model.grid
+    room = np.zeros(grid.steps)
+    if channel is None or point is None:
+        return room
+    river = replace(channel, initial_flow=0.0)
+    middles = (channel.seconds[:-1] + channel.seconds[1:]) / 2
+    arrivals = np.searchsorted(middles, grid.boundaries + point.lag + point.storage_time)
+    arrivals = np.minimum(arrivals, len(middles) - 1)
+    for damping in (1.0, *[0.5] * _SHARPENINGS):
+        uncovered = river.flows(-room[grid.step_of, None])[:, 0]
+        room += damping * np.maximum.reduceat(uncovered, arrivals)[:-1]
+    return room
 
 
 @kernel
-def _shares_of_cap(genes: Floats, low_cap: float, high_cap: float, least: float, local: Floats) -> Floats:
+def _shares_of_cap(
+    genes: Floats, low_cap: float, high_cap: float, least: float, burst: float, local: Floats
+) -> Floats:
     """A share is min(1, 2·gene): half of a gene's range releases all that the cap allows."""
-    wanted = np.empty((len(local), genes.shape[0]))
+    steps = len(local)
+    wanted = np.empty((steps, genes.shape[0]))
     for i in range(genes.shape[0]):
         cap = low_cap + genes[i, 0] * (high_cap - low_cap)
-        for step in range(len(local)):
-            wanted[step, i] = least + min(1.0, 2.0 * genes[i, step + 1]) * (cap - local[step] - least)
+        until, joint = genes[i, 1] * steps, min(1.0, 2.0 * genes[i, 2]) + burst * max(genes[i, 2] - 0.6, 0.0)
+        for step in range(steps):
+            held = min(max(until - step, 0.0), 1.0)
+            share = 1.0 - held * (1.0 - joint * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
+            wanted[step, i] = least + share * (cap - local[step] - least)
     return wanted

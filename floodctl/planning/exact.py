@@ -24,7 +24,7 @@ def chosen_levels(model: Model, front: Front) -> Floats:
     """The front's corners, an even spread over each region, and each region's middle point."""
     outline = front.outline()
     lowest, highest = outline[0, 0], outline[-1, 0]
-    levels = [_corners(outline, front.negligible_flow) if front.exact else front.curve.level(front.volumes)]
+    levels = [_corners(outline, front.negligible_flow) if front.exact else np.linspace(lowest, highest, 41)]
     for region in preferences(model.scenario, front):
         a, r = region.aspiration, region.reservation
         at_flows = np.interp([-a[1], -r[1]], -outline[:, 1], outline[:, 0])
@@ -57,7 +57,8 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
         elif follower is None:
             yield [route_solution(program)]
         else:
-            wanted = np.column_stack((relaxed_discharge(program), least * program.flow_unit - local))
+            bound = front.least_flow(front.curve.level(np.array([volume])))
+            wanted = np.column_stack((relaxed_discharge(program), bound - local))
             runnable = [route_schedule(model, releases) for releases in follower(wanted).releases.T]
             kept = [schedule for schedule in runnable if not schedule.breaches]
             yield [_polished(model, min(kept, key=front.gap_percent))] if kept else []

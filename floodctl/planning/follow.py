@@ -18,6 +18,11 @@ from floodctl.reservoir.routing import NO_SPILLWAY, advance, advance_spilling, f
 _VOLUME, _SPILL, _RELEASE, _HIGHEST, _LOWEST, _PEAK, _OVER_GATES = range(7)
 _ROUNDING = 1e-9
 
+Step = tuple[float, float, Floats, Floats]
+"""The volume and spill at a step's start, then its intervals' inflow volumes and lengths."""
+Curves = tuple[bool, Floats, Floats, Floats, Floats]
+"""Whether there is an outlet; its volumes and flows; the spillway's volumes and flows."""
+
 
 @dataclass(frozen=True, eq=False)
 class Followed:
@@ -62,9 +67,7 @@ class Follower:
         state = np.repeat(self._start[:, None], wanted.shape[1], axis=1)
         if self._curved:
             discharge = np.empty((len(model.inflow_volumes), wanted.shape[1]))
-            _follow_curves(
-                wanted, state, discharge, self._rules, *self._corridor, *self._flood, *self._curves
-            )
+            _follow_curves(wanted, state, discharge, self._rules, *self._corridor, *self._flood, self._curves)
         else:
             _follow(wanted, state, self._rules, *self._corridor, *self._flood)
         violations = _violations(state, self._limits)
@@ -121,20 +124,10 @@ def _follow(
 
 
 @kernel
-def _excess(
-    release: float,
-    allowed: float,
-    volume: float,
-    spill: float,
-    inflow_volumes: Floats,
-    lengths: Floats,
-    gated: bool,
-    outlet_volumes: Floats,
-    outlet_flows: Floats,
-    spill_volumes: Floats,
-    spill_flows: Floats,
-) -> float:
+def _excess(release: float, allowed: float, step: Step, curves: Curves) -> float:
     """By how much, over one step, a release passes the gates' capacity or the allowed discharge."""
+    volume, spill, inflow_volumes, lengths = step
+    gated, outlet_volumes, outlet_flows, spill_volumes, spill_flows = curves
     lowest, most_spill = volume, 0.0
     for t in range(len(lengths)):
         volume, after = advance_spilling(
@@ -146,25 +139,19 @@ def _excess(
 
 
 @kernel
-def _largest_release(
-    low: float,
-    high: float,
-    allowed: float,
-    step: tuple[float, float, Floats, Floats],
-    curves: tuple,  # type: ignore[type-arg]
-) -> float:
+def _largest_release(low: float, high: float, allowed: float, step: Step, curves: Curves) -> float:
     """The largest release in a range with no excess, or else its low end. The excess rises with it."""
-    over = _excess(high, allowed, *step, *curves)
+    over = _excess(high, allowed, step, curves)
     if over <= 0 or high <= low:
         return high
-    under = _excess(low, allowed, *step, *curves)
+    under = _excess(low, allowed, step, curves)
     close = 1e-9 * high
     for _ in range(12):
         if under >= -close:
             break
         # Aim just short of the root, so that the safe end is the one that converges.
         middle = low + (high - low) * (under + close / 2) / (under - over)
-        excess = _excess(middle, allowed, *step, *curves)
+        excess = _excess(middle, allowed, step, curves)
         if excess <= 0:
             low, under = middle, excess
         else:
@@ -185,13 +172,9 @@ def _follow_curves(
     edges: Ints,
     inflow_volumes: Floats,
     lengths: Floats,
-    gated: bool,
-    outlet_volumes: Floats,
-    outlet_flows: Floats,
-    spill_volumes: Floats,
-    spill_flows: Floats,
+    curves: Curves,
 ) -> None:
-    curves = (gated, outlet_volumes, outlet_flows, spill_volumes, spill_flows)
+    gated, _, _, spill_volumes, spill_flows = curves
     for step in range(wanted.shape[0]):
         first, last = edges[step], edges[step + 1]
         step_inflow, step_lengths = inflow_volumes[first:last], lengths[first:last]

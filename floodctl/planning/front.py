@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.planning.floor import least_peak_volumes
 from floodctl.planning.linear import SolverError
 from floodctl.planning.model import Model
-from floodctl.planning.program import Program, is_convex
+from floodctl.planning.program import SLACK, Program, is_convex
 from floodctl.planning.schedule import Schedule
 from floodctl.reservoir.curves import Curve
 
@@ -16,6 +17,7 @@ _TOLERANCE = 1e-6
 
 _MAX_ROUNDS = 16
 _BOUND_SAMPLES = 48
+_CAP_SAMPLES = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ class Front:
         tangents = self.flows + self.slopes * beyond
         if not self.exact:
             tangents[beyond > 1e-9 * np.abs(self.volumes).max()] = -np.inf
-        return np.maximum(tangents.max(axis=1), self.flows[-1])
+        return np.asarray(np.maximum(tangents.max(axis=1), self.flows[-1]))
 
     def outline(self) -> Floats:
         """Rows of (level, flow) at every corner, so that straight lines between them are the front."""
@@ -79,18 +81,22 @@ def prove_front(model: Model) -> Front | None:
     least = program.minimise(program.peak_flow)
     if least is None:
         return None
-    program.cap_peaks(flow=least * program.flow_unit)
+    program.cap_peaks(flow=(least + SLACK) * program.flow_unit)
     highest = _peak_volume(program)
     program.cap_peaks()
     lowest = min(_peak_volume(program), highest)
-    exact = is_convex(model)
     last = (highest, least * program.flow_unit, 0.0)
-    samples = _pin(program, lowest, last) if exact else _sweep(program, lowest, last)
-    volumes, flows, slopes = np.array(samples).T
-    return Front(model.scenario.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
+    if is_convex(model):
+        return _front(model, _pin(program, lowest, last), exact=True)
+    return _bound(model, _sweep(program, lowest, last))
 
 
 Sample = tuple[float, float, float]
+
+
+def _front(model: Model, samples: list[Sample], exact: bool) -> Front:
+    volumes, flows, slopes = np.array(samples).T
+    return Front(model.scenario.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
 
 
 def _peak_volume(program: Program) -> float:
@@ -144,14 +150,31 @@ def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
     model = program.model
     top = max(min(model.max_volume, float(model.unreleased.max())), last[0])
     volumes = np.union1d(np.linspace(lowest, top, _BOUND_SAMPLES), [last[0], model.spillway.volumes[0]])
-    samples: list[Sample] = []
+    samples = [(model.max_volume, last[1], 0.0)]
     for volume in volumes[(volumes >= lowest) & (volumes <= top)][::-1].tolist():
-        sample = _sample(program.relax(volume), volume)
-        if sample is None:
+        if (sample := _sample(program.relax(volume), volume)) is None:
             break
-        if samples and sample[1] <= samples[0][1] + _TOLERANCE * program.flow_unit:
-            # Holding more water gains nothing, so the front ends lower.
-            samples = [(volume, min(sample[1], samples[0][1]), 0.0)]
-        else:
-            samples.append(sample)
-    return samples[::-1] or [last]
+        samples.append(sample)
+    return samples[::-1]
+
+
+def _bound(model: Model, samples: list[Sample]) -> Front | None:
+    """Join the program's bound with the floor's, from the lowest volume to where it stops falling."""
+    caps = np.geomspace(max(samples[-1][1], 1e-3 * model.flow_scale), 2 * model.flow_scale, _CAP_SAMPLES)
+    caps = np.append(caps if model.channel is None else [], np.inf)
+    reached = least_peak_volumes(model, caps)
+    margin = 1e-8 * max(abs(model.max_volume), abs(model.min_volume))
+    if reached[-1] > model.max_volume + margin:
+        return None
+    # To stay below what a cap reaches, a schedule must exceed that cap.
+    higher = reached > reached[-1] + 2 * margin
+    floors = zip(np.minimum(reached[higher] - margin, model.max_volume), caps[higher], strict=True)
+    lowest = min(max(samples[0][0], float(reached[-1])), model.max_volume)
+    samples = [sample for sample in (*samples, *((v, cap, 0.0) for v, cap in floors)) if sample[0] >= lowest]
+    joined = _front(model, sorted([(lowest, 0.0, 0.0), *samples]), exact=False)
+    bound = joined.least_flow(model.scenario.curve.level(joined.volumes))
+    end = int(np.argmax(bound <= bound[-1] + _TOLERANCE * model.flow_scale))
+    rows = zip(joined.volumes[:end], joined.flows, joined.slopes, strict=False)
+    binding = [row for row, least in zip(rows, bound, strict=False) if row[1] >= least * (1 - 1e-9)]
+    first = [(lowest, bound[0], 0.0)] if end else []
+    return _front(model, [*first, *binding, (joined.volumes[end], bound[-1], 0.0)], exact=False)

@@ -40,12 +40,12 @@ class Model:
     @property
     def inflow(self) -> Floats:
         """The mean over each grid interval."""
-        return self.inflow_volumes / self.grid.lengths
+        return np.asarray(self.inflow_volumes / self.grid.lengths)
 
     @property
     def unreleased(self) -> Floats:
         """The volume at each grid time if no water left at all."""
-        return self.start_volume + np.append(0.0, np.cumsum(self.inflow_volumes))
+        return np.asarray(self.start_volume + np.append(0.0, np.cumsum(self.inflow_volumes)))
 
     @property
     def peak_inflow(self) -> float:

@@ -17,7 +17,7 @@ from floodctl.planning.model import Model
 from floodctl.planning.schedule import Schedule
 from floodctl.reservoir.channel import Channel
 
-SLACK = 1e-10
+SLACK = 1e-9
 """Added to a bound taken from an earlier optimum, which rounding might otherwise cut off."""
 
 _CUT_ROUNDS = 100
@@ -64,7 +64,7 @@ class Program:
         self._add_limits()
 
     def scaled(self, volume: ArrayLike) -> Floats:
-        return (np.asarray(volume) - self.model.start_volume) / self.volume_unit
+        return np.asarray((np.asarray(volume) - self.model.start_volume) / self.volume_unit)
 
     def unscaled(self, value: float) -> float:
         return value * self.volume_unit + self.model.start_volume
@@ -75,8 +75,8 @@ class Program:
         return np.maximum(self.lp.values[self.release], 0.0) * self.flow_unit
 
     def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
-        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), 0.0) + SLACK)
-        self.lp.bound(self.peak_flow, upper=flow / self.flow_unit + SLACK)
+        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), 0.0))
+        self.lp.bound(self.peak_flow, upper=flow / self.flow_unit)
 
     def minimise(self, columns: Ints) -> float | None:
         """Edges of the envelopes are added only as solutions cross them, since few ever bind."""
@@ -92,7 +92,7 @@ class Program:
         least = self.minimise(columns)
         if least is not None:
             rows = np.zeros(len(columns), np.int64)
-            self.lp.add_entries(1, rows, columns, np.ones(len(columns)), -np.inf, least + 10 * SLACK)
+            self.lp.add_entries(1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK)
         return least
 
     def relax(self, top_volume: float = np.inf) -> "Program":

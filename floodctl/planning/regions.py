@@ -107,7 +107,7 @@ def _inside(peaks: Floats, region: Preference, span: Floats) -> Bools:
     if region.radius is not None:
         return np.asarray((((peaks - peaks[middle]) / region.radius) ** 2).sum(axis=1) <= 1)
     slack = _ROUNDING * span
-    acceptable = (peaks <= region.reservation + slack).all(axis=1)
+    acceptable = np.asarray((peaks <= region.reservation + slack).all(axis=1))
     candidates = (
         (peaks <= region.aspiration + slack).all(axis=1),
         acceptable & (peaks >= region.aspiration - slack).all(axis=1),

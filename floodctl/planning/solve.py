@@ -8,7 +8,7 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.planning import diagnosis
-from floodctl.planning.encoding import Decoder, local_inflow_met
+from floodctl.planning.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.exact import chosen_levels, exact_schedules
 from floodctl.planning.follow import Follower
 from floodctl.planning.front import Front, prove_front
@@ -41,8 +41,8 @@ Watcher = Callable[[Progress], bool | None]
 
 
 def budget(model: Model) -> int:
-    """The evaluations that were asked for, or else a number that grows with the steps."""
-    return model.scenario.search.evaluations or int(np.clip(1000 * model.grid.steps, 40_000, 200_000))
+    """The evaluations that were asked for; else the pMOEA/D paper's 200,000, or fewer past 500 steps."""
+    return model.scenario.search.evaluations or min(200_000, 100_000_000 // model.grid.steps)
 
 
 def solve(scenario: Scenario, watch: Watcher | None = None, start: Floats | None = None) -> Plan:
@@ -85,7 +85,7 @@ def _search(
         population=search.population,
         preferences=preferences(model.scenario, front),
         start=start if start is not None and start.shape[1] == decoder.gene_count else None,
-        options=search.options,
+        options={**OPERATORS, **search.options},
     )
     algorithm, problem = load(search.algorithm), decoder.problem()
     # A short run first loads the compiled code, which is no part of the time that is reported.

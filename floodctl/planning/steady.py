@@ -10,7 +10,7 @@ from floodctl.arrays import Ints
 from floodctl.planning.limits import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.planning.linear import SolverError
 from floodctl.planning.model import Model
-from floodctl.planning.program import SLACK, Program, is_convex
+from floodctl.planning.program import Program, is_convex
 from floodctl.planning.schedule import Schedule, route_schedule
 
 
@@ -32,7 +32,7 @@ class Steadier:
                     ending.cap_peaks(volume, flow)
                     if (nearest := ending.minimise(miss)) is None:
                         continue
-                    moving.lp.bound(moving_miss, upper=nearest + 10 * SLACK + margin)
+                    moving.lp.bound(moving_miss, upper=nearest + margin)
                 moving.cap_peaks(volume, flow)
                 if moving.minimise(moves) is None:
                     continue

@@ -118,7 +118,7 @@ def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
 def _coefficients(storage_time: float, weighting: float, period: float) -> Floats:
     """Weights of the inflow now, the inflow before and the outflow before. They sum to 1."""
     wedge, prism = 2 * storage_time * weighting, 2 * storage_time * (1 - weighting)
-    return np.array([period - wedge, period + wedge, prism - period]) / (prism + period)
+    return np.asarray(np.array([period - wedge, period + wedge, prism - period]) / (prism + period))
 
 
 def _local_means(local: Hydrograph | None, seconds: Floats) -> Floats:

@@ -23,7 +23,8 @@ class FlowByVolume:
     flows: Floats
 
     def at(self, volumes: Floats) -> Floats:
-        return interpolate(np.maximum(volumes, self.volumes[0]), self.volumes, self.flows)
+        from_crest: Floats = np.maximum(volumes, self.volumes[0])
+        return interpolate(from_crest, self.volumes, self.flows)
 
 
 NO_SPILLWAY = FlowByVolume(np.array([1e30, 2e30]), np.zeros(2))

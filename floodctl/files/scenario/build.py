@@ -100,7 +100,8 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         None if source is None else tables.read(f"reservoir.{key}", read_rating, source)
         for key, source in (("outlet", reservoir.outlet), ("spillway", reservoir.spillway))
     )
-    downstream = document.downstream and _control_point(document.downstream, tables, inflow, skipped)
+    point = document.downstream
+    downstream = None if point is None else _control_point(point, tables, inflow, skipped)
     step, band = parse_duration(schedule.step), schedule.end_level
     return Scenario(
         name=document.name or "Untitled",
@@ -168,7 +169,7 @@ def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
     def point(given: written.PointSection | written.RadiusSection) -> Point:
         return Point(_si(given.level, units.level), _si(given.discharge, units.flow))
 
-    radius = preference.radius and point(preference.radius)
+    radius = None if preference.radius is None else point(preference.radius)
     return Wish(
         point(preference.aspiration),
         point(preference.reservation),

@@ -1,0 +1,137 @@
+"""How far one limit would have to move, with all others kept, for a schedule to exist."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from floodctl.planning.follow import Follower
+from floodctl.planning.limits import LIMITS
+from floodctl.planning.model import Model, build_model
+from floodctl.planning.program import Program
+from floodctl.planning.scenario import Scenario
+from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.units import HOUR, Unit
+
+_LOWER_LIMITS = ("min_level", "min_discharge", "end_low")
+_NAMES = {"end_high": "the top of end_level", "end_low": "the foot of end_level"}
+_BISECTIONS = 16
+
+
+def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
+    """In an elastic program, how far one limit must give while the others in `kept` hold."""
+    for other, worst in program.worst.items():
+        program.lp.bound(worst, upper=0.0 if other in kept and other != name else np.inf)
+    return program.minimise(program.worst[name])
+
+
+def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
+    """A sentence for each limit that could make way alone. `fallback` is the least harmful schedule.
+
+    Without an outlet or a spillway the figure is exact. With one, the program's figure is only a
+    start, and the one given is the least for which a schedule was really found.
+    """
+    model, names = program.model, list(program.worst)
+    linear = model.outlet is None and not model.has_spillway
+    remedies = {}
+    for name in (name for name in LIMITS if name in names):
+        excess = least_excess(program, name, names)
+        if excess is None:
+            continue
+        if name == "fixed":
+            if linear or _has_schedule(replace(model.scenario, fixed=()), fallback):
+                remedies[name] = "the fixed releases would have to be changed"
+            continue
+        needed = _as_amount(program, name, excess)
+        amount = needed if linear else _enough(model, name, needed, fallback)
+        if amount is not None:
+            remedies[name] = _sentence(
+                model.scenario, name, amount, exact=amount <= needed * (1 + 1e-6) + 1e-6
+            )
+    return remedies
+
+
+def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
+    """With one limit looser by an amount in SI; a ramp's is per hour."""
+    if name == "outlet" and scenario.outlet is not None:
+        return replace(scenario, outlet=replace(scenario.outlet, flows=scenario.outlet.flows + amount))
+    value = _value(scenario, name) + (-amount if name in _LOWER_LIMITS else amount)
+    if name == "safe_flow" and scenario.downstream is not None:
+        return replace(scenario, downstream=replace(scenario.downstream, safe_flow=value))
+    if name in _NAMES and (band := scenario.end_level) is not None:
+        return replace(scenario, end_level=(value, band[1]) if name == "end_low" else (band[0], value))
+    return replace(scenario, **{name: max(value, 0.0) if name == "min_discharge" else value})  # type: ignore[arg-type]
+
+
+def _value(scenario: Scenario, name: str) -> float:
+    if name in _NAMES and scenario.end_level is not None:
+        return scenario.end_level[name == "end_high"]
+    return float(getattr(scenario.downstream if name == "safe_flow" else scenario, name))
+
+
+def _as_amount(program: Program, name: str, excess: float) -> float:
+    scenario = program.model.scenario
+    if not LIMITS[name].on_level:
+        return (
+            excess * program.flow_unit / (scenario.step / HOUR if name in ("max_rise", "max_fall") else 1.0)
+        )
+    level, sign = _value(scenario, name), -1 if name in _LOWER_LIMITS else 1
+    return abs(
+        float(scenario.curve.level(scenario.curve.volume(level) + sign * excess * program.volume_unit))
+        - level
+    )
+
+
+def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float | None:
+    scenario = model.scenario
+    if not LIMITS[name].on_level:
+        farthest = needed + 4 * model.flow_scale
+    elif name in _LOWER_LIMITS:
+        farthest = _value(scenario, name) - float(scenario.curve.levels[0])
+    else:
+        farthest = float(scenario.curve.level(float(model.unreleased.max()))) - _value(scenario, name)
+    broken = [breach.amount for breach in fallback.breaches if breach.limit == name]
+    if len(fallback.breaches) == len(broken) and LIMITS[name].on_level:
+        farthest = broken[0] + 1e-9
+    return _least(lambda amount: _has_schedule(moved(scenario, name, amount), fallback), needed, farthest)
+
+
+def _least(works: Callable[[float], bool], low: float, high: float) -> float | None:
+    if works(low + 1e-9):
+        return low
+    if not works(high):
+        return None
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if works(middle) else (middle, high)
+    return high
+
+
+def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
+    """Try the least harmful schedule, and every steady release from none to wide open."""
+    model = build_model(scenario)
+    steady = np.append(np.linspace(0, min(2 * model.flow_scale, model.safe_flow), 40), np.inf)
+    followed = Follower(model)(np.tile(steady, (model.grid.steps, 1)))
+    tried = (fallback.releases, followed.releases[:, followed.violations.argmin()])
+    return any(not route_schedule(model, releases).breaches for releases in tried)
+
+
+def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
+    unit = scenario.units.level if LIMITS[name].on_level else scenario.units.flow
+    if name == "outlet":
+        return f"the outlet passing {_rounded(amount, unit, True)} more at every level would be enough"
+    upward, value = name not in _LOWER_LIMITS, _value(moved(scenario, name, amount), name)
+    figure = _rounded(value, unit, upward) + (" per hour" if name in ("max_rise", "max_fall") else "")
+    if LIMITS[name].on_level and not scenario.curve.covers(value):
+        figure += " (beyond the curve, by extrapolation)"
+    subject = _NAMES.get(name, name)
+    if exact:
+        return f"{subject} would have to be at {'least' if upward else 'most'} {figure}"
+    return f"{subject} at {figure} would be enough"
+
+
+def _rounded(value: float, unit: Unit, upward: bool) -> str:
+    """To the safe side, so that the printed figure is itself enough."""
+    size = unit.size / 10 ** len(unit.number(value).partition(".")[2])
+    return unit.text(size * (math.ceil(value / size - 1e-7) if upward else math.floor(value / size + 1e-7)))

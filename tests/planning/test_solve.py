@@ -1,0 +1,128 @@
+from dataclasses import replace
+
+import moocore
+import numpy as np
+import pytest
+
+from floodctl.files.scenario.build import load_scenario
+from floodctl.planning.briefing import brief
+from floodctl.planning.methods import METHODS
+from floodctl.planning.scenario import Point, Wish
+from floodctl.planning.schedule import peaks
+from floodctl.planning.solve import solve
+from tests.reservoirs import LINEAR_RULES, feasible_scenarios, searched, series, tank
+
+THREE = ("pmoead", "nums", "eral")
+
+
+def preferred_gaps(plan):
+    return np.array(plan.gaps)[np.array(plan.choice.preferred)]
+
+
+def hypervolume_share(plan, reference):
+    """Of the schedules between 320 and 330 m."""
+    found, levels = peaks(plan.schedules), np.linspace(320, 330, 20_001)
+    exact = np.column_stack((levels, plan.front.least_flow(levels)))
+    return moocore.hypervolume(found[found[:, 0] >= 320], ref=reference) / moocore.hypervolume(
+        exact, ref=reference
+    )
+
+
+@pytest.mark.parametrize("algorithm", THREE)
+@pytest.mark.parametrize(
+    "name", ["ankang/2000", "ankang/2003", "ankang/2005", "john-martin/1921", "folsom/2017"]
+)
+def test_the_search_alone_reaches_the_exact_front_of_real_floods(reference_data, name, algorithm):
+    plan = solve(searched(load_scenario(reference_data / f"{name}.toml"), algorithm=algorithm, steady=False))
+    assert np.median(preferred_gaps(plan)) <= 0.1
+    assert preferred_gaps(plan).max() <= 1
+    if reference := {"ankang/2003": (330, 7826.21), "ankang/2005": (330, 17000)}.get(name):
+        assert hypervolume_share(plan, reference) >= 0.95
+
+
+@pytest.mark.parametrize("algorithm", THREE)
+def test_the_search_alone_reaches_the_front_under_ramps_a_minimum_and_an_end_band(algorithm):
+    for _, scenario in feasible_scenarios(2, LINEAR_RULES, first_seed=15):
+        gaps = preferred_gaps(solve(searched(scenario, algorithm=algorithm, steady=False)))
+        assert np.median(gaps) <= 0.5
+        assert gaps.max() <= 2
+
+
+@pytest.mark.parametrize("algorithm", METHODS)
+def test_every_method_solves_a_reservoir_with_gates_and_a_spillway(reference_data, algorithm):
+    scenario = load_scenario(reference_data / "lake-mendocino/1986.toml")
+    plan = solve(
+        searched(scenario, algorithm=algorithm, evaluations=2000, population=12, steady=algorithm == "nums")
+    )
+    assert plan.feasible
+    assert not any(schedule.breaches for schedule in plan.schedules)
+    assert "proven within" in brief(plan).text
+    assert "lower bound" in brief(plan).text
+
+
+@pytest.mark.parametrize("algorithm", [*THREE, "exact"])
+@pytest.mark.parametrize(
+    ("aspiration", "reservation", "outcome", "recommended"),
+    [
+        ((12, 100), (16, 300), "aspiration cannot be met; your reservation can", (14, 200)),
+        ((15, 250), (17, 350), "aspiration can be met", (14, 200)),
+        ((11, 50), (13, 150), "Neither", (14, 200)),
+    ],
+)
+def test_the_outcome_is_told_and_the_middle_point_recommended(
+    algorithm, aspiration, reservation, outcome, recommended
+):
+    wish = Wish(Point(*aspiration), Point(*reservation))
+    plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
+    assert outcome in plan.choice.outcomes[0]
+    assert peaks([plan.recommended])[0] == pytest.approx(recommended, rel=0.015)
+
+
+@pytest.mark.parametrize("algorithm", [*THREE, "exact"])
+def test_two_regions_are_both_filled_and_only_they_are_preferred(algorithm):
+    wishes = (Wish(Point(11, 300), Point(12, 400)), Wish(Point(16, 50), Point(18, 100)))
+    plan = solve(searched(tank(wishes=wishes), algorithm=algorithm, evaluations=20_000, steady=False))
+    levels = peaks(plan.schedules)[np.array(plan.choice.preferred), 0].round(5)
+    low, high = (levels >= 11) & (levels <= 12), (levels >= 16) & (levels <= 18)
+    assert min(low.sum(), high.sum()) >= 10
+    assert np.all(low | high)
+
+
+def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_reservoir():
+    plan = solve(searched(tank(flood_limit_level=15.0), algorithm="exact"))
+    levels = peaks(plan.schedules)[np.array(plan.choice.preferred), 0]
+    assert (levels.min(), levels.max()) == pytest.approx((15 - 10 / 6, 15 + 10 / 6))
+    assert peaks([plan.recommended])[0] == pytest.approx([15, 150])
+
+
+@pytest.mark.parametrize("algorithm", [*THREE, "exact"])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"inflow": series([0, 0, 0])},
+        {"inflow": series([100, -30, 5]), "start_level": 15.0},
+        {"start_level": 20.0},
+        {"min_discharge": 100.0, "max_discharge": 100.0},
+        {"fixed": ((0, 50.0), (1, 50.0), (2, 50.0), (3, 50.0))},
+        {"step": 1e6, "start_level": 12.0},
+        {"end_level": (13.0, 13.0)},
+    ],
+    ids=["dry", "negative", "full", "one release", "all fixed", "one step", "one end level"],
+)
+def test_corner_cases_get_an_optimal_schedule(algorithm, changes):
+    plan = solve(searched(tank(**changes), algorithm=algorithm, evaluations=3000, population=12))
+    assert plan.feasible
+    assert not plan.warnings
+    assert plan.gaps[plan.choice.recommended] == pytest.approx(0, abs=0.5)
+    assert "Release n" in brief(plan).text
+
+
+def test_a_stop_keeps_the_best_so_far_and_a_later_run_carries_on_from_it():
+    scenario = searched(tank(), evaluations=50_000, population=20)
+    stopped = solve(scenario, lambda progress: progress.done >= 2000)
+    assert stopped.record.stopped
+    assert stopped.record.evaluations == 2000
+    assert "stopped early" in " ".join(stopped.warnings)
+    seen = []
+    solve(replace(scenario), lambda progress: seen.append(progress.peaks) or True, stopped.record.genes)
+    assert stopped.front.least_flow(seen[0][:, 0]) == pytest.approx(seen[0][:, 1], abs=2)

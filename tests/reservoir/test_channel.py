@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from floodctl.errors import InputError
+from floodctl.reservoir.channel import ControlPoint, lay_out, stable_division
+from floodctl.reservoir.grid import even_boundaries, make_grid
+from tests.reservoirs import HOUR, series
+
+
+def hourly(count):
+    return make_grid(np.arange(count + 1) * HOUR, even_boundaries(count * HOUR, HOUR))
+
+
+def test_one_reach_is_the_textbook_muskingum_filter():
+    # K = 2 h, x = 0.2, Δt = 1 h: the coefficients are 0.2, 1.8 and 2.2, over 4.2.
+    discharge = np.array([0, 10, 60, 90, 40, 20, 0, 0.0])
+    channel = lay_out(ControlPoint(storage_time=2 * HOUR, weighting=0.2), hourly(8), 0.0)
+    assert channel.flows(discharge[:, None])[:8, 0] == pytest.approx(
+        lfilter([0.2, 1.8], [4.2, -2.2], discharge)
+    )
+
+
+def test_a_lag_moves_the_wave_whole_and_the_local_inflow_is_added():
+    channel = lay_out(ControlPoint(lag=1.5 * HOUR, local_inflow=series([7, 7, 7])), hourly(3), 5.0)
+    assert channel.seconds / HOUR == pytest.approx([0, 1, 1.5, 2.5, 3.5, 4.5])
+    assert channel.flows(np.array([[10.0], [80], [20]]))[:, 0] == pytest.approx([12, 12, 17, 87, 27])
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_river_is_routed_with_no_negative_flow_and_no_lost_water(seed):
+    rng = np.random.default_rng(seed)
+    point = ControlPoint(
+        "", rng.uniform(0, 5) * HOUR, 10 ** rng.uniform(-1, 1.3) * HOUR, rng.choice([0, 0.2, 0.45, 0.5])
+    )
+    seconds = np.append(0, np.cumsum(rng.choice([0.5, 1, 3], 400))) * HOUR
+    grid = make_grid(seconds, even_boundaries(seconds[-1], 4 * HOUR))
+    discharge = rng.uniform(0, 100, len(grid.lengths)) * (grid.seconds[1:] < 30 * HOUR)
+    channel = lay_out(point, grid, 0.0)
+    flows = channel.flows(discharge[:, None])[:, 0]
+    assert channel.coefficients.min() > -1e-12
+    assert flows.min() > -1e-9
+    assert flows @ np.diff(channel.seconds) == pytest.approx(discharge @ grid.lengths, rel=1e-9)
+
+
+def test_a_release_in_the_last_step_still_counts_when_it_arrives():
+    grid, discharge = hourly(4), np.array([0, 0, 0, 100.0])
+    channel = lay_out(ControlPoint(lag=6 * HOUR, storage_time=3 * HOUR), grid, 0.0)
+    flows = channel.flows(discharge[:, None])[:, 0]
+    assert flows.max() == pytest.approx(100, rel=1e-3)
+    assert channel.in_transit(discharge, flows, grid) == pytest.approx(100 * HOUR)
+
+
+def test_the_fewest_stable_sub_reaches_are_chosen():
+    assert stable_division(12, 0.25, 1) == (6, 1)
+    assert stable_division(0.25, 0.2, 1) == (1, 0.25)
+
+
+def test_a_river_that_needs_endless_periods_is_refused_with_the_reason():
+    with pytest.raises(InputError, match="stable routing needs"):
+        lay_out(ControlPoint(storage_time=0.5), hourly(100), 0.0)

@@ -1,0 +1,111 @@
+"""Made-up reservoirs for tests and benchmarks: one that can be solved by hand, and seeded random ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from floodctl.planning.front import prove_front
+from floodctl.planning.model import build_model
+from floodctl.planning.scenario import Scenario, Search
+from floodctl.reservoir.channel import ControlPoint
+from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.grid import count_steps
+from floodctl.reservoir.hydrograph import Hydrograph
+
+HOUR = 3600.0
+LINEAR_RULES = ("ramps", "minimum", "end")
+RULES = (*LINEAR_RULES, "fixed", "outlet", "spillway", "downstream", "ensemble")
+
+
+def series(flows, hours=1.0, kind="mean"):
+    flows = np.atleast_2d(np.array(flows, float))
+    return Hydrograph(np.arange(flows.shape[1] + (kind == "mean")) * hours * HOUR, flows, kind)
+
+
+def rating(*rows):
+    return Rating(*np.array(rows, float).T.copy())
+
+
+def tank(**changes):
+    """100 m³/s for an hour fills it by 1 m. It starts empty, at 10 m; 100, 500, 300, 100 m³/s flow in."""
+    curve = Curve(np.array([0.0, 40.0]), np.array([0.0, 40 * 100 * HOUR]))
+    return replace(Scenario(curve, 10.0, 20.0, 1000.0, series([100, 500, 300, 100]), 10.0, HOUR), **changes)
+
+
+def searched(scenario, **settings):
+    return replace(scenario, search=Search(**settings))
+
+
+def random_scenario(seed, rules=(), most_steps=60):
+    """From a farm pond to a great dam, with one to three waves. It may have no feasible schedule."""
+    rng = np.random.default_rng(seed)
+    peak, hours = 10 ** rng.uniform(0.5, 4.5), rng.choice([0.5, 1.0, 3.0])
+    steps, per_step = rng.integers(min(8, most_steps), most_steps + 1), rng.choice([1.0, 1.5, 2.0, 4.0])
+    times = np.linspace(0, 1, int(steps * per_step))
+    waves = sum(
+        rng.uniform(0.3, 1) * np.exp(-(((times - rng.uniform(0.15, 0.8)) / rng.uniform(0.04, 0.2)) ** 2))
+        for _ in range(rng.integers(1, 4))
+    )
+    flows = peak * (0.08 + waves / waves.max()) * rng.uniform(0.93, 1.07, len(times))
+    members = np.outer(rng.uniform(0.85, 1.1, 7), flows) if "ensemble" in rules else flows
+    inflow = series(members, hours, rng.choice(["instant", "mean"]).item())
+    bed, depth = rng.uniform(0, 2000), 10 ** rng.uniform(0.7, 2)
+    heights = np.linspace(0, 1, rng.integers(3, 40))
+    storage = flows.mean() * inflow.duration * rng.uniform(0.3, 1.4)
+    curve = Curve(bed + depth * heights, storage * (0.1 + heights ** rng.uniform(1, 2.5)))
+
+    def level(height):
+        return float(bed + depth * height)
+
+    def rate(low, high):
+        return peak / (inflow.duration / HOUR) * rng.uniform(low, high)
+
+    step = per_step * hours * HOUR
+    scenario = Scenario(
+        curve,
+        level(0.25),
+        level(0.9),
+        peak * rng.uniform(0.7, 1.6),
+        inflow,
+        level(rng.uniform(0.27, 0.6)),
+        step,
+    )
+    last = count_steps(inflow.duration, step) - 1
+    gates = [level(0), *map(level, np.sort(rng.uniform(0.05, 0.95, 3))), level(1)]
+    crest, end = rng.uniform(0.6, 0.85), rng.uniform(0.4, 0.75)
+    local = series(peak * rng.uniform(0, 0.3) * np.roll(waves / waves.max(), 3), hours, inflow.kind)
+    changes = {
+        "ramps": {"max_rise": rate(2, 10), "max_fall": rate(2, 10), "start_discharge": flows[0]},
+        "minimum": {"min_discharge": peak * rng.uniform(0.01, 0.07)},
+        "end": {"end_level": (level(end), level(end + rng.uniform(0.02, 0.15)))},
+        "fixed": {"fixed": ((0, flows[0]), (last // 2 + 1, peak * rng.uniform(0.2, 0.4)))},
+        "outlet": {"outlet": Rating(np.array(gates), peak * np.sort(rng.uniform(0.25, 1.2, 5)))},
+        "spillway": {
+            "spillway": rating((level(crest), 0), (level(crest + 0.05), peak / 12), (level(1), peak))
+        },
+        "downstream": {
+            "downstream": ControlPoint(
+                "town",
+                step * rng.uniform(0, 2),
+                step * rng.uniform(0, 3),
+                rng.uniform(0, 0.4),
+                local,
+                1.2 * peak,
+            )
+        },
+        "ensemble": {"risk": rng.uniform(0, 0.5)},
+    }
+    for rule in rules:
+        scenario = replace(scenario, **changes[rule])
+    return replace(scenario, flood_limit_level=level(rng.uniform(0.5, 0.8)) if rng.random() < 0.6 else None)
+
+
+def feasible_scenarios(count, rules=(), first_seed=0, **options):
+    """The first `count` seeds that the linear program does not rule out."""
+    seed = first_seed
+    while count:
+        scenario = random_scenario(seed, rules, **options)
+        if prove_front(build_model(scenario)) is not None:
+            count -= 1
+            yield seed, scenario
+        seed += 1
