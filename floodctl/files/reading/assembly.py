@@ -150,7 +150,8 @@ def _interval(spacing: Spacing, used: slice, times: Times, notes: list[str]) -> 
     periods = spacing.periods[used.start : used.stop - 1]
     if not len(periods) or periods.max() <= 1.1 * periods.min():
         return float(np.median(periods)) if len(periods) else spacing.usual
-    if not times.complete:
+    # Only floodctl's own tables are sure to be whole; an irregular record elsewhere may have lost rows.
+    if not times.complete or times.rows is None:
         longest = used.start + int(periods.argmax())
         notes.append(
             f"its readings are from {format_duration(periods.min())} to {format_duration(periods.max())} "

@@ -105,12 +105,14 @@ def _record(file: Any, path: str, named: Meaning) -> Record:
     meaning = replace(
         named, unit=(header_unit(units) or units) if units else None, sampling=_SAMPLING.get(kind)
     )
+    of_periods = meaning.sampling in ("mean", "total")
     times = Times(
         local,
         "clock",
         "record times",
         offsets=None if offset is None else np.full(len(local), offset.total_seconds()),
         step=float(step) if isinstance(step, int) and 0 < step <= 7 * DAY else None,
-        stamped_at="end" if meaning.sampling in ("mean", "total") else None,
+        stamped_at="end" if of_periods else None,
+        complete=of_periods and path.split("/")[5].upper().startswith("IR-"),
     )
     return Record(times, without_sentinels(np.asarray(stored.values, dtype=float)), meaning)

@@ -81,7 +81,7 @@ def _series(number: int, header: Element, events: list[Event], zones: dict[str, 
         subject: Subject = unit.quantity if isinstance(unit, FileUnit) else "other"
         meaning = replace(meaning, subject="flow" if meaning.is_total else subject)
     step = next((child.attrib for child in header if _tag(child) == "timeStep"), {})
-    load = partial(_record, name, meaning, events, fields.get("missVal", ""), _step(step), zones)
+    load = partial(_record, name, meaning, events, fields.get("missVal", ""), step, zones)
     series = Series(name, number, meaning, load, (parameter, location, f"{location}/{parameter}"))
     if member is None:
         return series
@@ -98,7 +98,12 @@ def _step(attributes: dict[str, str]) -> float | None:
 
 
 def _record(
-    name: str, meaning: Meaning, events: list[Event], missing: str, step: float | None, zones: dict[str, str]
+    name: str,
+    meaning: Meaning,
+    events: list[Event],
+    missing: str,
+    step: dict[str, str],
+    zones: dict[str, str],
 ) -> Record:
     local, values = np.empty(len(events)), np.empty(len(events))
     for index, (text, value) in enumerate(events):
@@ -115,10 +120,10 @@ def _record(
         )
     values[values == _number(missing, f"missVal of {quoted(name)}")] = np.nan
     notes: list[str] = []
-    times = Times(np.round(local), "clock", "event times", step=step)
+    times = Times(np.round(local), "clock", "event times", step=_step(step))
     times = replace(times, offsets=_offsets(times, zones, notes))
-    if meaning.sampling != "instant":
-        times = replace(times, stamped_at="end" if meaning.sampling else None)
+    if meaning.sampling in ("mean", "total"):
+        times = replace(times, stamped_at="end", complete=step.get("unit") == "nonequidistant")
     return Record(times, without_sentinels(values), meaning, tuple(notes))
 
 

@@ -75,7 +75,7 @@ def _account_for(titles: list[Row], below: list[Row], valued: list[int], notes: 
     above = [row for row in titles[-3:] if is_stray(row[1])]
     for row in [*(above if len(above) > 1 else []), *(row for row in below[:3] if is_stray(row[1]))]:
         raise InputError(
-            f"row {row[0]}: {_shown(row)} is not separated like the table. Use one separator throughout.",
+            f"row {row[0]}: {_shown(row)} is not separated like the other rows. Use one separator.",
             "file",
         )
     numeric = (

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from floodctl.files.reading import limits
-from floodctl.files.reading.headers import Meaning, meaning_of, without_member, without_unit
+from floodctl.files.reading.headers import Meaning, meaning_of, without_member
 from floodctl.files.reading.numerals import cell_text
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.sources import SeriesSource
@@ -109,17 +109,13 @@ def _meaning(table: Table, column: Column) -> Meaning:
 
 def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, list[str]]:
     notes: list[str] = []
-    times = read_times(table, layout, source, notes)
-    if _is_own_schedule(table):
-        times = replace(times, stamped_at="end", complete=True)
-    return times, notes
+    return read_times(table, layout, source, notes), notes
 
 
-def _is_own_schedule(table: Table) -> bool:
-    """Whether floodctl wrote it: flows are then means over uneven periods, and empty at hour 0."""
-    flows = [c for c in table.columns if re.fullmatch(r"\w+_(?:m3s|cfs)", c.header)]
-    timed = any(without_unit(column.header) == "hours" for column in table.columns)
-    return timed and bool(flows) and all(column.cells[0] == "" for column in flows)
+def _is_own_mean(table: Table, column: Column) -> bool:
+    """Whether floodctl wrote it as means over uneven periods, which it leaves empty at hour 0."""
+    from_zero = any(c.header == "hours" and cell_text(c.cells[0]) in ("0", "0.0") for c in table.columns)
+    return from_zero and column.cells[0] == "" and column.header.endswith(("_m3s", "_cfs"))
 
 
 def _record(
@@ -132,4 +128,6 @@ def _record(
     notes = list(table.notes)
     values = table.numbers(column, decimal, notes)
     times, time_notes = times_once()
+    if _is_own_mean(table, column):
+        times = replace(times, stamped_at="end", complete=True)
     return Record(times, values, meaning, (*notes, *time_notes), table.remarks)

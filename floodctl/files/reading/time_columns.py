@@ -34,6 +34,7 @@ from floodctl.units import DAY, HOUR, format_duration, parse_duration
 
 _SERIAL_OF_EPOCH = 25_569
 _ANY_YEAR = 2000
+_HEADER_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+] ?[\d:.]+)?(?![a-z])", re.IGNORECASE)
 
 
 def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[str]) -> Times:
@@ -71,6 +72,8 @@ def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[s
     if whole_days:
         return replace(times, local=local, axis="days")
     zones = [cell_text(cell) for cell in layout.zone.cells] if layout.zone else [s.zone for s in stamps]
+    if not any(zones) and (in_header := _HEADER_ZONE.search(name)):
+        zones = [in_header[0]] * len(zones)
     return replace(times, local=local, axis="clock", offsets=column_offsets(zones, table.rows, notes))
 
 

@@ -227,6 +227,7 @@ CLOCKED_FLOODS = {
 }
 ZONED_FLOODS = {
     "offsets": _stamped(lambda t: f"{t:%Y-%m-%dT%H:%M}+08:00"),
+    "a zone in the header": flood("time (UTC+08:00),inflow (m3/s)", _plain),
     "offsets that change": _stamped(
         lambda t: f"{t - timedelta(hours=8):%Y-%m-%dT%H:%M}Z" if t.day > 1 else f"{t}+0800"
     ),

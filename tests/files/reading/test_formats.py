@@ -223,3 +223,10 @@ def test_a_plain_csv_loads_no_heavy_library():
         [sys.executable, "-c", script], capture_output=True, text=True, cwd=Path(__file__).parents[3]
     )
     assert result.stdout == "set()\n", result.stderr
+
+
+def test_an_irregular_pi_mean_covers_all_the_time_since_the_one_before(tmp_path):
+    stamps = [times(12)[hour] for hour in (0, 1, 2, 3, 4, 11)]
+    content = pi_xml(pi_series([1, 1, 1, 1, 1, 9], kind="mean", stamps=stamps))
+    reading = saved(tmp_path, content.replace(b'unit="minute"', b'unit="nonequidistant"'))
+    assert reading.value.flows.tolist() == [[1, 1, 1, 1, 1, 9]] and warns(reading, "1h to 7h apart")

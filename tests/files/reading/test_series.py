@@ -271,3 +271,8 @@ def test_a_long_table_is_split_by_member_and_by_station():
     assert series("t (h),member,flow" + rows).value.flows.tolist() == [[1, 3], [2, 4]]
     assert refusal(series, "t (h),station,flow" + rows).key == "column"
     assert series("t (h),station,flow" + rows, column="station b").value.flows.tolist() == [[2, 4]]
+
+
+def test_in_our_own_schedules_a_flow_with_a_value_at_hour_0_is_an_instant():
+    text = "hours,discharge_m3s,spillway_now_m3s\n0,,1\n1,5,2\n2,6,3"
+    assert [series(text, column=number).value.kind for number in (2, 3)] == ["mean", "instant"]
