@@ -1,4 +1,4 @@
-"""pMOEA/D: MOEA/D with biased weight adjustment inspired by user preference (Ma et al., 2016)."""
+"""pMOEA/D: MOEA/D with biased weight adjustment inspired by user preference (Ma et al., 2015)."""
 
 from collections.abc import Iterator
 from dataclasses import replace
