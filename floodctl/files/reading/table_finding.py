@@ -25,7 +25,8 @@ _SUMMARY = re.compile(
 )
 _SELDOM_USED = re.compile(r"|notes?|remarks?|comments?|备注")
 _QUALIFIER = re.compile(
-    r"[(\[].*[)\]]|units?:?|type|单位|inst-val|per-aver|h|hrs?|hours?|min|[ymdh]{2,4}[-/.:].*"
+    r"[(\[].*[)\]]|units?:?|type|单位|inst-val|per-aver|[x×] ?10.*"
+    r"|h|hrs?|hours?|min|[ymdh]{2,4}[-/.:].*"
 )
 
 

@@ -142,7 +142,8 @@ def _clock_column(date: Column, others: list[Column]) -> Column | None:
         return clock
     named = _called(others, _HOUR)
     if named and named.holds == "numbers":
-        return named if numeric_clock(named) is not None else None
+        elapsed = _runs_on(named) and _rough_numbers(named).max() >= 24 and len(set(date.cells) - {""}) > 1
+        return named if numeric_clock(named) is not None and not elapsed else None
     beside = [c for c in others[:-1] if c.number == date.number + 1 and c.holds == "numbers"]
     beside = [c for c in beside if not c.header or zone_offset(c.header) is not None]
     repeats = len(set(date.cells)) < len(date.cells)

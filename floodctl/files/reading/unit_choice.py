@@ -13,6 +13,7 @@ _FIGURE = re.compile(
     r"(?<![\d^,.a-z])(?!10{3,}\b|1,000\b|10\^|10[468] ?m3)\d[\d,.]* ?"
     r"(?:thousand|million|[kt]?af\b|ac(?:re)?\b|h?m3?\b|ft|feet|k?cfs|cms|cubic|[米万亿])"
 )
+_SCALED = re.compile(r"\bin (?:thousands|millions|billions)\b", re.IGNORECASE)
 
 
 def stated_unit(
@@ -43,6 +44,9 @@ def stated_unit(
             f"Choose another column or, if the file is wrong about it, set {key}.",
             key,
         )
+    scaled = next(filter(_SCALED.search, remarks), None)
+    if written is not None and scaled and quantity != "level" and not written.label[0].isdigit():
+        raise InputError(f"{quoted(scaled)} may scale {quoted(name)}. {_remedy(quantity, key)}", key)
     return written or _unit_in_remarks(name, remarks, quantity, key, notes)
 
 

@@ -71,3 +71,10 @@ def test_a_rating_may_stay_level_and_takes_the_scenarios_units_with_a_warning(he
 def test_a_rating_that_falls_or_is_negative_is_refused():
     assert "row 4" in str(refusal(rating, "level,flow\n1,0\n2,5\n3,4"))
     assert "row 2: the flow is negative" in str(refusal(rating, "level,flow\n1,-1\n2,5"))
+
+
+@pytest.mark.parametrize(
+    "header", ["Volumes in millions\nlevel (m),volume (m3)", "level (m),volume (m3)\n,x 1000"]
+)
+def test_a_multiplier_on_another_line_is_not_ignored(header):
+    assert refusal(curve, header + "\n300,1\n301,2").key == "volume_unit"
