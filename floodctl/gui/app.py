@@ -4,11 +4,11 @@ import gc
 import os
 import signal
 import sys
-import threading
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
+from typing import NoReturn
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
@@ -25,19 +25,18 @@ _SWITCH_SECONDS = 0.0002
 """Painting calls into Python hundreds of times, and each call may wait this long for a worker."""
 
 
-def run(app: QApplication, path: Path | None) -> int:
+def run(app: QApplication, path: Path | None) -> NoReturn:
     example = example_path(os.environ[CHECK]) if os.environ.get(CHECK) else None
     window = open_window(lambda window: _check(window, example) if example else _open(window, path))
     sys.excepthook = lambda *fault: _report(window, *fault)
     # Ctrl-C in the terminal ends the process at once. Unsaved work is offered again at the next start.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     status = app.exec()
-    if any(thread.daemon and thread.name == "floodctl lane" for thread in threading.enumerate()):
-        # Still compiling, which cannot be cut short, and would crash if Python ended under it.
-        for stream in filter(None, (sys.stdout, sys.stderr)):
-            stream.flush()
-        os._exit(status)
-    return status
+    # Closing has finished every file. Python's own ending would crash: under a compiler that is still
+    # at work, or when Qt sends a last event to a plot whose module is gone.
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
+    os._exit(status)
 
 
 def open_window(ready: Callable[[Window], object]) -> Window:

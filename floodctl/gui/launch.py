@@ -17,7 +17,7 @@ _NO_DISPLAY = "there is no display."
 
 
 def launch(path: Path | None) -> int:
-    """The exit status."""
+    """It returns, with an exit status, only if there can be no window."""
     shown_by = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform not in ("win32", "darwin") and not any(map(os.environ.get, shown_by)):
         return _refuse(_NO_DISPLAY)
@@ -36,7 +36,7 @@ def launch(path: Path | None) -> int:
     QtCore.qInstallMessageHandler(None)
     from floodctl.gui.app import run
 
-    return run(app, path)
+    run(app, path)
 
 
 def missing_library(error: str) -> str:

@@ -145,6 +145,8 @@ class Workspace:
 
     def _show_opened(self) -> None:
         session = self.session
+        if "schedule" in self._pages:
+            self.page("schedule").timeline.fit()
         self.show("schedule" if session.review else "flood" if session.draft.missing else "goals")
         if self.showing == "goals":
             self.header.run.setFocus()

@@ -55,7 +55,7 @@ class SourceCard(QFrame):
         self._stack, self._blank = QStackedWidget(), frame(row(self.notice), "drop")
         self._stack.addWidget(self._blank)
         self._stack.addWidget(self.chart)
-        self._stack.setMinimumHeight(ems(self, 11))
+        self._stack.setMinimumHeight(ems(self, 12))
         self.basics = Form(session, table.fields[:2], 7, 0)
         self.more = FormFold("More settings", Form(session, table.fields[2:], 7, 0))
         self.account = label(look="small", wrap=True)

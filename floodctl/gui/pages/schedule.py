@@ -18,6 +18,7 @@ from floodctl.gui.controls.parts import (
     frame,
     label,
     row,
+    say,
 )
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.controls.summary import Notes, Summary
@@ -35,6 +36,7 @@ class SchedulePage(QWidget):
         super().__init__()
         self._session = session
         self._shown: object = None
+        self._ensemble = False
         self.summary = Summary()
         self.rerun = button("Run again", session.run)
         self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
@@ -65,6 +67,9 @@ class SchedulePage(QWidget):
             waiting = ("", "Getting ready to search…")
             self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
             return
+        if review.fan.is_ensemble != self._ensemble:
+            self._ensemble = review.fan.is_ensemble
+            self.fan.setChecked(self._ensemble)
         self._tell_standing(review)
         shown = (review, colours(), self.others.isChecked(), self.fan.isChecked(), self.timeline.hold_range)
         if shown != self._shown:
@@ -108,7 +113,7 @@ class SchedulePage(QWidget):
         self.schedules.show_sheet(telling.schedules_sheet(review), review.key)
         self.releases.show_sheet(telling.releases_sheet(review))
         self.notes.show_notes(telling.notes(review))
-        self.shares.setText(telling.uncertainty(review))
+        say(self.shares, telling.uncertainty(review) if self.fan.isChecked() else "")
         self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")
 
     def _splitter(self, orientation: Qt.Orientation) -> QSplitter:

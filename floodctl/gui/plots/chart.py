@@ -5,7 +5,7 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt
-from PySide6.QtGui import QFont, QFontMetricsF, QMouseEvent, QResizeEvent, QWheelEvent
+from PySide6.QtGui import QFocusEvent, QFont, QFontMetricsF, QMouseEvent, QResizeEvent, QWheelEvent
 
 from floodctl.gui.controls.parts import label
 from floodctl.gui.plots.panel import Panel
@@ -25,6 +25,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         super().__init__()
         self._reader, self.hold_range = reader, False
         self._hairs: list[Any] = []
+        self._pointer: QPoint | None = None
         self._font = QFont(self.font())
         self._font.setPointSizeF(self._font.pointSizeF() * 0.92)
         self.readout = label(look="readout")
@@ -52,6 +53,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             panel.view.setMouseEnabled(x=bool(self._reader), y=bool(self._reader) and not picture.hours)
             panel.show(picture, panel is self.panels[-1], width, self.hold_range)
         self._arrange_legends()
+        self.read_at(self._pointer)
 
     def fit(self) -> None:
         for panel in self.panels:
@@ -72,6 +74,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def read_at(self, pixel: QPoint | None) -> None:
         """Put the crosshair there, or take it away."""
+        self._pointer = pixel
         scene = None if pixel is None else self.mapToScene(pixel)
         under = [n for n, p in enumerate(self.panels) if scene and p.view.sceneBoundingRect().contains(scene)]
         lines = (
@@ -102,6 +105,10 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def leaveEvent(self, event: QEvent) -> None:
         super().leaveEvent(event)
+        self.read_at(None)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
         self.read_at(None)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

@@ -29,7 +29,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         picture, along = self.shown, self.orientation == "bottom"
-        most = pixels / (self._line * (4.2 if along else 2.1))
+        most = pixels / (self._line * (4.2 if along else 1.6))
         if picture is None or high <= low:
             self._texts = {}
         elif along and picture.hours:

@@ -116,7 +116,7 @@ class Batch:
             f"Peak level ({units.level.label})",
             f"Peak discharge ({units.flow.label})",
             padded([trace.x for trace in traces]),
-            padded([trace.y for trace in traces], 0.1),
+            padded([trace.y for trace in traces], 0.1, least=0.01),
             traces,
         )
 
@@ -183,7 +183,7 @@ def _row(outcome: Outcome) -> Row:
             (units.flow, result.peak_discharge),
             (units.level, result.end_level),
         )
-        figures = [Cell(unit.text(value), value) for unit, value in pairs]
+        figures = [Cell(unit.text(value), value, unit.text(value).replace(",", "")) for unit, value in pairs]
         figures.append(Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap))
     return Row(
         outcome.run, (Cell(outcome.run), Cell(name), *figures), tone, mark, in_form_words(outcome.message)

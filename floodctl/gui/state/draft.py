@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
 from floodctl.errors import InputError
 from floodctl.files.saved_run import SavedRun
 from floodctl.files.scenario.document import FORMAT, ScenarioDocument
-from floodctl.gui.state.fields import DEFAULT_METHOD, METHOD, TABLES, all_fields
+from floodctl.gui.state.fields import DEFAULT_METHOD, INFLOW, METHOD, TABLES, all_fields
 from floodctl.gui.state.typed import parse_value, value_text
 from floodctl.units import SYSTEMS, Units
 
 _END = "schedule.end_level"
+_RIVALS = {f"{INFLOW}.{one}": f"{INFLOW}.{other}" for one, other in permutations(("column", "members"))}
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,10 @@ class Draft:
         return self[f"{table}.file"] or "Pasted table"
 
     def with_texts(self, texts: Mapping[str, str]) -> "Draft":
-        """Options belong to one method, so they go when it does."""
+        """Options go when their method does. A column and an ensemble's members replace each other."""
         other_method = texts.get(METHOD.key, self[METHOD.key]) != self[METHOD.key]
-        merged = {**self.texts, **({"search.options": ""} if other_method else {}), **texts}
+        dropped = ["search.options"] * other_method + [_RIVALS[key] for key in _RIVALS if texts.get(key)]
+        merged = {**self.texts, **dict.fromkeys(dropped, ""), **texts}
         return replace(self, texts={key: text for key, text in merged.items() if text})
 
     def without(self, prefix: str) -> "Draft":

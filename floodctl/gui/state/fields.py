@@ -199,10 +199,15 @@ def all_fields(regions: int) -> dict[str, Field]:
 _KEY_WORDS = {
     **{field.key.rpartition(".")[2]: field.label for field in all_fields(0).values()},
     "end_level": "End level",
+    "outlet": TABLES["reservoir.outlet"].title,
 }
-_KEY = re.compile(rf"(?<![\w/\\\"'-])({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)")
+_KEY = re.compile(
+    rf"(?<![\w/\\\"'-])({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"
+    # These two are also plain words, so they count only where a limit is named.
+    r"|(?<!he )(?<!was )\b(outlet|fixed)(?= is broken| in \d|, | and | cannot|\.$)"
+)
 
 
 def in_form_words(message: str) -> str:
     """The scenario file's keys in a message, as the form calls them: max_level is “Highest level”."""
-    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[1]]}”", message)
+    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[0]]}”", message)

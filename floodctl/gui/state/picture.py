@@ -41,11 +41,11 @@ class Picture:
     whole: bool = False
 
 
-def padded(values: Iterable[Floats | float], share: float = 0.06) -> Range:
-    """From the least to the greatest, with a margin, and never empty."""
+def padded(values: Iterable[Floats | float], share: float = 0.06, least: float = 1e-4) -> Range:
+    """From the least to the greatest, with a margin: a `share` of the span, or at `least` of the greatest."""
     every = np.concatenate([np.ravel(value) for value in values])
     low, high = float(np.nanmin(every)), float(np.nanmax(every))
-    margin = max(share * (high - low), 1e-4 * abs(high), 1e-3)
+    margin = max(share * (high - low), least * abs(high), 1e-3)
     return low - margin, high + margin
 
 

@@ -33,7 +33,7 @@ class Runner:
         start = None if afresh else self._population_for(draft, scenario)
         plan = solve(scenario, watch, start)
         if start is not None:
-            plan = replace(plan, record=replace(plan.record, notes=(*plan.record.notes, CARRIED_ON)))
+            plan = replace(plan, warnings=(*plan.warnings, CARRIED_ON))
         self._last = draft, plan
         return result_of(plan, draft)
 

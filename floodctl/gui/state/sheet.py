@@ -14,10 +14,14 @@ Tone = Literal["plain", "good", "warning", "danger"]
 
 @dataclass(frozen=True)
 class Cell:
-    """A number has its value in `order`, and so may a text that has a natural place."""
+    """A number has its value in `order`, and so may a text that has a natural place.
+
+    `copied` is what a spreadsheet gets, where it could misread the text.
+    """
 
     text: str
     order: float | None = None
+    copied: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,8 @@ def number_cell(unit: Unit, value: float) -> Cell:
 
 
 def _plain(cell: Cell, may_be_number: bool) -> str:
+    if cell.copied:
+        return cell.copied
     if may_be_number and cell.order is not None:
         return cell.text.replace(",", "") if math.isfinite(cell.order) else ""
     return cell_text(" ".join(cell.text.replace("★", "").split()))

@@ -89,7 +89,7 @@ class Lane:
         with self._lock:
             self._waiting.append(perform)
             if self._thread is None:
-                self._thread = threading.Thread(target=self._serve, name="floodctl lane", daemon=True)
+                self._thread = threading.Thread(target=self._serve, daemon=True)
                 self._thread.start()
 
     def stop(self) -> None:

@@ -160,30 +160,33 @@ def releases_sheet(review: Review) -> Sheet:
     scenario, grid, units = model.scenario, model.grid, model.scenario.units
     edited, fixed = set(review.edited_steps), ~np.isnan(model.fixed)
     broken = {}
-    for breach in schedule.breaches:
+    for breach, sentence in zip(schedule.breaches, _breaches(review), strict=True):
         for seconds in (breach.first_seconds, breach.worst_seconds):
             side: Literal["left", "right"] = "left" if breach.limit.endswith("_level") else "right"
             step = int(np.clip(np.searchsorted(grid.boundaries, seconds, side) - 1, 0, grid.steps - 1))
-            broken[step] = in_form_words(breach.describe(scenario))
+            broken[step] = sentence
     rows = []
     for step, seconds in enumerate(grid.boundaries[:-1].tolist()):
         clock = scenario.inflow.clock(seconds)
         cells = (
-            Cell(f"{round(seconds / HOUR, 2):g}" if clock is None else f"{clock:%m-%d %H:%M}"),
+            Cell(f"{round(seconds / HOUR, 2):g}")
+            if clock is None
+            else Cell(f"{clock.day} {clock:%b %H:%M}", copied=f"{clock:%Y-%m-%d %H:%M}"),
             number_cell(units.flow, schedule.releases[step]),
             number_cell(units.level, schedule.levels[grid.edges[step + 1]]),
         )
         mark = "edited" if step in edited else "fixed" if fixed[step] else ""
         hint = broken.get(step) or f"Step {step + 1}, from {scenario.when(seconds)}{f', {mark}' * bool(mark)}"
         rows.append(Row(str(step), cells, "danger" if step in broken else "plain", mark, hint))
-    start = "From\n(h)" if scenario.inflow.start is None else "From\n(month-day)"
+    start = "From\n(h)" if scenario.inflow.start is None else "From"
     return Sheet(
         (start, f"Release\n({units.flow.label})", f"Level after\n({units.level.label})"), tuple(rows)
     )
 
 
 def _breaches(review: Review) -> list[str]:
-    return [in_form_words(b.describe(review.plan.scenario)) for b in review.chosen.schedule.breaches]
+    breaches = review.chosen.schedule.breaches
+    return [f"The limit {in_form_words(breach.describe(review.plan.scenario))}" for breach in breaches]
 
 
 def _name_and_mark(candidate: Candidate) -> tuple[str, str]:

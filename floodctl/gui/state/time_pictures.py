@@ -105,7 +105,7 @@ def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trac
     traces, named = [], label == "Discharge"
     if preferred := [line(found.schedule) for found in review.result.found if found.preferred and others]:
         lines = bundle(preferred[0][0], np.array([y for _, y in preferred]), 6_000)
-        traces.append(Trace("others", *lines, "Other preferred" * named))
+        traces.append(Trace("others", *lines, "Others" * named))
     for pin in review.pins:
         traces.append(Trace(f"pin {pin.key}", *line(pin.schedule), f"{pin.key}: {pin.title}" * named))
     return [*traces, Trace("chosen", *line(review.chosen.schedule), label)]
@@ -120,8 +120,8 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
         traces = _filled("inflow", x, rows[0], "Inflow")
     else:
         traces = [
-            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Inflow, all members"),
-            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Inflow planned for"),
+            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Members"),
+            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Inflow"),
         ]
 
     def by_grid(schedule: Schedule) -> tuple[Floats, Floats]:
@@ -133,7 +133,7 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
     traces += _compared(review, by_grid if model.has_spillway else by_step, others, "Discharge")
     traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
     if schedule.spill.any():
-        traces.append(Trace("gates", *by_step(schedule), "Through the gates"))
+        traces.append(Trace("gates", *by_step(schedule), "Gates"))
     middles, releases = (boundaries[:-1] + boundaries[1:]) / 2, schedule.releases / unit.size
     if (fixed := ~np.isnan(model.fixed)).any():
         traces.append(Trace("fixed", middles[fixed], releases[fixed], "Fixed"))
@@ -142,10 +142,10 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
     shown: list[Floats | float] = [trace.y for trace in traces]
     most = scenario.max_discharge / unit.size
     if most <= 1.25 * padded(shown)[1]:
-        traces.append(across("limit", span, most, f"Largest release {unit.text(scenario.max_discharge)}"))
+        traces.append(across("limit", span, most, f"Largest {unit.text(scenario.max_discharge)}"))
         shown.append(most)
     if scenario.min_discharge > 0:
-        label = f"Least release {unit.text(scenario.min_discharge)}"
+        label = f"Least {unit.text(scenario.min_discharge)}"
         traces.append(across("floor", span, scenario.min_discharge / unit.size, label))
     return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
 
@@ -162,7 +162,7 @@ def _level(review: Review, span: Range, others: bool, fan: bool) -> Picture:
     traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
     if scenario.end_level is not None:
         ends = np.array(scenario.end_level) / unit.size
-        traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End level"))
+        traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
     for role, name, level in (
         ("limit", "Highest", scenario.max_level),
         ("target", "Flood-limit", scenario.flood_limit_level),

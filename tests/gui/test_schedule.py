@@ -1,0 +1,144 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+
+from floodctl.gui.controls.restart_dialog import RestartDialog
+from tests.gui.operator import LEFT, traces
+
+
+def test_choosing_in_one_view_chooses_in_all(solved):
+    page, schedules = solved.page, solved.review.plan.schedules
+
+    def assert_shows(number):
+        schedule = schedules[number - 1]
+        assert page.schedules.current_row.key == str(number)
+        assert traces(page.trade_off)["ring"].x.tolist() == [schedule.peak_level]
+        assert np.array_equal(traces(page.timeline)["chosen"].y, np.repeat(schedule.releases, 2))
+        assert np.array_equal(traces(page.timeline, 1)["chosen"].y, schedule.levels)
+        assert solved.figure("Peak level") == round(schedule.peak_level, 2)
+        assert page.releases.sheet.rows[0].cells[1].text == f"{schedule.releases[0]:,.0f}"
+
+    solved.click_on(page.trade_off, (schedules[2].peak_level, schedules[2].peak_flow))
+    assert_shows(3)
+    solved.click_row(page.schedules, page.schedules.sheet.keys.index("12"))
+    assert_shows(12)
+    assert "others" in traces(page.timeline)
+    solved.click(page.recommend)
+    assert_shows(solved.review.plan.choice.recommended + 1)
+
+
+def test_the_table_sorts_by_number_and_keeps_the_choice(solved):
+    table, key = solved.page.schedules, solved.review.key
+    header = table.horizontalHeader()
+    QTest.mouseClick(header.viewport(), LEFT, pos=QPoint(header.sectionViewportPosition(2) + 20, 8))
+    flows = [float(row.cells[2].text.replace(",", "")) for row in table.sheet.rows]
+    assert flows == sorted(flows) and flows[0] < flows[-1]
+    assert table.current_row.key == solved.review.key == key
+
+
+def test_the_crosshair_reads_the_chosen_schedule_and_follows_it(solved):
+    chart = solved.page.timeline
+    solved.point_at(chart, chart.pixel_of((30.1, 315), panel=1))
+    for _ in range(2):
+        assert "hour 30" in chart.readout.text()
+        assert f"{solved.review.chosen.schedule.levels[30]:.2f} m" in chart.readout.text()
+        solved.session.choose("2")
+    chart.panels[0].view.setXRange(10, 30, padding=0)
+    assert chart.panels[1].view.viewRange()[0] == [10, 30]
+
+
+def test_a_pin_stays_beside_the_schedules_of_another_algorithm(solved):
+    pinned = solved.review.chosen
+    solved.click(solved.page.pin)
+    solved.click(solved.go("goals").methods["eral"])
+    solved.run()
+    page = solved.page
+    assert solved.review.chosen.title.startswith("ERAL")
+    assert np.array_equal(traces(page.timeline, 1)["pin A"].y, pinned.schedule.levels)
+    assert page.schedules.sheet.rows[0].cells[0].text == f"A: {pinned.title}"
+    solved.click_row(page.schedules, 0)
+    solved.click(page.pin)
+    assert "pin A" not in traces(page.timeline)
+
+
+def test_a_typed_release_changes_the_level_at_once_and_can_be_undone(solved):
+    page, before = solved.page, solved.review.chosen.schedule
+    solved.type_release(2, "10,000")
+    held = (before.releases[2] - 10_000) * 4 * 3600
+    assert solved.review.chosen.schedule.volumes[-1] == pytest.approx(before.volumes[-1] + held)
+    assert solved.figure("Peak level") > before.peak_level
+    solved.type_release(3, "40000")
+    assert "“Largest release” is broken" in page.verdict.detail.text()
+    assert page.releases.sheet.rows[3].tone == "danger"
+    solved.press("Ctrl+Z")
+    assert "keeps every limit" in page.verdict.detail.text()
+    solved.press("Ctrl+Z")
+    assert solved.review.chosen.schedule is before
+    solved.press("Ctrl+Y")
+    assert solved.review.edited_steps == [2]
+
+
+@pytest.mark.parametrize("text", ["much", "-5", None])
+def test_a_release_that_is_no_release_or_no_change_is_no_edit(solved, text):
+    solved.type_release(0, text or solved.page.releases.sheet.rows[0].cells[1].text)
+    assert solved.review.edit is None
+    assert bool(solved.notice) == bool(text)
+
+
+def test_dragging_a_release_moves_the_selected_steps_as_one_edit(solved):
+    page, before = solved.page, solved.review.chosen.schedule
+    solved.click_row(page.releases, 4)
+    solved.click_row(page.releases, 9, modifier=Qt.KeyboardModifier.ShiftModifier)
+    solved.drag(page.timeline, (22, before.releases[5]), (22, 3000))
+    assert solved.review.edited_steps == [4, 5, 6, 7, 8, 9]
+    assert solved.review.chosen.schedule.releases[4:10] == pytest.approx(3000, abs=200)
+    assert "“Highest level” is broken" in page.verdict.detail.text()
+    solved.command("undo")
+    assert solved.review.edit is None
+
+
+def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
+    operator.open(quick("cedar-gap"))
+    operator.run()
+    for step in (0, 1, 4):
+        operator.type_release(step, "5000")
+    operator.click(operator.page.keep)
+    operator.settle()
+    assert operator.session.draft["schedule.fixed"] == "1-2 = 5000; 5 = 5000"
+    assert operator.review.edit is None and not operator.session.stale
+    for schedule in operator.review.plan.schedules:
+        assert schedule.releases[[0, 1, 4]] / 0.3048**3 == pytest.approx(5000)
+    assert "Release next" in operator.page.summary.tiles
+
+
+def test_a_restart_plans_from_the_observed_level_with_the_newer_forecast(solved, tmp_path):
+    newer = tmp_path / "newer.csv"
+    newer.write_text("time (h),inflow (m3/s)\n0,5000\n24,20000\n48,9000\n", encoding="utf-8")
+    solved.command("restart")
+    dialog = solved.window.findChild(RestartDialog)
+    solved.will_pick(newer)
+    solved.click(dialog.pick)
+    solved.write(dialog.time.lineEdit(), "12h")
+    solved.write(dialog.level, "400")
+    solved.click(dialog.go)
+    solved.wait_for(dialog.faults["flood.start_level"].isVisible)
+    assert solved.session.draft["flood.start_level"] == "317"
+    solved.write(dialog.level, "314.5")
+    solved.click(dialog.go)
+    solved.wait_for(lambda: solved.session.draft["flood.start_time"])
+    solved.settle()
+    assert solved.review.chosen.schedule.levels[0] == pytest.approx(314.5)
+    assert traces(solved.page.timeline)["inflow"].y.tolist() == [12_500, 20_000, 9000]
+
+
+def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
+    operator.open(quick("millbrook"))
+    operator.run()
+    page, review = operator.page, operator.review
+    town = traces(page.timeline, 2)
+    assert town["chosen"].y.max() == review.chosen.schedule.peak_flow
+    assert town["limit"].y.tolist() == [1400, 1400]
+    assert traces(page.timeline, 1)["fan"].y.max() == review.fan.levels.max()
+    assert page.shares.isVisible() and page.shares.text().startswith("Of the 10 members")
+    assert "Still on its way" in dict(page.notes.sections)
