@@ -18,6 +18,8 @@ from floodctl.reservoir.routing import NO_SPILLWAY, advance, advance_spilling, f
 _VOLUME, _SPILL, _RELEASE, _HIGHEST, _LOWEST, _PEAK, _OVER_GATES = range(7)
 _ROUNDING = 1e-9
 
+Rule = tuple[float, float, float, float]
+"""A step's least and most release, and how far it may rise and fall."""
 Step = tuple[float, float, Floats, Floats]
 """The volume and spill at a step's start, then its intervals' inflow volumes and lengths."""
 Curves = tuple[bool, Floats, Floats, Floats, Floats]
@@ -88,9 +90,14 @@ def _on_chain(
 
 
 @inlined
-def _within_rules(release: float, before: float, step: int, rules: Floats) -> float:
-    ramped = min(max(release, before - rules[3, step]), before + rules[2, step])
-    return float(min(max(ramped, rules[0, step]), rules[1, step]))
+def _rule(rules: Floats, step: int) -> Rule:
+    return rules[0, step], rules[1, step], rules[2, step], rules[3, step]
+
+
+@inlined
+def _within_rules(release: float, before: float, rule: Rule) -> float:
+    least, most, rise, fall = rule
+    return min(max(min(max(release, before - fall), before + rise), least), most)
 
 
 @kernel
@@ -110,12 +117,27 @@ def _follow(
     volume, before, highest, lowest = state[_VOLUME], state[_RELEASE], state[_HIGHEST], state[_LOWEST]
     peak = state[_PEAK]
     for step in range(wanted.shape[0]):
-        release = wanted[step]
+        release, emptiest, fullest = wanted[step], np.inf, -np.inf
         for i in range(len(release)):
-            least = _on_chain(2 * step, volume[i], chains, volumes, releases, slopes)
-            most = _on_chain(2 * step + 1, volume[i], chains, volumes, releases, slopes)
-            release[i] = before[i] = _within_rules(min(max(release[i], least), most), before[i], step, rules)
-            peak[i] = max(peak[i], release[i])
+            emptiest, fullest = min(emptiest, volume[i]), max(fullest, volume[i])
+        # Both sides of the corridor rise with the volume, so most releases need no look-up.
+        surely_enough = _on_chain(2 * step, fullest, chains, volumes, releases, slopes)
+        surely_allowed = _on_chain(2 * step + 1, emptiest, chains, volumes, releases, slopes)
+        rule = _rule(rules, step)
+        for i in range(len(release)):
+            release[i] = _within_rules(release[i], before[i], rule)
+        for i in range(len(release)):
+            if not surely_enough <= release[i] <= surely_allowed:
+                chosen = release[i]
+                if chosen < surely_enough:
+                    chosen = max(chosen, _on_chain(2 * step, volume[i], chains, volumes, releases, slopes))
+                if chosen > surely_allowed:
+                    chosen = min(
+                        chosen, _on_chain(2 * step + 1, volume[i], chains, volumes, releases, slopes)
+                    )
+                release[i] = _within_rules(chosen, before[i], rule)
+        for i in range(len(release)):
+            before[i], peak[i] = release[i], max(peak[i], release[i])
         for t in range(edges[step], edges[step + 1]):
             entering, seconds = inflow_volumes[t], lengths[t]
             for i in range(len(release)):
@@ -177,19 +199,20 @@ def _follow_curves(
     gated, _, _, spill_volumes, spill_flows = curves
     for step in range(wanted.shape[0]):
         first, last = edges[step], edges[step + 1]
+        rule = _rule(rules, step)
         step_inflow, step_lengths = inflow_volumes[first:last], lengths[first:last]
         for i in range(wanted.shape[1]):
             volume, spill, before = state[_VOLUME, i], state[_SPILL, i], state[_RELEASE, i]
             this = (volume, spill, step_inflow, step_lengths)
             least = _on_chain(2 * step, volume, chains, volumes, releases, slopes)
             most = _on_chain(2 * step + 1, volume, chains, volumes, releases, slopes)
-            release = _within_rules(min(max(wanted[step, i], least), most), before, step, rules)
-            needed = _within_rules(min(least, most), before, step, rules)
+            release = _within_rules(min(max(wanted[step, i], least), most), before, rule)
+            needed = _within_rules(min(least, most), before, rule)
             release = _largest_release(min(needed, release), release, wanted[step, i], this, curves)
             if gated and release <= needed:
                 # The gates come before every rule. What they cannot pass counts as a violation.
                 release = _largest_release(0.0, release, np.inf, this, curves)
-                state[_OVER_GATES, i] += max(_within_rules(0.0, before, step, rules) - release, 0.0)
+                state[_OVER_GATES, i] += max(_within_rules(0.0, before, rule) - release, 0.0)
             for t in range(first, last):
                 volume, after = advance_spilling(
                     volume, spill, inflow_volumes[t], release, lengths[t], spill_volumes, spill_flows
