@@ -11,7 +11,7 @@ from floodctl.batch.plan_file import MANIFEST, BatchPlan
 from floodctl.batch.runs import Run, runs_of, with_scenarios
 from floodctl.batch.store import Outcome
 from floodctl.batch.summary import SUMMARY_FILES, write_summary
-from floodctl.batch.workers import Failure, run_jobs, usable_cores
+from floodctl.batch.workers import Failure, run_jobs
 from floodctl.errors import InputError
 from floodctl.files.writing.formats import parse_formats
 
@@ -58,10 +58,9 @@ def run_batch(
             for job in jobs(runs_of(plan)):
                 if (outcome := _reuse(job, out, finished)) is not None:
                     yield noted(outcome, reused=True)
-        if left := plan.count - len(outcomes):
+        if len(outcomes) < plan.count:
             waiting = jobs(run for run in runs_of(plan) if run.name not in outcomes)
-            count = min(usable_cores(), left) if workers is None else workers
-            with closing(run_jobs(do_job, waiting, workers=count, scheduler=scheduler)) as answers:
+            with closing(run_jobs(do_job, waiting, workers=workers, scheduler=scheduler)) as answers:
                 for number, (job, answer) in enumerate(answers):
                     if number == 0:
                         # An earlier summary would speak for results that are about to change.

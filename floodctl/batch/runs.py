@@ -36,7 +36,10 @@ class Run:
     @property
     def axes(self) -> dict[str, str | int | float]:
         """The values as a summary shows them."""
-        return {axis: _shown(value) for axis, value in self.values.items()}
+        return {
+            axis: value if isinstance(value, int | float) else _printable(_shown(value))
+            for axis, value in self.values.items()
+        }
 
 
 def runs_of(plan: BatchPlan) -> Iterator[Run]:
@@ -60,7 +63,7 @@ def with_scenarios(runs: Iterator[Run], base: Path) -> Iterator[tuple[Run, Scena
             try:
                 read: Scenario | Failure = _read(inputs, base)
             except Exception as error:
-                read = Failure(type(error).__name__, str(error))
+                read = Failure(type(error).__name__, _printable(str(error)))
         if isinstance(read, Failure):
             yield run, read
         else:
@@ -97,7 +100,12 @@ def _is_bare(flood: SeriesSource) -> bool:
     return flood.model_fields_set == {"file"}
 
 
-def _shown(value: Any) -> str | int | float:
+def _printable(text: str) -> str:
+    """A file name in another code page holds bytes that are no characters, and that no summary can."""
+    return text.encode(errors="replace").decode()
+
+
+def _shown(value: object) -> str:
     if isinstance(value, SeriesSource):
         settings = value.model_dump(mode="json", exclude_defaults=True, exclude={"file", "text"})
         name = value.file or f"pasted table {digest(value.text)[:6]}"
@@ -108,7 +116,7 @@ def _shown(value: Any) -> str | int | float:
             figures = setting.items() if isinstance(setting, dict) else [("", setting)]
             parts.append(" ".join([key, *(f"{name} {figure:.10g}".strip() for name, figure in figures)]))
         return "; ".join(parts) or "none"
-    return value if isinstance(value, str | int | float) else str(value)
+    return str(value)
 
 
 def _folder_name(values: dict[str, Any]) -> str:

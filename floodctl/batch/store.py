@@ -85,7 +85,7 @@ def keep(folder: Path, key: str, result: Result, files: dict[str, bytes]) -> Non
 def keep_failure(folder: Path, failure: Failure) -> None:
     """Earlier results go, since they no longer belong to these inputs."""
     with suppress(InputError):  # The summary has the message too.
-        _replace_files(folder, {ERROR: f"{failure}\n".encode(errors="replace")})
+        _replace_files(folder, {ERROR: f"{failure}\n".encode()})
 
 
 def write_manifest(out: Path, outcomes: Sequence[Outcome]) -> None:

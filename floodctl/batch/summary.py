@@ -67,6 +67,7 @@ def write_summary(out: Path, outcomes: Sequence[Outcome]) -> None:
         if panels := panels_of(outcomes):
             page = book.add_worksheet("Comparison")
             page.hide_gridlines(2)
+            page.fit_to_pages(1, 0)
             add_charts(book, page, 0, panels)
     write_atomically(out / workbook, content.getvalue())
     write_atomically(out / plot, as_png(panels, outcomes))

@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -105,6 +106,11 @@ class SavedRun:
     document: ScenarioDocument
     version: str
 
+    @cached_property
+    def _repeated(self) -> tuple[str, ...]:
+        """What reading the pasted tables warns of, which the original warnings have said already."""
+        return build_scenario(self.document, Path(), "saved run").warnings
+
     def rebuild(self, document: ScenarioDocument, base: Path, origin: str) -> Scenario:
         """`build_scenario` for an edited `document`.
 
@@ -117,11 +123,10 @@ class SavedRun:
             if _source(document, section, key) == _source(self.document, section, key)
         }
         kept = {file.role: file for file in saved.inputs if file.role in same}
-        repeated = build_scenario(self.document, base, origin).warnings
         names = tuple(file.name + mark for file in kept.values() for mark in ":,")
         warnings = [
             *(warning for warning in saved.warnings if warning.startswith(names)),
-            *(w for w in scenario.warnings if not (w.startswith(_PASTED) and w in repeated)),
+            *(w for w in scenario.warnings if not (w.startswith(_PASTED) and w in self._repeated)),
         ]
         members = saved.inflow.members if "inflow" in same else scenario.inflow.members
         return replace(

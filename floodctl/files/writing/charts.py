@@ -92,7 +92,6 @@ def trade_off_chart(decision: Decision) -> Chart:
         x, y = np.asarray(points).T
         return Trace(label, x / units.level.size, y / units.flow.size, colour, style)
 
-    traces = []
     if plan.front is not None:
         found, preferred = peaks(plan.schedules), np.array(plan.choice.preferred)
         traces = [
@@ -100,6 +99,9 @@ def trade_off_chart(decision: Decision) -> Chart:
             trace("Others", found[~preferred], GREY, "dots"),
             trace("Preferred", found[preferred], SKY, "dots"),
         ]
+    else:
+        flows = (0.0, max(decision.schedule.peak_flow, decision.conventional.peak_flow))
+        traces = [trace("Highest allowed", [(plan.scenario.max_level, q) for q in flows], RED, "dashed")]
     traces.append(trace("Conventional rule", peaks([decision.conventional]), ORANGE, "square"))
     traces.append(trace("Chosen", peaks([decision.schedule]), RED if decision.problems else BLUE, "diamond"))
     flow = "Peak discharge" if plan.model.channel is None else "Peak at control point"
@@ -118,7 +120,7 @@ def ticks(chart: Chart, axis: Literal["x", "y"]) -> Floats:
         size = next(
             (size for size in sizes if chart.hours / size <= 12), 2400 * np.ceil(chart.hours / 24_000)
         )
-        return np.arange(int(chart.hours / size + 1e-9) + 1) * float(size)
+        return np.asarray(np.arange(int(chart.hours / size + 1e-9) + 1) * size, dtype=np.float64)
     values = np.concatenate([getattr(trace, axis) for trace in chart.traces])
     low, high = float(values.min()), float(values.max())
     span = max(high - low, 1e-3 * abs(high), 1e-3)
@@ -126,7 +128,9 @@ def ticks(chart: Chart, axis: Literal["x", "y"]) -> Floats:
     size = next(factor * power for factor in (1, 2, 5, 10) if span / (factor * power) <= 6 + 1e-9)
     first = np.floor((low - 0.02 * span * (abs(low) > 1e-9 * span)) / size + 1e-9)
     first = max(first, 0) if low >= 0 else first
-    return np.asarray(np.arange(first, np.ceil((high + 0.02 * span) / size) + 1) * size, float)
+    return np.asarray(
+        np.arange(int(first), int(np.ceil((high + 0.02 * span) / size)) + 1) * size, dtype=np.float64
+    )
 
 
 def _hours(decision: Decision) -> float:

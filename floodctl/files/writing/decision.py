@@ -82,7 +82,7 @@ class Decision:
         if self.is_edited:
             return f"The operator edited the releases of schedule {number}."
         if not self.plan.feasible:
-            return f"This is the least harmful schedule: {choice.rule}."
+            return f"This schedule is offered because {choice.rule}."
         if self.index == choice.recommended:
             return f"Schedule {number} is recommended, because {choice.rule}."
         return f"The operator chose schedule {number}; schedule {choice.recommended + 1} was recommended."
@@ -94,7 +94,7 @@ class Decision:
         diagnosis = self.plan.diagnosis
         if diagnosis is None or not broken:
             return broken
-        remedies = [f"To keep the limits, {remedy}." for remedy in diagnosis.remedies[:1]]
+        remedies = [f"What is needed: {remedy}." for remedy in diagnosis.remedies[:1]]
         remedies += [f"Or {remedy}." for remedy in diagnosis.remedies[1:]]
         return [f"{diagnosis.headline} {diagnosis.conflict}".strip(), *broken, *remedies]
 

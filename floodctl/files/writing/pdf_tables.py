@@ -46,7 +46,7 @@ def draw_gate_settings(
     scenario, rows = decision.plan.scenario, gate_settings(decision)
     units, dated = scenario.units, scenario.inflow.start is not None
     titles = [
-        ("Steps", "From", "Release", "Level"),
+        ("Steps", "From", "Release", "End level"),
         ("", "mm-dd hh:mm" if dated else "hour", units.flow.label, units.level.label),
     ]
     columns = zip(*titles, *rows, strict=True)

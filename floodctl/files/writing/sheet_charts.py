@@ -9,12 +9,13 @@ from floodctl.files.writing.sheets import add_table
 from floodctl.files.writing.tables import Table
 
 _DATA = "Chart data"
-_CHART_SIZE = (760, 340)
+_CHART_SIZE = (880, 380)
 _LINE_WIDTHS = {"bold": 2.25, "line": 1.25, "dashed": 1.0, "area": 0.75}
 _MARKERS = {
     "dots": ("circle", 4),
     "cross": ("x", 12),
-    **{shape: (shape, 8) for shape in ("circle", "square", "triangle", "diamond")},
+    "diamond": ("diamond", 13),
+    **{shape: (shape, 8) for shape in ("circle", "square", "triangle")},
 }
 
 
@@ -61,7 +62,7 @@ def _native_chart(book: Any, chart: Chart, data: Table) -> Any:
             }
         )
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12}})
-    native.set_legend({"position": "bottom"})
+    native.set_legend({"position": "right"})
     native.set_size({"width": _CHART_SIZE[0], "height": _CHART_SIZE[1]})
     return native
 

@@ -62,6 +62,8 @@ def add_table(book: Any, name: str, table: Table, alarm: bool = False) -> Any:
 def _pattern(title: str, cells: list[Any]) -> str:
     if any(isinstance(cell, datetime) for cell in cells[:1]):
         return "yyyy-mm-dd hh:mm" + ":ss" * any(cell.second for cell in cells)
+    if isinstance(cells[0], bool):
+        return '"TRUE"_W;;"FALSE"_W'  # Or LibreOffice shows 1 and 0.
     suffix = title.rpartition("_")[2]
     if suffix in ("m3s", "cfs"):
         return "#,##0.0" if any(cell is not None and cell >= 100 for cell in cells) else "0.000"
@@ -70,7 +72,7 @@ def _pattern(title: str, cells: list[Any]) -> str:
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
     if isinstance(cell, bool):
-        sheet.write_boolean(row, column, cell)
+        sheet.write_boolean(row, column, cell, style)
     elif isinstance(cell, datetime) and cell.replace(tzinfo=None) >= _FIRST_DATE:
         sheet.write_datetime(row, column, cell.replace(tzinfo=None), style)
     elif isinstance(cell, float | int) and abs(cell) < 1e15:
