@@ -1,7 +1,8 @@
 import os
-from pathlib import Path
 
 import pytest
+
+from tests.reference import FOLDER
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -16,9 +17,6 @@ def pytest_addoption(pluginmanager):
 
 @pytest.fixture(scope="session")
 def reference_data():
-    """Real floods and oracles. They are read in place, because most carry no licence."""
-    default = Path(__file__).resolve().parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("FLOODCTL_REFERENCE_DATA", default))
-    if not folder.is_dir():
+    if not FOLDER.is_dir():
         pytest.skip("no reference data: set FLOODCTL_REFERENCE_DATA to its folder")
-    return folder
+    return FOLDER
