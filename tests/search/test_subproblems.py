@@ -23,7 +23,8 @@ def holders_after(subproblems, points, violations, local, limit, seed=0):
     holders = np.empty(20, np.int64)
     replace_holders(
         points[:20], violations[:20], points[20:], violations[20:], subproblems.origins,
-        subproblems.multipliers, subproblems.augmentation, subproblems.neighbours, local, limit, seed, holders,
+        subproblems.multipliers, subproblems.augmentation, subproblems.neighbours,
+        local, limit, seed, holders,
     )  # fmt: skip
     return holders
 
