@@ -1,6 +1,5 @@
 """The `floodctl` command: the list of commands, and what each failure exits with."""
 
-import io
 import multiprocessing
 import os
 import sys
@@ -15,6 +14,7 @@ from floodctl.cli.gui import gui
 from floodctl.cli.inspect import inspect
 from floodctl.cli.route import route
 from floodctl.cli.solve import solve
+from floodctl.cli.streams import prepare_streams
 from floodctl.cli.validate import validate
 from floodctl.errors import InputError
 
@@ -45,13 +45,11 @@ def _start(
 
 
 def main() -> None:
+    prepare_streams()
     multiprocessing.freeze_support()
-    for stream in (sys.stdout, sys.stderr):
-        # A console in a legacy code page cannot show m³ or every name; that must not end the run.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
     try:
-        app(prog_name="floodctl")
+        # Taken for a pattern, as it would be on Windows, flood[1].toml would open flood1.toml.
+        app(prog_name="floodctl", windows_expand_args=False)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
