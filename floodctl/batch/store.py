@@ -14,7 +14,7 @@ from floodctl.batch.job import Result
 from floodctl.batch.plan_file import MANIFEST
 from floodctl.batch.workers import Failure
 from floodctl.errors import InputError
-from floodctl.files.atomic import write_atomically
+from floodctl.files.atomic import remove_file, write_atomically
 from floodctl.files.settings_file import check_format
 from floodctl.files.writing.record import as_json
 from floodctl.files.writing.results import EVERY_FILE
@@ -111,12 +111,7 @@ def list_runs(out: Path) -> list[Outcome]:
 def remove(folder: Path, names: Sequence[str]) -> None:
     """Also what a killed process left half written."""
     for path in (*(folder / name for name in names), *folder.glob(".*.partial")):
-        try:
-            path.unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be replaced ({error.strerror}). Close it if another program has it open."
-            ) from error
+        remove_file(path)
 
 
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:

@@ -3,6 +3,7 @@
 The library opens a file for writing, and creates one that is absent, so it is only ever given a copy.
 """
 
+import os
 import re
 import struct
 import tempfile
@@ -40,9 +41,9 @@ def dss_series(data: bytes, open_files: ExitStack) -> list[Series]:
         from hecdss import HecDss
     except ImportError:
         raise InputError(
-            "reading HEC-DSS needs an extra. Install it with: pip install 'floodctl[dss]'", "file"
+            'reading HEC-DSS needs an extra. Install it with: pip install "floodctl[dss]"', "file"
         ) from None
-    copy = Path(open_files.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "copy.dss")
+    copy = Path(open_files.enter_context(scratch_folder()), "copy.dss")
     copy.write_bytes(data)
     with _library():
         file = HecDss(str(copy))
@@ -61,6 +62,17 @@ def dss_series(data: bytes, open_files: ExitStack) -> list[Series]:
             series = replace(series, aliases=aliases, ensemble=collection, member=member[1])
         offered.append(series)
     return offered
+
+
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """With a path in ASCII, if Windows has one to offer.
+
+    hecdss passes a path as UTF-8, Windows takes it in the local code page, and the usual temporary
+    folder is named after the user.
+    """
+    places = filter(None, (tempfile.gettempdir(), os.environ.get("PUBLIC")))
+    place = next((place for place in places if place.isascii() and os.access(place, os.W_OK)), None)
+    return tempfile.TemporaryDirectory(dir=place, ignore_cleanup_errors=True)
 
 
 def _check_header(data: bytes) -> None:

@@ -149,7 +149,7 @@ def fill(document: Document, source: Source, base: Path) -> None:
         document.data = (source.text or "").encode("utf-8", errors="replace")
         limits.check(len(document.data), limits.FILE_BYTES, "bytes")
     else:
-        document.data = _file_bytes(base / source.file)
+        document.data = _file_bytes(base, source.file)
     if not document.data.strip():
         raise InputError("it is empty.", "file")
     format = next(format for format in FORMATS if format.recognises(document.data))
@@ -158,8 +158,14 @@ def fill(document: Document, source: Source, base: Path) -> None:
         document.notes.append("it is not a workbook, so the sheet setting was not used.")
 
 
-def _file_bytes(path: Path) -> bytes:
+def _file_bytes(base: Path, name: str) -> bytes:
+    """A path that was written on Windows is followed anywhere."""
     try:
+        path = base / name
+        if not path.exists() and any(letter < " " for letter in name):
+            raise InputError("in double quotes, \\n or \\t is no part of a path. Write / and not \\.", "file")
+        if not path.exists():
+            path = base / name.replace("\\", "/")
         if not path.is_file():
             cause = (
                 "it is a folder or a device, not a file" if path.exists() else f"there is no file at {path}"

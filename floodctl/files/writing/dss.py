@@ -1,7 +1,6 @@
 """HEC-DSS version 7, through the optional hecdss package."""
 
 import re
-import tempfile
 import unicodedata
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from floodctl.files.reading.dss import scratch_folder
 from floodctl.files.reading.quiet import silenced
 from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.series import Series, dated_series, marks, remarks
@@ -47,7 +47,7 @@ def as_dss(decision: Decision) -> bytes:
     text.id = f"//{_part(decision.plan.scenario.name, 'RESERVOIR')}/NOTES///{version}/"
     text.text = notes.encode("ascii", "backslashreplace").decode()
     records = [*(_record(series, version) for series in dated_series(decision)), text]
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "schedule.dss")
         with silenced(), HecDss(str(path)) as file:
             for record in records:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from floodctl.files.atomic import write_atomically
+from floodctl.files.atomic import remove_file, write_atomically
 from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.formats import FORMATS, export, export_warnings
 from floodctl.files.writing.record import as_json, run_record, scenario_record
@@ -59,13 +59,15 @@ def routed_files(model: Model, schedule: Schedule, fan: Fan, text: str) -> dict[
 
 
 def write_files(files: dict[str, bytes], folder: Path) -> None:
-    """An earlier run's other files are removed, so that none is taken for part of this one."""
+    """An earlier run's other files are removed, so that none is taken for part of this one.
+
+    Its record goes last, so that a file which is open elsewhere is still known at the next try.
+    """
     earlier: list[str] = []
     with suppress(OSError, ValueError, KeyError, TypeError):
         earlier = [str(name) for name in json.loads((folder / RECORD).read_bytes())["files"]]
-    for name in (RECORD, *earlier) if earlier else ():
-        if name == Path(name).name and (name == RECORD or name not in files):
-            with suppress(OSError, ValueError):
-                (folder / name).unlink()
+    for name in (*earlier, RECORD) if earlier else ():
+        if name in EVERY_FILE and (name == RECORD or name not in files):
+            remove_file(folder / name)
     for name, content in files.items():
         write_atomically(folder / name, content)
