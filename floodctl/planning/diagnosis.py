@@ -9,7 +9,7 @@ from floodctl.planning.follow import Follower
 from floodctl.planning.limits import LIMITS
 from floodctl.planning.model import Model
 from floodctl.planning.program import Program, is_convex
-from floodctl.planning.remedies import find_remedies, least_excess
+from floodctl.planning.remedies import constant_discharges, find_remedies, least_excess
 from floodctl.planning.schedule import Schedule, route_schedule
 from floodctl.planning.steady import add_end_miss, add_moves, route_solution
 
@@ -73,8 +73,7 @@ def least_harmful(model: Model) -> Schedule:
     if ideal is not None and is_convex(model) and not model.has_spillway and not _breaks(ideal, "outlet"):
         return ideal
     # The envelopes promise more than the real curves give, so start from what can really be run.
-    steps = model.grid.steps
-    wanted = [np.full(steps, np.inf), np.zeros(steps)]
+    wanted = [constant_discharges(model)]
     if ideal is not None:
         wanted.append(relaxed_discharge(program))
     follower = Follower(replace(model, max_volume=max(model.max_volume, float(model.unreleased.max()))))

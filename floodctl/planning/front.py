@@ -1,5 +1,7 @@
 """The proven least peak flow at every peak level, and each schedule's gap to it."""
 
+from bisect import insort
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +20,7 @@ _TOLERANCE = 1e-6
 _MAX_ROUNDS = 16
 _BOUND_SAMPLES = 48
 _CAP_SAMPLES = 1500
+_BISECTIONS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +68,17 @@ class Front:
         return np.column_stack((levels, self.least_flow(levels)))
 
     def gap_percent(self, schedule: Schedule) -> float:
-        """NaN for a schedule that breaks a limit, since the proof says nothing about those."""
+        """NaN for a schedule that breaks a limit, since the proof says nothing about those.
+
+        Where the least is all but zero, a thousandth of the peak inflow takes its place as divisor.
+        """
         if schedule.breaches:
             return float("nan")
         least = float(self.least_flow(np.array([schedule.peak_level]))[0])
         excess = schedule.peak_flow - least
         if abs(excess) < 1e-3 * self.negligible_flow:
             return 0.0
-        return 100 * excess / max(least, self.negligible_flow)
+        return 100 * excess / max(least, 1e3 * self.negligible_flow)
 
 
 def prove_front(model: Model) -> Front | None:
@@ -140,8 +146,11 @@ def _pin(program: Program, lowest: float, last: Sample) -> list[Sample]:
         wanted = (volumes[:-1] + np.clip(crossings, 1e-4 * widths, (1 - 1e-4) * widths))[open_]
         if not len(wanted):
             break
-        found = (_sample(program, float(volume)) for volume in wanted[:: -1 if sweep % 2 else 1])
-        samples = sorted(samples + [sample for sample in found if sample is not None])
+        for volume in wanted[:: -1 if sweep % 2 else 1].tolist():
+            # The tangents stay a true bound without a sample that the solver gives up on.
+            with suppress(SolverError):
+                if (sample := _sample(program, volume)) is not None:
+                    insort(samples, sample)
     return samples
 
 
@@ -153,9 +162,21 @@ def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
     samples = [(model.max_volume, last[1], 0.0)]
     for volume in volumes[(volumes >= lowest) & (volumes <= top)][::-1].tolist():
         if (sample := _sample(program.relax(volume), volume)) is None:
-            break
+            return _lowest_reach(model, volume, samples[-1]) + samples[::-1]
         samples.append(sample)
     return samples[::-1]
+
+
+def _lowest_reach(model: Model, out_of_reach: float, reached: Sample) -> list[Sample]:
+    """Close in on the lowest volume, by bisection. The first sample is still proven too low."""
+    samples = [reached]
+    for _ in range(_BISECTIONS):
+        middle = (out_of_reach + samples[0][0]) / 2
+        if (sample := _sample(Program(model).relax(middle), middle)) is None:
+            out_of_reach = middle
+        else:
+            samples.insert(0, sample)
+    return [(out_of_reach, samples[0][1], 0.0), *samples[:-1]]
 
 
 def _bound(model: Model, samples: list[Sample]) -> Front | None:

@@ -14,6 +14,8 @@ _OPTIONS = {
     "solver": "simplex",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
+    "simplex_iteration_limit": 200_000,
+    "ipm_iteration_limit": 300,
     "small_matrix_value": 1e-12,
 }
 

@@ -155,15 +155,15 @@ class Program:
             lp.add_rows([*at_dam, (-1.0, self.peak_flow)], upper=0.0)
 
     def _add_channel(self, channel: Channel, discharge: list[tuple[float, Ints]]) -> None:
-        """A column per period and sub-reach; the first of each is the steady flow before the start."""
+        """A column per cell and sub-reach; the first of each is the steady flow before the start."""
         lp = self.lp
-        count = len(channel.local) - channel.lead
+        count = int(channel.arriving[-1])
         initial = channel.initial_flow / self.flow_unit
         sections = [lp.add_columns(count + 1, -np.inf) for _ in range(channel.reaches + 1)]
         lp.bound(np.array([section[0] for section in sections]), initial, initial)
         lp.add_entries(
             count,
-            np.concatenate([np.arange(count), *(channel.cells for _ in discharge)]),
+            np.concatenate([np.arange(count), *(channel.cells - 1 for _ in discharge)]),
             np.concatenate([sections[0][1:], *(columns[channel.intervals] for _, columns in discharge)]),
             np.concatenate([-np.ones(count), *(share * channel.shares for share, _ in discharge)]),
             0.0,
@@ -173,8 +173,9 @@ class Program:
         for entering, leaving in pairwise(sections):
             terms = [(now, entering[1:]), (earlier, entering[:-1]), (stored, leaving[:-1])]
             lp.add_rows([*terms, (-1.0, leaving[1:])], 0.0, 0.0)
-        arriving = np.append(np.repeat(sections[-1][0], channel.lead), sections[-1][1:])
-        room = -channel.local / self.flow_unit
+        most_local = np.full(count + 1, -np.inf)
+        np.maximum.at(most_local, channel.arriving, channel.local)
+        arriving, room = sections[-1], -most_local / self.flow_unit
         lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
         self._limit("safe_flow", [(1.0, arriving)], room + self.model.safe_flow / self.flow_unit)
 

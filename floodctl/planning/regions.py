@@ -127,7 +127,7 @@ def _outcome(peaks: Floats, region: Preference, front: Front) -> str:
         return bool((peaks <= point + slack).all(axis=1).any())
 
     def impossible(point: Floats) -> bool:
-        too_low = front.exact and point[0] < front.ideal[0] - slack[0]
+        too_low = point[0] < front.ideal[0] - slack[0]
         return bool(too_low or point[1] < front.least_flow(point[:1])[0] - slack[1])
 
     if met(region.aspiration):

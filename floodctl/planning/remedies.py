@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from floodctl.arrays import Floats
 from floodctl.planning.follow import Follower
 from floodctl.planning.limits import LIMITS
 from floodctl.planning.model import Model, build_model
@@ -50,6 +51,12 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
                 model.scenario, name, amount, exact=amount <= needed * (1 + 1e-6) + 1e-6
             )
     return remedies
+
+
+def constant_discharges(model: Model) -> Floats:
+    """A column for each of a range of discharges to want throughout, from none to wide open."""
+    flows = np.append(np.linspace(0, min(2 * model.flow_scale, model.safe_flow), 40), np.inf)
+    return np.tile(flows, (model.grid.steps, 1))
 
 
 def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
@@ -109,10 +116,9 @@ def _least(works: Callable[[float], bool], low: float, high: float) -> float | N
 
 
 def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
-    """Try the least harmful schedule, and every steady release from none to wide open."""
+    """Try the least harmful schedule, and constant discharges."""
     model = build_model(scenario)
-    steady = np.append(np.linspace(0, min(2 * model.flow_scale, model.safe_flow), 40), np.inf)
-    followed = Follower(model)(np.tile(steady, (model.grid.steps, 1)))
+    followed = Follower(model)(constant_discharges(model))
     tried = (fallback.releases, followed.releases[:, followed.violations.argmin()])
     return any(not route_schedule(model, releases).breaches for releases in tried)
 

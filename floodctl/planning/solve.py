@@ -89,7 +89,7 @@ def _search(
     )
     algorithm, problem = load(search.algorithm), decoder.problem()
     # A short run first loads the compiled code, which is no part of the time that is reported.
-    for _ in algorithm(problem, replace(settings, evaluations=200, population=10), np.random.default_rng(0)):
+    for _ in algorithm(problem, replace(settings, evaluations=600, population=10), np.random.default_rng(0)):
         pass
     began, stopped = time.perf_counter(), False
     for snapshot in algorithm(problem, settings, np.random.default_rng(search.seed)):

@@ -12,7 +12,10 @@ from floodctl.reservoir.grid import Grid, count_steps, even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 
 MAX_CELLS = 200_000
-"""Routing periods times sub-reaches."""
+"""Periods at the control point."""
+
+MAX_REACHES = 4
+"""More would smooth a wave far less than K and x say, and leave the linear program ill-conditioned."""
 
 _TAIL = 7.0
 """Routing runs this many K past the schedule's end, by when 99.9% of any change has arrived."""
@@ -34,14 +37,15 @@ class ControlPoint:
 class Channel:
     """A control point laid out on a grid. Flows are means over the periods between `seconds`.
 
-    The first `lead` periods pass before the schedule's first water arrives. The rest are equally
-    long. Routed period `cells[i]` takes `shares[i]` of its flow from grid interval `intervals[i]`.
+    The river itself is routed in equal cells, counted from 1; cell 0 is the steady flow before the
+    start. Cell `cells[i]` takes `shares[i]` of its flow from grid interval `intervals[i]`, and
+    period j gets the flow of cell `arriving[j]`.
     After the schedule ends, the dam is taken to hold its last discharge, so that water which is
     still on its way counts in the peak.
     """
 
     seconds: Floats
-    lead: int
+    arriving: Ints
     cells: Ints
     intervals: Ints
     shares: Floats
@@ -54,7 +58,7 @@ class Channel:
         """A row per period, from a row per grid interval; a column per schedule in both."""
         return _route_channel(
             np.ascontiguousarray(discharge),
-            self.lead,
+            self.arriving,
             self.cells,
             self.intervals,
             self.shares,
@@ -70,46 +74,51 @@ class Channel:
         return float(discharge @ grid.lengths - (flows - self.local) @ arrived_for)
 
 
-def stable_division(storage_time: float, weighting: float, period: float) -> tuple[int, float]:
-    """The fewest sub-reaches n, and the period Δt, with 2Kx/n ≤ Δt ≤ 2K(1 − x)/n.
+def stable_division(storage_time: float, weighting: float, interval: float) -> tuple[int, float]:
+    """The fewest sub-reaches n, and the cell length Δt, with 2Kx/n ≤ Δt ≤ 2K(1 − x)/n.
 
-    Only then is no Muskingum coefficient negative, so no flow ever needs clipping. If no n suits
-    the given period, the period is shortened to K/n, which always does.
+    Only then is no Muskingum coefficient negative, so no flow ever needs clipping. Δt is the least
+    multiple of the interval that needs no more than `MAX_REACHES`. If no n suits that, Δt is K/n,
+    which always does.
     """
     if storage_time == 0:
-        return 0, period
-    reaches = max(1, math.ceil(2 * storage_time * weighting / period - 1e-12))
-    if period * reaches <= 2 * storage_time * (1 - weighting):
-        return reaches, period
-    reaches = math.ceil(storage_time / period)
+        return 0, interval
+    wedge = 2 * storage_time * weighting
+    cell = interval * max(1, math.ceil(wedge / MAX_REACHES / interval - 1e-12))
+    reaches = max(1, math.ceil(wedge / cell - 1e-12))
+    if cell * reaches <= 2 * storage_time * (1 - weighting):
+        return reaches, cell
+    reaches = min(math.ceil(storage_time / interval), MAX_REACHES)
     return reaches, storage_time / reaches
 
 
 def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
     """`initial_flow` is the dam's discharge before the start, with which the river is steady."""
-    duration = float(grid.seconds[-1])
-    reaches, period = stable_division(point.storage_time, point.weighting, float(np.median(grid.lengths)))
-    count = count_steps(duration + _TAIL * point.storage_time, period)
-    if (count + point.lag / period) * max(reaches, 1) > MAX_CELLS:
+    interval = float(np.median(grid.lengths))
+    reaches, cell = stable_division(point.storage_time, point.weighting, interval)
+    count = count_steps(float(grid.seconds[-1]) + _TAIL * point.storage_time, cell)
+    # The local inflow keeps its own detail, however long a cell is.
+    parts = count_steps(cell, interval)
+    if count * parts + point.lag / interval > MAX_CELLS:
         raise InputError(
-            f"downstream.k: stable routing needs {reaches} sub-reaches and {count:,} periods of "
-            f"{period:.0f} s, past the limit of {MAX_CELLS:,} in all. Put a very short K into the lag "
-            '(k = "0h"); for a very long one, use a smaller x or a coarser inflow.',
+            f"stable routing needs {count * parts:,} periods of {cell / parts:.3g} s, past the limit of "
+            f'{MAX_CELLS:,}. Put a very short K into the lag (k = "0h"); with a very long K or lag, '
+            "use a longer step and a coarser inflow.",
             "downstream.k",
         )
-    departures = np.arange(count + 1) * period
+    departures = np.arange(count + 1) * cell
     cuts = np.union1d(departures, grid.seconds[grid.seconds < departures[-1]])
     middles = (cuts[:-1] + cuts[1:]) / 2
-    before = even_boundaries(point.lag, period)[:-1] if point.lag > 0 else np.empty(0)
-    seconds = np.concatenate((before, departures + point.lag))
+    before = even_boundaries(point.lag, interval)[:-1] if point.lag > 0 else np.empty(0)
+    seconds = np.concatenate((before, np.arange(count * parts + 1) * (cell / parts) + point.lag))
     return Channel(
         seconds=seconds,
-        lead=len(before),
-        cells=np.searchsorted(departures, middles).astype(np.int64) - 1,
+        arriving=np.append(np.zeros(len(before), np.int64), np.repeat(np.arange(1, count + 1), parts)),
+        cells=np.maximum(np.searchsorted(departures, middles), 1),
         intervals=np.minimum(np.searchsorted(grid.seconds, middles) - 1, len(grid.lengths) - 1),
-        shares=np.diff(cuts) / period,
+        shares=np.diff(cuts) / cell,
         reaches=reaches,
-        coefficients=_coefficients(point.storage_time / max(reaches, 1), point.weighting, period),
+        coefficients=_coefficients(point.storage_time / max(reaches, 1), point.weighting, cell),
         initial_flow=initial_flow,
         local=_local_means(point.local_inflow, seconds),
     )
@@ -133,7 +142,7 @@ def _local_means(local: Hydrograph | None, seconds: Floats) -> Floats:
 @kernel
 def _route_channel(
     discharge: Floats,
-    lead: int,
+    arriving: Ints,
     cells: Ints,
     intervals: Ints,
     shares: Floats,
@@ -143,21 +152,24 @@ def _route_channel(
     local: Floats,
 ) -> Floats:
     count = discharge.shape[1]
-    flows = np.zeros((len(local), count))
+    routed = np.zeros((arriving[-1] + 1, count))
     for piece in range(len(cells)):
         for i in range(count):
-            flows[lead + cells[piece], i] += shares[piece] * discharge[intervals[piece], i]
+            routed[cells[piece], i] += shares[piece] * discharge[intervals[piece], i]
     now, earlier, stored = coefficients[0], coefficients[1], coefficients[2]
     carried = np.empty(count)
     for _ in range(reaches):
         for i in range(count):
             carried[i] = (earlier + stored) * initial_flow
-        for cell in range(lead, len(local)):
+        for cell in range(1, len(routed)):
             for i in range(count):
-                entering = flows[cell, i]
-                flows[cell, i] = now * entering + carried[i]
-                carried[i] = earlier * entering + stored * flows[cell, i]
-    for cell in range(len(local)):
+                entering = routed[cell, i]
+                routed[cell, i] = now * entering + carried[i]
+                carried[i] = earlier * entering + stored * routed[cell, i]
+    flows = np.empty((len(local), count))
+    for period in range(len(local)):
         for i in range(count):
-            flows[cell, i] += local[cell] + (initial_flow if cell < lead else 0.0)
+            flows[period, i] = local[period] + (
+                routed[arriving[period], i] if arriving[period] else initial_flow
+            )
     return flows

@@ -120,3 +120,9 @@ def test_the_bound_is_tight_on_folsom_with_its_real_outlet(reference_data):
     plan = solve(searched(scenario, evaluations=3000, population=20, steady=False))
     assert not plan.front.exact
     assert 0 <= np.median(plan.gaps) < 1
+
+
+def test_no_schedule_peaks_below_the_bounds_lowest_level_under_a_steep_spillway():
+    steep = rating((14, 0), (14.1, 3000), (40, 9000))
+    plan = solve(searched(tank(max_discharge=10.0, spillway=steep), evaluations=500, population=10))
+    assert 14 <= plan.front.ideal[0] <= plan.schedules[0].peak_level

@@ -38,6 +38,7 @@ def check_plan(scenario):
             assert not broken
             assert schedule.peak_flow <= plan.model.safe_flow * (1 + 1e-6)
             assert gap > -1e-4
+            assert schedule.peak_level > plan.front.ideal[0] - 1e-5
         else:
             assert schedule.breaches
             assert "outlet" not in broken

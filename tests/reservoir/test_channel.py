@@ -52,10 +52,18 @@ def test_a_release_in_the_last_step_still_counts_when_it_arrives():
 
 
 def test_the_fewest_stable_sub_reaches_are_chosen():
-    assert stable_division(12, 0.25, 1) == (6, 1)
+    assert stable_division(6, 0.25, 1) == (3, 1)
+    assert stable_division(12, 0.25, 1) == (3, 2)
     assert stable_division(0.25, 0.2, 1) == (1, 0.25)
 
 
 def test_a_river_that_needs_endless_periods_is_refused_with_the_reason():
     with pytest.raises(InputError, match="stable routing needs"):
         lay_out(ControlPoint(storage_time=0.5), hourly(100), 0.0)
+
+
+def test_a_long_river_keeps_a_sharp_local_peak():
+    point = ControlPoint(storage_time=48 * HOUR, weighting=0.3, local_inflow=series([0, 0, 90, 0, 0]))
+    channel = lay_out(point, hourly(5), 10.0)
+    assert channel.reaches == 4
+    assert channel.flows(np.full((5, 1), 10.0))[:5, 0] == pytest.approx([10, 10, 100, 10, 10])
