@@ -237,7 +237,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            'Running on a cluster needs Dask. Install it with: pip install "floodctl[cluster]"', "scheduler"
+            'Running on a cluster needs Dask. In the floodctl folder, run: pip install ".[cluster]"',
+            "scheduler",
         ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]

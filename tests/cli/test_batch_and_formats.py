@@ -55,7 +55,7 @@ def test_a_missing_extra_is_refused_before_any_search(command, file, floodctl, t
     monkeypatch.setitem(sys.modules, "hecdss", None)
     monkeypatch.setattr("floodctl.planning.solve.build_model", crash)
     code, text = floodctl(command, project(tmp_path).with_name(file), "--format", "dss")
-    assert code == 2 and "floodctl[dss]" in text and not (tmp_path / "out").exists()
+    assert code == 2 and ".[dss]" in text and not (tmp_path / "out").exists()
 
 
 def test_a_format_that_fails_does_not_cost_the_results(floodctl, tmp_path, monkeypatch):

@@ -41,7 +41,7 @@ def dss_series(data: bytes, open_files: ExitStack) -> list[Series]:
         from hecdss import HecDss
     except ImportError:
         raise InputError(
-            'reading HEC-DSS needs an extra. Install it with: pip install "floodctl[dss]"', "file"
+            'reading HEC-DSS needs an extra. In the floodctl folder, run: pip install ".[dss]"', "file"
         ) from None
     copy = Path(open_files.enter_context(scratch_folder()), "copy.dss")
     copy.write_bytes(data)

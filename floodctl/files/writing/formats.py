@@ -67,7 +67,7 @@ def unavailable(name: str) -> str | None:
         with silenced():
             import_module("hecdss").HecDss.set_global_debug_level(1)
     except ImportError:
-        return 'Writing HEC-DSS needs an extra. Install it with: pip install "floodctl[dss]"'
+        return 'Writing HEC-DSS needs an extra. In the floodctl folder, run: pip install ".[dss]"'
     except Exception as error:  # hecdss raises plain Exception too.
         return f"The HEC-DSS library does not load on this computer ({error}). Choose another format."
     return None

@@ -118,7 +118,7 @@ def test_a_dss_collection_is_an_ensemble_and_its_file_is_left_alone(tmp_path, ca
 def test_hec_dss_without_its_extra_says_how_to_get_it(tmp_path, monkeypatch):
     write_dss(tmp_path / "a.dss", {"/A/DAM/FLOW//1Hour/RUN/": [1, 2]})
     monkeypatch.setitem(sys.modules, "hecdss", None)
-    assert "floodctl[dss]" in str(refusal(read_series, SeriesSource(file="a.dss"), tmp_path, SI))
+    assert ".[dss]" in str(refusal(read_series, SeriesSource(file="a.dss"), tmp_path, SI))
 
 
 @pytest.mark.parametrize(
