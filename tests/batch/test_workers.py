@@ -82,7 +82,7 @@ def test_no_workers_is_refused():
 
 def test_a_cluster_without_dask_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"floodctl\[cluster\]"):
+    with pytest.raises(InputError, match=r"\.\[cluster\]"):
         list(run_jobs(obey, [1], scheduler="tcp://127.0.0.1:1"))
 
 
