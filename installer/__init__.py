@@ -1,0 +1,1 @@
+"""Builds the self-contained application, and checks it. See docs/installing.md."""
