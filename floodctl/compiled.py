@@ -54,6 +54,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
 
     A file is a seal, then the code. The seal is a digest of the fingerprint and the code together, so
     a stale, damaged or half-written file is passed over alike, and processes need no lock.
+    Any failure, even a later numba's changing these calls, costs only the time to compile.
     """
 
     def __init__(self, dispatcher: Any) -> None:
@@ -62,7 +63,7 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()  # Machine code calls into numba's run time, which this loads.
         for path in self._paths(signature, context):
-            with suppress(OSError):
+            with suppress(Exception):
                 content = path.read_bytes()
                 seal, code = content[:_SEAL_BYTES], content[_SEAL_BYTES:]
                 if seal == self._seal(signature, code):
@@ -72,10 +73,10 @@ class _Cache(caching.NullCache):  # type: ignore[misc]
     def save_overload(self, signature: Any, result: Any) -> None:
         if result.library.has_dynamic_globals:  # It holds addresses within this process.
             return
-        code = serialize.dumps(result._reduce())
         for path in self._paths(signature, result.target_context):
-            with suppress(OSError):
+            with suppress(Exception):
                 path.parent.mkdir(parents=True, exist_ok=True)
+                code = serialize.dumps(result._reduce())
                 path.write_bytes(self._seal(signature, code) + code)
                 return
 
