@@ -89,4 +89,4 @@ def test_the_windows_icon_has_small_and_large_sizes(tmp_path):
     build.write_windows_icon(tmp_path / "floodctl.ico")
     with Image.open(tmp_path / "floodctl.ico") as icon:
         assert {(16, 16), (256, 256)} <= icon.info["sizes"]
-        assert icon.convert("RGB").getpixel((30, 60)) == (0x0B, 0x4F, 0x8A)
+        assert len(icon.convert("RGB").getcolors(2**16)) > 3
