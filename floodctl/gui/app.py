@@ -21,8 +21,11 @@ from floodctl.gui.window import Window
 CHECK = "FLOODCTL_WINDOW_CHECK"
 """Set to an example's name, the window opens it, finds schedules, prints its verdict and quits."""
 
-_SWITCH_SECONDS = 0.0002
-"""Painting calls into Python hundreds of times, and each call may wait this long for a worker."""
+_SWITCH_SECONDS = 0.001 if sys.platform == "win32" else 0.0002
+"""Painting calls into Python hundreds of times, and each call may wait this long for a worker.
+
+Windows waits in whole milliseconds, and would spin at less.
+"""
 
 
 def run(app: QApplication, path: Path | None) -> NoReturn:
@@ -50,6 +53,7 @@ def open_window(ready: Callable[[Window], object]) -> Window:
 
     def loaded() -> None:
         space = window.workspace
+        space.prepare()
         gc.freeze()
         space.session.compile(gc.freeze)
         ready(window)
@@ -87,11 +91,14 @@ def _check(window: Window, example: Path) -> None:
         QApplication.exit(status)
 
     def look() -> None:
-        if space.session.review is not None and not space.session.running and window.isVisible():
-            finish(0, f"The window works. {space.page('schedule').verdict.headline.text().lstrip('✓ ')}")
+        if (verdict := space.page("schedule").verdict).isVisible():
+            timer.stop()
+            finish(0, f"The window works. {verdict.headline.text().lstrip('✓ ')}")
 
+    timer = QTimer(window, interval=100)
+    timer.timeout.connect(look)
+    timer.start()
     space.session.failed.connect(lambda headline, detail: finish(1, f"{headline}. {detail}"))
-    space.session.changed.connect(look)
     space.filing.keeper.opened.connect(space.header.run.click)
     space.filing.open(example)
 

@@ -1,6 +1,7 @@
 """Starts the window, or says why it cannot. Qt itself would abort."""
 
 import ctypes
+import locale
 import os
 import re
 import sys
@@ -34,9 +35,11 @@ def launch(path: Path | None) -> int:
     QtCore.qInstallMessageHandler(on_message)
     app = QtWidgets.QApplication(sys.argv[:1])
     QtCore.qInstallMessageHandler(None)
+    # Qt adopts the desktop's locale, under which the HEC-DSS library cannot read its own month names.
+    locale.setlocale(locale.LC_TIME, "C")
     from floodctl.gui.app import run
 
-    run(app, path)
+    return run(app, path)
 
 
 def missing_library(error: str) -> str:

@@ -31,7 +31,6 @@ _OTHER_KEYS = (
     "← → on the flow plot: read the next step",
     "S in the table of schedules: sort by the column",
     "Enter in the table of releases: edit",
-    "Ctrl+C in a table: copy it",
 )
 
 
@@ -45,7 +44,7 @@ class Command:
     possible: Callable[[], object] = lambda: True
 
 
-Entries = dict[str, Command | QMenu | None]
+Entries = dict[str, Command | QMenu | QAction | None]
 """By name. None is a separator."""
 
 
@@ -74,6 +73,8 @@ class Menus:
                 menu.addSeparator()
             elif isinstance(entry, QMenu):
                 menu.addMenu(entry)
+            elif isinstance(entry, QAction):
+                menu.addAction(entry)
             else:
                 action = self.actions[name] = menu.addAction(entry.text)
                 action.setShortcuts([QKeySequence(keys) for keys in entry.keys.split()])
@@ -136,6 +137,8 @@ class Menus:
         return {
             "undo": Command("&Undo", session.undo, "Ctrl+Z", lambda: session.history.undo_label),
             "redo": Command("&Redo", session.redo, "Ctrl+Shift+Z Ctrl+Y", lambda: session.history.redo_label),
+            "--": None,
+            **{name: self.actions[name] for name in ("copy releases", "copy schedules")},
             "-": None,
             "recommended": Command(
                 "Choose the re&commended schedule",
@@ -227,7 +230,8 @@ class Menus:
             for name, command in self._commands.items()
             if command.keys
         ]
-        return "\n".join((*lines, "", *_OTHER_KEYS))
+        copy = QKeySequence(QKeySequence.StandardKey.Copy).toString(native)
+        return "\n".join((*lines, "", *_OTHER_KEYS, f"{copy} in a table: copy it"))
 
     def _list_recent(self, menu: QMenu) -> None:
         menu.clear()

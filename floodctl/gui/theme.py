@@ -45,14 +45,14 @@ LIGHT = Colours(
     text="#18212c", muted="#566373", faint="#7d8998", action="#0b64b0", action_hover="#09538f",
     accent="#0b64b0", accent_wash="#e0edf9", good="#00714f", good_wash="#e2f4ed",
     warning="#855700", warning_wash="#fdf1d6", danger="#b23a00", danger_wash="#fde9df",
-    ghost="#c3dbf0", orange="#d48a00", purple="#b5569a", olive="#6f6a1c",
+    ghost="#b3d1ec", orange="#d48a00", purple="#b5569a", olive="#6f6a1c",
 )
 DARK = Colours(
     window="#11151b", surface="#1a2028", field="#12171e", hover="#252d38", line="#2a333f", edge="#414d5c",
     text="#dfe5ec", muted="#9ba7b6", faint="#74808f", action="#1f6fb8", action_hover="#2575c0",
     accent="#62b4f0", accent_wash="#1d354c", good="#4fcba3", good_wash="#15302a",
     warning="#edbd5c", warning_wash="#372d16", danger="#ff9466", danger_wash="#3e2219",
-    ghost="#284a67", orange="#e9a92a", purple="#dc94c4", olive="#e4dc6a",
+    ghost="#2f5575", orange="#e9a92a", purple="#dc94c4", olive="#e4dc6a",
 )
 # fmt: on
 

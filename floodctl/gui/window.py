@@ -5,11 +5,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QEvent, Qt, Signal
+from PySide6.QtCore import QByteArray, QEvent, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from floodctl.gui.controls.parts import column, frame
+from floodctl.gui.controls.dialogs import OPENED
+from floodctl.gui.controls.parts import Elided, column, frame, row
 from floodctl.gui.pages.start import StartPage
 from floodctl.gui.state.folders import Settings
 from floodctl.gui.state.tasks import Lane, Task
@@ -18,8 +19,9 @@ from floodctl.gui.theme import apply_theme, icon
 if TYPE_CHECKING:
     from floodctl.gui.workspace import Workspace
 
+NOTICE_MILLISECONDS = 15_000
+
 _MENUS = ("&File", "&Edit", "&Run", "&View", "&Tools", "&Help")
-_OPENED = (".toml", ".floodrun")
 
 
 class Window(QMainWindow):
@@ -41,11 +43,16 @@ class Window(QMainWindow):
         self.start.asked.connect(lambda name: self.workspace.menus.actions[name].trigger())
         self.stack.addWidget(self.start)
         self._layout = column(self.stack, spacing=0)
+        self._layout.setStretchFactor(self.stack, 1)
         self.setCentralWidget(frame(self._layout))
         self.menus = [self.menuBar().addMenu(title) for title in _MENUS]
         for menu in self.menus:
             menu.aboutToShow.connect(lambda: self.workspace)
+        self.notice = Elided(look="small")
         self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().addPermanentWidget(frame(row(self.notice, margins=(10, 0, 10, 0))), 1)
+        self._notice_timer = QTimer(self, singleShot=True, interval=NOTICE_MILLISECONDS)
+        self._notice_timer.timeout.connect(lambda: self.notice.setText(""))
         self.setMinimumSize(1000, 600)
         if not self.restoreGeometry(QByteArray.fromBase64(Settings().text("geometry").encode())):
             room = self.screen().availableSize()
@@ -68,6 +75,10 @@ class Window(QMainWindow):
     def post(self, call: Callable[[], None]) -> None:
         with suppress(RuntimeError):  # The window is gone.
             self._posted.emit(call)
+
+    def notify(self, message: str) -> None:
+        self.notice.setText(message)
+        self._notice_timer.start()
 
     def put_on_top(self, header: QWidget) -> None:
         self._layout.insertWidget(0, header)
@@ -97,7 +108,7 @@ class Window(QMainWindow):
             self._workspace.session.recheck()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.toLocalFile().lower().endswith(_OPENED) for url in event.mimeData().urls()[:1]):
+        if any(url.toLocalFile().lower().endswith(OPENED) for url in event.mimeData().urls()[:1]):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray
+from PySide6.QtCore import QByteArray, QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from floodctl.gui.controls import dialogs
@@ -27,7 +27,7 @@ from floodctl.gui.theme import apply_theme
 if TYPE_CHECKING:
     from floodctl.gui.window import Window
 
-NOTICE_MILLISECONDS = 12_000
+_NESTING = 6
 
 
 class Workspace:
@@ -53,7 +53,7 @@ class Workspace:
         session.progressed.connect(self._show_progress)
         session.run_started.connect(partial(self.show, "schedule"))
         session.run_refused.connect(self._show_obstacle)
-        session.noticed.connect(self.notify)
+        session.noticed.connect(window.notify)
         session.failed.connect(partial(dialogs.tell, window))
         self.filing.keeper.opened.connect(self._show_opened)
         self.refresh()
@@ -63,6 +63,12 @@ class Workspace:
             self._pages[name] = self._makers[name]()
             self.window.stack.addWidget(self._pages[name])
         return self._pages[name]
+
+    def prepare(self) -> None:
+        """Build the pages ahead of their use, one at a time, with the window answering in between."""
+        for n, name in enumerate(("goals", "schedule", "flood")):
+            QTimer.singleShot(60 * n, self.window, partial(self.page, name))
+        QTimer.singleShot(180, self.window, lambda: self.page("schedule").rehearse())
 
     def show(self, name: str) -> None:
         arriving, self.showing = name != self.showing, name
@@ -83,9 +89,9 @@ class Workspace:
         name = session.draft.name.replace("[*]", "[*][*]")
         self.window.setWindowTitle(f"{name}[*] – floodctl" if session.is_open else "floodctl[*]")
         self.window.setWindowModified(bool(self.filing.keeper.unsaved))
-
-    def notify(self, message: str) -> None:
-        self.window.statusBar().showMessage(message, NOTICE_MILLISECONDS)
+        # A layout tells its parent only on the next turn, and each turn would paint the plots again.
+        for _ in range(_NESTING):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def use_theme(self, name: str) -> None:
         Settings().remember(theme=name)
@@ -109,7 +115,7 @@ class Workspace:
         if (review := self.session.review) is not None:
             sheet = telling.releases_sheet(review) if what == "releases" else telling.schedules_sheet(review)
             QApplication.clipboard().setText(sheet.as_text())
-            self.notify(f"Copied {len(sheet.rows):,} rows. Paste them into a spreadsheet.")
+            self.window.notify(f"Copied {len(sheet.rows):,} rows. Paste them into a spreadsheet.")
 
     def close(self) -> None:
         if page := self._pages.get("schedule"):
@@ -155,6 +161,6 @@ class Workspace:
         checked = self.session.checked
         key = next(iter((*checked.problems, *checked.missing)), "")
         self.show("goals" if key.startswith(("preference.", "search.")) else "flood")
-        self.notify(checked.obstacle)
+        self.window.notify(checked.obstacle)
         if key and (widget := self.page(self.showing).findChild(QWidget, key)):
             reveal(widget)

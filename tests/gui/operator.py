@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox, QWidget
 
 from floodctl.gui.controls import dialogs
-from floodctl.gui.controls.form import Form
+from floodctl.gui.controls.form import Form, FormFold
 from floodctl.gui.window import Window
 
 LEFT = Qt.MouseButton.LeftButton
@@ -35,7 +35,7 @@ class Operator:
 
     @property
     def notice(self):
-        return self.window.statusBar().currentMessage()
+        return self.window.notice.text()
 
     def leave(self):
         self.window.close_now()
@@ -47,6 +47,8 @@ class Operator:
 
     def settle(self):
         self.wait_for(lambda: not self.session.working and not self.space.filing.keeper.busy)
+        if self.review is not None and self.space.showing == "schedule":
+            self.wait_for(self.page.summary.isVisible)
         QApplication.processEvents()
 
     def will_pick(self, *paths):
@@ -91,7 +93,11 @@ class Operator:
         self.settle()
 
     def field(self, key):
-        return self.page.findChildren(QWidget, key)[-1]
+        """Unfolds whatever may hide it."""
+        for fold in () if self.page.findChild(QWidget, key) else self.page.findChildren(FormFold):
+            if fold.isVisible() and not fold.heading.isChecked() and not self.page.findChild(QWidget, key):
+                self.click(fold.heading)
+        return next(widget for widget in self.page.findChildren(QWidget, key) if widget.isVisible())
 
     def fault(self, key):
         shown = [form.faults[key] for form in self.page.findChildren(Form) if key in form.faults]
@@ -120,7 +126,7 @@ class Operator:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path))])
         how = (Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier)
-        QApplication.sendEvent(widget, QDragEnterEvent(QPoint(20, 20), *how))
+        QApplication.sendEvent(widget, QDragEnterEvent(QPointF(20, 20), *how))
         QApplication.sendEvent(widget, QDropEvent(QPointF(20, 20), *how))
         QApplication.processEvents()
         self.settle()

@@ -67,7 +67,8 @@ def test_a_wrong_value_is_flagged_beside_its_field_and_undone(operator, quick):
         before = operator.field(key).text()
         operator.fill({key: text})
         assert said in operator.fault(key)
-        operator.command("undo")
+        operator.press("Ctrl+Z")
+        operator.settle()
         assert (operator.fault(key), operator.field(key).text()) == ("", before)
 
 

@@ -53,7 +53,6 @@ def test_several_regions_and_each_method_reach_the_search(operator, quick):
     assert len(operator.review.plan.choice.outcomes) == 2
     operator.go("goals")
     operator.click(operator.field("preference.0"))
-    operator.click(page.expert.heading)
     operator.select(operator.field("search.algorithm"), "exact")
     assert operator.session.checked.scenario.wishes == (second,)
     assert not any(choice.isChecked() for choice in page.methods.values())

@@ -33,7 +33,8 @@ def test_plots_are_exported_as_images_and_tables_are_copied(solved, tmp_path):
     solved.command("export svg", tmp_path / "plots.svg")
     image = QImage(str(tmp_path / "plots.png"))
     pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
-    assert all(((half & 0xFFFFFF) == 0x0B64B0).sum() > 500 for half in np.split(pixels, [1100], axis=1))
+    blue = (pixels & 0xFF).astype(int) - (pixels >> 16 & 0xFF) > 120
+    assert all(half.sum() > 500 for half in np.split(blue, [1100], axis=1))
     words = "".join(ElementTree.parse(tmp_path / "plots.svg").getroot().itertext())
     assert all(text in words for text in ("Ankang", "Peak level (m)", "Flow (m³/s)", "Highest 330.00 m"))
     solved.click_row(solved.page.releases, 0)

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from floodctl.batch import running
+from floodctl.batch import workers
 from floodctl.gui.state import validation
 from tests.gui.operator import traces
 
@@ -10,7 +10,7 @@ from tests.gui.operator import traces
 @pytest.fixture(autouse=True)
 def one_core(monkeypatch):
     """Spawning workers is slow, and has its own tests."""
-    monkeypatch.setattr(running, "usable_cores", lambda: 1)
+    monkeypatch.setattr(workers, "usable_cores", lambda: 1)
 
 
 def test_a_batch_varies_the_open_scenario_and_any_run_opens(operator, quick, tmp_path):

@@ -10,6 +10,9 @@ from floodctl.gui.state.folders import Settings
 
 Buttons = QMessageBox.StandardButton
 
+OPENED = (".toml", ".floodrun")
+"""The suffixes of a scenario and a saved run."""
+
 
 def _box(
     parent: QWidget, icon: QMessageBox.Icon, headline: str, detail: str, buttons: Buttons

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QGridLayout,
@@ -15,9 +15,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from floodctl.gui.controls.parts import Fold, Part, as_tip, ems, label, say, set_tone
+from floodctl.gui.controls.parts import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
 from floodctl.gui.state.fields import Field, Options
 from floodctl.gui.state.session import Session
+
+Groups = dict[str, Sequence[Field]]
+"""Fields under their headings. The first may have none."""
 
 
 class Choice(QComboBox):
@@ -58,6 +61,17 @@ class Choice(QComboBox):
         event.ignore()
 
 
+class _Entry(QLineEdit):
+    """It leaves undo and redo to the window, whose history holds what was typed too."""
+
+    def event(self, event: QEvent) -> bool:
+        keys = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+        if isinstance(event, QKeyEvent) and any(map(event.matches, keys)):
+            event.ignore()
+            return False
+        return super().event(event)
+
+
 class Form(QWidget):
     """`inputs` go by key, which is also each one's object name."""
 
@@ -88,14 +102,6 @@ class Form(QWidget):
             set_tone(fault, "danger")
             fault.hide()
 
-    @property
-    def filled(self) -> int:
-        return sum(bool(self._session.draft[field.key]) for field in self.fields)
-
-    @property
-    def faulty(self) -> bool:
-        return any(self._session.problem(field.key) for field in self.fields)
-
     def refresh(self) -> None:
         session, draft = self._session, self._session.draft
         for field in self.fields:
@@ -118,7 +124,7 @@ class Form(QWidget):
             widget = choice = Choice()
             choice.activated.connect(lambda: session.set(field.label, {field.key: choice.currentData()}))
         else:
-            widget = QLineEdit(placeholderText=field.blank, maxLength=200_000)
+            widget = _Entry(placeholderText=field.blank, maxLength=200_000)
             widget.textEdited.connect(lambda text: session.type(field.key, text))
             widget.editingFinished.connect(lambda: session.history.end_gesture())
         widget.setObjectName(field.key)
@@ -128,19 +134,40 @@ class Form(QWidget):
 
 
 class FormFold(Fold):
-    """It says how much is set inside, and opens by itself on a fault."""
+    """It says how much is set inside, and opens by itself on a fault. Its fields are built when it opens."""
 
-    def __init__(self, title: str, form: Form, *parts: Part) -> None:
-        super().__init__(title, form, *parts)
-        self.forms = [form]
+    def __init__(self, title: str, session: Session, label_ems: float = 8, unit_ems: float = 4.6) -> None:
+        self._inside = column()
+        super().__init__(title, self._inside)
+        self._session, self._widths = session, (label_ems, unit_ems)
+        self._groups: Groups = {}
+        self._built: Groups = {}
+        self._forms: list[Form] = []
+        self.heading.toggled.connect(lambda: self.show_fields(self._groups))
 
-    def refresh(self) -> None:
-        for form in self.forms:
-            form.refresh()
-        filled = sum(form.filled for form in self.forms)
+    def show_fields(self, groups: Groups) -> None:
+        session, self._groups = self._session, groups
+        keys = [field.key for fields in groups.values() for field in fields]
+        filled = sum(bool(session.draft[key]) for key in keys)
         self.note.setText(f"{filled} set" if filled else "")
-        if any(form.faulty for form in self.forms):
+        if any(map(session.problem, keys)):
             self.heading.setChecked(True)
+        if self.heading.isChecked() and groups != self._built:
+            self._build(groups)
+        for form in self._forms:
+            form.refresh()
+
+    def _build(self, groups: Groups) -> None:
+        clear(self._inside)
+        self._built, self._forms = (
+            groups,
+            [Form(self._session, fields, *self._widths) for fields in groups.values()],
+        )
+        for title, form in zip(groups, self._forms, strict=True):
+            for part in (label(title, "muted"), form) if title else (form,):
+                self._inside.addWidget(part)
+                part.show()
+        chain(self.heading, *(widget for form in self._forms for widget in form.inputs.values()))
 
 
 def reveal(widget: QWidget) -> None:

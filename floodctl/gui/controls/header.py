@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QFrame, QProgressBar
 
 from floodctl.gui.controls.parts import Elided, button, column, ems, frame, row
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.telling import progress_told
 from floodctl.gui.theme import icon
 
 STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule"}
@@ -62,6 +61,6 @@ class Header(QFrame):
         self.show_progress()
 
     def show_progress(self) -> None:
-        stage, share = progress_told(self._session.progress)
+        stage, share = self._session.stage
         self.stage.setText(stage)
         self.bar.setValue(round(share * self.bar.maximum()))

@@ -51,7 +51,6 @@ class RestartDialog(QDialog):
         grid.setColumnStretch(1, 1)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.go = buttons.addButton("Restart and run", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.go.setDefault(True)
         buttons.accepted.connect(self._submit)
         buttons.rejected.connect(self.reject)
         self.finished.connect(lambda: self._replanner.cancel())
@@ -60,6 +59,9 @@ class RestartDialog(QDialog):
         title = label("Plan again from what is known now", "title")
         layout = column(title, purpose, 4, grid, 8, buttons, spacing=8, margins=(20, 16, 20, 16))
         self.setLayout(layout)
+        self.pick.setAutoDefault(False)
+        self.go.setDefault(True)
+        self.level.setFocus()
 
     def _pick(self) -> None:
         if path := dialogs.file_to_open(self, "Choose the newer forecast", TABLE_FILES):

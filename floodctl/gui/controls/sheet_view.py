@@ -1,5 +1,6 @@
 """A table on screen, which can be sorted, edited in one column, and copied into a spreadsheet."""
 
+from collections.abc import Callable
 from typing import Any
 
 from PySide6.QtCore import (
@@ -10,7 +11,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
 from floodctl.gui.controls.parts import as_tip, ems
@@ -90,9 +91,9 @@ class SheetView(QTableView):
 
     moved = Signal(str)
 
-    def __init__(self, name: str, editable: int | None = None, wide: int = 0) -> None:
+    def __init__(self, name: str, editable: int | None = None) -> None:
         super().__init__()
-        self._model, self._editable, self._wide = _SheetModel(editable), editable, wide
+        self._model, self._editable = _SheetModel(editable), editable
         self._unsorted, self._updating = self._model.sheet, False
         self.typed = self._model.typed
         self.setModel(self._model)
@@ -178,17 +179,21 @@ class SheetView(QTableView):
         else:
             super().keyPressEvent(event)
 
-    def resizeEvent(self, event: Any) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit_columns()
 
-    def _add_action(self, text: str, handler: Any) -> None:
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.scrollTo(self.currentIndex(), QTableView.ScrollHint.PositionAtCenter)
+
+    def _add_action(self, text: str, handler: Callable[[], object]) -> None:
         action = QAction(text, self)
         action.triggered.connect(lambda: handler())
         self.addAction(action)
 
     def _fit_columns(self) -> None:
-        """Numbers are never cut short. One column of text gives way, and spare room is shared."""
+        """Numbers are never cut short. The first column gives way, and spare room is shared."""
         sheet, measure = self.sheet, self.fontMetrics().horizontalAdvance
         widths = [
             max(
@@ -197,11 +202,11 @@ class SheetView(QTableView):
                     [*heading.splitlines(), max((r.cells[n].text for r in sheet.rows), key=len, default="")],
                 )
             )
-            + (26 if n == (self._editable or 0) and self._editable != 0 else 10)
+            + (26 if n == (self._editable or 0) else 10)
             for n, heading in enumerate(sheet.headings)
         ]
         spare = self.viewport().width() - sum(widths)
         for n, width in enumerate(widths):
-            if spare < 0 and n == self._wide and self._editable is None:
+            if spare < 0 and n == 0 and self._editable is None:
                 width = max(width + spare, min(width, ems(self, 5)))
             self.setColumnWidth(n, width + max(spare, 0) // len(widths))

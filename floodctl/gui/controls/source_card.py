@@ -57,7 +57,7 @@ class SourceCard(QFrame):
         self._stack.addWidget(self.chart)
         self._stack.setMinimumHeight(ems(self, 12))
         self.basics = Form(session, table.fields[:2], 7, 0)
-        self.more = FormFold("More settings", Form(session, table.fields[2:], 7, 0))
+        self.more = FormFold("More settings", session, 7, 0)
         self.account = label(look="small", wrap=True)
         self._side = scrolling(
             column(self.basics, self.more, self.account, None, spacing=3, margins=(0, 2, 4, 0))
@@ -86,7 +86,7 @@ class SourceCard(QFrame):
         self._body.setVisible(given or table.required)
         self._side.setVisible(given)
         self.basics.refresh()
-        self.more.refresh()
+        self.more.show_fields({"": table.fields[2:]})
         problem = session.problem(table.key)
         say(self.fault, signed("danger", problem) if problem and reading else "")
         warnings = reading.warnings if reading else ()
@@ -108,7 +108,9 @@ class SourceCard(QFrame):
             )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if dropped_files(event.mimeData()) or event.mimeData().hasText():
+        """A scenario is left for the window to open."""
+        paths = dropped_files(event.mimeData())
+        if paths[0].suffix.lower() not in dialogs.OPENED if paths else event.mimeData().hasText():
             event.acceptProposedAction()
             set_tone(self, "target")
 

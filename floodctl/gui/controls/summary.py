@@ -38,24 +38,29 @@ class Summary(QFrame):
         super().__init__()
         self.setProperty("look", "card")
         self.tiles: dict[str, _Tile] = {}
+        self._facts: list[Fact] = []
         self._strip = row(spacing=12, margins=(14, 8, 10, 6))
         self.setLayout(self._strip)
 
-    def show_facts(self, facts: list[Fact], current: bool) -> None:
-        """Figures that are not `current` are greyed."""
+    def show_facts(self, facts: list[Fact]) -> None:
+        self._facts = facts
         if [fact.label for fact in facts] != list(self.tiles):
             clear(self._strip)
             self.tiles = {fact.label: _Tile() for fact in facts}
             for n, (tile, fact) in enumerate(zip(self.tiles.values(), facts, strict=True)):
-                if n:
-                    self._strip.addWidget(rule(upright=True))
-                self._strip.addWidget(tile, fact.room)
-        for n, (tile, fact) in enumerate(zip(self.tiles.values(), facts, strict=True)):
+                for part, room in ((rule(upright=True), 0), (tile, fact.room)) if n else ((tile, fact.room),):
+                    self._strip.addWidget(part, room)
+                    part.show()
+        for tile, fact in zip(self.tiles.values(), facts, strict=True):
             tile.name.setText(fact.label)
             tile.figure.setText(fact.figure)
             tile.unit.setText(fact.unit)
             tile.detail.setText(fact.detail)
             tile.detail.setMinimumHeight(ems(self, 1.9))
+
+    def set_current(self, current: bool) -> None:
+        """Figures that are not current are greyed."""
+        for n, (tile, fact) in enumerate(zip(self.tiles.values(), self._facts, strict=True)):
             tone = "accent" if n == 0 else "" if fact.tone == "plain" else fact.tone
             set_tone(tile.figure, tone if current else "faint")
             set_tone(tile.detail, fact.tone)

@@ -130,6 +130,7 @@ class BatchPage(QWidget):
         outcome = self.model.outcome(current.key) if current else None
         picture = self.model.picture(current.key if current else "")
         self.chart.show_pictures([picture] if picture else [])
+        self.chart.setVisible(picture is not None)
         self.open.setEnabled(bool(outcome and outcome.result))
         self.message.setText(current.hint if current else "Select a run to open it.")
 

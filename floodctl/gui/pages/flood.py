@@ -22,6 +22,12 @@ from floodctl.gui.controls.source_card import SourceCard
 from floodctl.gui.state import fields
 from floodctl.gui.state.session import Session
 
+_FOLDED = {
+    "Operating rules": fields.RULES,
+    "Control point downstream": fields.DOWNSTREAM,
+    "Ensemble and restart": fields.FORECAST,
+}
+
 
 class FloodPage(QWidget):
     def __init__(self, session: Session, go_on: Callable[[], object]) -> None:
@@ -31,12 +37,8 @@ class FloodPage(QWidget):
         self._tables = column(*self.cards.values(), spacing=8)
         general = Form(session, fields.GENERAL, label_ems=3)
         start, limits = Form(session, fields.START), Form(session, fields.LIMITS)
-        self.folds = [
-            FormFold("Operating rules", Form(session, fields.RULES)),
-            FormFold("Control point downstream", Form(session, fields.DOWNSTREAM)),
-            FormFold("Ensemble and restart", Form(session, fields.FORECAST)),
-        ]
-        self._forms: list[Form | FormFold] = [general, start, limits, *self.folds]
+        self.folds = {title: FormFold(title, session) for title in _FOLDED}
+        self._forms = general, start, limits
         form = column(
             label("Scenario", "strong"),
             general,
@@ -48,7 +50,7 @@ class FloodPage(QWidget):
             limits,
             6,
             rule(),
-            *self.folds,
+            *self.folds.values(),
             None,
             margins=(14, 12, 12, 4),
         )
@@ -61,8 +63,12 @@ class FloodPage(QWidget):
 
     def refresh(self) -> None:
         checked = self._session.checked
-        for part in (*self.cards.values(), *self._forms):
-            part.refresh()
+        for table_card in self.cards.values():
+            table_card.refresh()
+        for form in self._forms:
+            form.refresh()
+        for title, fold in self.folds.items():
+            fold.show_fields({"": _FOLDED[title]})
         for n, (key, table) in enumerate(fields.TABLES.items()):
             self._tables.setStretch(n, int(table.required or self._session.draft.has_table(key)))
         tone, text = checked.standing

@@ -12,6 +12,7 @@ from floodctl.gui.controls.parts import (
     Notice,
     button,
     card,
+    chain,
     clear,
     column,
     ems,
@@ -43,7 +44,7 @@ class GoalsPage(QWidget):
         self._stack.addWidget(self.chart)
         self.caption = label(look="muted", wrap=True)
         self.regions: list[Form] = []
-        self._regions, self._shapes = column(), column()
+        self._regions = column()
         self._default = label(look="muted", wrap=True)
         self.add = button("Add a region", self._add, "quiet")
         self.methods = {name: QRadioButton(METHODS[name][0]) for name in MAIN_METHODS}
@@ -56,7 +57,7 @@ class GoalsPage(QWidget):
             methods.addWidget(choice)
             methods.addLayout(row(22, label(METHODS[name][1], "small", wrap=True), margins=(0, 0, 0, 5)))
         self._other = label(look="small", wrap=True)
-        self.expert = FormFold("Expert settings", Form(session, fields.EXPERT, _LABEL_EMS), self._shapes)
+        self.expert = FormFold("Expert settings", session, _LABEL_EMS)
         meaning = (
             "The aspiration is what you hope for. The reservation is the worst that you can still accept."
         )
@@ -90,7 +91,8 @@ class GoalsPage(QWidget):
             self._lay_out_regions(draft.regions)
         for form in self.regions:
             form.refresh()
-        self.expert.refresh()
+        shapes = {f"Region {n + 1}": fields.region_shape(n) for n in range(draft.regions)}
+        self.expert.show_fields({"": fields.EXPERT, **shapes})
         self._default.setText(
             "You have set none, so the default region is used. Drag a corner to make it yours."
         )
@@ -113,21 +115,17 @@ class GoalsPage(QWidget):
     def _lay_out_regions(self, count: int) -> None:
         session = self._session
         clear(self._regions)
-        clear(self._shapes)
         self.regions = [Form(session, fields.region_points(n), _LABEL_EMS) for n in range(count)]
-        self.expert.forms[1:] = [Form(session, fields.region_shape(n), _LABEL_EMS) for n in range(count)]
-        before: QWidget = self.chart
-        for n, (points, shape) in enumerate(zip(self.regions, self.expert.forms[1:], strict=True)):
+        order: list[QWidget] = [self.chart]
+        for n, points in enumerate(self.regions):
             remove = button("Remove", partial(self._remove, n), "quiet")
             remove.setObjectName(f"preference.{n}")
             title = f"Region {n + 1}" + ", which gives the recommendation" * (n == 0 and count > 1)
-            self._regions.addWidget(
-                frame(column(row(label(title, "muted"), None, remove), points, spacing=2))
-            )
-            self._shapes.addWidget(frame(column(4, label(f"Region {n + 1}", "muted"), shape)))
-            for widget in (*points.inputs.values(), remove):
-                self.setTabOrder(before, widget)
-                before = widget
+            region = frame(column(row(label(title, "muted"), None, remove), points, spacing=2))
+            self._regions.addWidget(region)
+            region.show()
+            order += [*points.inputs.values(), remove]
+        chain(*order)
 
     def _add(self) -> None:
         self._session.revise("Add region", with_region_added(self._session.draft, self._session.outlook))

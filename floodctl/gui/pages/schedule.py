@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from floodctl.errors import InputError
@@ -25,6 +25,7 @@ from floodctl.gui.controls.summary import Notes, Summary
 from floodctl.gui.plots.timeline_chart import TimelineChart
 from floodctl.gui.plots.trade_off_chart import TradeOffChart
 from floodctl.gui.state import telling
+from floodctl.gui.state.picture import Picture
 from floodctl.gui.state.review import Review
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.typed import parse_number
@@ -37,6 +38,7 @@ class SchedulePage(QWidget):
         self._session = session
         self._shown: object = None
         self._ensemble = False
+        self._unprepared: list[Callable[[], object]] = []
         self.summary = Summary()
         self.rerun = button("Run again", session.run)
         self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
@@ -61,8 +63,9 @@ class SchedulePage(QWidget):
 
     def refresh(self) -> None:
         session, review = self._session, self._session.review
-        self.show_progress()
         if review is None:
+            self._unprepared = [self._show_tables, self.trade_off.refresh, self._show_timeline]
+            self.show_progress()
             self.start.setVisible(not session.running)
             waiting = ("", "Getting ready to search…")
             self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
@@ -70,24 +73,49 @@ class SchedulePage(QWidget):
         if review.fan.is_ensemble != self._ensemble:
             self._ensemble = review.fan.is_ensemble
             self.fan.setChecked(self._ensemble)
-        self._tell_standing(review)
+        if self._stack.currentWidget() is self._searching and self._prepare_next():
+            return
         shown = (review, colours(), self.others.isChecked(), self.fan.isChecked(), self.timeline.hold_range)
         if shown != self._shown:
             self._shown = shown
-            self._show(review)
+            self._show_timeline()
+            self._show_tables()
+        self._tell_standing(review)
+        self.show_progress()
 
     def show_progress(self) -> None:
         if self._session.review is not None:
-            self._stack.setCurrentWidget(self._results)
             self.trade_off.refresh()
+            self._stack.setCurrentWidget(self._results)
         else:
             live = self._session.running and self.live.refresh()
             self._stack.setCurrentWidget(self._searching if live else self.notice)
 
+    def rehearse(self) -> None:
+        """Build and draw the plots once, unseen, so that the first results do not hold the window up."""
+        if not self.timeline.panels:
+            blank = Picture("x", "y", (0, 1), (0, 1), ())
+            for chart, count in ((self.live, 1), (self.trade_off, 1), (self.timeline, 2)):
+                chart.show_pictures([blank] * count)
+            for view in (self._searching, self._results):
+                view.resize(self.window().size())
+                view.grab()
+
+    def _prepare_next(self) -> bool:
+        """The first results are the slowest to draw, so each part gets a turn of its own before they show."""
+        if not self._unprepared:
+            return False
+        self._unprepared.pop()()
+        QTimer.singleShot(3, self, self.refresh)
+        return True
+
+    def _show_timeline(self) -> None:
+        self.timeline.refresh(self.others.isChecked(), self.fan.isChecked())
+
     def _tell_standing(self, review: Review) -> None:
         session = self._session
         current = not session.stale and not session.running
-        self.summary.show_facts(telling.facts(review), current)
+        self.summary.set_current(current)
         if session.running:
             self.verdict.tell("plain", "Searching…", "These are still the schedules of the run before.")
         elif session.stale:
@@ -108,8 +136,10 @@ class SchedulePage(QWidget):
         else:
             self.diagnosis.hide()
 
-    def _show(self, review: Review) -> None:
-        self.timeline.refresh(self.others.isChecked(), self.fan.isChecked())
+    def _show_tables(self) -> None:
+        if (review := self._session.review) is None:
+            return
+        self.summary.show_facts(telling.facts(review))
         self.schedules.show_sheet(telling.schedules_sheet(review), review.key)
         self.releases.show_sheet(telling.releases_sheet(review))
         self.notes.show_notes(telling.notes(review))

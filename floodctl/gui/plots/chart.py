@@ -24,6 +24,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.panels: list[Panel] = []
         super().__init__()
         self._reader, self.hold_range = reader, False
+        self.sharpness: float = self.devicePixelRatioF()
         self._hairs: list[Any] = []
         self._pointer: QPoint | None = None
         self._font = QFont(self.font())
@@ -33,10 +34,11 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.readout.hide()
         self.setAccessibleName(name)
+        self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if reader else Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
-        self.ci.setContentsMargins(0, 2, 12, 0)
+        self.ci.setContentsMargins(0, 2, 18, 0)
         self.ci.setSpacing(2)
 
     def sizeHint(self) -> QSize:
@@ -123,11 +125,13 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _arrange_legends(self) -> None:
         for panel in self.panels:
-            panel.legend.arrange(self.viewport().width() - 14)
+            panel.legend.arrange(self.viewport().width() - 18)
+        if self.panels:
+            self.ci.layout.activate()
 
     def _build(self, count: int) -> None:
         self.ci.clear()
-        self.panels, self._hairs = [Panel(self._font) for _ in range(count)], []
+        self.panels, self._hairs = [Panel(self._font, self.sharpness) for _ in range(count)], []
         for n, panel in enumerate(self.panels):
             self.ci.addItem(panel.legend, 2 * n, 0)
             self.ci.addItem(panel.plot, 2 * n + 1, 0)

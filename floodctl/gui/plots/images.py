@@ -52,6 +52,7 @@ def _paint(
             painter.drawText(_MARGIN, _MARGIN + 12 + 22 * line, shown)
         for pictures, width in zip(stacks, _WIDTHS, strict=True):
             chart = Chart("")
+            chart.sharpness = device.devicePixelRatioF()
             chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
             chart.resize(width, _HEIGHT)
             chart.show_pictures(pictures)

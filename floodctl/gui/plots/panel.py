@@ -29,7 +29,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         picture, along = self.shown, self.orientation == "bottom"
-        most = pixels / (self._line * (4.2 if along else 1.6))
+        most = min(pixels / (self._line * (4.2 if along else 1.6)), 14 if along else 9)
         if picture is None or high <= low:
             self._texts = {}
         elif along and picture.hours:
@@ -43,7 +43,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     def boundingRect(self) -> QRectF:
         """With room for the labels at either end, which would otherwise be left out."""
         box: QRectF = super().boundingRect()
-        return box.adjusted(-30, 0, 12, 0) if self.orientation == "bottom" else box.adjusted(0, -4, 0, 10)
+        return box.adjusted(-30, 0, 30, 0) if self.orientation == "bottom" else box.adjusted(0, -4, 0, 10)
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._texts[value] for value in values]
@@ -100,7 +100,8 @@ class _View(pg.ViewBox):  # type: ignore[misc]
 class Panel:
     """Items are kept from one picture to the next, and only what differs is set anew."""
 
-    def __init__(self, font: QFont) -> None:
+    def __init__(self, font: QFont, sharpness: float) -> None:
+        self._sharpness = sharpness
         self.legend, self.view = _Legend(font), _View()
         self._axes = {side: _Axis(side, font) for side in ("left", "bottom")}
         self.plot = pg.PlotItem(viewBox=self.view, axisItems=self._axes, enableMenu=False)
@@ -172,7 +173,7 @@ class Panel:
     def _draw(self, key: tuple[str, int], trace: Trace, theme: Colours) -> None:
         style = STYLES[trace.role]
         if key not in self._items:
-            pen, brush = style.pen(theme), style.brush(theme)
+            pen, brush = style.pen(theme, self._sharpness), style.brush(theme)
             if style.symbol:
                 item = pg.ScatterPlotItem(
                     pen=pen, brush=brush, symbol=style.symbol, size=style.size, antialias=True

@@ -22,10 +22,11 @@ class Style:
     symbol: str = ""
     size: float = 0.0
 
-    def pen(self, colours: Colours) -> QPen:
+    def pen(self, colours: Colours, sharpness: float) -> QPen:
+        """A pen that ignores zooming also ignores a screen's `sharpness`, its pixel ratio."""
         if not self.width:
             return QPen(Qt.PenStyle.NoPen)
-        pen = QPen(self._colour(colours, self.opacity), self.width)
+        pen = QPen(self._colour(colours, self.opacity), self.width * sharpness)
         pen.setCosmetic(True)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         if self.dashes:
@@ -83,18 +84,21 @@ STYLES = {
 
 def draw_sample(painter: QPainter, role: str, colours: Colours, box: QRectF) -> None:
     style, middle = STYLES[role], box.center()
+    sharpness = painter.device().devicePixelRatioF()
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if style.symbol:
         painter.translate(middle)
         size = min(style.size, box.height() - 2)
-        drawSymbol(painter, style.symbol, size, style.pen(colours), style.brush(colours))
+        drawSymbol(painter, style.symbol, size, style.pen(colours, sharpness), style.brush(colours))
     elif style.fill:
-        painter.setPen(style.pen(colours))
+        painter.setPen(style.pen(colours, sharpness))
         painter.setBrush(Style(style.colour, fill=2 * style.fill).brush(colours))
         painter.drawRect(box.adjusted(2, 2, -2, -2))
     else:
-        painter.setPen(Style(style.colour, style.width, max(style.opacity, 0.45), style.dashes).pen(colours))
+        painter.setPen(
+            Style(style.colour, style.width, max(style.opacity, 0.45), style.dashes).pen(colours, sharpness)
+        )
         painter.drawLine(QPointF(box.left(), middle.y()), QPointF(box.right(), middle.y()))
     painter.restore()
 

@@ -59,7 +59,7 @@ class TradeOffChart(Chart):
         handle = pg.TargetItem(
             size=style.size,
             symbol=style.symbol,
-            pen=style.pen(theme),
+            pen=style.pen(theme, self.sharpness),
             brush=style.brush(theme),
             hoverPen=pg.mkPen(theme.text, width=2),
             hoverBrush=style.brush(theme),

@@ -24,10 +24,12 @@ from floodctl.gui.state.saving import save_scenario, writable
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
 from floodctl.gui.state.typed import parse_value
+from floodctl.planning.methods import METHODS
 from floodctl.units import SYSTEMS
 
 SWEPT = {"scales": "Inflow scales", "start_levels": "Start levels", "seeds": "Seeds"}
 
+_SCENARIO = "batch-scenario"
 _HEADINGS = ("Run", "Outcome", "Peak level", "Peak discharge", "End level", "Gap (%)")
 _OUTCOMES: dict[str, tuple[str, Tone, str]] = {
     "ok": ("Within the limits", "plain", "found"),
@@ -151,7 +153,7 @@ def _run(source: Path | Sweep, out: Path, formats: Sequence[str], task: Task) ->
 
 def _write_plan(sweep: Sweep, out: Path) -> Path:
     """Beside the results, so that `floodctl batch` can repeat it."""
-    plan: dict[str, object] = {"format": FORMAT, "scenarios": ["batch-scenario.toml"]}
+    plan: dict[str, object] = {"format": FORMAT, "scenarios": [f"{_SCENARIO}.toml"]}
     for axis, text in sweep.typed.items():
         try:
             parts = [part for part in re.split(r",?\s+|;", text) if part]
@@ -163,13 +165,26 @@ def _write_plan(sweep: Sweep, out: Path) -> Path:
         except InputError as error:
             raise InputError(f"{SWEPT[axis]}: {error}") from None
     plan |= {"algorithms": list(sweep.methods)} if sweep.methods else {}
-    save_scenario(sweep.draft, out / "batch-scenario.toml")
+    save_scenario(sweep.draft, out / f"{_SCENARIO}.toml")
     write_atomically(out / "batch-plan.toml", tomli_w.dumps(plan).encode())
     return out / "batch-plan.toml"
 
 
 def _standing(total: int, outcomes: Sequence[Outcome], rows: Sequence[Row]) -> Standing:
     return Standing(total, tuple(outcomes), Sheet(_HEADINGS, tuple(rows)))
+
+
+def _title(outcome: Outcome) -> str:
+    """The scenario, and this run's place on each axis that is swept."""
+    axes = dict(outcome.axes)
+    scenario = Path(str(axes.pop("scenario", outcome.run))).with_suffix("").as_posix()
+    words = [
+        f"inflow × {value}" if axis == "scale" else f"{axis.replace('_', ' ')} {value}"
+        for axis, value in axes.items()
+        if axis != "algorithm"
+    ]
+    method = [METHODS[name][0] for name in METHODS if name == axes.get("algorithm")]
+    return " · ".join([*[scenario] * (scenario != _SCENARIO), *words, *method]) or "As it is"
 
 
 def _row(outcome: Outcome) -> Row:
@@ -186,5 +201,5 @@ def _row(outcome: Outcome) -> Row:
         figures = [Cell(unit.text(value), value, unit.text(value).replace(",", "")) for unit, value in pairs]
         figures.append(Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap))
     return Row(
-        outcome.run, (Cell(outcome.run), Cell(name), *figures), tone, mark, in_form_words(outcome.message)
+        outcome.run, (Cell(_title(outcome)), Cell(name), *figures), tone, mark, in_form_words(outcome.message)
     )

@@ -57,16 +57,20 @@ class Draft:
 
     def apart_from(self, *sections: str) -> dict[str, object]:
         """The inputs without some sections, to tell whether anything else differs between two drafts."""
-        inputs: dict[str, object] = {**self.texts, "preference": self.regions}
+        inputs: dict[str, object] = {**self.texts, "preference": self.regions, "base": self.base}
         return {key: text for key, text in inputs.items() if key.partition(".")[0] not in sections}
 
-    def table_name(self, table: str) -> str:
-        kept = self.saved.decision.plan.scenario.inputs if self.saved else ()
+    def saved_name(self, table: str) -> str:
+        """The file that a table was read from, if it is still the one that came with a saved run."""
         section, _, role = table.partition(".")
         source = self.saved and getattr(getattr(self.saved.document, section), role, None)
-        if source and source.text == self[f"{table}.text"]:
-            return next((f"{file.name}, as saved with the run" for file in kept if file.role == role), "")
-        return self[f"{table}.file"] or "Pasted table"
+        if self.saved is None or not source or source.text != self[f"{table}.text"]:
+            return ""
+        return next((file.name for file in self.saved.decision.plan.scenario.inputs if file.role == role), "")
+
+    def table_name(self, table: str) -> str:
+        name = self.saved_name(table)
+        return f"{name}, as saved with the run" if name else self[f"{table}.file"] or "Pasted table"
 
     def with_texts(self, texts: Mapping[str, str]) -> "Draft":
         """Options go when their method does. A column and an ensemble's members replace each other."""

@@ -52,6 +52,9 @@ class Keeper:
     def suggested(self, suffix: str, what: str = "") -> Path:
         """A file name that is safe on every system, whatever the scenario is called."""
         name = re.sub(r"[^\w-]+", " ", self._session.draft.name).strip()[:80] or "flood"
+        name += " flood" * bool(
+            re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", name)
+        )  # Windows reserves these.
         if self.path is not None:
             return self.path.with_name(f"{self.path.stem} {what}".strip() + suffix)
         return Path(f"{name} {what}".strip() + suffix)
@@ -61,6 +64,7 @@ class Keeper:
 
     def open(self, path: Path) -> None:
         own = path if not path.is_dir() and not is_bundled(path) else None
+        self._session.noticed.emit(f"Opening {path.name}…")
         self._do("The file could not be opened", partial(open_work, path), partial(self._adopt, own))
 
     def restore(self, copy: Copy) -> None:
@@ -70,6 +74,7 @@ class Keeper:
             self.keep_copy(then=copy.remove)
             self._session.changed.emit()
 
+        self._session.noticed.emit("Restoring…")
         self._do("The work could not be restored", copy.read, adopt)
 
     def save(self, path: Path, as_run: bool, then: Callable[[], object] = lambda: None) -> None:
@@ -129,6 +134,7 @@ class Keeper:
         self.path, self._saved = path, work
         if path is not None:
             Settings().add_recent(path)
+        self._session.noticed.emit("")
         self._session.open(work)
         self.opened.emit()
 
@@ -142,9 +148,8 @@ class Keeper:
         self._do("Nothing was exported", write, done)
 
     def _do(self, failure: str, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
-        self._lane.start(
-            lambda _: work(),
-            done,
-            lambda error: self._session.failed.emit(failure, explain(error)),
-            supersede=False,
-        )
+        def fail(error: Exception) -> None:
+            self._session.noticed.emit(f"{failure}.")
+            self._session.failed.emit(failure, explain(error))
+
+        self._lane.start(lambda _: work(), done, fail, supersede=False)

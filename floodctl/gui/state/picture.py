@@ -54,9 +54,11 @@ def stairs(edges: Floats, values: Floats) -> tuple[Floats, Floats]:
     return np.repeat(edges, 2)[1:-1], np.repeat(values, 2, axis=-1)
 
 
-def bundle(x: Floats, rows: Floats, most_points: int = 12_000) -> tuple[Floats, Floats]:
+def bundle(
+    x: Floats, rows: Floats, most_points: int = 12_000, most_lines: int = 100
+) -> tuple[Floats, Floats]:
     """Many lines as one broken line. So that it is quick to draw, only an even sample may be kept."""
-    count = min(len(rows), max(most_points // rows.shape[1], 2))
+    count = min(len(rows), most_lines, max(most_points // rows.shape[1], 2))
     kept = rows[np.linspace(0, len(rows) - 1, count).round().astype(int)]
     ends = ((0, 0), (0, 1))
     xs = np.pad(np.broadcast_to(x, rows.shape)[:count], ends, mode="edge")

@@ -77,7 +77,7 @@ def _restarted(draft: Draft, seen: Observation) -> Draft | dict[str, str]:
     if seen.forecast is not None:
         # A newer issue of the same forecast is read the same way, but has its own span of time.
         origin = {"file": str(seen.forecast), "text": None, "start": None, "end": None}
-        if draft.saved and draft.table_name(INFLOW) != "Pasted table" and draft[f"{INFLOW}.text"]:
+        if draft.saved_name(INFLOW):  # These three describe the saved copy, and not the file.
             origin |= {"kind": None, "time_column": None, "max_gap": None}
         forecast = document.flood.inflow.model_copy(update=origin)
     try:

@@ -9,6 +9,8 @@ from floodctl.gui.state.checking import same_files
 from floodctl.gui.state.draft import Draft
 from floodctl.gui.state.review import Result, result_of
 from floodctl.gui.state.tasks import Task
+from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.model import build_model
 from floodctl.planning.plan import Plan
 from floodctl.planning.scenario import Scenario
 from floodctl.planning.solve import Progress, solve
@@ -50,8 +52,10 @@ class Runner:
 
 def compile_kernels(task: Task) -> None:
     """A few generations of each main method, which compiles their loops or loads them from the cache."""
-    scenario = load_scenario(example_path(next(iter(list_examples()))))
+    scenarios = [load_scenario(example_path(name)) for name in list_examples()]
+    for example in scenarios:  # Routing goes first, since the trade-off plot waits for it.
+        conventional_schedule(build_model(example))
     for method in MAIN_METHODS:
         if not task.stop.is_set():
-            brief = with_search(scenario, algorithm=method, evaluations=400, population=10, steady=False)
+            brief = with_search(scenarios[0], algorithm=method, evaluations=400, population=10, steady=False)
             solve(brief, lambda _: task.stop.is_set())

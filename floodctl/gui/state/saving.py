@@ -106,6 +106,7 @@ def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
     A saved run holds its series from `start_time` on, so they and that setting change together.
     """
     changed = {key for key in {*before.texts, *now.texts} if before[key] != now[key]}
+    changed |= {key for key in now.texts if key.endswith(".file") and before.base != now.base}
     replaced = [table for table in TABLES if any(key.startswith(f"{table}.") for key in changed)]
     series = [INFLOW, "downstream.local_inflow"]
     if "flood.start_time" in changed or (now["flood.start_time"] and {*series} & {*replaced}):

@@ -78,6 +78,21 @@ class Session:
         return self._runs.busy or self._run_wanted is not None
 
     @property
+    def stage(self) -> tuple[str, float]:
+        """What the run is at, and the share of that which is done."""
+        now = self.progress
+        share = 0.0 if now is None else min(now.done / max(now.total, 1), 1.0)
+        if self._running is None and self._run_wanted is None:
+            return "Stopping…", share
+        if now is None:
+            return "Compiling, this once…" if self.compiling else "Getting ready…", share
+        return f"{now.stage}: {share:.0%}", share
+
+    @property
+    def compiling(self) -> bool:
+        return self._compiling.busy
+
+    @property
     def working(self) -> bool:
         return self._checks.busy or self._proofs.busy or self.running
 

@@ -11,7 +11,6 @@ from floodctl.gui.state.fields import in_form_words
 from floodctl.gui.state.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
 from floodctl.planning.briefing import describe_conventional, describe_method
-from floodctl.planning.solve import Progress
 from floodctl.planning.summary import describe_proof, extrapolation_warnings, summarise
 from floodctl.units import HOUR
 
@@ -36,14 +35,6 @@ class Fact:
         )
 
 
-def progress_told(progress: Progress | None) -> tuple[str, float]:
-    """The stage, and the share of it that is done."""
-    if progress is None:
-        return "Getting ready…", 0.0
-    share = min(progress.done / max(progress.total, 1), 1.0)
-    return f"{progress.stage}: {share:.0%}", share
-
-
 def facts(review: Review) -> list[Fact]:
     """The summary that the terminal and the report give, with each leading figure set apart."""
     told = []
@@ -57,7 +48,7 @@ def facts(review: Review) -> list[Fact]:
         elif label not in _IN_NOTES:
             figure, detail = "≤ " * bool(found[1]) + found[2], _BREAK.sub("\N{NO-BREAK SPACE}", found[4])
             if label == "Gap":
-                detail = f"{'proven ' * bool(found[1])}above the least possible flow at this level"
+                detail = f"{'proven within this of' if found[1] else 'above'} the least possible peak flow"
             told.append(Fact(label, figure, found[3].strip(), detail, tone))
     if broken:
         told.append(Fact("Gap", "–", "", "none, as a limit is broken"))

@@ -104,7 +104,7 @@ def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trac
     """The chosen schedule over the other preferred ones and the pins, which only the first picture names."""
     traces, named = [], label == "Discharge"
     if preferred := [line(found.schedule) for found in review.result.found if found.preferred and others]:
-        lines = bundle(preferred[0][0], np.array([y for _, y in preferred]), 6_000)
+        lines = bundle(preferred[0][0], np.array([y for _, y in preferred]), 6_000, most_lines=16)
         traces.append(Trace("others", *lines, "Others" * named))
     for pin in review.pins:
         traces.append(Trace(f"pin {pin.key}", *line(pin.schedule), f"{pin.key}: {pin.title}" * named))
@@ -120,8 +120,8 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
         traces = _filled("inflow", x, rows[0], "Inflow")
     else:
         traces = [
-            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Members"),
-            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Inflow"),
+            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Inflows"),
+            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Planned for"),
         ]
 
     def by_grid(schedule: Schedule) -> tuple[Floats, Floats]:
