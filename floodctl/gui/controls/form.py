@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from floodctl.gui.controls.parts import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
-from floodctl.gui.state.fields import Field, Options
+from floodctl.gui.state.fields import METHOD, Field, Options
 from floodctl.gui.state.session import Session
 
 Groups = dict[str, Sequence[Field]]
@@ -148,7 +148,7 @@ class FormFold(Fold):
     def show_fields(self, groups: Groups) -> None:
         session, self._groups = self._session, groups
         keys = [field.key for fields in groups.values() for field in fields]
-        filled = sum(bool(session.draft[key]) for key in keys)
+        filled = sum(bool(session.draft[key]) for key in keys if key != METHOD.key)
         self.note.setText(f"{filled} set" if filled else "")
         if any(map(session.problem, keys)):
             self.heading.setChecked(True)

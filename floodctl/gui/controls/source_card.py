@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, Qt
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget
+from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget, QWidget
 
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import Form, FormFold
@@ -38,7 +38,7 @@ class SourceCard(QFrame):
 
     def __init__(self, session: Session, table: Table) -> None:
         super().__init__()
-        self._session, self.table = session, table
+        self._session, self.table, self._flagged = session, table, ""
         self.setProperty("look", "card")
         self.setObjectName(table.key)
         self.setAcceptDrops(True)
@@ -93,12 +93,17 @@ class SourceCard(QFrame):
         say(self.warnings, "\n".join(signed("warning", in_form_words(warning)) for warning in warnings))
         lines = reading.description.lines() if reading else []
         say(self.account, "\n".join(f"{name}: {text}" for name, text in lines))
+        flagged = next((field.key for field in table.fields if session.problem(field.key)), "")
+        if flagged != self._flagged:
+            self._flagged = flagged
+            QTimer.singleShot(50, self, self._scroll_to_flagged)
         self._stack.setCurrentWidget(self.chart if reading else self._blank)
         set_tone(self.notice.headline, "danger" if problem or (preview and not reading) else "")
         if reading:
             self.chart.show_pictures([table_picture(reading.value, draft.units)])
         elif preview:
-            self.notice.tell("Not read yet", problem or "Settle what is marked beside this.")
+            asked = [f"Set “{field.label}”, on the right." for field in table.fields if field.key == flagged]
+            self.notice.tell("Not read yet", problem or "".join(asked))
         elif given:
             self.notice.tell("", "Reading…")
         else:
@@ -128,6 +133,12 @@ class SourceCard(QFrame):
             self._paste()
         else:
             super().keyPressEvent(event)
+
+    def _scroll_to_flagged(self) -> None:
+        """Without taking the keyboard, since the user may be typing."""
+        if self._flagged and (field := self.findChild(QWidget, self._flagged)):
+            bar = self._side.verticalScrollBar()
+            bar.setValue(bar.value() + field.mapTo(self._side, QPoint()).y() - 4)
 
     def _pick(self) -> None:
         if path := dialogs.file_to_open(self, f"Choose the {self.table.title.lower()}", TABLE_FILES):

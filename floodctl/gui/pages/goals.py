@@ -120,7 +120,7 @@ class GoalsPage(QWidget):
         for n, points in enumerate(self.regions):
             remove = button("Remove", partial(self._remove, n), "quiet")
             remove.setObjectName(f"preference.{n}")
-            title = f"Region {n + 1}" + ", which gives the recommendation" * (n == 0 and count > 1)
+            title = f"Region {n + 1}" + " (recommends)" * (n == 0 and count > 1)
             region = frame(column(row(label(title, "muted"), None, remove), points, spacing=2))
             self._regions.addWidget(region)
             region.show()

@@ -15,10 +15,11 @@ from floodctl.gui.controls.parts import (
     button,
     card,
     column,
-    frame,
+    ems,
     label,
     row,
     say,
+    scrolling,
 )
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.controls.summary import Notes, Summary
@@ -53,7 +54,10 @@ class SchedulePage(QWidget):
         results = column(self.diagnosis, self.summary, self.verdict, self.splitters["columns"], spacing=8)
         results.setStretch(3, 1)
         self.start = button("Find schedules", session.run, "primary")
-        self.notice, self._results = Notice(self.start), frame(results)
+        self.notice, self._results = Notice(self.start), scrolling(results)
+        # On a very small screen it scrolls, where the plots would otherwise be squeezed past reading.
+        self.splitters["columns"].setMinimumSize(ems(self, 88), ems(self, 27))
+        self._results.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.live = TradeOffChart(session, with_schedules=False)
         self._searching = card(label("Searching", "strong"), self.live, margins=(14, 12, 10, 8))
         self._stack = QStackedWidget()

@@ -43,11 +43,11 @@ class Style:
 
 
 _PINS = (
-    ("A", "orange", (4, 2), "t1"),
-    ("B", "purple", (1, 1.5), "s"),
+    ("A", "purple", (2, 1), "t1"),
+    ("B", "orange", (), "s"),
     ("C", "good", (5, 1.5, 1, 1.5), "t"),
     ("D", "olive", (8, 2), "p"),
-    ("E", "text", (2, 2), "t2"),
+    ("E", "text", (1, 2), "t2"),
 )
 
 STYLES = {

@@ -56,9 +56,12 @@ class Checked:
     scenario: Scenario | None = None
 
     def label(self, key: str) -> str:
-        named = TABLES[key].title if key in TABLES else None
-        known = all_fields(self.draft.regions).get(key)
-        return named or (known.label if known else "Scenario")
+        if key in TABLES:
+            return TABLES[key].title
+        if (known := all_fields(self.draft.regions).get(key)) is None:
+            return "Scenario"
+        table = TABLES.get(key.rpartition(".")[0])
+        return known.label if table is None else f"{table.title} ({known.label.lower()})"
 
     def options(self, asked: Field) -> Options:
         """What a field's list offers. A table's sheets and columns are known once it has been opened."""

@@ -99,9 +99,9 @@ def _compose(
     traces += [through("conventional", _points(scenario, [rule]), label), *found]
     picture = Picture(
         f"Peak level ({units.level.label})",
-        f"{'Peak flow downstream' if scenario.downstream else 'Peak discharge'} ({units.flow.label})",
+        f"{'Downstream peak' if scenario.downstream else 'Peak discharge'} ({units.flow.label})",
         padded([trace.x for trace in traces], 0.07),
-        padded([trace.y for trace in traces], 0.15 if found else 0.09, least=0.01),
+        padded([trace.y for trace in traces], 0.18 if found else 0.09, least=0.01),
         tuple(traces),
     )
     return TradeOff(picture, scenario, front, boxes)
