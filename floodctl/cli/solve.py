@@ -1,5 +1,7 @@
 """`floodctl solve`."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -56,6 +58,9 @@ def solve(
 ) -> None:
     """Find schedules that trade peak level against peak discharge, and recommend one."""
     path, exports = scenario_path(scenario, example), parse_formats(formats or ())
+    # Importing makes many objects and no garbage. Sifting them, then and at exit, only costs time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     from floodctl.files.scenario.build import with_search
     from floodctl.files.writing.results import result_files, write_files
     from floodctl.planning import solve as planning
