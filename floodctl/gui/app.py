@@ -4,6 +4,7 @@ import gc
 import os
 import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -68,7 +69,8 @@ def _collect_garbage_here(window: Window) -> None:
     def collect() -> None:
         counts = zip(gc.get_count(), (700, 10, 10), strict=True)
         if due := [generation for generation, (count, most) in enumerate(counts) if count > most]:
-            gc.collect(due[-1])
+            # A full collection would be felt, so it waits until no worker is busy.
+            gc.collect(min(due[-1], 2 if threading.active_count() == 1 else 1))
 
     gc.disable()
     timer = QTimer(window, interval=50)

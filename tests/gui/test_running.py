@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtWidgets import QMessageBox
 
 from floodctl.gui.state import running
+from floodctl.gui.state.fields import in_form_words
 from tests.gui.operator import traces
 
 ENDLESS = "100000000"
@@ -122,6 +123,10 @@ def test_limits_that_cannot_be_kept_show_the_diagnosis_and_the_least_harmful_sch
     operator.run()
     page = operator.page
     assert page.diagnosis.isVisible()
-    assert "“Largest release” would have to be at least" in page.diagnosis.detail.text()
+    assert "“Largest release”" in page.diagnosis.detail.text()
+    assert all(
+        in_form_words(remedy) in page.diagnosis.detail.text()
+        for remedy in operator.review.plan.diagnosis.remedies
+    )
     assert "Least harmful" in page.verdict.headline.text()
     assert operator.figure("Peak discharge") == 8000 and operator.figure("Peak level") > 330

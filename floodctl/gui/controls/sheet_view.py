@@ -95,6 +95,7 @@ class SheetView(QTableView):
         super().__init__()
         self._model, self._editable = _SheetModel(editable), editable
         self._unsorted, self._updating = self._model.sheet, False
+        self._widths: list[int] = []
         self.typed = self._model.typed
         self.setModel(self._model)
         self.setAccessibleName(name)
@@ -137,6 +138,7 @@ class SheetView(QTableView):
             sheet = sheet.sorted_by(min(self._sorted_by, len(sheet.headings) - 1), self._descending)
         if sheet != self.sheet:
             self._model.replace(sheet)
+            self._measure_columns()
             self._fit_columns()
         key = key or (before.key if before else None)
         if key in sheet.keys and (self.current_row is None or self.current_row.key != key):
@@ -192,21 +194,18 @@ class SheetView(QTableView):
         action.triggered.connect(lambda: handler())
         self.addAction(action)
 
+    def _measure_columns(self) -> None:
+        sheet, measure = self.sheet, self.fontMetrics().horizontalAdvance
+        self._widths = []
+        for n, heading in enumerate(sheet.headings):
+            longest = max((row.cells[n].text for row in sheet.rows), key=len, default="")
+            room = 26 if n == (self._editable or 0) else 10  # That column carries the marks.
+            self._widths.append(max(map(measure, [*heading.splitlines(), longest])) + room)
+
     def _fit_columns(self) -> None:
         """Numbers are never cut short. The first column gives way, and spare room is shared."""
-        sheet, measure = self.sheet, self.fontMetrics().horizontalAdvance
-        widths = [
-            max(
-                map(
-                    measure,
-                    [*heading.splitlines(), max((r.cells[n].text for r in sheet.rows), key=len, default="")],
-                )
-            )
-            + (26 if n == (self._editable or 0) else 10)
-            for n, heading in enumerate(sheet.headings)
-        ]
-        spare = self.viewport().width() - sum(widths)
-        for n, width in enumerate(widths):
+        spare = self.viewport().width() - sum(self._widths)
+        for n, width in enumerate(self._widths):
             if spare < 0 and n == 0 and self._editable is None:
                 width = max(width + spare, min(width, ems(self, 5)))
-            self.setColumnWidth(n, width + max(spare, 0) // len(widths))
+            self.setColumnWidth(n, width + max(spare, 0) // len(self._widths))

@@ -12,7 +12,7 @@ from floodctl.validation.problems.table import PROBLEMS
 
 _PURPOSE = (
     "Each algorithm runs with its paper's settings, slowed down so that you can follow it. "
-    "The distance is measured to a sample of the front, so it ends small and not at zero. "
+    "Unless the front is a plane or a sphere, the distance is to a sample of it, and cannot reach zero. "
     "For the papers' tables, run floodctl validate."
 )
 

@@ -76,7 +76,7 @@ def diagnosis(review: Review) -> tuple[str, str] | None:
     """A headline, then the conflict and what would settle it."""
     if (found := review.plan.diagnosis) is None:
         return None
-    needed = "Any one of these is needed: " if len(found.remedies) > 1 else "What is needed: "
+    needed = "For a schedule to exist" + (", any one of these: " if len(found.remedies) > 1 else ": ")
     remedies = f"{needed}{'; '.join(found.remedies)}." * bool(found.remedies)
     return f"{found.headline} The least harmful one is shown.", in_form_words(
         f"{found.conflict} {remedies}".strip()
@@ -127,6 +127,7 @@ def schedules_sheet(review: Review) -> Sheet:
     rows = []
     for place, candidate in enumerate(review.candidates.values()):
         schedule, (name, mark) = candidate.schedule, _name_and_mark(candidate)
+        name = candidate.title if candidate.recommended and not review.plan.feasible else name
         gap = (
             Cell("–", math.inf)
             if math.isnan(candidate.gap)

@@ -14,7 +14,7 @@ from floodctl.gui.state.picture import Picture, Trace, bundle, padded, through
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
 from floodctl.search.algorithms import load
 from floodctl.validation.indicators import igd
-from floodctl.validation.problems.fronts import true_front
+from floodctl.validation.problems.fronts import gauge, true_front
 from floodctl.validation.selection import demonstration
 
 WATCH_SECONDS = 6.0
@@ -114,6 +114,14 @@ class Validation:
         self.changed.emit()
 
 
+def _distance(trial: Trial, front: Floats, population: Floats) -> float:
+    """To a plane or sphere, along the ray from the origin. To any other front, to its nearest sample."""
+    norm = gauge(trial.problem, trial.objectives)
+    if norm is None:
+        return igd(front, population)
+    return float(np.linalg.norm(population - population / norm(population)[:, None], axis=1).mean())
+
+
 def _watch(trial: Trial, search: bool, task: Task) -> Frame:
     front = true_front(trial.problem, trial.objectives)
     problem, settings = demonstration(trial.problem, trial.objectives, trial.algorithm)
@@ -125,7 +133,7 @@ def _watch(trial: Trial, search: bool, task: Task) -> Frame:
 
     def frame() -> Frame:
         population = snapshot.population.objectives
-        distances.append((snapshot.evaluations, igd(front, population)))
+        distances.append((snapshot.evaluations, _distance(trial, front, population)))
         return frame_of(population, np.array(distances), snapshot.notes)
 
     began = None
