@@ -62,14 +62,14 @@ def route(
 
 def _given(scenario: "Scenario", source: "SeriesSource") -> tuple[str, "Model", "Schedule"]:
     from floodctl.files.reading.read import read_series
-    from floodctl.files.scenario.build import seconds_into, with_reading
+    from floodctl.files.scenario.build import with_reading
+    from floodctl.files.scenario.timing import offset_of
     from floodctl.planning.given import route_releases
 
     reading = read_series(source, Path(), scenario.units, want="outflow")
-    start = scenario.inflow.start
-    offset = seconds_into(reading.value, start) if start and reading.value.start else 0.0
+    offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
     try:
-        routed = route_releases(with_reading(scenario, "releases", reading), reading.value, offset)
+        routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)
     except InputError as error:
         raise InputError(f"{reading.name}: {error}") from None
     return f"The releases in {reading.name}, as {reading.value.kind} flows:", *routed

@@ -94,22 +94,19 @@ def _load(
     path: Path, at: str | None, level: float | None, discharge: float | None, inflow: Path | None
 ) -> "Scenario":
     from floodctl.files.scenario.build import build_scenario
-    from floodctl.files.scenario.document import parse_document, read_document
-    from floodctl.files.scenario.restart import restart
+    from floodctl.files.scenario.document import read_document
+    from floodctl.files.scenario.restart import restart, with_flood
 
     document, origin = read_document(path), str(path)
-    source = document.flood.inflow
+    source = None
     if inflow is not None:
-        source = source.model_copy(update={"file": str(inflow.resolve()), "text": None})
-    if at is not None:
-        if level is None:
-            raise InputError("--restart-at needs --start-level, the level that was observed at that time.")
-        document = restart(document, path.parent, origin, at, level, discharge, source)
+        source = document.flood.inflow.model_copy(update={"file": str(inflow.resolve()), "text": None})
+    if at is None:
+        document = with_flood(document, path.parent, origin, level, discharge, source)
+    elif level is None:
+        raise InputError("--restart-at needs --start-level, the level that was observed at that time.")
     else:
-        data = document.as_data()
-        given = {"start_level": level, "start_discharge": discharge, "inflow": source}
-        data["flood"] |= {key: value for key, value in given.items() if value is not None}
-        document = parse_document(data, origin)
+        document = restart(document, path.parent, origin, at, level, discharge, source)
     return build_scenario(document, path.parent, origin)
 
 

@@ -63,6 +63,7 @@ class _Series(BaseModel):
     kind: Kind
     start: str | None
     members: tuple[str, ...]
+    elapsed: float = 0.0
 
 
 class _Search(BaseModel):
@@ -159,7 +160,10 @@ def as_saved_run(decision: Decision) -> bytes:
         input_warnings=scenario.warnings,
         series={
             key: _Series(
-                kind=table.kind, start=table.start.isoformat() if table.start else None, members=table.members
+                kind=table.kind,
+                start=table.start.isoformat() if table.start else None,
+                members=table.members,
+                elapsed=table.elapsed,
             )
             for key, table in tables.items()
             if isinstance(table, Hydrograph)
@@ -300,7 +304,9 @@ def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:
     start = None if series.start is None else datetime.fromisoformat(series.start)
     if series.members and len(series.members) != len(arrays[key]):
         raise ValueError(f"the members of {key} do not fit their names")
-    return Hydrograph(arrays[f"{key}_seconds"][0], arrays[key], series.kind, start, series.members)
+    return Hydrograph(
+        arrays[f"{key}_seconds"][0], arrays[key], series.kind, start, series.members, series.elapsed
+    )
 
 
 def _with_tables(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from floodctl.planning.caveats import caveats
 from floodctl.planning.conventional import conventional_schedule, safe_discharge
 from floodctl.planning.fan import Fan, fan_of
 from floodctl.planning.limits import LIMITS
@@ -9,7 +10,7 @@ from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.model import Model
 from floodctl.planning.plan import Plan
 from floodctl.planning.schedule import Schedule
-from floodctl.planning.summary import describe_proof, extrapolation_warnings, summarise
+from floodctl.planning.summary import describe_proof, summarise
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +73,7 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     threshold, origin = safe_discharge(scenario)
     broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].key for breach in schedule.breaches))
     return (
-        f"The conventional rule, holding {flow.text(threshold)} ({origin}), would reach "
+        f"The conventional rule, passing inflow up to {flow.text(threshold)} ({origin}), would reach "
         f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
         + (f", and break {broken}." if broken else ".")
     )
@@ -84,8 +85,6 @@ def brief_routing(what: str, model: Model, schedule: Schedule) -> tuple[str, Fan
     lines = [scenario.name, what, *aligned(summarise(model, schedule, None)[1:]), ""]
     lines += [breach.describe(scenario) for breach in schedule.breaches] or ["Every limit is kept."]
     if fan.is_ensemble:
-        lines.append(fan.describe())
-    lines += [
-        f"Warning: {warning}" for warning in (*scenario.warnings, *extrapolation_warnings(model, schedule))
-    ]
+        lines.append(f"That is for the inflow at a risk of {100 * (scenario.risk or 0):g}%. {fan.describe()}")
+    lines += [f"Warning: {warning}" for warning in (*scenario.warnings, *caveats(model, schedule))]
     return "\n".join(lines), fan

@@ -48,7 +48,7 @@ def build_corridor(model: Model, ceiling: float) -> Corridor:
     gates = _outlet_edges(model)
     chains: list[Floats] = []
     for step in reversed(range(model.grid.steps)):
-        bounds = (least[step] - 1e-12 * widest, most[step] + 1e-12 * widest)
+        bounds = (least[step] - 1e-12 * model.flow_scale, most[step] + 1e-12 * widest)
         # With no future left, as in a flood that cannot be held, keep what can be kept in this step.
         for future, low, high, edges in (
             (after, model.min_volume - margin, top + margin, gates),

@@ -1,15 +1,19 @@
 """When no schedule keeps every limit: which fail, what would be enough, and what does least harm."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from floodctl.planning.exact import relaxed_discharge
+from floodctl.planning.exact import chosen_levels, constant_discharges, relaxed_discharge
 from floodctl.planning.follow import Follower
+from floodctl.planning.front import trace_front
 from floodctl.planning.limits import LIMITS
+from floodctl.planning.linear import SolverError
 from floodctl.planning.model import Model
-from floodctl.planning.program import Program, is_convex
-from floodctl.planning.remedies import constant_discharges, find_remedies, least_excess
+from floodctl.planning.program import SLACK, Program, is_convex
+from floodctl.planning.regions import choose
+from floodctl.planning.remedies import find_remedies, least_excess
 from floodctl.planning.schedule import Schedule, route_schedule
 from floodctl.planning.steady import add_end_miss, add_moves, route_solution
 
@@ -73,9 +77,7 @@ def least_harmful(model: Model) -> Schedule:
     if ideal is not None and is_convex(model) and not model.has_spillway and not _breaks(ideal, "outlet"):
         return ideal
     # The envelopes promise more than the real curves give, so start from what can really be run.
-    wanted = [constant_discharges(model)]
-    if ideal is not None:
-        wanted.append(relaxed_discharge(program))
+    wanted = [*([] if ideal is None else [relaxed_discharge(program)]), constant_discharges(model)]
     follower = Follower(replace(model, max_volume=max(model.max_volume, float(model.unreleased.max()))))
     found = [route_schedule(model, releases) for releases in follower(np.column_stack(wanted)).releases.T]
     for _ in range(3):
@@ -98,13 +100,24 @@ def _harm(model: Model, schedule: Schedule) -> tuple[float, ...]:
 
 
 def _defend(program: Program) -> Schedule | None:
-    """Then the least peak flow, and steadied. A later stage that fails leaves the earlier answer."""
-    stages = [
+    """Then weigh the peaks as for any flood, and steady. A stage that fails leaves the earlier answer."""
+    limits = [
         part[name] for name in LIMITS if name in program.worst for part in (program.worst, program.excess)
     ]
-    stages += [program.peak_flow, add_end_miss(program), add_moves(program)]
-    solved = [program.settle(columns) is not None for columns in stages if len(columns)]
-    return route_solution(program) if any(solved) else None
+    if not [columns for columns in limits if program.settle(columns) is not None]:
+        return None
+    with suppress(SolverError):
+        if (front := trace_front(program)) is not None:
+            levels = chosen_levels(program.model, front)
+            choice = choose(
+                program.model.scenario, front, np.column_stack((levels, front.least_flow(levels)))
+            )
+            program.cap_peaks(
+                front.curve.volume(float(levels[choice.recommended])) + SLACK * program.volume_unit
+            )
+    for columns in filter(len, (program.peak_flow, add_end_miss(program), add_moves(program))):
+        program.settle(columns)
+    return route_solution(program)
 
 
 def _conflicting(program: Program) -> list[str]:

@@ -23,6 +23,7 @@ from floodctl.planning.follow import Followed, Follower
 from floodctl.planning.front import Front
 from floodctl.planning.model import Model
 from floodctl.planning.scenario import Encoding
+from floodctl.reservoir.grid import SAME_TIME
 from floodctl.search.problem import Problem
 
 OPERATORS: dict[str, float | str | bool] = {"variation": "de", "de_crossover": 0.5, "mutation_index": 3.0}
@@ -82,12 +83,11 @@ def local_inflow_met(model: Model) -> Floats:
     if channel is None or point is None:
         return room
     river = replace(channel, initial_flow=0.0)
-    middles = (channel.seconds[:-1] + channel.seconds[1:]) / 2
-    arrivals = np.searchsorted(middles, grid.boundaries + point.lag + point.storage_time)
-    arrivals = np.minimum(arrivals, len(middles) - 1)
+    arrivals = grid.boundaries[:-1] + point.lag + point.storage_time
+    first_periods = np.searchsorted(channel.seconds[:-1], arrivals + SAME_TIME) - 1
     for damping in (1.0, *[0.5] * _SHARPENINGS):
         uncovered = river.flows(-room[grid.step_of, None])[:, 0]
-        room += damping * np.maximum.reduceat(uncovered, arrivals)[:-1]
+        room += damping * np.maximum.reduceat(uncovered, first_periods)
     return room
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.encoding import local_inflow_met
 from floodctl.planning.follow import Follower
 from floodctl.planning.front import Front
@@ -18,6 +19,7 @@ _CHORD_TOLERANCE = 2e-5
 """Straight lines between the schedules are this close to the front, as a share of the flow."""
 
 _PER_REGION = 21
+_POLISHES = 5
 
 
 def chosen_levels(model: Model, front: Front) -> Floats:
@@ -33,6 +35,9 @@ def chosen_levels(model: Model, front: Front) -> Floats:
         shortfall = (outline - a) / np.maximum(r - a, 1e-9 * front.span)
         middle = np.interp(0.0, shortfall[:, 0] - shortfall[:, 1], outline[:, 0])
         levels += [np.linspace(low, high, _PER_REGION), np.array([a[0], r[0], middle, *at_flows])]
+    for hoped in (wish.aspiration for wish in model.scenario.wishes):
+        at_flow = np.interp(-(hoped.discharge or 0.0), -outline[:, 1], outline[:, 0])
+        levels.append(np.array([at_flow if hoped.level is None else hoped.level]))
     if model.scenario.flood_limit_level is not None:
         levels.append(np.array([model.scenario.flood_limit_level]))
     return np.unique(np.clip(np.concatenate(levels), lowest, highest))
@@ -42,16 +47,21 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
     """For each level, from the highest down, what was found there that keeps the limits.
 
     Where the problem is not convex, the relaxation's schedule cannot be run as it is. It is made
-    runnable, as is simply releasing all that the bound allows, and the better is improved locally.
+    runnable, and set beside constant discharges and the conventional rule; the best is improved locally.
     """
     program = Program(model).relax()
     follower = None if front.exact else Follower(model)
     local = local_inflow_met(model)
+    plain = (
+        []
+        if follower is None
+        else [conventional_schedule(model), *_runnable(follower, constant_discharges(model))]
+    )
     for volume in front.curve.volume(levels)[::-1].tolist():
         if follower is not None:
             program.relax(volume)
         program.cap_peaks(max(volume, float(front.volumes[0])))
-        least = program.minimise(program.peak_flow)
+        least = program.attempt(program.peak_flow)
         if least is None:
             yield []
         elif follower is None:
@@ -59,9 +69,26 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
         else:
             bound = front.least_flow(front.curve.level(np.array([volume])))
             wanted = np.column_stack((relaxed_discharge(program), bound - local))
-            runnable = [route_schedule(model, releases) for releases in follower(wanted).releases.T]
-            kept = [schedule for schedule in runnable if not schedule.breaches]
-            yield [_polished(model, min(kept, key=front.gap_percent))] if kept else []
+            tried = [*_runnable(follower, wanted), *(s for s in plain if s.peak_volume <= volume)]
+            kept = [schedule for schedule in tried if not schedule.breaches]
+            below = [
+                schedule for schedule in kept if schedule.peak_volume <= volume + 1e-6 * program.volume_unit
+            ]
+            best = {
+                min(kept, key=front.gap_percent, default=None),
+                min(below, key=lambda s: s.peak_flow, default=None),
+            }
+            yield [_polished(model, schedule) for schedule in kept if schedule in best]
+
+
+def constant_discharges(model: Model) -> Floats:
+    """A column for each of a range of discharges to want throughout, from none to wide open."""
+    flows = np.append(np.linspace(0, min(2 * model.flow_scale, model.safe_flow), 40), np.inf)
+    return np.tile(flows, (model.grid.steps, 1))
+
+
+def _runnable(follower: Follower, wanted: Floats) -> list[Schedule]:
+    return [route_schedule(follower.model, releases) for releases in follower(wanted).releases.T]
 
 
 def relaxed_discharge(program: Program) -> Floats:
@@ -73,12 +100,15 @@ def relaxed_discharge(program: Program) -> Floats:
 
 
 def _polished(model: Model, schedule: Schedule) -> Schedule:
-    program = Program(model).restrict(schedule)
-    program.cap_peaks(schedule.peak_volume)
-    if program.minimise(program.peak_flow) is None:
-        return schedule
-    better = route_solution(program)
-    return schedule if better.breaches else better
+    for _ in range(_POLISHES):
+        program = Program(model).restrict(schedule)
+        program.cap_peaks(schedule.peak_volume)
+        if program.attempt(program.peak_flow) is None or (better := route_solution(program)).breaches:
+            break
+        schedule, gain = better, schedule.peak_flow - better.peak_flow
+        if gain < 1e-3 * schedule.peak_flow:
+            break
+    return schedule
 
 
 def _corners(outline: Floats, negligible_flow: float) -> Floats:

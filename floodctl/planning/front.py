@@ -18,9 +18,11 @@ _TOLERANCE = 1e-6
 """Samples are added until the front is pinned to this share of its flow, so a gap is good to 0.0001%."""
 
 _MAX_ROUNDS = 16
-_BOUND_SAMPLES = 48
-_CAP_SAMPLES = 1500
-_BISECTIONS = 8
+_BOUND_EFFORT = 6000
+"""Samples of a bound, times grid times."""
+
+_CAP_SAMPLES = 2500
+_BISECTIONS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,17 +86,21 @@ class Front:
 def prove_front(model: Model) -> Front | None:
     """None if it is proven that no schedule keeps the limits."""
     program = Program(model).relax()
-    least = program.minimise(program.peak_flow)
-    if least is None:
-        return None
-    program.cap_peaks(flow=(least + SLACK) * program.flow_unit)
-    highest = _peak_volume(program)
-    program.cap_peaks()
-    lowest = min(_peak_volume(program), highest)
-    last = (highest, least * program.flow_unit, 0.0)
     if is_convex(model):
-        return _front(model, _pin(program, lowest, last), exact=True)
-    return _bound(model, _sweep(program, lowest, last))
+        return trace_front(program)
+    caps = np.geomspace(1e-3 * model.flow_scale, 2 * model.flow_scale, _CAP_SAMPLES)
+    caps = np.append(caps if model.channel is None else [], np.inf)
+    reached = least_peak_volumes(model, caps)
+    if reached[-1] > model.max_volume + _margin(model) or (ends := _ends(program)) is None:
+        return None
+    lowest = min(max(ends[0], float(reached[-1])), model.max_volume)
+    return _bound(model, _sweep(program, lowest, ends[1]), caps, reached)
+
+
+def trace_front(program: Program) -> Front | None:
+    """The exact front of a program as it stands."""
+    ends = _ends(program)
+    return None if ends is None else _front(program.model, _pin(program, *ends), exact=True)
 
 
 Sample = tuple[float, float, float]
@@ -103,6 +109,21 @@ Sample = tuple[float, float, float]
 def _front(model: Model, samples: list[Sample], exact: bool) -> Front:
     volumes, flows, slopes = np.array(samples).T
     return Front(model.scenario.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
+
+
+def _margin(model: Model) -> float:
+    return 1e-8 * max(abs(model.max_volume), abs(model.min_volume))
+
+
+def _ends(program: Program) -> tuple[float, Sample] | None:
+    """The lowest peak volume, and the sample with the least flow."""
+    least = program.minimise(program.peak_flow)
+    if least is None:
+        return None
+    program.cap_peaks(flow=(least + SLACK) * program.flow_unit)
+    highest = _peak_volume(program)
+    program.cap_peaks()
+    return min(_peak_volume(program), highest), (highest, least * program.flow_unit, 0.0)
 
 
 def _peak_volume(program: Program) -> float:
@@ -158,9 +179,10 @@ def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
     """From the top down, as the envelopes grow tighter. A level proven out of reach ends it."""
     model = program.model
     top = max(min(model.max_volume, float(model.unreleased.max())), last[0])
-    volumes = np.union1d(np.linspace(lowest, top, _BOUND_SAMPLES), [last[0], model.spillway.volumes[0]])
+    count = int(np.clip(_BOUND_EFFORT // len(model.grid.seconds), 10, 48))
+    volumes = np.union1d(np.linspace(lowest, max(top, lowest), count), [last[0], model.spillway.volumes[0]])
     samples = [(model.max_volume, last[1], 0.0)]
-    for volume in volumes[(volumes >= lowest) & (volumes <= top)][::-1].tolist():
+    for volume in volumes[(volumes >= lowest) & (volumes <= max(top, lowest))][::-1].tolist():
         if (sample := _sample(program.relax(volume), volume)) is None:
             return _lowest_reach(model, volume, samples[-1]) + samples[::-1]
         samples.append(sample)
@@ -179,14 +201,9 @@ def _lowest_reach(model: Model, out_of_reach: float, reached: Sample) -> list[Sa
     return [(out_of_reach, samples[0][1], 0.0), *samples[:-1]]
 
 
-def _bound(model: Model, samples: list[Sample]) -> Front | None:
+def _bound(model: Model, samples: list[Sample], caps: Floats, reached: Floats) -> Front:
     """Join the program's bound with the floor's, from the lowest volume to where it stops falling."""
-    caps = np.geomspace(max(samples[-1][1], 1e-3 * model.flow_scale), 2 * model.flow_scale, _CAP_SAMPLES)
-    caps = np.append(caps if model.channel is None else [], np.inf)
-    reached = least_peak_volumes(model, caps)
-    margin = 1e-8 * max(abs(model.max_volume), abs(model.min_volume))
-    if reached[-1] > model.max_volume + margin:
-        return None
+    margin = _margin(model)
     # To stay below what a cap reaches, a schedule must exceed that cap.
     higher = reached > reached[-1] + 2 * margin
     floors = zip(np.minimum(reached[higher] - margin, model.max_volume), caps[higher], strict=True)

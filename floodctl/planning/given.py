@@ -6,12 +6,14 @@ import numpy as np
 
 from floodctl.errors import InputError
 from floodctl.planning.checks import check_covers
+from floodctl.planning.limits import Checks, breaches_in
 from floodctl.planning.model import Model, build_model
 from floodctl.planning.scenario import Scenario
 from floodctl.planning.schedule import Schedule, route_schedule
 from floodctl.reservoir.curves import Rating
 from floodctl.reservoir.grid import make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import HOUR
 
 
 def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> tuple[Model, Schedule]:
@@ -30,7 +32,35 @@ def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> t
     else:
         boundaries = make_grid(scenario.inflow.seconds, releases.seconds).seconds
     model = build_model(scenario, boundaries)
-    return model, route_schedule(model, np.diff(releases.cumulative(boundaries)[0]) / np.diff(boundaries))
+    schedule = route_schedule(model, np.diff(releases.cumulative(boundaries)[0]) / np.diff(boundaries))
+    return (model, schedule) if releases.kind == "mean" else _judged_by_readings(model, schedule, releases)
+
+
+def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) -> tuple[Model, Schedule]:
+    """Means are right for the water balance, but hide the peaks and slopes of an instant release."""
+    scenario, grid = model.scenario, model.grid
+    flows = releases.flow_at(grid.seconds)[0]
+    rise, fall = (
+        grid.lengths / HOUR * (np.inf if rate is None else rate)
+        for rate in (scenario.max_rise, scenario.max_fall)
+    )
+    capacity = np.inf if model.outlet is None else model.outlet.at(schedule.volumes)
+    checks: Checks = {
+        "outlet": (grid.seconds, flows - capacity, capacity),
+        "max_discharge": (grid.seconds, flows - scenario.max_discharge, scenario.max_discharge),
+        "min_discharge": (grid.seconds, scenario.min_discharge - flows, scenario.min_discharge),
+        "max_rise": (grid.seconds[:-1], np.diff(flows) - rise, rise),
+        "max_fall": (grid.seconds[:-1], -np.diff(flows) - fall, fall),
+    }
+    others = (breach for breach in schedule.breaches if breach.limit not in checks)
+    highest = scenario.units.flow.text(float(flows.max()))
+    warning = (
+        f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
+    )
+    return (
+        replace(model, scenario=replace(scenario, warnings=(*scenario.warnings, warning))),
+        replace(schedule, breaches=(*breaches_in(model, checks), *others)),
+    )
 
 
 def route_level_pool(scenario: Scenario, rating: Rating) -> tuple[Model, Schedule]:

@@ -63,6 +63,10 @@ class Breach:
         return f"{limit.key} is broken {when}: {what}."
 
 
+Checks = dict[str, tuple[Floats, Floats, Floats | float]]
+"""By limit: some times, by how much the limit is passed at each, and the limit itself."""
+
+
 def find_breaches(
     model: Model, releases: Floats, volumes: Floats, levels: Floats, downstream: Floats | None
 ) -> tuple[Breach, ...]:
@@ -70,8 +74,7 @@ def find_breaches(
     starts, end = grid.boundaries[:-1], grid.seconds[-1:]
     change = np.diff(releases, prepend=model.start_release)
     low, high = scenario.end_level or (-np.inf, np.inf)
-    # Each check is (times, by how much the limit is passed, the limit).
-    checks: dict[str, tuple[Floats, Floats, Floats | float]] = {
+    checks: Checks = {
         "fixed": (starts, np.nan_to_num(np.abs(releases - model.fixed)), model.fixed),
         "max_discharge": (starts, releases - scenario.max_discharge, scenario.max_discharge),
         "max_rise": (starts, change - model.rise, model.rise),
@@ -88,6 +91,10 @@ def find_breaches(
         checks["outlet"] = (times, releases[grid.step_of] - capacity, capacity)
     if model.channel is not None and downstream is not None:
         checks["safe_flow"] = (model.channel.seconds[:-1], downstream - model.safe_flow, model.safe_flow)
+    return breaches_in(model, checks)
+
+
+def breaches_in(model: Model, checks: Checks) -> tuple[Breach, ...]:
     flow_tolerance = FLOW_TOLERANCE * model.flow_scale
     found = []
     for name in (name for name in LIMITS if name in checks):

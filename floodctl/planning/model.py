@@ -56,7 +56,8 @@ class Model:
     @cached_property
     def flow_scale(self) -> float:
         """A typical large flow, against which rounding is judged."""
-        return max(float(np.abs(self.inflow).max()), 1e-3 * self.scenario.max_discharge, 1e-6)
+        emptying = (self.max_volume - self.min_volume) / float(self.grid.seconds[-1])
+        return max(float(np.abs(self.inflow).max()), 1e-3 * min(self.scenario.max_discharge, emptying), 1e-6)
 
     @property
     def has_spillway(self) -> bool:

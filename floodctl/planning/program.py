@@ -5,6 +5,7 @@ optimum is a proven lower bound, and the true optimum if the problem is convex. 
 to where the curves are known around one schedule, so that every solution can really be run.
 """
 
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from floodctl.arrays import Floats, Ints
 from floodctl.planning import envelope
-from floodctl.planning.linear import LinearProgram
+from floodctl.planning.linear import LinearProgram, SolverError
 from floodctl.planning.model import Model
 from floodctl.planning.schedule import Schedule
 from floodctl.reservoir.channel import Channel
@@ -87,9 +88,15 @@ class Program:
             least = self.lp.minimise(columns)
         return least
 
+    def attempt(self, columns: Ints) -> float | None:
+        """The same, where None need not be a proof: the solver may have given up."""
+        with suppress(SolverError):
+            return self.minimise(columns)
+        return None
+
     def settle(self, columns: Ints) -> float | None:
         """Minimise, and hold the sum there for all that follows."""
-        least = self.minimise(columns)
+        least = self.attempt(columns)
         if least is not None:
             rows = np.zeros(len(columns), np.int64)
             self.lp.add_entries(1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK)
@@ -175,7 +182,8 @@ class Program:
             lp.add_rows([*terms, (-1.0, leaving[1:])], 0.0, 0.0)
         most_local = np.full(count + 1, -np.inf)
         np.maximum.at(most_local, channel.arriving, channel.local)
-        arriving, room = sections[-1], -most_local / self.flow_unit
+        used = np.isfinite(most_local)
+        arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
         lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
         self._limit("safe_flow", [(1.0, arriving)], room + self.model.safe_flow / self.flow_unit)
 

@@ -16,6 +16,7 @@ BAND = 5.0
 _BAND_SHARE = 1 / 6
 """In a smaller reservoir, this share of the range of levels. At the paper's Ankang that is also 5 m."""
 
+_OVERLAP = 0.05
 _ROUNDING = 1e-7
 
 
@@ -46,8 +47,8 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     scores = achievement(peaks, regions[0], span)
     flow, limit = scenario.flow_name, scenario.flood_limit_level
     if scenario.wishes:
-        which = "your" if len(regions) == 1 else "your first"
-        rule = f"it goes furthest from {which} reservation toward the aspiration, in both peaks alike"
+        rule, scores = _for_wish(scenario, front, peaks, scores)
+        inside[0][np.argmin(scores)] |= bool(np.isinf(scores).any())
     else:
         rule = f"it is the most even compromise between peak level and {flow} among the preferred"
     if not scenario.wishes and limit is not None:
@@ -61,12 +62,30 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
             )
     recommended = int(np.argmin(np.where(inside[0], scores, np.inf)))
     outcomes = tuple(
-        _outcome(peaks, region, front)
-        if len(regions) == 1
-        else f"Region {n}: {_outcome(peaks, region, front)}"
-        for n, region in enumerate(regions if scenario.wishes else (), start=1)
+        f"Region {n}: " * (len(regions) > 1) + outcome
+        for n, wish in enumerate(scenario.wishes, start=1)
+        if (outcome := _outcome(peaks, wish, front))
     )
     return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, outcomes)
+
+
+def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -> tuple[str, Floats]:
+    """The rule, and each schedule's score. Who hopes for just one figure gets it, if it is acceptable."""
+    wish, your = scenario.wishes[0], "your" if len(scenario.wishes) == 1 else "your first"
+    meets = _meet(peaks, wish.aspiration, front) & _meet(peaks, wish.reservation, front)
+    if (wish.aspiration.level is None) != (wish.aspiration.discharge is None) and meets.any():
+        column, name = (0, "peak level") if wish.aspiration.level is None else (1, scenario.flow_name)
+        return f"it has the least {name} of those that meet {your} aspiration", np.where(
+            meets, peaks[:, column], np.inf
+        )
+    worst = "the worst of each peak" if wish.reservation == Point() else f"{your} reservation"
+    best = "the best of each peak" if wish.aspiration == Point() else "the aspiration"
+    return f"it goes furthest from {worst} toward {best}, in both peaks alike", scores
+
+
+def _meet(peaks: Floats, point: Point, front: Front) -> Bools:
+    """In the figures that the point gives."""
+    return np.asarray((peaks <= _filled(point, np.full(2, np.inf)) + _ROUNDING * front.span).all(axis=1))
 
 
 def _filled(point: Point, otherwise: Floats) -> Floats:
@@ -78,6 +97,9 @@ def _complete(wish: Wish, front: Front) -> Preference:
     """What is left open is the front's ideal or nadir, but never on the wrong side of the other point."""
     aspiration = _filled(wish.aspiration, np.minimum(front.ideal, _filled(wish.reservation, front.ideal)))
     reservation = _filled(wish.reservation, np.maximum(front.nadir, aspiration))
+    if (wish.aspiration.level is None) != (wish.aspiration.discharge is None):
+        # The region reaches a little past a lone hoped-for figure, so that some schedule meets it.
+        aspiration = np.minimum(aspiration, np.maximum(aspiration - _OVERLAP * front.span, front.ideal))
     radius = None
     if wish.radius is not None:
         radius = _filled(wish.radius, derived_radius(Preference(aspiration, reservation), front.span))
@@ -119,25 +141,25 @@ def _inside(peaks: Floats, region: Preference, span: Floats) -> Bools:
     return inside
 
 
-def _outcome(peaks: Floats, region: Preference, front: Front) -> str:
-    """ "Cannot" is said only where it is proven."""
-    slack = _ROUNDING * front.span
+def _outcome(peaks: Floats, wish: Wish, front: Front) -> str:
+    """Of the points that were given. That one cannot be met is said only where it is proven."""
 
-    def met(point: Floats) -> bool:
-        return bool((peaks <= point + slack).all(axis=1).any())
+    def verdict(point: Point) -> str | None:
+        if point == Point():
+            return None
+        if _meet(peaks, point, front).any():
+            return "can be met"
+        level, flow = _filled(point, np.array([front.nadir[0], np.inf])) + _ROUNDING * front.span
+        proven = level < front.ideal[0] or flow < front.least_flow(np.array([level]))[0]
+        return "cannot be met" if proven else "is met by no schedule that was found"
 
-    def impossible(point: Floats) -> bool:
-        too_low = point[0] < front.ideal[0] - slack[0]
-        return bool(too_low or point[1] < front.least_flow(point[:1])[0] - slack[1])
-
-    if met(region.aspiration):
-        return "Your aspiration can be met; the preferred schedules do at least as well."
-    if met(region.reservation):
-        if impossible(region.aspiration):
-            return "Your aspiration cannot be met; your reservation can."
-        return "No schedule that meets your aspiration was found; your reservation can be met."
-    if impossible(region.reservation):
+    hoped, accepted = verdict(wish.aspiration), verdict(wish.reservation)
+    if hoped == accepted == "cannot be met":
         return (
             "Neither your aspiration nor your reservation can be met; the preferred schedules come nearest."
         )
-    return "No schedule that meets your reservation was found; the preferred schedules come nearest."
+    if hoped is None or accepted not in (None, "can be met"):
+        return f"Your reservation {accepted}." if accepted else ""
+    if accepted is None or hoped == accepted:
+        return f"Your aspiration {hoped}."
+    return f"Your aspiration {hoped}; your reservation can{'' if hoped == 'cannot be met' else ' be met'}."

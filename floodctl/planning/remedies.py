@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodctl.arrays import Floats
+from floodctl.planning.exact import constant_discharges
 from floodctl.planning.follow import Follower
 from floodctl.planning.limits import LIMITS
 from floodctl.planning.model import Model, build_model
@@ -24,7 +24,7 @@ def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
     """In an elastic program, how far one limit must give while the others in `kept` hold."""
     for other, worst in program.worst.items():
         program.lp.bound(worst, upper=0.0 if other in kept and other != name else np.inf)
-    return program.minimise(program.worst[name])
+    return program.attempt(program.worst[name])
 
 
 def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
@@ -51,12 +51,6 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
                 model.scenario, name, amount, exact=amount <= needed * (1 + 1e-6) + 1e-6
             )
     return remedies
-
-
-def constant_discharges(model: Model) -> Floats:
-    """A column for each of a range of discharges to want throughout, from none to wide open."""
-    flows = np.append(np.linspace(0, min(2 * model.flow_scale, model.safe_flow), 40), np.inf)
-    return np.tile(flows, (model.grid.steps, 1))
 
 
 def moved(scenario: Scenario, name: str, amount: float) -> Scenario:

@@ -8,6 +8,7 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.planning import diagnosis
+from floodctl.planning.caveats import caveats
 from floodctl.planning.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.exact import chosen_levels, exact_schedules
 from floodctl.planning.follow import Follower
@@ -19,7 +20,6 @@ from floodctl.planning.regions import Choice, choose, preferences
 from floodctl.planning.scenario import Scenario
 from floodctl.planning.schedule import Schedule, peaks, route_schedule
 from floodctl.planning.steady import Steadier, no_worse
-from floodctl.planning.summary import extrapolation_warnings
 from floodctl.search.algorithms import load
 from floodctl.search.problem import Settings
 
@@ -162,6 +162,7 @@ def _assemble(
 ) -> Plan:
     gaps = tuple(front.gap_percent(schedule) for schedule in found)
     choice = choose(model.scenario, front, peaks(found))
+    warnings += caveats(model, found[choice.recommended])
     if record.stopped:
         warnings.append("The run was stopped early; these are the best schedules so far.")
     elif front.exact and gaps[choice.recommended] > _LARGE_GAP:
@@ -183,6 +184,6 @@ def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -
         (float("nan"),),
         Choice((False,), 0, diagnosis.RULE),
         record,
-        (*model.scenario.warnings, *extrapolation_warnings(model, schedule)),
+        (*model.scenario.warnings, *caveats(model, schedule)),
         diagnosis.diagnose(model, schedule, proven=front is None),
     )

@@ -8,7 +8,6 @@ import numpy as np
 
 from floodctl.arrays import Ints
 from floodctl.planning.limits import FLOW_TOLERANCE, LEVEL_TOLERANCE
-from floodctl.planning.linear import SolverError
 from floodctl.planning.model import Model
 from floodctl.planning.program import Program, is_convex
 from floodctl.planning.schedule import Schedule, route_schedule
@@ -27,16 +26,13 @@ class Steadier:
         for margin in (0.0, 1e-8):
             volume = schedule.peak_volume + margin * moving.volume_unit
             flow = schedule.peak_flow + margin * moving.flow_unit
-            try:
-                if len(miss):
-                    ending.cap_peaks(volume, flow)
-                    if (nearest := ending.minimise(miss)) is None:
-                        continue
-                    moving.lp.bound(moving_miss, upper=nearest + margin)
-                moving.cap_peaks(volume, flow)
-                if moving.minimise(moves) is None:
+            if len(miss):
+                ending.cap_peaks(volume, flow)
+                if (nearest := ending.attempt(miss)) is None:
                     continue
-            except SolverError:
+                moving.lp.bound(moving_miss, upper=nearest + margin)
+            moving.cap_peaks(volume, flow)
+            if moving.attempt(moves) is None:
                 continue
             steadied = route_solution(moving)
             if not steadied.breaches and no_worse(self.model, steadied, schedule):

@@ -60,28 +60,12 @@ def describe_proof(front: Front) -> str:
     )
 
 
-def extrapolation_warnings(model: Model, schedule: Schedule) -> list[str]:
-    scenario, unit = model.scenario, model.scenario.units.level
-    warnings = [
-        f"The level reaches {unit.text(level)}, beyond the level–volume curve, whose end was extended "
-        "in a straight line."
-        for level in (float(schedule.levels.min()), schedule.peak_level)
-        if not scenario.curve.covers(level)
-    ]
-    if scenario.spillway is not None and schedule.peak_level > scenario.spillway.levels[-1]:
-        warnings.append(
-            "The level rises above the spillway table, whose end was extended in a straight line."
-        )
-    return warnings
-
-
 def _next_release(model: Model, schedule: Schedule) -> tuple[str, str]:
     """Fixed steps at the start are made or decided already; the operator needs the first free one."""
     scenario, boundaries = model.scenario, model.grid.boundaries
     step = int(np.argmax(np.isnan(model.fixed)))
-    moved = (
-        np.abs(schedule.releases[step:] - schedule.releases[step]) > 10 * FLOW_TOLERANCE * model.flow_scale
-    )
+    shown = np.array([scenario.units.flow.number(release) for release in schedule.releases[step:].tolist()])
+    moved = shown != shown[0]
     until = boundaries[step + int(np.argmax(moved))] if moved.any() else boundaries[-1]
     release = scenario.units.flow.text(float(schedule.releases[step]))
     if step == 0:

@@ -8,11 +8,10 @@ import numpy as np
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
 from floodctl.errors import InputError
-from floodctl.reservoir.grid import Grid, count_steps, even_boundaries
+from floodctl.reservoir.grid import Grid, count_steps, make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
 
-MAX_CELLS = 200_000
-"""Periods at the control point."""
+MAX_CELLS = 20_000
 
 MAX_REACHES = 4
 """More would smooth a wave far less than K and x say, and leave the linear program ill-conditioned."""
@@ -35,9 +34,11 @@ class ControlPoint:
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """A control point laid out on a grid. Flows are means over the periods between `seconds`.
+    """A control point laid out on a grid. A flow is constant over each period between `seconds`.
 
-    The river itself is routed in equal cells, counted from 1; cell 0 is the steady flow before the
+    Periods end wherever a cell arrives or the local inflow is read, and `local` is its highest in each.
+
+    The river itself is routed in cells, counted from 1; cell 0 is the steady flow before the
     start. Cell `cells[i]` takes `shares[i]` of its flow from grid interval `intervals[i]`, and
     period j gets the flow of cell `arriving[j]`.
     After the schedule ends, the dam is taken to hold its last discharge, so that water which is
@@ -78,15 +79,14 @@ def stable_division(storage_time: float, weighting: float, interval: float) -> t
     """The fewest sub-reaches n, and the cell length Δt, with 2Kx/n ≤ Δt ≤ 2K(1 − x)/n.
 
     Only then is no Muskingum coefficient negative, so no flow ever needs clipping. Δt is the least
-    multiple of the interval that needs no more than `MAX_REACHES`. If no n suits that, Δt is K/n,
-    which always does.
+    multiple of the interval that needs no more than `MAX_REACHES`, or the greatest fraction of it
+    that is short enough. If no n suits that, Δt is K/n, which always does.
     """
-    if storage_time == 0:
-        return 0, interval
-    wedge = 2 * storage_time * weighting
+    wedge, prism = 2 * storage_time * weighting, 2 * storage_time * (1 - weighting)
     cell = interval * max(1, math.ceil(wedge / MAX_REACHES / interval - 1e-12))
+    cell /= math.ceil(cell / prism - 1e-12)
     reaches = max(1, math.ceil(wedge / cell - 1e-12))
-    if cell * reaches <= 2 * storage_time * (1 - weighting):
+    if reaches <= MAX_REACHES and cell * reaches <= prism * (1 + 1e-12):
         return reaches, cell
     reaches = min(math.ceil(storage_time / interval), MAX_REACHES)
     return reaches, storage_time / reaches
@@ -94,34 +94,42 @@ def stable_division(storage_time: float, weighting: float, interval: float) -> t
 
 def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
     """`initial_flow` is the dam's discharge before the start, with which the river is steady."""
-    interval = float(np.median(grid.lengths))
-    reaches, cell = stable_division(point.storage_time, point.weighting, interval)
-    count = count_steps(float(grid.seconds[-1]) + _TAIL * point.storage_time, cell)
-    # The local inflow keeps its own detail, however long a cell is.
-    parts = count_steps(cell, interval)
-    if count * parts + point.lag / interval > MAX_CELLS:
-        raise InputError(
-            f"stable routing needs {count * parts:,} periods of {cell / parts:.3g} s, past the limit of "
-            f'{MAX_CELLS:,}. Put a very short K into the lag (k = "0h"); with a very long K or lag, '
-            "use a longer step and a coarser inflow.",
-            "downstream.k",
-        )
-    departures = np.arange(count + 1) * cell
+    reaches, departures = _cells(point, grid)
     cuts = np.union1d(departures, grid.seconds[grid.seconds < departures[-1]])
     middles = (cuts[:-1] + cuts[1:]) / 2
-    before = even_boundaries(point.lag, interval)[:-1] if point.lag > 0 else np.empty(0)
-    seconds = np.concatenate((before, np.arange(count * parts + 1) * (cell / parts) + point.lag))
+    cells = np.maximum(np.searchsorted(departures, middles), 1)
+    arrivals = departures + point.lag
+    seconds = np.append(0.0, arrivals) if point.lag > 0 else arrivals
+    if point.local_inflow is not None:
+        seconds = make_grid(point.local_inflow.seconds, seconds).seconds
     return Channel(
         seconds=seconds,
-        arriving=np.append(np.zeros(len(before), np.int64), np.repeat(np.arange(1, count + 1), parts)),
-        cells=np.maximum(np.searchsorted(departures, middles), 1),
+        arriving=np.searchsorted(arrivals, (seconds[:-1] + seconds[1:]) / 2),
+        cells=cells,
         intervals=np.minimum(np.searchsorted(grid.seconds, middles) - 1, len(grid.lengths) - 1),
-        shares=np.diff(cuts) / cell,
+        shares=np.diff(cuts) / np.diff(departures)[cells - 1],
         reaches=reaches,
-        coefficients=_coefficients(point.storage_time / max(reaches, 1), point.weighting, cell),
+        coefficients=_coefficients(point.storage_time / max(reaches, 1), point.weighting, departures[1]),
         initial_flow=initial_flow,
-        local=_local_means(point.local_inflow, seconds),
+        local=_highest_local(point.local_inflow, seconds),
     )
+
+
+def _cells(point: ControlPoint, grid: Grid) -> tuple[int, Floats]:
+    """The sub-reaches, and the cells' edges. Where they can, cells fit into steps, and so blur no release."""
+    if point.storage_time == 0:
+        return 0, grid.seconds
+    usual, steps = float(np.median(grid.lengths)), np.diff(grid.boundaries)
+    step = max(float(steps[: max(len(steps) - 1, 1)].min()), usual / 16)
+    reaches, cell = stable_division(point.storage_time, point.weighting, step / count_steps(step, usual))
+    count = count_steps(float(grid.seconds[-1]) + _TAIL * point.storage_time, cell)
+    if count > MAX_CELLS:
+        raise InputError(
+            f"stable routing needs {count:,} cells of {cell:.3g} s, past the limit of {MAX_CELLS:,}. Put a "
+            'very short K into the lag (k = "0h"); with a very long one, use a longer step.',
+            "downstream.k",
+        )
+    return reaches, np.arange(count + 1, dtype=np.float64) * cell
 
 
 def _coefficients(storage_time: float, weighting: float, period: float) -> Floats:
@@ -130,13 +138,14 @@ def _coefficients(storage_time: float, weighting: float, period: float) -> Float
     return np.asarray(np.array([period - wedge, period + wedge, prism - period]) / (prism + period))
 
 
-def _local_means(local: Hydrograph | None, seconds: Floats) -> Floats:
-    """Past the end of its record, the local inflow stays at its last value."""
+def _highest_local(local: Hydrograph | None, seconds: Floats) -> Floats:
+    """In each period. Past the end of its record, the local inflow stays at its last value."""
     if local is None:
         return np.zeros(len(seconds) - 1)
-    recorded = np.minimum(seconds, local.duration)
-    volumes = local.cumulative(recorded)[0] + (seconds - recorded) * local.flows[0, -1]
-    return np.asarray(np.diff(volumes) / np.diff(seconds))
+    if local.kind == "mean":
+        return np.asarray(local.flow_at((seconds[:-1] + seconds[1:]) / 2)[0])
+    flows = local.flow_at(seconds)[0]
+    return np.asarray(np.maximum(flows[:-1], flows[1:]))
 
 
 @kernel

@@ -17,7 +17,8 @@ class Hydrograph:
 
     `seconds` rises from 0. `flows` has a row per member. An `instant` flow has a value per time
     and is linear between them; a `mean` flow has a value per period, so one fewer. `start` is the
-    clock at second 0, if there is a clock: naive, or with a fixed offset.
+    clock at second 0, if there is a clock: naive, or with a fixed offset. `elapsed` is where second 0
+    lies on the source's own axis, by which series with no clock are matched.
     """
 
     seconds: Floats
@@ -25,6 +26,7 @@ class Hydrograph:
     kind: Kind = "instant"
     start: datetime | None = None
     members: tuple[str, ...] = ()
+    elapsed: float = 0.0
 
     def __post_init__(self) -> None:
         if len(self.seconds) < 2 or self.seconds[0] != 0 or not np.all(np.diff(self.seconds) > 0):
@@ -61,7 +63,9 @@ class Hydrograph:
         inside = self.seconds[(self.seconds > first) & (self.seconds < last)]
         seconds = np.concatenate(([first], inside, [last]))
         flows = self.flow_at(seconds[1:] if self.kind == "mean" else seconds)
-        return replace(self, seconds=seconds - first, flows=flows, start=self.clock(first))
+        return replace(
+            self, seconds=seconds - first, flows=flows, start=self.clock(first), elapsed=self.elapsed + first
+        )
 
     def scaled(self, factor: float) -> "Hydrograph":
         return replace(self, flows=self.flows * factor)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.cli.running import run
+from tests.cli.test_solve import edited
 
 
 def routed(folder, curve, inflow, start_level, *flags, step="1h"):
@@ -74,3 +75,21 @@ def test_with_no_releases_the_conventional_rule_is_routed(tmp_path):
     status, text = run("route", "--example", "ankang", "--safe-discharge", 16_000, "--out", tmp_path)
     assert (status, "Every limit is kept" in text) == (0, True)
     assert pd.read_csv(tmp_path / "schedules.csv").discharge_m3s.max() == pytest.approx(16_000)
+
+
+def with_releases(folder, rows, *changes):
+    (folder / "releases.csv").write_text("time (h),release (m3/s)\n" + rows, encoding="utf-8")
+    return run("route", edited(folder, *changes), "--releases", folder / "releases.csv", "--out", folder)[1]
+
+
+def test_releases_are_matched_to_a_later_start(tmp_path):
+    with_releases(tmp_path, "0,0\n72,7200\n", ("start_level = 317", 'start_level = 317\nstart_time = "24h"'))
+    assert pd.read_csv(tmp_path / "schedules.csv").discharge_m3s[1] == pytest.approx(2450)
+
+
+def test_instant_releases_are_judged_by_their_readings_and_not_their_means(tmp_path):
+    limits = (("37474", "13950"), ('"4h"', '"4h"\nmax_rise = 200\nmax_fall = 150'))
+    text = with_releases(tmp_path, "0,9200\n24,14000\n48,9200\n72,9200\n", *limits)
+    assert "max_discharge is broken at hour 24: the release is 50.0 m³/s above" in text
+    assert "max_fall is broken at hour 24" in text
+    assert "max_rise is broken" not in text

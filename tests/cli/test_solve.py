@@ -152,6 +152,13 @@ def test_a_restart_plans_the_rest_of_a_newer_forecast_and_keeps_decided_releases
     assert first.discharge_m3s[2] != 6000
 
 
+def test_a_forecast_that_starts_later_needs_a_restart(tmp_path):
+    newer = tmp_path / "newer.csv"
+    newer.write_text("time (h),inflow (m3/s)\n12,5000\n36,23000\n60,5000\n", encoding="utf-8")
+    status, text = run("solve", "--example", "ankang", "--inflow", newer)
+    assert (status, "starts 12 h after" in text) == (2, True)
+
+
 def test_a_second_run_leaves_none_of_the_first_runs_files(tmp_path):
     for name in ("millbrook", "ankang"):
         run("solve", "--example", name, "--out", tmp_path, "--evaluations", 200, "--no-steady")

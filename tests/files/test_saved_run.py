@@ -28,7 +28,9 @@ def reopened(decision, folder):
 def assert_same_tables(one, other):
     assert tables_of(one).keys() == tables_of(other).keys()
     for key, table in tables_of(one).items():
-        np.testing.assert_equal(asdict(tables_of(other)[key]), asdict(table), key)
+        # Where there is a clock, it and not the table's own hours says when a series starts.
+        by_clock = {"elapsed": None} if getattr(table, "start", None) else {}
+        np.testing.assert_equal(asdict(tables_of(other)[key]) | by_clock, asdict(table) | by_clock, key)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -7,6 +7,7 @@ import pytest
 from floodctl.files.scenario.build import load_scenario
 from floodctl.planning.front import prove_front
 from floodctl.planning.model import build_model
+from floodctl.planning.scenario import Point, Wish
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from tests.planning.test_properties import check_plan, random_mix
@@ -74,6 +75,12 @@ def test_a_start_above_the_limit_is_named_and_left_as_fast_as_can_be():
 )
 def test_each_rule_is_named_when_it_is_the_cause(changes, words):
     assert words in told(tank(**changes))[0]
+
+
+def test_a_trivial_breach_does_not_cost_the_operators_preference():
+    wish = Wish(Point(12, 100), Point(16, 300))
+    _, schedule = told(tank(start_level=9.99, wishes=(wish,)))
+    assert (schedule.peak_level, schedule.peak_flow) == pytest.approx((14, 200), rel=1e-3)
 
 
 def test_the_dam_is_defended_before_the_town():

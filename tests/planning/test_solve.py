@@ -8,9 +8,10 @@ from floodctl.files.scenario.build import load_scenario
 from floodctl.planning.briefing import brief
 from floodctl.planning.methods import METHODS
 from floodctl.planning.scenario import Point, Wish
-from floodctl.planning.schedule import peaks
+from floodctl.planning.schedule import peaks, route_schedule
 from floodctl.planning.solve import solve
-from tests.reservoirs import LINEAR_RULES, feasible_scenarios, searched, series, tank
+from floodctl.reservoir.channel import ControlPoint
+from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, searched, series, tank
 
 THREE = ("pmoead", "nums", "eral")
 
@@ -86,6 +87,57 @@ def test_two_regions_are_both_filled_and_only_they_are_preferred(algorithm):
     low, high = (levels >= 11) & (levels <= 12), (levels >= 16) & (levels <= 18)
     assert min(low.sum(), high.sum()) >= 10
     assert np.all(low | high)
+
+
+@pytest.mark.parametrize("algorithm", [*THREE, "exact"])
+@pytest.mark.parametrize(
+    ("wish", "outcome", "level"),
+    [
+        (Wish(reservation=Point(14, 500)), "Your reservation can be met.", 12.29),
+        (Wish(reservation=Point(12, 100)), "Your reservation cannot be met.", 14),
+    ],
+)
+def test_only_what_was_wished_for_is_judged(algorithm, wish, outcome, level):
+    plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
+    assert plan.choice.outcomes == (outcome,)
+    assert plan.recommended.peak_level == pytest.approx(level, abs=0.15)
+
+
+@pytest.mark.parametrize("algorithm", [*THREE, "exact"])
+@pytest.mark.parametrize(("hoped", "given"), [(Point(level=13), 0), (Point(discharge=250), 1)])
+def test_a_lone_hoped_for_figure_is_met_at_the_least_cost_in_the_other(algorithm, hoped, given):
+    plan = solve(searched(tank(wishes=(Wish(hoped),)), algorithm=algorithm, evaluations=10_000, steady=False))
+    found, chosen = peaks(plan.schedules), peaks([plan.recommended])[0]
+    meeting = found[found[:, given] <= (13, 250)[given] + 1e-6]
+    assert plan.choice.outcomes == ("Your aspiration can be met.",)
+    assert chosen.tolist() == meeting[meeting[:, 1 - given].argmin()].tolist()
+    assert algorithm != "exact" or chosen == pytest.approx([13, 250])
+
+
+def test_a_huge_max_discharge_does_not_shrink_the_gap():
+    plan = solve(searched(tank(max_discharge=1e9), algorithm="exact"))
+    wasteful = route_schedule(plan.model, np.array([100.0, 400, 0, 100]))
+    assert plan.front.gap_percent(wasteful) == pytest.approx(100)
+
+
+def test_the_exact_method_is_never_beaten_by_the_conventional_rule():
+    for _, scenario in feasible_scenarios(6, ("spillway", "outlet"), most_steps=12):
+        plan = solve(
+            searched(
+                replace(scenario, safe_discharge=0.4 * scenario.inflow.flows.max()),
+                algorithm="exact",
+                steady=False,
+            )
+        )
+        rule = brief(plan).conventional
+        assert rule.breaches or not (peaks([plan.recommended]) > peaks([rule]) + 1e-6).all()
+
+
+def test_a_spillway_too_quick_for_the_grid_and_a_peak_already_under_way_are_warned_of():
+    steep = tank(max_discharge=10.0, spillway=rating((14, 0), (20, 6000)))
+    assert "step of at most 12min" in " ".join(solve(searched(steep, algorithm="exact")).warnings)
+    late = tank(start_discharge=900.0, downstream=ControlPoint(lag=HOUR))
+    assert "no schedule can lower it" in " ".join(solve(searched(late, algorithm="exact")).warnings)
 
 
 def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_reservoir():

@@ -21,10 +21,31 @@ def test_one_reach_is_the_textbook_muskingum_filter():
     )
 
 
+def flow_at(channel, discharge, hours):
+    flows = channel.flows(np.array(discharge, float)[:, None])[:, 0]
+    return flows[np.searchsorted(channel.seconds, np.array(hours) * HOUR) - 1]
+
+
 def test_a_lag_moves_the_wave_whole_and_the_local_inflow_is_added():
     channel = lay_out(ControlPoint(lag=1.5 * HOUR, local_inflow=series([7, 7, 7])), hourly(3), 5.0)
-    assert channel.seconds / HOUR == pytest.approx([0, 1, 1.5, 2.5, 3.5, 4.5])
-    assert channel.flows(np.array([[10.0], [80], [20]]))[:, 0] == pytest.approx([12, 12, 17, 87, 27])
+    assert flow_at(channel, [10, 80, 20], [0.1, 1.4, 1.6, 2.6, 3.4, 4.4]) == pytest.approx(
+        [12, 12, 17, 87, 87, 27]
+    )
+
+
+@pytest.mark.parametrize("storage_time", [0, 0.2 * HOUR])
+def test_a_release_is_not_blurred_where_steps_and_readings_do_not_line_up(storage_time):
+    grid = make_grid(np.arange(5) * 6 * HOUR, even_boundaries(24 * HOUR, 4 * HOUR))
+    channel = lay_out(ControlPoint(lag=HOUR, storage_time=storage_time), grid, 100.0)
+    releases = np.array([100.0, 900, 100, 100, 100, 100])
+    assert channel.flows(releases[grid.step_of, None]).max() == pytest.approx(900)
+
+
+def test_a_local_peak_between_the_grids_times_counts_in_full():
+    local = series([0, 0, 0, 600, 0, 0, 0], kind="instant")
+    grid = make_grid(np.array([0, 6 * HOUR]), np.array([0, 6 * HOUR]))
+    channel = lay_out(ControlPoint(storage_time=4 * HOUR, local_inflow=local), grid, 476.0)
+    assert channel.flows(np.array([[476.0]])).max() == pytest.approx(1076)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -54,7 +75,7 @@ def test_a_release_in_the_last_step_still_counts_when_it_arrives():
 def test_the_fewest_stable_sub_reaches_are_chosen():
     assert stable_division(6, 0.25, 1) == (3, 1)
     assert stable_division(12, 0.25, 1) == (3, 2)
-    assert stable_division(0.25, 0.2, 1) == (1, 0.25)
+    assert stable_division(0.25, 0.2, 1) == (1, pytest.approx(1 / 3))
 
 
 def test_a_river_that_needs_endless_periods_is_refused_with_the_reason():
@@ -66,4 +87,4 @@ def test_a_long_river_keeps_a_sharp_local_peak():
     point = ControlPoint(storage_time=48 * HOUR, weighting=0.3, local_inflow=series([0, 0, 90, 0, 0]))
     channel = lay_out(point, hourly(5), 10.0)
     assert channel.reaches == 4
-    assert channel.flows(np.full((5, 1), 10.0))[:5, 0] == pytest.approx([10, 10, 100, 10, 10])
+    assert flow_at(channel, [10] * 5, [0.5, 1.5, 2.5, 3.5, 9]) == pytest.approx([10, 10, 100, 10, 10])

@@ -84,7 +84,8 @@ def assemble(
         notes.append(f"its first value is the mean up to {times.text(0)}, so it begins before hour 0.")
     _note_oddities(readings, used, notes)
     interval = _interval(spacing, used, times, notes)
-    return Assembly(replace(hydrograph, start=clock), readings, used, interval)
+    elapsed = 0.0 if times.has_clock else first - origin
+    return Assembly(replace(hydrograph, start=clock, elapsed=elapsed), readings, used, interval)
 
 
 def _declared_step(readings: Readings, kind: Kind, source: SeriesSource) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import date, datetime, time
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -11,13 +11,14 @@ from floodctl.errors import InputError
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
+from floodctl.files.scenario.timing import offset_of, seconds_into
 from floodctl.files.settings_file import spoken, validate
 from floodctl.planning.checks import check_covers, check_scenario
 from floodctl.planning.scenario import InputFile, Point, Scenario, Search, Wish
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.units import SYSTEMS, Unit, Units, parse_duration
+from floodctl.units import HOUR, SYSTEMS, Unit, Units, parse_duration
 
 Table = TypeVar("Table")
 AnySource = TypeVar("AnySource", bound=Source)
@@ -45,25 +46,10 @@ def with_search(scenario: Scenario, **settings: object) -> Scenario:
     return replace(scenario, search=Search(**section.model_dump()))
 
 
-def with_reading(scenario: Scenario, role: str, reading: Reading[Table]) -> Scenario:
+def with_reading(scenario: Scenario, role: str, reading: Reading[Table], *assumed: str) -> Scenario:
     """Record one more input, and what was assumed in reading it."""
     inputs = (*scenario.inputs, InputFile(role, reading.name, reading.sha256))
-    return replace(scenario, inputs=inputs, warnings=(*scenario.warnings, *reading.warnings))
-
-
-def seconds_into(flood: Hydrograph, moment: str | date) -> float:
-    """How long after the flood's start an elapsed time ("24h") or a clock time is."""
-    if isinstance(moment, str):
-        try:
-            moment = datetime.fromisoformat(moment.strip())
-        except ValueError:
-            return parse_duration(str(moment))
-    if flood.start is None:
-        raise InputError('the inflow has no clock. Give the time since its start, such as "24h".')
-    clock = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
-    if clock.tzinfo is None or flood.start.tzinfo is None:
-        return (clock.replace(tzinfo=None) - flood.start.replace(tzinfo=None)).total_seconds()
-    return (clock - flood.start).total_seconds()
+    return replace(scenario, inputs=inputs, warnings=(*scenario.warnings, *reading.warnings, *assumed))
 
 
 class _Tables:
@@ -93,15 +79,15 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
     reservoir, flood, schedule = document.reservoir, document.flood, document.schedule
     tables = _Tables(base, units)
     curve = tables.read("reservoir.curve", read_curve, reservoir.curve)
-    whole = tables.read("flood.inflow", read_series, flood.inflow)
-    skipped = _seconds_skipped(whole, flood.start_time)
-    inflow = whole.window(skipped, whole.duration) if skipped else whole
+    inflow = _from_start_time(
+        tables.read("flood.inflow", read_series, flood.inflow), flood.start_time, tables
+    )
     outlet, spillway = (
         None if source is None else tables.read(f"reservoir.{key}", read_rating, source)
         for key, source in (("outlet", reservoir.outlet), ("spillway", reservoir.spillway))
     )
     point = document.downstream
-    downstream = None if point is None else _control_point(point, tables, inflow, skipped)
+    downstream = None if point is None else _control_point(point, tables, inflow)
     step, band = parse_duration(schedule.step), schedule.end_level
     return Scenario(
         name=document.name or "Untitled",
@@ -137,18 +123,28 @@ def _si(value: float | None, unit: Unit) -> float | None:
     return None if value is None else value * unit.size
 
 
-def _seconds_skipped(inflow: Hydrograph, start_time: str | date | None) -> float:
-    try:
-        seconds = 0.0 if start_time is None else seconds_into(inflow, start_time)
-    except InputError as error:
-        raise InputError(f"{error} A clock time is written 2005-10-02 08:00.", "flood.start_time") from None
-    if not 0 <= seconds < inflow.duration - SAME_TIME:
-        raise InputError(
-            f"is hour {seconds / 3600:g} of an inflow that runs from hour 0 to {inflow.duration / 3600:g}. "
-            "Choose a time within it.",
-            "flood.start_time",
+def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: _Tables) -> Hydrograph:
+    if start_time is not None:
+        try:
+            seconds, assumed = seconds_into(inflow, start_time)
+        except InputError as error:
+            raise InputError(
+                f"{error} A clock time is written 2005-10-02 08:00.", "flood.start_time"
+            ) from None
+        if not 0 <= seconds < inflow.duration - SAME_TIME:
+            first = inflow.elapsed / HOUR
+            raise InputError(
+                f"is hour {first + seconds / HOUR:g} of an inflow that runs from hour {first:g} to "
+                f"{first + inflow.duration / HOUR:g}. Choose a time within it.",
+                "flood.start_time",
+            )
+        inflow = inflow.window(seconds, inflow.duration)
+        tables.warnings += assumed
+    if inflow.start is None and inflow.elapsed > 0:
+        tables.warnings.append(
+            f"Hour 0 of these results is hour {inflow.elapsed / HOUR:g} of the inflow's table."
         )
-    return seconds
+    return inflow
 
 
 def _fixed(given: tuple[written.FixedRelease, ...], steps: int, flow: Unit) -> tuple[tuple[int, float], ...]:
@@ -179,22 +175,19 @@ def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
     )
 
 
-def _control_point(
-    section: written.DownstreamSection, tables: _Tables, inflow: Hydrograph, skipped: float
-) -> ControlPoint:
+def _control_point(section: written.DownstreamSection, tables: _Tables, inflow: Hydrograph) -> ControlPoint:
     local = None
     if section.local_inflow is not None:
         key = "downstream.local_inflow"
         local = tables.read(key, partial(read_series, want="local"), section.local_inflow)
         if len(local.flows) > 1:
             raise InputError("holds several series. Choose one with column.", key)
-        if (local.start is None) != (inflow.start is None):
-            tables.warnings.append(
-                "Only one of inflow and local inflow has a clock; they are taken to start together."
-            )
-        offset = seconds_into(local, inflow.start) if local.start and inflow.start else skipped
+        offset, assumed = offset_of(inflow, local, "the local inflow")
+        tables.warnings += assumed
         check_covers(local, offset, inflow, key)
-        local = local.window(max(offset, 0.0), local.duration)
+        local = replace(
+            local.window(max(offset, 0.0), local.duration), start=inflow.start, elapsed=inflow.elapsed
+        )
     lag, storage_time = parse_duration(section.lag), parse_duration(section.k)
     return ControlPoint(
         section.name, lag, storage_time, section.x, local, _si(section.safe_flow, tables.units.flow)

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from floodctl.errors import InputError
 from floodctl.files.reading.sources import SeriesSource
-from floodctl.files.scenario.build import build_scenario, seconds_into
+from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
-from floodctl.reservoir.grid import count_steps
+from floodctl.files.scenario.timing import offset_of
+from floodctl.reservoir.grid import SAME_TIME, count_steps
 
 
 def restart(
@@ -21,7 +22,7 @@ def restart(
 ) -> ScenarioDocument:
     """The same scenario from a later time. `level` and `discharge` are in its own units.
 
-    An elapsed time counts from the start of the inflow, the newer one if `inflow` is given.
+    `at` is a time of the inflow, the newer one if `inflow` is given.
     Fixed releases that still lie ahead keep their times.
     """
     if discharge is None and document.flood.start_discharge is not None:
@@ -39,10 +40,7 @@ def restart(
         build_scenario(document, base, origin),
         build_scenario(parse_document(data, origin), base, origin),
     )
-    if old.inflow.start and new.inflow.start:
-        later = seconds_into(old.inflow, new.inflow.start)
-    else:
-        later = seconds_into(old.inflow, at) - seconds_into(old.inflow, document.flood.start_time or "0h")
+    later, _ = offset_of(new.inflow, old.inflow, "")
     passed, steps = later / old.step, count_steps(new.inflow.duration, new.step)
     ahead = [(step, release) for step, release in old.fixed if 0 < step + 1 - passed <= steps]
     if ahead and abs(passed - round(passed)) > 1e-6:
@@ -56,3 +54,26 @@ def restart(
         for step, release in ahead
     ]
     return parse_document(data, origin)
+
+
+def with_flood(
+    document: ScenarioDocument,
+    base: Path,
+    origin: str,
+    level: float | None,
+    discharge: float | None,
+    inflow: SeriesSource | None,
+) -> ScenarioDocument:
+    """The same scenario with what is given replaced. What was true of one start is not moved to another."""
+    data = document.as_data()
+    given = {"start_level": level, "start_discharge": discharge, "inflow": inflow}
+    data["flood"] |= {key: value for key, value in given.items() if value is not None}
+    changed = parse_document(data, origin)
+    if inflow is not None and (level is None or document.schedule.fixed):
+        old, new = (build_scenario(each, base, origin).inflow for each in (document, changed))
+        if abs(later := offset_of(new, old, "")[0]) > SAME_TIME:
+            raise InputError(
+                f"{inflow.file}: starts {abs(later) / 3600:g} h {'after' if later > 0 else 'before'} "
+                f"the inflow that {origin} was written for. Give --restart-at and --start-level."
+            )
+    return changed

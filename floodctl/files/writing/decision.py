@@ -8,11 +8,11 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
+from floodctl.planning.caveats import caveats
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.fan import Fan, fan_of
 from floodctl.planning.plan import Plan
 from floodctl.planning.schedule import Schedule, route_schedule
-from floodctl.planning.summary import extrapolation_warnings
 
 _VERDICTS = {
     "ok": "Within the limits",
@@ -26,6 +26,7 @@ class Decision:
     """`chosen` indexes the plan's schedules; None is the recommended one.
 
     `edited` are the operator's own releases (m³/s, one per step), which take that schedule's place.
+    `source` names them if they come from outside the plan, such as the conventional rule.
     `view` is any JSON that the window wants back with a saved run.
     """
 
@@ -33,6 +34,7 @@ class Decision:
     chosen: int | None = None
     edited: Floats | None = None
     view: dict[str, Any] = field(default_factory=dict)
+    source: str | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.index < len(self.plan.schedules):
@@ -79,6 +81,10 @@ class Decision:
     def provenance(self) -> str:
         """A sentence on how this schedule came to be the one."""
         number, choice = self.index + 1, self.plan.choice
+        if self.is_edited and self.source is not None:
+            return (
+                f"The operator chose releases from outside this run ({self.source}) over schedule {number}."
+            )
         if self.is_edited:
             return f"The operator edited the releases of schedule {number}."
         if not self.plan.feasible:
@@ -100,5 +106,5 @@ class Decision:
 
     @property
     def warnings(self) -> list[str]:
-        own = extrapolation_warnings(self.plan.model, self.schedule)
+        own = caveats(self.plan.model, self.schedule)
         return list(dict.fromkeys([*self.plan.warnings, *own]))

@@ -49,7 +49,8 @@ def _source(table: Table, units: Units) -> dict[str, Any]:
 
 def _series_source(series: Hydrograph, units: Units) -> dict[str, Any]:
     """In the form of `schedules.csv`, where an empty first row says when the first mean begins."""
-    columns = [["hours", *map(repr, (series.seconds / HOUR).tolist())]]
+    first = series.elapsed if series.start is None else 0.0
+    columns = [["hours", *map(repr, ((first + series.seconds) / HOUR).tolist())]]
     if series.start is not None:
         columns.insert(0, ["time", *(str(series.clock(second)) for second in series.seconds.tolist())])
     source: dict[str, Any] = {"kind": series.kind, "time_column": columns[0][0]}

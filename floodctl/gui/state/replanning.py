@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from floodctl.errors import InputError
-from floodctl.files.scenario.build import seconds_into
 from floodctl.files.scenario.restart import restart
 from floodctl.gui.state.checking import ORIGIN, check, document_of, problems_of
 from floodctl.gui.state.draft import Draft, draft_of
@@ -36,8 +35,8 @@ def restart_times(session: Session) -> list[str]:
     starts = build_model(scenario).grid.boundaries[:-1].tolist()
     if scenario.inflow.start is not None:
         return [f"{scenario.inflow.clock(seconds):%Y-%m-%d %H:%M}" for seconds in starts]
-    skipped = seconds_into(scenario.inflow, session.draft[TIME].strip() or "0h")
-    return [format_duration(skipped + seconds) for seconds in starts]
+    hours = (scenario.inflow.elapsed + seconds for seconds in starts)
+    return [format_duration(seconds) for seconds in hours if seconds >= 0]
 
 
 class Replanner:

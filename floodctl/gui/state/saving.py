@@ -97,7 +97,8 @@ def decision_of(review: Review, draft: Draft) -> Decision:
         review.plan, model=replace(review.model, scenario=replace(review.plan.scenario, name=draft.name))
     )
     edited = None if found and source is chosen else chosen
-    return Decision(plan, found[0] if found else None, edited, view.model_dump())
+    outside = None if found else review.chosen.title
+    return Decision(plan, found[0] if found else None, edited, view.model_dump(), outside)
 
 
 def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:

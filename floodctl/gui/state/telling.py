@@ -11,7 +11,8 @@ from floodctl.gui.state.fields import in_form_words
 from floodctl.gui.state.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
 from floodctl.planning.briefing import describe_conventional, describe_method
-from floodctl.planning.summary import describe_proof, extrapolation_warnings, summarise
+from floodctl.planning.caveats import caveats
+from floodctl.planning.summary import describe_proof, summarise
 from floodctl.units import HOUR
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
@@ -84,7 +85,7 @@ def diagnosis(review: Review) -> tuple[str, str] | None:
 
 
 def warnings(review: Review) -> list[str]:
-    beyond = extrapolation_warnings(review.model, review.chosen.schedule)
+    beyond = caveats(review.model, review.chosen.schedule)
     return [in_form_words(warning) for warning in dict.fromkeys((*review.plan.warnings, *beyond))]
 
 

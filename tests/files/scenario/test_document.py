@@ -58,7 +58,34 @@ def test_the_local_inflow_is_matched_to_the_flood_by_the_clock(tmp_path):
     document = pasted(
         inflow, downstream={"local_inflow": {"text": local}}, flood={"start_time": "2030-01-01 03:00"}
     )
-    assert build_model(build_scenario(document, tmp_path, "test")).channel.local == pytest.approx([350])
+    assert build_model(build_scenario(document, tmp_path, "test")).channel.local == pytest.approx([400])
+
+
+HOURS = "time (h),flow (m3/s)\n" + "".join(f"{hour},{100 * hour}\n" for hour in range(6))
+
+
+@pytest.mark.parametrize(
+    "flood",
+    [
+        {"inflow": {"text": HOURS}, "start_time": "4h"},
+        {"inflow": {"text": HOURS, "start": "4h"}},
+        {"inflow": {"text": "time (h),flow (m3/s)\n3,1\n4,1\n5,1\n"}, "start_time": "4h"},
+    ],
+)
+def test_series_with_no_clock_are_matched_by_their_hours_however_the_flood_is_cut(tmp_path, flood):
+    scenario = build_scenario(
+        pasted(flood=flood, downstream={"local_inflow": {"text": HOURS}}), tmp_path, "test"
+    )
+    assert build_model(scenario).channel.local == pytest.approx([500])
+    assert "Hour 0 of these results is hour 4 of the inflow's table." in scenario.warnings
+
+
+def test_a_zone_on_one_side_only_is_not_dropped_in_silence(tmp_path):
+    rows = "time,flow (m3/s)\n2030-01-01 00:00{0},1\n2030-01-01 01:00{0},1\n2030-01-01 02:00{0},1\n"
+    zoned = pasted(rows.format(""), downstream={"local_inflow": {"text": rows.format("Z")}})
+    later = pasted(rows.format(""), flood={"start_time": "2030-01-01 01:00+08:00"})
+    for document in (zoned, later):
+        assert any("time zone" in warning for warning in build_scenario(document, tmp_path, "test").warnings)
 
 
 def test_a_local_inflow_that_ends_too_soon_is_refused(tmp_path):

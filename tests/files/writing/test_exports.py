@@ -253,7 +253,7 @@ def test_formats_are_split_checked_and_ordered(monkeypatch):
     with pytest.raises(InputError, match="Did you mean 'xlsx'"):
         parse_formats(["xls"])
     monkeypatch.setitem(sys.modules, "hecdss", None)
-    with pytest.raises(InputError, match=r"floodctl\[dss\]"):
+    with pytest.raises(InputError, match=r"\.\[dss\]"):
         parse_formats(["dss"])
 
 

@@ -1,0 +1,43 @@
+"""Where a moment, or another series, lies in the time of a flood."""
+
+from datetime import date, datetime, time
+
+from floodctl.errors import InputError
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import parse_duration
+
+
+def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[str]]:
+    """How long after the flood's start a moment is, and what had to be assumed.
+
+    "24h" is hour 24 as the file labels it or, if the flood has a clock, a day after its start.
+    """
+    if isinstance(moment, str):
+        try:
+            moment = datetime.fromisoformat(moment.strip())
+        except ValueError:
+            return parse_duration(str(moment)) - (0.0 if flood.start else flood.elapsed), []
+    if flood.start is None:
+        raise InputError('the inflow has no clock. Give an elapsed time, such as "24h".')
+    clock = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    if clock.tzinfo is not None and flood.start.tzinfo is not None:
+        return (clock - flood.start).total_seconds(), []
+    seconds = (clock.replace(tzinfo=None) - flood.start.replace(tzinfo=None)).total_seconds()
+    if clock.tzinfo is None:
+        return seconds, []
+    return seconds, [
+        f"{clock} has a time zone and the series it is matched to has none; the zone is ignored."
+    ]
+
+
+def offset_of(flood: Hydrograph, other: Hydrograph, name: str) -> tuple[float, list[str]]:
+    """How far into another series the flood starts: by the clock if both have one, else by their hours."""
+    if flood.start is None or other.start is None:
+        one_clock = flood.start is not None or other.start is not None
+        note = (
+            f"Only one of the inflow and {name} has a clock; its first time is taken as the other's hour 0."
+        )
+        return flood.elapsed - other.elapsed, [note] * one_clock
+    one_zone = (flood.start.tzinfo is None) != (other.start.tzinfo is None)
+    note = f"Only one of the inflow and {name} has a time zone; both are taken to be in it."
+    return seconds_into(other, flood.start)[0], [note] * one_zone
