@@ -237,7 +237,8 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise InputError(
-            'Running on a cluster needs Dask. In the floodctl folder, run: pip install ".[cluster]"',
+            "Running on a cluster needs Dask, which the self-contained application lacks. "
+            'In the floodctl source folder, run: pip install ".[cluster]"',
             "scheduler",
         ) from error
     try:

@@ -1,7 +1,7 @@
 """A second proof for non-convex reservoirs: the level can never be lower than with the gates wide open.
 
 An envelope grants a low reservoir some of the outflow of a full one, which can make the linear
-program's bound very loose. This bound follows the real curves but ignores ramps and the end band,
+program's bound very loose. This bound follows the real curves but ignores ramps and fixed releases,
 so each covers the other's weakness.
 """
 
@@ -17,6 +17,7 @@ def least_peak_volumes(model: Model, caps: Floats) -> Floats:
 
     A lower bound on the volume is carried from one grid time to the next. More water can mean so
     much more outflow that less is left, so the bound takes the least over every volume above it.
+    It is infinite for a cap with which the level must end too high.
     """
     low, high, most = model.min_volume, model.max_volume, model.scenario.max_discharge
     volumes = envelope.bends(model.spillway, low, high)[0]
@@ -34,4 +35,4 @@ def least_peak_volumes(model: Model, caps: Floats) -> Floats:
         wide_open = np.interp(stored, indicated, volumes) + np.maximum(stored - indicated[-1], 0.0)
         floor = np.maximum(wide_open, floor + entering - caps * seconds)
         peaks = np.maximum(peaks, floor)
-    return peaks
+    return np.where(floor > model.end_volumes[1] + 1e-7 * (high - low), np.inf, peaks)

@@ -74,14 +74,11 @@ def _value(scenario: Scenario, name: str) -> float:
 def _as_amount(program: Program, name: str, excess: float) -> float:
     scenario = program.model.scenario
     if not LIMITS[name].on_level:
-        return (
-            excess * program.flow_unit / (scenario.step / HOUR if name in ("max_rise", "max_fall") else 1.0)
-        )
+        hours = scenario.step / HOUR if name in ("max_rise", "max_fall") else 1.0
+        return excess * program.flow_unit / hours
     level, sign = _value(scenario, name), -1 if name in _LOWER_LIMITS else 1
-    return abs(
-        float(scenario.curve.level(scenario.curve.volume(level) + sign * excess * program.volume_unit))
-        - level
-    )
+    volume = scenario.curve.volume(level) + sign * excess * program.volume_unit
+    return abs(float(scenario.curve.level(volume)) - level)
 
 
 def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float | None:
@@ -95,11 +92,15 @@ def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float
     broken = [breach.amount for breach in fallback.breaches if breach.limit == name]
     if len(fallback.breaches) == len(broken) and LIMITS[name].on_level:
         farthest = broken[0] + 1e-9
-    return _least(lambda amount: _has_schedule(moved(scenario, name, amount), fallback), needed, farthest)
+
+    def works(amount: float) -> bool:
+        return _has_schedule(moved(scenario, name, _as_printed(scenario, name, amount)), fallback)
+
+    return _least(works, needed, farthest)
 
 
 def _least(works: Callable[[float], bool], low: float, high: float) -> float | None:
-    if works(low + 1e-9):
+    if works(low):
         return low
     if not works(high):
         return None
@@ -118,20 +119,26 @@ def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
 
 
 def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
-    unit = scenario.units.level if LIMITS[name].on_level else scenario.units.flow
+    unit, amount = _unit(scenario, name), _as_printed(scenario, name, amount)
     if name == "outlet":
-        return f"the outlet passing {_rounded(amount, unit, True)} more at every level would be enough"
-    upward, value = name not in _LOWER_LIMITS, _value(moved(scenario, name, amount), name)
-    figure = _rounded(value, unit, upward) + (" per hour" if name in ("max_rise", "max_fall") else "")
+        return f"the outlet passing {unit.text(amount)} more at every level would be enough"
+    value = _value(moved(scenario, name, amount), name)
+    figure = unit.text(value) + (" per hour" if name in ("max_rise", "max_fall") else "")
     if LIMITS[name].on_level and not scenario.curve.covers(value):
         figure += " (beyond the curve, by extrapolation)"
     subject = _NAMES.get(name, name)
     if exact:
-        return f"{subject} would have to be at {'least' if upward else 'most'} {figure}"
+        return f"{subject} would have to be at {'most' if name in _LOWER_LIMITS else 'least'} {figure}"
     return f"{subject} at {figure} would be enough"
 
 
-def _rounded(value: float, unit: Unit, upward: bool) -> str:
-    """To the safe side, so that the printed figure is itself enough."""
-    size = unit.size / 10 ** len(unit.number(value).partition(".")[2])
-    return unit.text(size * (math.ceil(value / size - 1e-7) if upward else math.floor(value / size + 1e-7)))
+def _unit(scenario: Scenario, name: str) -> Unit:
+    return scenario.units.level if LIMITS[name].on_level else scenario.units.flow
+
+
+def _as_printed(scenario: Scenario, name: str, amount: float) -> float:
+    """The amount, grown until the limit is a round figure, so that the printed one is itself enough."""
+    unit, sign = _unit(scenario, name), -1 if name in _LOWER_LIMITS else 1
+    now = 0.0 if name == "outlet" else sign * _value(scenario, name)
+    digit = unit.size / 10 ** len(unit.number(now + amount).partition(".")[2])
+    return digit * math.ceil((now + amount) / digit - 1e-7) - now

@@ -133,3 +133,8 @@ def overwhelmed(seed):
 
 def test_overwhelmed_reservoirs_still_get_a_schedule_whose_breaches_are_told_truly():
     assert sum(not check_plan(overwhelmed(seed)).feasible for seed in range(25)) >= 10
+
+
+def test_an_end_level_that_the_real_spillway_cannot_reach_is_proven_so():
+    scenario = tank(max_discharge=10.0, end_level=(10.0, 13.9), spillway=rating((14, 0), (40, 2600)))
+    assert prove_front(build_model(scenario)) is None
