@@ -183,9 +183,13 @@ def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
     volumes = np.union1d(np.linspace(lowest, max(top, lowest), count), [last[0], model.spillway.volumes[0]])
     samples = [(model.max_volume, last[1], 0.0)]
     for volume in volumes[(volumes >= lowest) & (volumes <= max(top, lowest))][::-1].tolist():
-        if (sample := _sample(program.relax(volume), volume)) is None:
-            return _lowest_reach(model, volume, samples[-1]) + samples[::-1]
-        samples.append(sample)
+        # The bound stays true without a sample that the solver gives up on.
+        with suppress(SolverError):
+            if (sample := _sample(program.relax(volume), volume)) is None:
+                return _lowest_reach(model, volume, samples[-1]) + samples[::-1]
+            samples.append(sample)
+    if samples[-1][0] > lowest:
+        samples.append((lowest, samples[-1][1], 0.0))
     return samples[::-1]
 
 
@@ -194,10 +198,11 @@ def _lowest_reach(model: Model, out_of_reach: float, reached: Sample) -> list[Sa
     samples = [reached]
     for _ in range(_BISECTIONS):
         middle = (out_of_reach + samples[0][0]) / 2
-        if (sample := _sample(Program(model).relax(middle), middle)) is None:
-            out_of_reach = middle
-        else:
-            samples.insert(0, sample)
+        with suppress(SolverError):
+            if (sample := _sample(Program(model).relax(middle), middle)) is None:
+                out_of_reach = middle
+            else:
+                samples.insert(0, sample)
     return [(out_of_reach, samples[0][1], 0.0), *samples[:-1]]
 
 

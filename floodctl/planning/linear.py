@@ -14,10 +14,24 @@ _OPTIONS = {
     "solver": "simplex",
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
+    "simplex_strategy": 1,
+    "simplex_scale_strategy": 2,
+    "run_crossover": "on",
     "simplex_iteration_limit": 200_000,
     "ipm_iteration_limit": 300,
     "small_matrix_value": 1e-12,
 }
+
+
+_RETRIES: tuple[dict[str, object], ...] = (
+    {"simplex_strategy": 4},
+    {"solver": "ipm"},
+    {"simplex_scale_strategy": 0},
+    {"presolve": "on"},
+    {"solver": "ipm", "run_crossover": "off"},
+)
+"""Ways to start afresh, the primal simplex first. A basis that runs a river's routing backward is
+all but singular, and each method stumbles on different ones."""
 
 
 class SolverError(RuntimeError):
@@ -104,9 +118,8 @@ class LinearProgram:
         return float(self._highs.getSolution().col_dual[column])
 
     def _run(self) -> object:
-        """A stale basis or a very thin feasible set can stall the simplex; try afresh, twice."""
         settled = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
-        for retry in ({}, {"presolve": "on"}, {"presolve": "on", "solver": "ipm"}):
+        for retry in ({}, *_RETRIES):
             if retry:
                 self._highs.clearSolver()
             for option, value in retry.items():

@@ -57,7 +57,8 @@ class Program:
         self.release = self.lp.add_columns(grid.steps)
         self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
         self.peak_volume = self.lp.add_columns(1)
-        self.peak_flow = self.lp.add_columns(1, -np.inf)
+        losses = 0.0 if model.channel is None else min(float(model.channel.local.min()), 0.0)
+        self.peak_flow = self.lp.add_columns(1, losses / self.flow_unit)
         spills = model.may_spill or (elastic and model.has_spillway)
         self.spill = self.lp.add_columns(len(grid.seconds) if spills else 0)
         self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
@@ -166,7 +167,7 @@ class Program:
         lp = self.lp
         count = int(channel.arriving[-1])
         initial = channel.initial_flow / self.flow_unit
-        sections = [lp.add_columns(count + 1, -np.inf) for _ in range(channel.reaches + 1)]
+        sections = [lp.add_columns(count + 1) for _ in range(channel.reaches + 1)]
         lp.bound(np.array([section[0] for section in sections]), initial, initial)
         lp.add_entries(
             count,

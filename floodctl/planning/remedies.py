@@ -141,4 +141,4 @@ def _as_printed(scenario: Scenario, name: str, amount: float) -> float:
     unit, sign = _unit(scenario, name), -1 if name in _LOWER_LIMITS else 1
     now = 0.0 if name == "outlet" else sign * _value(scenario, name)
     digit = unit.size / 10 ** len(unit.number(now + amount).partition(".")[2])
-    return digit * math.ceil((now + amount) / digit - 1e-7) - now
+    return float(digit * math.ceil((now + amount) / digit - 1e-7) - now)

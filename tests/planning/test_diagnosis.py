@@ -138,3 +138,7 @@ def test_overwhelmed_reservoirs_still_get_a_schedule_whose_breaches_are_told_tru
 def test_an_end_level_that_the_real_spillway_cannot_reach_is_proven_so():
     scenario = tank(max_discharge=10.0, end_level=(10.0, 13.9), spillway=rating((14, 0), (40, 2600)))
     assert prove_front(build_model(scenario)) is None
+
+
+def test_a_river_on_which_the_dual_simplex_fails_still_gets_an_answer():
+    assert check_plan(overwhelmed(2368)).schedules
