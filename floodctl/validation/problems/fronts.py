@@ -98,7 +98,7 @@ def _by_length(curve: Callable[[Floats], Floats], shares: Floats) -> Floats:
     kept = np.flatnonzero(_optimal(points))
     lengths = np.linalg.norm(np.diff(points[kept], axis=0), axis=1) * (np.diff(kept) == 1)
     travelled = np.concatenate([[0.0], np.cumsum(lengths)])
-    return np.interp(shares * travelled[-1], travelled, _TRACE[kept])
+    return np.asarray(np.interp(shares * travelled[-1], travelled, _TRACE[kept]))
 
 
 def _optimal(trace: Floats) -> Bools:
