@@ -29,7 +29,7 @@ def brief(plan: Plan) -> Briefing:
         opening = [
             *plan.diagnosis.lines(),
             "",
-            f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS: {choice.rule}.",
+            f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}.",
         ]
     else:
         opening = [

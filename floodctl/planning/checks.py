@@ -5,7 +5,7 @@ from floodctl.planning.model import build_model
 from floodctl.planning.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.units import DAY, HOUR
+from floodctl.units import DAY, HOUR, SI, US
 
 MAX_STEPS = 3_000
 MAX_READINGS = 20_000
@@ -73,10 +73,13 @@ def _check_levels(scenario: Scenario) -> None:
     curve, unit = scenario.curve, scenario.units.level
     for key, level in levels:
         if level is not None and not curve.covers(level):
+            other = SI if scenario.units.name == "us" else US
+            remedy = "Correct it, or extend the curve."
+            if curve.covers(level / unit.size * other.level.size):
+                remedy = f'If it is in {other.level.label}, the scenario needs units = "{other.name}".'
             raise InputError(
                 f"{unit.text(level)} is outside the level–volume curve, which runs from "
-                f"{unit.number(curve.levels[0])} to {unit.text(curve.levels[-1])}. "
-                f'Correct it, extend the curve, or check units = "{scenario.units.name}".',
+                f"{unit.number(curve.levels[0])} to {unit.text(curve.levels[-1])}. {remedy}",
                 key,
             )
 

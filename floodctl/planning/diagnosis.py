@@ -18,8 +18,8 @@ from floodctl.planning.schedule import Schedule, route_schedule
 from floodctl.planning.steady import add_end_miss, add_moves, route_solution
 
 RULE = (
-    "it does the least harm: it keeps to what the gates can do, then defends the levels, "
-    "the safe flow downstream, the minimum release and the end level, in that order"
+    "it does the least harm, by keeping first to what the gates can do, then to the levels, "
+    "the safe flow downstream, the minimum release and the end level"
 )
 
 
@@ -78,8 +78,12 @@ def least_harmful(model: Model) -> Schedule:
         return ideal
     # The envelopes promise more than the real curves give, so start from what can really be run.
     wanted = [*([] if ideal is None else [relaxed_discharge(program)]), constant_discharges(model)]
-    follower = Follower(replace(model, max_volume=max(model.max_volume, float(model.unreleased.max()))))
-    found = [route_schedule(model, releases) for releases in follower(np.column_stack(wanted)).releases.T]
+    roomy = replace(model, max_volume=max(model.max_volume, float(model.unreleased.max())))
+    found = [
+        route_schedule(model, releases)
+        for fixed in (model.fixed, dict(model.fixed_parts())["fixed"])
+        for releases in Follower(replace(roomy, fixed=fixed))(np.column_stack(wanted)).releases.T
+    ]
     for _ in range(3):
         improved = _defend(Program(model, elastic=True).restrict(min(found, key=lambda s: _harm(model, s))))
         if improved is not None:
@@ -101,10 +105,8 @@ def _harm(model: Model, schedule: Schedule) -> tuple[float, ...]:
 
 def _defend(program: Program) -> Schedule | None:
     """Then weigh the peaks as for any flood, and steady. A stage that fails leaves the earlier answer."""
-    limits = [
-        part[name] for name in LIMITS if name in program.worst for part in (program.worst, program.excess)
-    ]
-    if not [columns for columns in limits if program.settle(columns) is not None]:
+    solved = [_give_way(program, name) for name in LIMITS if name in program.worst]
+    if not any(solved):
         return None
     with suppress(SolverError):
         if (front := trace_front(program)) is not None:
@@ -118,6 +120,21 @@ def _defend(program: Program) -> Schedule | None:
     for columns in filter(len, (program.peak_flow, add_end_miss(program), add_moves(program))):
         program.settle(columns)
     return route_solution(program)
+
+
+def _give_way(program: Program, name: str) -> bool:
+    """Settle by how much one limit is broken at worst, and then in all."""
+    model = program.model
+    # Sharing out the worst would move fixed releases that could be kept.
+    if LIMITS[name].key != "fixed" and program.settle(program.worst[name]) is None:
+        return False
+    if name == "max_level" and (least := program.attempt(program.peak_flow)) is not None:
+        # To come down sooner is no reason to send more down the river than the flood itself would.
+        natural = model.peak_inflow + (0.0 if model.channel is None else float(model.channel.local.max()))
+        program.cap_peaks(flow=max((least + SLACK) * program.flow_unit, natural))
+    solved = program.settle(program.excess[name]) is not None
+    program.cap_peaks()
+    return solved
 
 
 def _conflicting(program: Program) -> list[str]:

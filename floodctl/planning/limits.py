@@ -24,10 +24,12 @@ class Limit:
     wording: str
 
 
+_FIXED = Limit("fixed", False, "the release is {by} away from the {bound} that was fixed")
+
 LIMITS = {
     "outlet": Limit("outlet", False, "the release is {by} above the {bound} that the gates can pass"),
-    "fixed": Limit("fixed", False, "the release is {by} away from the {bound} that was fixed"),
     "max_discharge": Limit("max_discharge", False, "the release is {by} above the limit of {bound}"),
+    "fixed": _FIXED,
     "max_rise": Limit("max_rise", False, "the release rises {by} more than the {bound} allowed in a step"),
     "max_fall": Limit("max_fall", False, "the release falls {by} more than the {bound} allowed in a step"),
     "min_level": Limit("min_level", True, "the level is {by} below the limit of {bound}"),
@@ -36,9 +38,11 @@ LIMITS = {
     "min_discharge": Limit("min_discharge", False, "the release is {by} below the minimum of {bound}"),
     "end_high": Limit("end_level", True, "the level ends {by} above {bound}"),
     "end_low": Limit("end_level", True, "the level ends {by} below {bound}"),
+    "fixed_later": _FIXED,
 }
 """In the order in which they are defended when not all can be kept: what the gates can do, then
-the dam, then the town, then the river's minimum and the state for the next flood."""
+the dam, then the town, then the river's minimum and the state for the next flood.
+Releases that are fixed from the start on may have been made; later ones can still be thought better of."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +79,10 @@ def find_breaches(
     change = np.diff(releases, prepend=model.start_release)
     low, high = scenario.end_level or (-np.inf, np.inf)
     checks: Checks = {
-        "fixed": (starts, np.nan_to_num(np.abs(releases - model.fixed)), model.fixed),
+        **{
+            name: (starts, np.nan_to_num(np.abs(releases - fixed)), fixed)
+            for name, fixed in model.fixed_parts()
+        },
         "max_discharge": (starts, releases - scenario.max_discharge, scenario.max_discharge),
         "max_rise": (starts, change - model.rise, model.rise),
         "max_fall": (starts, -change - model.fall, model.fall),

@@ -17,7 +17,6 @@ _OPTIONS = {
     "simplex_strategy": 1,
     "simplex_scale_strategy": 2,
     "run_crossover": "on",
-    "simplex_iteration_limit": 200_000,
     "ipm_iteration_limit": 300,
     "small_matrix_value": 1e-12,
 }
@@ -119,6 +118,8 @@ class LinearProgram:
 
     def _run(self) -> object:
         settled = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+        # Far more than any sound solve takes. Past it, the simplex is going round in circles.
+        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * len(self._lower))
         for retry in ({}, *_RETRIES):
             if retry:
                 self._highs.clearSolver()

@@ -68,6 +68,14 @@ class Model:
         """Whether water can go over the spillway with the level within its limit."""
         return bool(self.spillway.volumes[0] < self.max_volume)
 
+    def fixed_parts(self) -> tuple[tuple[str, Floats], ...]:
+        """`fixed` in two, each under its limit's name: the unbroken run from the start, and the rest."""
+        leading = np.logical_and.accumulate(~np.isnan(self.fixed))
+        return (
+            ("fixed", np.where(leading, self.fixed, np.nan)),
+            ("fixed_later", np.where(leading, np.nan, self.fixed)),
+        )
+
     def release_bounds(self) -> tuple[Floats, Floats]:
         free = np.isnan(self.fixed)
         return (

@@ -198,7 +198,8 @@ class Program:
         self._limit("end_high", [(1.0, self.volume[-1:])], self.scaled(model.end_volumes[1]))
         self._limit("end_low", [(-1.0, self.volume[-1:])], -self.scaled(model.end_volumes[0]))
         signs = np.repeat([1.0, -1.0], len(release))
-        self._limit("fixed", [(signs, np.tile(release, 2))], signs * np.tile(model.fixed, 2) / unit)
+        for name, fixed in model.fixed_parts():
+            self._limit(name, [(signs, np.tile(release, 2))], signs * np.tile(fixed, 2) / unit)
         start = model.start_release / unit
         self.release_before = np.append(self.lp.add_columns(1, start, start), release[:-1])
         self._limit("max_rise", [(1.0, release), (-1.0, self.release_before)], model.rise / unit)

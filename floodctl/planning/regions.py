@@ -22,12 +22,16 @@ _ROUNDING = 1e-7
 
 @dataclass(frozen=True)
 class Choice:
-    """`rule` says how the recommended schedule was picked; `outcomes` what became of each wish."""
+    """`rule` says how the recommended schedule was picked; `outcomes` what became of each wish.
+
+    It is not `acceptable` if it falls short of the first reservation.
+    """
 
     preferred: tuple[bool, ...]
     recommended: int
     rule: str
     outcomes: tuple[str, ...] = ()
+    acceptable: bool = True
 
 
 def preferences(scenario: Scenario, front: Front) -> tuple[Preference, ...]:
@@ -66,7 +70,8 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
         for n, wish in enumerate(scenario.wishes, start=1)
         if (outcome := _outcome(peaks, wish, front))
     )
-    return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, outcomes)
+    acceptable = all(_meet(peaks, wish.reservation, front)[recommended] for wish in scenario.wishes[:1])
+    return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, outcomes, acceptable)
 
 
 def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -> tuple[str, Floats]:
@@ -78,6 +83,8 @@ def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -
         return f"it has the least {name} of those that meet {your} aspiration", np.where(
             meets, peaks[:, column], np.inf
         )
+    if not _meet(peaks, wish.reservation, front).any():
+        return f"it misses {your} reservation by the least, in both peaks alike", scores
     worst = "the worst of each peak" if wish.reservation == Point() else f"{your} reservation"
     best = "the best of each peak" if wish.aspiration == Point() else "the aspiration"
     return f"it goes furthest from {worst} toward {best}, in both peaks alike", scores

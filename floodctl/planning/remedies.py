@@ -40,9 +40,9 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
         excess = least_excess(program, name, names)
         if excess is None:
             continue
-        if name == "fixed":
+        if LIMITS[name].key == "fixed":
             if linear or _has_schedule(replace(model.scenario, fixed=()), fallback):
-                remedies[name] = "the fixed releases would have to be changed"
+                remedies[name] = _about_fixed(program, name)
             continue
         needed = _as_amount(program, name, excess)
         amount = needed if linear else _enough(model, name, needed, fallback)
@@ -130,6 +130,17 @@ def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
     if exact:
         return f"{subject} would have to be at {'most' if name in _LOWER_LIMITS else 'least'} {figure}"
     return f"{subject} at {figure} would be enough"
+
+
+def _about_fixed(program: Program, name: str) -> str:
+    """The steps that give way when, in all, the fixed releases change least."""
+    steps = np.tile(np.flatnonzero(~np.isnan(dict(program.model.fixed_parts())[name])), 2)
+    if program.attempt(program.excess[name]) is not None:
+        giving = steps[program.lp.values[program.excess[name]] > 1e-7]
+        steps = giving if len(giving) else steps
+    numbers = [str(step + 1) for step in np.unique(steps).tolist()]
+    listed = ", ".join(numbers[:6]) + " and others" * (len(numbers) > 6)
+    return f"the release fixed for step{'s' * (len(numbers) > 1)} {listed} would have to be changed"
 
 
 def _unit(scenario: Scenario, name: str) -> Unit:

@@ -163,6 +163,8 @@ def _assemble(
     gaps = tuple(front.gap_percent(schedule) for schedule in found)
     choice = choose(model.scenario, front, peaks(found))
     warnings += caveats(model, found[choice.recommended])
+    if not choice.acceptable:
+        warnings.append("The recommended schedule keeps the limits, but is worse than your reservation.")
     if record.stopped:
         warnings.append("The run was stopped early; these are the best schedules so far.")
     elif front.exact and gaps[choice.recommended] > _LARGE_GAP:

@@ -25,17 +25,17 @@ def summarise(model: Model, schedule: Schedule, front: Front | None) -> list[tup
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     cut, margin = peak_cut_percent(model, schedule), scenario.max_level - schedule.peak_level
-    inflow = flow.text(model.peak_inflow)
+    inflow = flow.text(model.peak_inflow) + " that is planned for" * (len(scenario.inflow.flows) > 1)
     against = f", {abs(cut):.1f}% {'below' if cut >= 0 else 'above'} the peak inflow of {inflow}"
-    side = "below" if margin >= -LEVEL_TOLERANCE else "ABOVE"
+    room = f"{level.text(margin)} below" if margin >= -LEVEL_TOLERANCE else f"-{level.text(-margin)}, ABOVE"
     facts = [
-        _next_release(model, schedule),
+        ("Release now", _release_now(model, schedule)),
         ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
         (
             "Peak level",
             f"{level.text(schedule.peak_level)} at {scenario.when(peak_seconds(model, schedule))}",
         ),
-        ("Margin", f"{level.text(abs(margin))} {side} the limit of {level.text(scenario.max_level)}"),
+        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}"),
         ("End level", level.text(schedule.end_level)),
         *_downstream(model, schedule),
     ]
@@ -44,11 +44,15 @@ def summarise(model: Model, schedule: Schedule, front: Front | None) -> list[tup
     return facts
 
 
+def gap_text(gap: float, exact: bool) -> str:
+    """A bound is rounded up, so that it stays one."""
+    return f"{max(gap, 0.0) if exact else math.ceil(max(gap, 1e-9) * 100) / 100:.2f}"
+
+
 def describe_gap(gap: float, exact: bool, flow_name: str) -> str:
-    if exact:
-        return f"{max(gap, 0.0):.2f}% above the least possible {flow_name} at this peak level"
-    bound = math.ceil(max(gap, 1e-9) * 100) / 100
-    return f"proven within {bound:.2f}% of the least possible {flow_name} at this peak level"
+    figure = gap_text(gap, exact)
+    how = f"{figure}% above" if exact else f"proven within {figure}% of"
+    return f"{how} the least possible {flow_name} at this peak level"
 
 
 def describe_proof(front: Front) -> str:
@@ -60,17 +64,15 @@ def describe_proof(front: Front) -> str:
     )
 
 
-def _next_release(model: Model, schedule: Schedule) -> tuple[str, str]:
-    """Fixed steps at the start are made or decided already; the operator needs the first free one."""
-    scenario, boundaries = model.scenario, model.grid.boundaries
-    step = int(np.argmax(np.isnan(model.fixed)))
-    shown = np.array([scenario.units.flow.number(release) for release in schedule.releases[step:].tolist()])
-    moved = shown != shown[0]
-    until = boundaries[step + int(np.argmax(moved))] if moved.any() else boundaries[-1]
-    release = scenario.units.flow.text(float(schedule.releases[step]))
-    if step == 0:
-        return "Release now", f"{release}, until {scenario.when(until)}"
-    return "Release next", f"{release}, from {scenario.when(boundaries[step])} until {scenario.when(until)}"
+def _release_now(model: Model, schedule: Schedule) -> str:
+    """A fixed release was decided already, so the operator is told what follows it too."""
+    scenario, releases = model.scenario, schedule.releases.tolist()
+    shown = [scenario.units.flow.text(release) for release in releases]
+    step = next((step for step, text in enumerate(shown) if text != shown[0]), len(shown))
+    until = f"until {scenario.when(model.grid.boundaries[step])}"
+    if np.isnan(model.fixed[0]):
+        return f"{shown[0]}, {until}"
+    return f"{shown[0]}, fixed, {until}" + "".join(f"; then {text}" for text in shown[step : step + 1])
 
 
 def _downstream(model: Model, schedule: Schedule) -> list[tuple[str, str]]:

@@ -113,9 +113,5 @@ def test_the_manuals_plan_reads(tmp_path):
         re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)[0], encoding="utf-8"
     )
     copy_example("ankang", tmp_path / "ankang")
-    assert [scenario.start_level for scenario in scenarios(tmp_path / "plan.toml")] == [
-        315,
-        315,
-        320,
-        320,
-    ] * 3
+    found = scenarios(tmp_path / "plan.toml")
+    assert [scenario.inflow.flows.max() for scenario in found] == pytest.approx([18_900] * 2 + [23_100] * 2)

@@ -28,6 +28,14 @@ def test_the_exported_schedule_is_the_one_on_show(solved, tmp_path):
     assert {f"{format.title}…" for name, format in FORMATS.items() if name != "run"} <= offered
 
 
+def test_an_out_of_date_export_says_so_in_the_file(solved, tmp_path):
+    solved.session.set("Level", {"flood.start_level": "320"})
+    solved.settle()
+    solved.command("export pixml", tmp_path / "out.xml")
+    assert "inputs have changed" in solved.message()
+    assert "inputs have changed" in (tmp_path / "out.xml").read_text(encoding="utf-8")
+
+
 def test_plots_are_exported_as_images_and_tables_are_copied(solved, tmp_path):
     solved.command("export png", tmp_path / "plots.png")
     solved.command("export svg", tmp_path / "plots.svg")

@@ -109,7 +109,18 @@ def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
     assert operator.review.edit is None and not operator.session.stale
     for schedule in operator.review.plan.schedules:
         assert schedule.releases[[0, 1, 4]] / 0.3048**3 == pytest.approx(5000)
-    assert "Release next" in operator.page.summary.tiles
+    assert operator.figure("Release now") == 5000
+    operator.command("undo")
+    operator.settle()
+    assert operator.review.edit is not None and not operator.session.stale
+
+
+def test_fixed_releases_that_a_new_step_moves_are_pointed_out(solved):
+    solved.session.set("Fixed", {"schedule.fixed": "1-3 = 9000"})
+    solved.run()
+    solved.session.set("Step", {"schedule.step": "6h"})
+    solved.run()
+    assert "now ends at hour 18, and not at hour 12" in solved.message()
 
 
 def test_a_restart_plans_from_the_observed_level_with_the_newer_forecast(solved, tmp_path):

@@ -42,10 +42,21 @@ def test_a_ramp_too_slow_for_the_flood_is_named_and_kept():
     assert schedule.releases == pytest.approx([50, 100, 150, 200])
 
 
-def test_a_start_above_the_limit_is_named_and_left_as_fast_as_can_be():
+def test_a_start_above_the_limit_is_named_and_left_as_fast_as_can_be_without_worsening_the_flood():
     text, schedule = told(tank(start_level=25.0, max_discharge=600.0))
     assert "start_level, 25.00 m, is already above max_level" in text
-    assert schedule.levels[1:].max() == pytest.approx(20)
+    assert schedule.peak_discharge == pytest.approx(500)
+    assert schedule.levels[:3] == pytest.approx([25, 21, 21])
+    assert schedule.levels[3:].max() <= 20 + 1e-6
+
+
+def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_else_does():
+    gates = rating((0, 0), (40, 1600))
+    rules = {"min_discharge": 50.0, "max_rise": 200.0, "start_level": 12.0, "outlet": gates}
+    text, schedule = told(tank(fixed=((0, 100.0), (2, 900.0)), **rules))
+    assert [breach.limit for breach in schedule.breaches] == ["fixed_later"]
+    assert schedule.releases[0] == pytest.approx(100)
+    assert "fixed is broken at hour 2" in text
 
 
 @pytest.mark.parametrize(
@@ -61,6 +72,7 @@ def test_a_start_above_the_limit_is_named_and_left_as_fast_as_can_be():
             "the foot of end_level would have to be at most 18.00",
         ),
         ({"fixed": ((0, 300.0),)}, "fixed and min_level cannot be kept together"),
+        ({"fixed": ((1, 50.0), (3, 400.0)), "max_discharge": 300.0}, "the release fixed for step 4 would have to be changed"),
         (
             {"start_discharge": 400.0, "max_fall": 100.0},
             "max_fall would have to be at least 300 m³/s per hour",

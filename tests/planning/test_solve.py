@@ -76,6 +76,7 @@ def test_the_outcome_is_told_and_the_middle_point_recommended(
     wish = Wish(Point(*aspiration), Point(*reservation))
     plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
     assert outcome in plan.choice.outcomes[0]
+    assert ("worse than your reservation" in " ".join(plan.warnings)) == (outcome == "Neither")
     assert peaks([plan.recommended])[0] == pytest.approx(recommended, rel=0.015)
 
 
@@ -112,6 +113,11 @@ def test_a_lone_hoped_for_figure_is_met_at_the_least_cost_in_the_other(algorithm
     assert plan.choice.outcomes == ("Your aspiration can be met.",)
     assert chosen.tolist() == meeting[meeting[:, 1 - given].argmin()].tolist()
     assert algorithm != "exact" or chosen == pytest.approx([13, 250])
+
+
+def test_a_fixed_first_release_is_what_to_release_now():
+    text = brief(solve(searched(tank(fixed=((0, 60.0),), flood_limit_level=15.4), algorithm="exact"))).text
+    assert "60.0 m³/s, fixed, until hour 1; then 150 m³/s" in text
 
 
 def test_a_huge_max_discharge_does_not_shrink_the_gap():
@@ -166,7 +172,7 @@ def test_corner_cases_get_an_optimal_schedule(algorithm, changes):
     assert plan.feasible
     assert not plan.warnings
     assert plan.gaps[plan.choice.recommended] == pytest.approx(0, abs=0.5)
-    assert "Release n" in brief(plan).text
+    assert "Release now" in brief(plan).text
 
 
 def test_a_stop_keeps_the_best_so_far_and_a_later_run_carries_on_from_it():

@@ -170,7 +170,7 @@ def _note_oddities(readings: Readings, used: slice, notes: list[str]) -> None:
             f"down to {figure(np.nanmin(values))} at {times.text(index)}."
         )
     highest = np.sort(np.nan_to_num(values).max(axis=0))
-    if len(highest) > 10 and highest[-1] > 8 * highest[-2] > 0:
+    if len(highest) > 2 and highest[-1] > (8 if len(highest) > 10 else 30) * highest[-2] > 0:
         index = used.start + int(np.nanargmax(values)) % values.shape[1]
         notes.append(
             f"{times.where(index)}{figure(highest[-1])} at {times.text(index)} is far above all the rest. "

@@ -54,8 +54,15 @@ def match(choice: Choice, offers: Sequence[tuple[int, Sequence[str]]], key: str)
     return found[0]
 
 
+def distinct_names(columns: Sequence[Column]) -> list[str]:
+    """A name for each column that `named_column` takes back, even where two have the same header."""
+    names = [column.name for column in columns]
+    return [column.name + f", column {column.number}" * (names.count(column.name) > 1) for column in columns]
+
+
 def named_column(choice: Choice, columns: Sequence[Column], key: str) -> Column:
-    return columns[match(choice, [(column.number, [column.name]) for column in columns], key)]
+    names = zip(columns, distinct_names(columns), strict=True)
+    return columns[match(choice, [(column.number, [name, column.name]) for column, name in names], key)]
 
 
 def _comparable(name: str) -> str:

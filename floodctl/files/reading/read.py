@@ -9,6 +9,7 @@ from floodctl.files.reading.description import Choices, Description, Reading, Va
 from floodctl.files.reading.formats import Document, fill, named
 from floodctl.files.reading.headers import Role
 from floodctl.files.reading.level_tables import Partner, read_sides, table_fit
+from floodctl.files.reading.naming import distinct_names
 from floodctl.files.reading.selection import choose_page, series_fit
 from floodctl.files.reading.series import page_series
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
@@ -52,7 +53,7 @@ def choices(source: Source, base: Path) -> Choices:
         else:
             partner: Partner = "flow" if isinstance(source, RatingSource) else "volume"
             table = max(document.pages, key=lambda page: table_fit(page, partner)).table
-            columns = [column.name for column in table.columns] if table else []
+            columns = distinct_names(table.columns) if table else []
     return Choices(tuple(document.sheets), tuple(columns))
 
 

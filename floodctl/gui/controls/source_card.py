@@ -38,7 +38,7 @@ class SourceCard(QFrame):
 
     def __init__(self, session: Session, table: Table) -> None:
         super().__init__()
-        self._session, self.table, self._flagged = session, table, ""
+        self._session, self.table, self._flagged, self._name = session, table, "", ""
         self.setProperty("look", "card")
         self.setObjectName(table.key)
         self.setAcceptDrops(True)
@@ -81,7 +81,11 @@ class SourceCard(QFrame):
         preview = session.checked.previews.get(table.key) if given else None
         reading = preview.reading if preview else None
         idle = "" if table.required else f"Optional: {table.holds}"
-        self.origin.setText(draft.table_name(table.key) if given else idle)
+        name = draft.table_name(table.key) if given else idle
+        if name != self._name:
+            self._name = name
+            self._side.verticalScrollBar().setValue(0)
+        self.origin.setText(name)
         self.remove.setVisible(given and not table.required)
         self._body.setVisible(given or table.required)
         self._side.setVisible(given)

@@ -3,6 +3,7 @@
 import re
 import secrets
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -100,10 +101,12 @@ class Keeper:
     def export(self, format: str, path: Path) -> None:
         review, draft = self._session.review, self._session.draft
         if review is not None:
+            decision = decision_of(review, draft)
             stale = [_STALE] * self._session.stale
-            self._export(
-                path, lambda: stale + write_export(format, decision_of(review, draft), writable(path))
+            marked = replace(
+                decision, plan=replace(decision.plan, warnings=(*stale, *decision.plan.warnings))
             )
+            self._export(path, lambda: stale + write_export(format, marked, writable(path)))
 
     def write(self, path: Path, content: bytes) -> None:
         def write() -> list[str]:

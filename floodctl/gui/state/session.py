@@ -22,11 +22,16 @@ from floodctl.gui.state.history import History
 from floodctl.gui.state.review import Result, Review, review_of
 from floodctl.gui.state.running import Runner, compile_kernels
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
+from floodctl.gui.state.telling import moved_fixed_releases
 from floodctl.gui.state.typed import value_text
 from floodctl.planning.solve import Progress
 
 TYPING_SECONDS = 0.3
 """A field is checked after this pause, so that a half-typed number is not flagged."""
+
+
+_KEEPING = object()
+"""The gesture that joins "keep my edits" to the run that follows, so that one undo takes back both."""
 
 
 @dataclass(frozen=True)
@@ -210,7 +215,9 @@ class Session:
             entries.append(
                 {"step": first, "through": max(rest, default=None), "release": round(release / size, 9)}
             )
-        self.set("Keep my edits", {"schedule.fixed": value_text("fixed", entries)})
+        self.revise(
+            "Keep my edits", self.draft.with_texts({"schedule.fixed": value_text("fixed", entries)}), _KEEPING
+        )
         self.run()
 
     def _amend(self, label: str, change: Callable[[Review], Review], gesture: object = None) -> None:
@@ -265,8 +272,11 @@ class Session:
             fixed = dict(result.plan.scenario.fixed)
             if review.edit and all(step in fixed for step in review.edit.steps):
                 review = replace(review, edit=None)
+        elif earlier and (moved := moved_fixed_releases(earlier.plan.scenario, result.plan.scenario)):
+            self.failed.emit("Check the fixed releases", moved)
         self.progress = None
-        self.history.record("Run", Work(self.draft, review))
+        self.history.record("Run", Work(self.draft, review), _KEEPING)
+        self.history.end_gesture()
         self.changed.emit()
 
     def _fail_run(self, error: Exception) -> None:

@@ -12,7 +12,8 @@ from floodctl.gui.state.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
 from floodctl.planning.briefing import describe_conventional, describe_method
 from floodctl.planning.caveats import caveats
-from floodctl.planning.summary import describe_proof, summarise
+from floodctl.planning.scenario import Scenario
+from floodctl.planning.summary import describe_proof, gap_text, summarise
 from floodctl.units import HOUR
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
@@ -31,9 +32,8 @@ class Fact:
     @property
     def room(self) -> int:
         """Its share of the strip's width."""
-        return {"End level": 6, "Margin": 8, "Gap": 9, "Peak downstream": 14, "Release next": 14}.get(
-            self.label, 10
-        )
+        widths = {"End level": 6, "Margin": 8, "Gap": 9}
+        return widths.get(self.label, 14 if len(self.detail) > 50 else 10)
 
 
 def facts(review: Review) -> list[Fact]:
@@ -65,6 +65,12 @@ def verdict(review: Review) -> tuple[Tone, str, str]:
     if chosen.recommended:
         stopped = " (stopped early)" * plan.record.stopped
         reason = f"{plan.choice.rule[0].upper()}{plan.choice.rule[1:]}."
+        if not plan.choice.acceptable:
+            return (
+                "warning",
+                f"Nearest to your reservation: {chosen.title}{stopped}",
+                " ".join(plan.choice.outcomes),
+            )
         return "good", f"Recommended: {chosen.title}{stopped}", " ".join((reason, *plan.choice.outcomes))
     return (
         "plain",
@@ -87,6 +93,18 @@ def diagnosis(review: Review) -> tuple[str, str] | None:
 def warnings(review: Review) -> list[str]:
     beyond = caveats(review.model, review.chosen.schedule)
     return [in_form_words(warning) for warning in dict.fromkeys((*review.plan.warnings, *beyond))]
+
+
+def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
+    """They are kept by step number, so another step puts them at other times. Empty if it has not."""
+    if not now.fixed or now.step == before.step:
+        return ""
+    steps = now.fixed[-1][0] + 1
+    ends = now.when(min(steps * now.step, now.inflow.duration))
+    return (
+        f"They go by step number, and the step has changed. The last now ends at {ends}, and not at "
+        f"{before.when(steps * before.step)}. Correct them under Operating rules, or undo."
+    )
 
 
 def uncertainty(review: Review) -> str:
@@ -125,14 +143,14 @@ def schedules_sheet(review: Review) -> Sheet:
         f"End level\n({units.level.label})",
         "Gap\n(%)",
     )
-    rows = []
+    rows, exact = [], review.plan.front is None or review.plan.front.exact
     for place, candidate in enumerate(review.candidates.values()):
         schedule, (name, mark) = candidate.schedule, _name_and_mark(candidate)
         name = candidate.title if candidate.recommended and not review.plan.feasible else name
         gap = (
             Cell("–", math.inf)
             if math.isnan(candidate.gap)
-            else Cell(f"{max(candidate.gap, 0):.2f}", candidate.gap)
+            else Cell(gap_text(candidate.gap, exact), candidate.gap)
         )
         cells = (
             Cell(name, place),

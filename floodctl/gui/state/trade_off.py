@@ -11,6 +11,7 @@ from floodctl.gui.state.goals import corners
 from floodctl.gui.state.picture import Picture, Trace, band, padded, through
 from floodctl.gui.state.review import Candidate, Review
 from floodctl.gui.state.session import Session
+from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.front import Front
 from floodctl.planning.scenario import Scenario
 from floodctl.planning.schedule import Schedule, peaks
@@ -95,7 +96,8 @@ def _compose(
         outline = front.outline() / _sizes(scenario)
         role = "front" if len(outline) > 1 else "not preferred"
         traces.append(through(role, outline, "Best possible" if front.exact else "Proven bound"))
-    label = "Conventional rule" + " (breaks a limit)" * bool(rule.breaches)
+    label = f"Conventional rule, {units.flow.text(safe_discharge(scenario)[0])}"
+    label += " (breaks a limit)" * bool(rule.breaches)
     traces += [through("conventional", _points(scenario, [rule]), label), *found]
     picture = Picture(
         f"Peak level ({units.level.label})",

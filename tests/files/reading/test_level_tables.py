@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from floodctl.files.reading.read import read_rating
-from floodctl.files.reading.sources import RatingSource
+from floodctl.files.reading.read import choices, read_curve, read_rating
+from floodctl.files.reading.sources import CurveSource, RatingSource
 from floodctl.units import SI, US
 from tests.files.reading.forms import CFS
 from tests.files.reading.reads import curve, refusal, warns
@@ -78,3 +78,10 @@ def test_a_rating_that_falls_or_is_negative_is_refused():
 )
 def test_a_multiplier_on_another_line_is_not_ignored(header):
     assert refusal(curve, header + "\n300,1\n301,2").key == "volume_unit"
+
+
+def test_columns_with_the_same_header_are_offered_under_names_that_tell_them_apart(tmp_path):
+    text = "level (m),volume (m3),level (m),volume (m3)\n1,10,3,30\n2,20,4,50\n"
+    _, _, level, volume = choices(CurveSource(text=text), tmp_path).columns
+    source = CurveSource(text=text, level_column=level, volume_column=volume)
+    assert read_curve(source, tmp_path, SI).value.volumes.tolist() == [30, 50]
