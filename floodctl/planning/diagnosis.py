@@ -46,14 +46,14 @@ class Diagnosis:
                 "For a schedule to exist" + (", any one of these:" if len(self.remedies) > 1 else ":")
             )
         else:
-            lines.append("No one limit could make way alone.")
+            lines.append("No change to one limit alone was found to be enough.")
         return lines + [f"  - {remedy}" for remedy in self.remedies]
 
 
 def diagnose(model: Model, schedule: Schedule, proven: bool) -> Diagnosis:
     """`schedule` is the least harmful one."""
     scenario = model.scenario
-    program = Program(model, elastic=True).relax()
+    program = Program(model, elastic=True)
     remedies = find_remedies(program, schedule)
     names = _conflicting(program) or [*remedies, *(breach.limit for breach in schedule.breaches)]
     keys = list(dict.fromkeys(limit.key for name, limit in LIMITS.items() if name in names))
@@ -72,7 +72,7 @@ def diagnose(model: Model, schedule: Schedule, proven: bool) -> Diagnosis:
 
 def least_harmful(model: Model) -> Schedule:
     """Break each limit as little, and then as briefly, as the ones before it in `LIMITS` allow."""
-    program = Program(model, elastic=True).relax()
+    program = Program(model, elastic=True)
     ideal = _defend(program)
     if ideal is not None and is_convex(model) and not model.has_spillway and not _breaks(ideal, "outlet"):
         return ideal
@@ -85,7 +85,7 @@ def least_harmful(model: Model) -> Schedule:
         for releases in Follower(replace(roomy, fixed=fixed))(np.column_stack(wanted)).releases.T
     ]
     for _ in range(3):
-        improved = _defend(Program(model, elastic=True).restrict(min(found, key=lambda s: _harm(model, s))))
+        improved = _defend(Program(model, elastic=True, around=min(found, key=lambda s: _harm(model, s))))
         if improved is not None:
             found.insert(0, improved)
     return min(found, key=lambda schedule: _harm(model, schedule))
@@ -140,13 +140,16 @@ def _give_way(program: Program, name: str) -> bool:
 def _conflicting(program: Program) -> list[str]:
     """Limits that cannot hold together, though they can with any one left out (a deletion filter).
 
-    Empty if the program's envelopes are too loose to see the conflict.
+    Empty if the program's envelopes are too loose to see the conflict, or the solver gives up.
     """
     kept = [name for name in LIMITS if name in program.worst]
-    excess = least_excess(program, "max_level", kept)
-    if excess is not None and excess < 1e-9:
+    try:
+        excess = least_excess(program, "max_level", kept)
+        if excess is not None and excess < 1e-9:
+            return []
+        for name in kept[::-1]:
+            if least_excess(program, name, kept) is None:
+                kept.remove(name)
+    except SolverError:
         return []
-    for name in kept[::-1]:
-        if least_excess(program, name, kept) is None:
-            kept.remove(name)
     return kept

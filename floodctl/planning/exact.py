@@ -49,7 +49,7 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
     Where the problem is not convex, the relaxation's schedule cannot be run as it is. It is made
     runnable, and set beside constant discharges and the conventional rule; the best is improved locally.
     """
-    program = Program(model).relax()
+    program = Program(model)
     follower = None if front.exact else Follower(model)
     local = local_inflow_met(model)
     plain = (
@@ -101,7 +101,7 @@ def relaxed_discharge(program: Program) -> Floats:
 
 def _polished(model: Model, schedule: Schedule) -> Schedule:
     for _ in range(_POLISHES):
-        program = Program(model).restrict(schedule)
+        program = Program(model, around=schedule)
         program.cap_peaks(schedule.peak_volume)
         if program.attempt(program.peak_flow) is None or (better := route_solution(program)).breaches:
             break

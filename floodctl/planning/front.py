@@ -85,7 +85,7 @@ class Front:
 
 def prove_front(model: Model) -> Front | None:
     """None if it is proven that no schedule keeps the limits."""
-    program = Program(model).relax()
+    program = Program(model)
     if is_convex(model):
         return trace_front(program)
     caps = np.geomspace(1e-3 * model.flow_scale, 2 * model.flow_scale, _CAP_SAMPLES)

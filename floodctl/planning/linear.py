@@ -29,8 +29,7 @@ _RETRIES: tuple[dict[str, object], ...] = (
     {"presolve": "on"},
     {"solver": "ipm", "run_crossover": "off"},
 )
-"""Ways to start afresh, the primal simplex first. A basis that runs a river's routing backward is
-all but singular, and each method stumbles on different ones."""
+"""Ways to start afresh, the primal simplex first. Each stumbles on different programs."""
 
 
 class SolverError(RuntimeError):
@@ -42,7 +41,10 @@ def _spread(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
 
 
 class LinearProgram:
-    def __init__(self) -> None:
+    """No column goes beyond ±`reach`. That keeps the simplex from straying along nearly singular bases."""
+
+    def __init__(self, reach: float = np.inf) -> None:
+        self._reach, self._defeats = reach, 0
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
@@ -53,8 +55,8 @@ class LinearProgram:
 
     def add_columns(self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> Ints:
         first = len(self._lower)
-        self._lower = np.append(self._lower, _spread(lower, (count,)))
-        self._upper = np.append(self._upper, _spread(upper, (count,)))
+        self._lower = np.append(self._lower, np.maximum(_spread(lower, (count,)), -self._reach))
+        self._upper = np.append(self._upper, np.minimum(_spread(upper, (count,)), self._reach))
         self._highs.addVars(count, self._lower[first:], self._upper[first:])
         return np.arange(first, first + count)
 
@@ -89,9 +91,9 @@ class LinearProgram:
     def bound(self, columns: Ints, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
         """Replace the bounds that are given."""
         if lower is not None:
-            self._lower[columns] = lower
+            self._lower[columns] = np.maximum(lower, -self._reach)
         if upper is not None:
-            self._upper[columns] = upper
+            self._upper[columns] = np.minimum(upper, self._reach)
         indices = columns.astype(np.int32)
         self._highs.changeColsBounds(len(columns), indices, self._lower[columns], self._upper[columns])
 
@@ -117,18 +119,23 @@ class LinearProgram:
         return float(self._highs.getSolution().col_dual[column])
 
     def _run(self) -> object:
-        settled = (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
-        # Far more than any sound solve takes. Past it, the simplex is going round in circles.
-        self._highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * len(self._lower))
+        """A program that has twice defeated the solver is given up, so as not to keep anyone waiting."""
+        highs, size = self._highs, len(self._lower)
+        # Both limits are far above what a sound solve takes.
+        highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * size)
         for retry in ({}, *_RETRIES):
+            if self._defeats >= 2:
+                break
             if retry:
-                self._highs.clearSolver()
-            for option, value in retry.items():
-                self._highs.setOptionValue(option, value)
-            self._highs.run()
-            status = self._highs.getModelStatus()
+                highs.clearSolver()
+            for option, value in {**retry, "time_limit": highs.getRunTime() + 5 + 1e-6 * size**2}.items():
+                highs.setOptionValue(option, value)
+            highs.run()
+            status = highs.getModelStatus()
             for option in retry:
-                self._highs.setOptionValue(option, _OPTIONS[option])
-            if status in settled:
+                highs.setOptionValue(option, _OPTIONS[option])
+            if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
                 return status
-        raise SolverError(f"The linear solver stopped with: {self._highs.modelStatusToString(status)}.")
+            self._defeats += status == _STATUS.kTimeLimit
+        self._defeats += 1
+        raise SolverError("The linear solver could not settle this scenario. Try a longer step.")

@@ -1,8 +1,8 @@
 """The reservoir as a linear program: the water balance, the river and every limit.
 
-An outlet or a spillway curve is not linear. `relax` replaces it by its envelopes, so that the
-optimum is a proven lower bound, and the true optimum if the problem is convex. `restrict` keeps
-to where the curves are known around one schedule, so that every solution can really be run.
+An outlet or a spillway curve is not linear. It is replaced by its envelopes, so that the optimum
+is a proven lower bound, and the true optimum if the problem is convex. Or the program keeps to
+where the curves are known `around` one schedule, so that every solution can really be run.
 """
 
 from contextlib import suppress
@@ -45,7 +45,7 @@ class Program:
     measure by how much at each time, and `worst[name]` the one that is their largest.
     """
 
-    def __init__(self, model: Model, elastic: bool = False) -> None:
+    def __init__(self, model: Model, elastic: bool = False, around: Schedule | None = None) -> None:
         self.model, self.elastic = model, elastic
         grid = model.grid
         self.flow_unit = model.flow_scale
@@ -53,7 +53,7 @@ class Program:
         self.excess: dict[str, Ints] = {}
         self.worst: dict[str, Ints] = {}
         self._envelopes: list[tuple[float, envelope.Envelope, Terms, Ints]] = []
-        self.lp = LinearProgram()
+        self.lp = LinearProgram(np.inf if model.channel is None else self._reach(model.channel))
         self.release = self.lp.add_columns(grid.steps)
         self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
         self.peak_volume = self.lp.add_columns(1)
@@ -64,6 +64,10 @@ class Program:
         self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
         self._add_balance()
         self._add_limits()
+        if around is None:
+            self.relax()
+        else:
+            self._restrict(around)
 
     def scaled(self, volume: ArrayLike) -> Floats:
         return np.asarray((np.asarray(volume) - self.model.start_volume) / self.volume_unit)
@@ -100,7 +104,9 @@ class Program:
         least = self.attempt(columns)
         if least is not None:
             rows = np.zeros(len(columns), np.int64)
-            self.lp.add_entries(1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK)
+            self.lp.add_entries(
+                1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK + 1e-7 * abs(least)
+            )
         return least
 
     def relax(self, top_volume: float = np.inf) -> "Program":
@@ -117,7 +123,7 @@ class Program:
             self._envelopes.append((-1.0, envelope.below(*corners), [(1.0, self.spill)], times))
         return self
 
-    def restrict(self, around: Schedule) -> "Program":
+    def _restrict(self, around: Schedule) -> None:
         """The schedule itself remains a solution, if it keeps the limits."""
         low, high = self.volume_range
         low, high = min(low, float(around.volumes.min())), max(high, around.peak_volume)
@@ -134,7 +140,14 @@ class Program:
             self.lp.narrow(self.volume[1:], self.scaled(volumes[row[1:]]), self.scaled(volumes[row[1:] + 1]))
             slopes, intercepts = envelope.Envelope(volumes, flows).lines(around.volumes)
             self._add_lines([(1.0, self.spill)], np.arange(len(row)), slopes, intercepts, 0.0)
-        return self
+
+    def _reach(self, channel: Channel) -> float:
+        """More than any column can be: all the water let go at once, and every flow that is given."""
+        model = self.model
+        water = np.ptp(model.scenario.curve.volumes) + np.abs(model.inflow_volumes).sum()
+        given = np.nansum(model.fixed) + model.scenario.min_discharge + channel.initial_flow
+        flow = water / np.diff(model.grid.boundaries).min() + given + np.abs(channel.local).max()
+        return float(4 * flow / self.flow_unit)
 
     def _reachable(self) -> tuple[float, float]:
         """From an empty reservoir to one that has released nothing."""

@@ -9,6 +9,7 @@ import numpy as np
 from floodctl.planning.exact import constant_discharges
 from floodctl.planning.follow import Follower
 from floodctl.planning.limits import LIMITS
+from floodctl.planning.linear import SolverError
 from floodctl.planning.model import Model, build_model
 from floodctl.planning.program import Program
 from floodctl.planning.scenario import Scenario
@@ -24,7 +25,7 @@ def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
     """In an elastic program, how far one limit must give while the others in `kept` hold."""
     for other, worst in program.worst.items():
         program.lp.bound(worst, upper=0.0 if other in kept and other != name else np.inf)
-    return program.attempt(program.worst[name])
+    return program.minimise(program.worst[name])
 
 
 def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
@@ -37,7 +38,10 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
     linear = model.outlet is None and not model.has_spillway
     remedies = {}
     for name in (name for name in LIMITS if name in names):
-        excess = least_excess(program, name, names)
+        try:
+            excess = least_excess(program, name, names)
+        except SolverError:
+            continue
         if excess is None:
             continue
         if LIMITS[name].key == "fixed":

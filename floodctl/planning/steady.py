@@ -41,7 +41,7 @@ class Steadier:
 
     def _stages(self, around: Schedule | None) -> tuple[tuple[Program, Ints], tuple[Program, Ints, Ints]]:
         def build() -> Program:
-            return Program(self.model).relax() if around is None else Program(self.model).restrict(around)
+            return Program(self.model, around=around)
 
         moving = build()
         moving_miss, moves = add_end_miss(moving), add_moves(moving)
