@@ -1,7 +1,7 @@
 """The river from the dam to a control point: a lag, then Muskingum routing, plus local inflow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,9 @@ MAX_CELLS = 20_000
 
 MAX_REACHES = 4
 """More would smooth a wave far less than K and x say, and leave the linear program ill-conditioned."""
+
+_BRIEF = 1 / 8
+"""A K below this share of the grid's interval only delays: a flow held that long gets through in full."""
 
 _TAIL = 7.0
 """Routing runs this many K past the schedule's end, by when 99.9% of any change has arrived."""
@@ -94,6 +97,8 @@ def stable_division(storage_time: float, weighting: float, interval: float) -> t
 
 def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
     """`initial_flow` is the dam's discharge before the start, with which the river is steady."""
+    if point.storage_time < _BRIEF * float(np.median(grid.lengths)):
+        point = replace(point, lag=point.lag + point.storage_time, storage_time=0.0)
     reaches, departures = _cells(point, grid)
     cuts = np.union1d(departures, grid.seconds[grid.seconds < departures[-1]])
     middles = (cuts[:-1] + cuts[1:]) / 2
@@ -125,8 +130,8 @@ def _cells(point: ControlPoint, grid: Grid) -> tuple[int, Floats]:
     count = count_steps(float(grid.seconds[-1]) + _TAIL * point.storage_time, cell)
     if count > MAX_CELLS:
         raise InputError(
-            f"stable routing needs {count:,} cells of {cell:.3g} s, past the limit of {MAX_CELLS:,}. Put a "
-            'very short K into the lag (k = "0h"); with a very long one, use a longer step.',
+            f"stable routing needs {count:,} cells of {cell:.3g} s, past the limit of {MAX_CELLS:,}. "
+            "Use a longer step, or a shorter or coarser inflow.",
             "downstream.k",
         )
     return reaches, np.arange(count + 1, dtype=np.float64) * cell

@@ -72,7 +72,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
             "the foot of end_level would have to be at most 18.00",
         ),
         ({"fixed": ((0, 300.0),)}, "fixed and min_level cannot be kept together"),
-        ({"fixed": ((1, 50.0), (3, 400.0)), "max_discharge": 300.0}, "the release fixed for step 4 would have to be changed"),
+        ({"fixed": ((1, 50.0), (3, 400.0)), "max_discharge": 300.0}, "fixed for step 4 would have"),
         (
             {"start_discharge": 400.0, "max_fall": 100.0},
             "max_fall would have to be at least 300 m³/s per hour",

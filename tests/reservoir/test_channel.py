@@ -33,7 +33,7 @@ def test_a_lag_moves_the_wave_whole_and_the_local_inflow_is_added():
     )
 
 
-@pytest.mark.parametrize("storage_time", [0, 0.2 * HOUR])
+@pytest.mark.parametrize("storage_time", [0, 0.2 * HOUR, 0.4 * HOUR])
 def test_a_release_is_not_blurred_where_steps_and_readings_do_not_line_up(storage_time):
     grid = make_grid(np.arange(5) * 6 * HOUR, even_boundaries(24 * HOUR, 4 * HOUR))
     channel = lay_out(ControlPoint(lag=HOUR, storage_time=storage_time), grid, 100.0)
@@ -78,9 +78,14 @@ def test_the_fewest_stable_sub_reaches_are_chosen():
     assert stable_division(0.25, 0.2, 1) == (1, pytest.approx(1 / 3))
 
 
+def test_a_storage_time_far_below_the_grids_interval_only_delays():
+    channel = lay_out(ControlPoint(lag=HOUR, storage_time=60.0), hourly(2), 0.0)
+    assert channel.seconds.tolist() == [0, 3660, 7260, 10_860]
+
+
 def test_a_river_that_needs_endless_periods_is_refused_with_the_reason():
     with pytest.raises(InputError, match="stable routing needs"):
-        lay_out(ControlPoint(storage_time=0.5), hourly(100), 0.0)
+        lay_out(ControlPoint(storage_time=0.2 * HOUR), hourly(10_000), 0.0)
 
 
 def test_a_long_river_keeps_a_sharp_local_peak():
