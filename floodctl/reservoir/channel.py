@@ -139,6 +139,8 @@ def _cells(point: ControlPoint, grid: Grid) -> tuple[int, Floats]:
 
 def _coefficients(storage_time: float, weighting: float, period: float) -> Floats:
     """Weights of the inflow now, the inflow before and the outflow before. They sum to 1."""
+    if storage_time == 0:
+        return np.array([1.0, 0.0, 0.0])
     wedge, prism = 2 * storage_time * weighting, 2 * storage_time * (1 - weighting)
     return np.asarray(np.array([period - wedge, period + wedge, prism - period]) / (prism + period))
 

@@ -7,9 +7,7 @@ default it never leaves the starting level in the direct encoding.
 """
 
 import argparse
-import os
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -25,6 +23,7 @@ from floodctl.search.algorithms import ALGORITHMS
 from floodctl.validation.indicators import hypervolume
 from floodctl.validation.report import aligned
 from tests.benchmarks.peer import pymoo_objectives
+from tests.reference import FOLDER
 
 PEER = "pymoo NSGA-II"
 EVALUATIONS = 200_000
@@ -36,8 +35,7 @@ ENCODINGS = ("shares", "direct")
 
 def share(job):
     flood, encoding, algorithm, seed = job
-    data = os.environ.get("FLOODCTL_REFERENCE_DATA", Path(__file__).resolve().parents[3] / "shared" / "data")
-    scenario = load_scenario(Path(data) / "ankang" / f"{flood}.toml")
+    scenario = load_scenario(FOLDER / "ankang" / f"{flood}.toml")
     model = build_model(scenario)
     front = prove_front(model)
     problem = Decoder(model, front, encoding).problem()
