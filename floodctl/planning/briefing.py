@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from floodctl.planning.caveats import caveats
 from floodctl.planning.conventional import conventional_schedule, safe_discharge
 from floodctl.planning.fan import Fan, fan_of
-from floodctl.planning.limits import LIMITS
 from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.model import Model
 from floodctl.planning.plan import Plan
@@ -71,7 +70,7 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     threshold, origin = safe_discharge(scenario)
-    broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].key for breach in schedule.breaches))
+    broken = ", ".join(schedule.broken_limits)
     return (
         f"The conventional rule, passing inflow up to {flow.text(threshold)} ({origin}), would reach "
         f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"

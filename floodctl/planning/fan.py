@@ -48,7 +48,7 @@ def fan_of(model: Model, schedule: Schedule) -> Fan:
     else:
         labels, volumes = tuple(f"forecast × {scale:g}" for scale in SCALES), np.outer(SCALES, volumes[0])
     routed = [route_schedule(replace(model, inflow_volumes=member), schedule.releases) for member in volumes]
-    keys = [{LIMITS[breach.limit].key for breach in member.breaches} for member in routed]
+    keys = [member.broken_limits for member in routed]
     listed = [limit.key for limit in LIMITS.values() if any(limit.key in broken for broken in keys)]
     return Fan(
         is_ensemble,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.planning.limits import Breach, find_breaches
+from floodctl.planning.limits import LIMITS, Breach, find_breaches
 from floodctl.planning.model import Model
 from floodctl.reservoir.routing import route
 
@@ -46,6 +46,11 @@ class Schedule:
     @property
     def end_level(self) -> float:
         return float(self.levels[-1])
+
+    @property
+    def broken_limits(self) -> tuple[str, ...]:
+        """The scenario file's key for each limit that it breaks, once each."""
+        return tuple(dict.fromkeys(LIMITS[breach.limit].key for breach in self.breaches))
 
 
 def route_schedule(model: Model, releases: Floats) -> Schedule:

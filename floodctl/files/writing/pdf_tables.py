@@ -11,6 +11,7 @@ from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.pdf_text import ALARM, BOLD, MUTED, REGULAR, paragraph, plain_table, put, rule
 from floodctl.files.writing.releases import releases_table
 from floodctl.planning.schedule import Schedule
+from floodctl.planning.summary import gap_text
 
 _LAYOUTS = ((2, 8.0, 14), (3, 7.0, 24), (4, 6.0, math.inf))
 """Blocks side by side, their largest type size, and the rows past which the next layout is taken."""
@@ -98,8 +99,7 @@ def alternatives(decision: Decision, width: float) -> Any:
     def gap(schedule: Schedule) -> str:
         if schedule.breaches or plan.front is None:
             return "breaks" if schedule.breaches else ""
-        percent = max(plan.front.gap_percent(schedule), 0.0)
-        return f"{percent:.2f}" if plan.front.exact else f"≤{math.ceil(100 * percent) / 100:.2f}"
+        return "≤" * (not plan.front.exact) + gap_text(plan.front.gap_percent(schedule), plan.front.exact)
 
     level, flow = units.level, units.flow
     rows = [

@@ -11,7 +11,6 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.planning.fan import Fan
-from floodctl.planning.limits import LIMITS
 from floodctl.planning.model import Model
 from floodctl.planning.plan import Plan
 from floodctl.planning.schedule import Schedule
@@ -108,7 +107,7 @@ def column(name: str, unit: Unit, values: Any) -> Table:
 
 
 def broken_keys(schedule: Schedule) -> str:
-    return " ".join(dict.fromkeys(LIMITS[breach.limit].key for breach in schedule.breaches))
+    return " ".join(schedule.broken_limits)
 
 
 def clock_times(model: Model, seconds: Floats) -> list[datetime | None]:
