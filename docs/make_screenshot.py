@@ -24,10 +24,10 @@ def main() -> None:
         window.show()
         space = window.workspace
         space.use_theme("light")
-        space.filing.keeper.opened.connect(space.session.run)
+        space.files.operations.opened.connect(space.session.run)
         space.session.failed.connect(lambda *_: app.exit(1))
         space.session.changed.connect(lambda: space.session.review and QTimer.singleShot(1000, app.exit))
-        space.filing.open(example_path("ankang"))
+        space.files.open(example_path("ankang"))
         failed = app.exec() or not window.grab().save(str(Path(__file__).with_name("screenshot.png")))
         window.close_now()
     os._exit(failed)  # As the application does.

@@ -7,11 +7,11 @@ first used, so that the command line starts quickly.
 from typing import TYPE_CHECKING
 
 from floodctl.errors import InputError
+from floodctl.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from floodctl.api import Result, Scenario, load_example, load_scenario, optimise, solve
 
-__version__ = "0.1.0"
 __all__ = ["InputError", "Result", "Scenario", "load_example", "load_scenario", "optimise", "solve"]
 
 

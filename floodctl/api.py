@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from floodctl.advice.briefing import brief
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.examples import example_path
 from floodctl.files.scenario import build
 from floodctl.files.writing import results, tables
-from floodctl.planning import scenario as planned
+from floodctl.model import scenario as planned
 from floodctl.planning import solve as planning
-from floodctl.planning.briefing import brief
 from floodctl.planning.plan import Plan
-from floodctl.search.algorithms import load
+from floodctl.search.algorithms.table import load
 from floodctl.search.problem import Preference, Problem, Settings
 
 

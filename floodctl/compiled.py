@@ -23,7 +23,7 @@ from numba.core import caching, compiler, serialize
 from numba.extending import is_jitted
 from platformdirs import user_cache_path
 
-from floodctl import __version__
+from floodctl.version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

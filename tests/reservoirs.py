@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodctl.planning.front import prove_front
-from floodctl.planning.model import build_model
-from floodctl.planning.scenario import Scenario, Search
+from floodctl.model.grid_model import build_model
+from floodctl.model.scenario import Scenario, Search
+from floodctl.planning.proof.front import prove_front
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.grid import count_steps

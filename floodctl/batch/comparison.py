@@ -99,7 +99,7 @@ def _cut(text: str) -> str:
 def as_png(panels: Sequence[Chart], outcomes: Sequence[Outcome]) -> bytes:
     from matplotlib.figure import Figure
 
-    from floodctl.files.writing.fonts import plot_text
+    from floodctl.files.writing.pdf.fonts import plot_text
 
     columns = 1 + (len(panels) > 3)
     rows = max(1, -(-len(panels) // columns))

@@ -4,17 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from floodctl import __version__
+from floodctl.advice.briefing import brief
+from floodctl.advice.summary import peak_cut_percent
 from floodctl.batch.runs import Run, digest
 from floodctl.batch.workers import Failure
 from floodctl.files.writing.formats import export_warnings, parse_formats
 from floodctl.files.writing.results import result_files
 from floodctl.files.writing.tables import broken_keys
-from floodctl.planning.briefing import brief
+from floodctl.model.scenario import Scenario
 from floodctl.planning.plan import Plan
-from floodctl.planning.scenario import Scenario
 from floodctl.planning.solve import solve
-from floodctl.planning.summary import peak_cut_percent
+from floodctl.version import __version__
 
 
 @dataclass(frozen=True)

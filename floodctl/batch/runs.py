@@ -19,7 +19,7 @@ from floodctl.batch.workers import Failure
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import build_scenario, with_search
 from floodctl.files.scenario.document import PreferenceSection, parse_document, read_document
-from floodctl.planning.scenario import Scenario
+from floodctl.model.scenario import Scenario
 
 _SEARCH_AXES = ("algorithm", "seed")
 _PREFIXES = {"scale": "x", "start_level": "from", "seed": "seed"}

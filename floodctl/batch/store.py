@@ -16,8 +16,8 @@ from floodctl.batch.workers import Failure
 from floodctl.errors import InputError
 from floodctl.files.atomic import remove_file, write_atomically
 from floodctl.files.settings_file import check_format
-from floodctl.files.writing.record import as_json
 from floodctl.files.writing.results import EVERY_FILE
+from floodctl.files.writing.run_record import as_json
 
 FORMAT = 1
 RECEIPT = "receipt.json"

@@ -8,8 +8,8 @@ from typing import Any
 from floodctl.batch.comparison import as_png, panels_of
 from floodctl.batch.store import Outcome
 from floodctl.files.atomic import write_atomically
-from floodctl.files.writing.sheet_charts import add_charts
-from floodctl.files.writing.sheets import ALARM, add_table, new_workbook
+from floodctl.files.writing.excel.charts import add_charts
+from floodctl.files.writing.excel.sheets import ALARM, add_table, new_workbook
 from floodctl.files.writing.tables import Table, as_csv
 from floodctl.units import SI, SYSTEMS
 

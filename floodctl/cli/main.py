@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from floodctl import __version__
 from floodctl.cli.batch import batch
 from floodctl.cli.example import example
 from floodctl.cli.gui import gui
@@ -17,6 +16,7 @@ from floodctl.cli.solve import solve
 from floodctl.cli.streams import prepare_streams
 from floodctl.cli.validate import validate
 from floodctl.errors import InputError
+from floodctl.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(gui)

@@ -10,9 +10,9 @@ from floodctl.errors import InputError
 
 if TYPE_CHECKING:
     from floodctl.files.reading.sources import SeriesSource
-    from floodctl.planning.model import Model
-    from floodctl.planning.scenario import Scenario
-    from floodctl.planning.schedule import Schedule
+    from floodctl.model.grid_model import Model
+    from floodctl.model.scenario import Scenario
+    from floodctl.model.schedule import Schedule
 
 
 def route(
@@ -37,11 +37,11 @@ def route(
         raise InputError("Give only one of --releases, --rating and --safe-discharge.")
     if releases is None and (column or kind):
         raise InputError("--column and --kind say how to read --releases, which is not given.")
+    from floodctl.advice.briefing import brief_routing
     from floodctl.files.reading.sources import SeriesSource
     from floodctl.files.scenario.build import load_scenario
     from floodctl.files.settings_file import validate
     from floodctl.files.writing.results import routed_files, write_files
-    from floodctl.planning.briefing import brief_routing
 
     loaded = load_scenario(path)
     if releases is not None:
@@ -63,8 +63,8 @@ def route(
 def _given(scenario: "Scenario", source: "SeriesSource") -> tuple[str, "Model", "Schedule"]:
     from floodctl.files.reading.read import read_series
     from floodctl.files.scenario.build import with_reading
-    from floodctl.files.scenario.timing import offset_of
-    from floodctl.planning.given import route_releases
+    from floodctl.model.given_releases import route_releases
+    from floodctl.operation.timing import offset_of
 
     reading = read_series(source, Path(), scenario.units, want="outflow")
     offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
@@ -79,7 +79,7 @@ def _level_pool(scenario: "Scenario", file: Path) -> tuple[str, "Model", "Schedu
     from floodctl.files.reading.read import read_rating
     from floodctl.files.reading.sources import RatingSource
     from floodctl.files.scenario.build import with_reading
-    from floodctl.planning.given import route_level_pool
+    from floodctl.model.given_releases import route_level_pool
 
     reading = read_rating(RatingSource(file=str(file)), Path(), scenario.units)
     routed = route_level_pool(with_reading(scenario, "rating", reading), reading.value)
@@ -90,8 +90,8 @@ def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[str, "
     from dataclasses import replace
     from math import isfinite
 
+    from floodctl.model.grid_model import build_model
     from floodctl.planning.conventional import conventional_schedule, safe_discharge
-    from floodctl.planning.model import build_model
 
     if threshold is not None:
         if not isfinite(threshold):

@@ -16,7 +16,7 @@ from floodctl.files.writing.formats import FORMATS, export_warnings, parse_forma
 from floodctl.planning.methods import METHODS
 
 if TYPE_CHECKING:
-    from floodctl.planning.scenario import Scenario
+    from floodctl.model.scenario import Scenario
     from floodctl.planning.solve import Progress, Watcher
 
 INFEASIBLE = 3
@@ -61,10 +61,10 @@ def solve(
     # Importing makes many objects and no garbage. Sifting them, then and at exit, only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    from floodctl.advice.briefing import brief
     from floodctl.files.scenario.build import with_search
     from floodctl.files.writing.results import result_files, write_files
     from floodctl.planning import solve as planning
-    from floodctl.planning.briefing import brief
 
     loaded = _load(path, restart_at, start_level, start_discharge, inflow)
     loaded = with_search(

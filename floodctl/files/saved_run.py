@@ -17,24 +17,24 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
-from floodctl import __version__
+from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.atomic import write_atomically
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import TABLES, ScenarioDocument, parse_document
 from floodctl.files.settings_file import check_format
-from floodctl.files.writing.decision import Decision
-from floodctl.files.writing.embedded import Table, embed, tables_of
-from floodctl.planning.diagnosis import Diagnosis
-from floodctl.planning.front import Front
-from floodctl.planning.model import build_model
+from floodctl.files.writing.pasted_tables import Table, embed, tables_of
+from floodctl.model.grid_model import build_model
+from floodctl.model.scenario import InputFile, Scenario
+from floodctl.model.schedule import route_schedule
+from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.plan import Plan, SearchRecord
-from floodctl.planning.regions import Choice
-from floodctl.planning.scenario import InputFile, Scenario
-from floodctl.planning.schedule import route_schedule
+from floodctl.planning.proof.front import Front
+from floodctl.planning.recommend import Choice
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
+from floodctl.version import __version__
 
 FORMAT = 1
 SUFFIX = ".floodrun"

@@ -80,7 +80,7 @@ def _collect_garbage_here(window: Window) -> None:
 
 def _open(window: Window, path: Path | None) -> None:
     if path is not None:
-        window.workspace.filing.open(path)
+        window.workspace.files.open(path)
 
 
 def _check(window: Window, example: Path) -> None:
@@ -101,8 +101,8 @@ def _check(window: Window, example: Path) -> None:
     timer.timeout.connect(look)
     timer.start()
     space.session.failed.connect(lambda headline, detail: finish(1, f"{headline}. {detail}"))
-    space.filing.keeper.opened.connect(space.header.run.click)
-    space.filing.open(example)
+    space.files.operations.opened.connect(space.header.run.click)
+    space.files.open(example)
 
 
 def _report(

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
-from floodctl import __version__
 from floodctl.files.examples import example_path, list_examples
 from floodctl.files.saved_run import SUFFIX
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui import theme
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.parts import without_mnemonics
-from floodctl.gui.filing import SCENARIO
-from floodctl.gui.state.folders import Settings
+from floodctl.gui.file_commands import SCENARIO
+from floodctl.gui.state.saving.user_settings import Settings
+from floodctl.version import __version__
 
 if TYPE_CHECKING:
     from floodctl.gui.workspace import Workspace
@@ -83,27 +83,27 @@ class Menus:
         return menu
 
     def _file(self) -> Entries:
-        space, filing, session = self._space, self._space.filing, self._space.session
+        space, files, session = self._space, self._space.files, self._space.session
         recent = QMenu("Open &recent", space.window)
         recent.aboutToShow.connect(partial(self._list_recent, recent))
         examples: Entries = {
-            name: Command(without_mnemonics(title), partial(filing.open, example_path(name)))
+            name: Command(without_mnemonics(title), partial(files.open, example_path(name)))
             for name, title in list_examples().items()
         }
         return {
-            "new": Command("&New from my files", filing.new, "Ctrl+N"),
-            "open": Command("&Open…", filing.open, "Ctrl+O"),
+            "new": Command("&New from my files", files.new, "Ctrl+N"),
+            "open": Command("&Open…", files.open, "Ctrl+O"),
             "recent": recent,
             "examples": self._fill(QMenu("Open an e&xample", space.window), examples),
             "-": None,
-            "save": Command("&Save", filing.save, "Ctrl+S", lambda: session.is_open),
+            "save": Command("&Save", files.save, "Ctrl+S", lambda: session.is_open),
             "save scenario": Command(
                 "Save s&cenario as…",
-                partial(filing.save_as, SCENARIO),
+                partial(files.save_as, SCENARIO),
                 "Ctrl+Shift+S",
                 lambda: session.is_open,
             ),
-            "save run": Command("Save run &as…", partial(filing.save_as, SUFFIX), "", lambda: session.review),
+            "save run": Command("Save run &as…", partial(files.save_as, SUFFIX), "", lambda: session.review),
             "export": self.export,
             "--": None,
             "quit": Command("&Quit", space.window.close, "Ctrl+Q"),
@@ -119,7 +119,7 @@ class Menus:
         return {
             **{
                 f"export {name}": command(
-                    f"{format.title}…", partial(space.filing.export, name), keys.get(name, "")
+                    f"{format.title}…", partial(space.files.export, name), keys.get(name, "")
                 )
                 for name, format in FORMATS.items()
                 if format.suffix != SUFFIX
@@ -237,6 +237,6 @@ class Menus:
         menu.clear()
         for path in Settings().recent():
             action = menu.addAction(without_mnemonics(str(path)))
-            action.triggered.connect(lambda _=False, path=path: self._space.filing.open(path))
+            action.triggered.connect(lambda _=False, path=path: self._space.files.open(path))
         if menu.isEmpty():
             menu.addAction("Nothing yet").setEnabled(False)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 from floodctl.gui.controls.dialogs import OPENED
 from floodctl.gui.controls.parts import Elided, column, frame, row
 from floodctl.gui.pages.start import StartPage
-from floodctl.gui.state.folders import Settings
+from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.tasks import Lane, Task
 from floodctl.gui.theme import apply_theme, icon
 
@@ -39,7 +39,7 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self.start, self.stack = StartPage(), QStackedWidget()
         self.start.refresh()
-        self.start.opened.connect(lambda path: self.workspace.filing.open(path))
+        self.start.opened.connect(lambda path: self.workspace.files.open(path))
         self.start.asked.connect(lambda name: self.workspace.menus.actions[name].trigger())
         self.stack.addWidget(self.start)
         self._layout = column(self.stack, spacing=0)
@@ -90,9 +90,9 @@ class Window(QMainWindow):
 
     def closeEvent(self, event: QCloseEvent) -> None:
         space = self._workspace
-        if space is not None and not self._may_close and space.filing.keeper.unsaved:
+        if space is not None and not self._may_close and space.files.operations.unsaved:
             event.ignore()
-            space.filing.when_safe(lambda: self.post(self.close_now))
+            space.files.when_safe(lambda: self.post(self.close_now))
             return
         Settings().remember(geometry=self.saveGeometry().toBase64().toStdString())
         self._loading.cancel()
@@ -113,7 +113,7 @@ class Window(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = Path(event.mimeData().urls()[0].toLocalFile())
-        self.post(lambda: self.workspace.filing.open(path))
+        self.post(lambda: self.workspace.files.open(path))
 
     def _call(self, call: Callable[[], None]) -> None:
         call()
@@ -125,4 +125,4 @@ class Window(QMainWindow):
 
 
 def _import_core(task: Task) -> None:
-    import floodctl.gui.state.keeper  # noqa: F401
+    import floodctl.gui.state.saving.file_operations  # noqa: F401

@@ -11,17 +11,17 @@ from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import reveal
 from floodctl.gui.controls.header import Header
 from floodctl.gui.controls.restart_dialog import RestartDialog
-from floodctl.gui.filing import Filing
+from floodctl.gui.file_commands import FileCommands
 from floodctl.gui.menus import Menus
 from floodctl.gui.pages.flood import FloodPage
 from floodctl.gui.pages.goals import GoalsPage
 from floodctl.gui.pages.schedule import SchedulePage
 from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state import telling
-from floodctl.gui.state.folders import Settings
+from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.plotting.time_pictures import schedule_pictures
+from floodctl.gui.state.plotting.trade_off import export_picture
+from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.time_pictures import schedule_pictures
-from floodctl.gui.state.trade_off import export_picture
 from floodctl.gui.theme import apply_theme
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class Workspace:
     def __init__(self, window: "Window") -> None:
         self.window, self.showing = window, "start"
         self.session = session = Session(window.post)
-        self.filing = Filing(window, session, window.post, window.start)
+        self.files = FileCommands(window, session, window.post, window.start)
         self.header = Header(session, self.show)
         self._pages: dict[str, Any] = {"start": window.start}
         self._makers: dict[str, Callable[[], QWidget]] = {
@@ -55,7 +55,7 @@ class Workspace:
         session.run_refused.connect(self._show_obstacle)
         session.noticed.connect(window.notify)
         session.failed.connect(partial(dialogs.tell, window))
-        self.filing.keeper.opened.connect(self._show_opened)
+        self.files.operations.opened.connect(self._show_opened)
         self.refresh()
 
     def page(self, name: str) -> Any:
@@ -88,7 +88,7 @@ class Workspace:
         self.menus.refresh()
         name = session.draft.name.replace("[*]", "[*][*]")
         self.window.setWindowTitle(f"{name}[*] – floodctl" if session.is_open else "floodctl[*]")
-        self.window.setWindowModified(bool(self.filing.keeper.unsaved))
+        self.window.setWindowModified(bool(self.files.operations.unsaved))
         # A layout tells its parent only on the next turn, and each turn would paint the plots again.
         for _ in range(_NESTING):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
@@ -109,11 +109,15 @@ class Workspace:
         if (review := self.session.review) is not None:
             page = self.page("schedule")
             in_time = schedule_pictures(review, page.others.isChecked(), page.fan.isChecked())
-            self.filing.export_plots(suffix, [[export_picture(review)], in_time])
+            self.files.export_plots(suffix, [[export_picture(review)], in_time])
 
     def copy(self, what: str) -> None:
         if (review := self.session.review) is not None:
-            sheet = telling.releases_sheet(review) if what == "releases" else telling.schedules_sheet(review)
+            sheet = (
+                review_text.releases_sheet(review)
+                if what == "releases"
+                else review_text.schedules_sheet(review)
+            )
             QApplication.clipboard().setText(sheet.as_text())
             self.window.notify(f"Copied {len(sheet.rows):,} rows. Paste them into a spreadsheet.")
 
@@ -126,7 +130,7 @@ class Workspace:
         for tool in {"batch", "validation"} & set(self._pages):
             self._pages[tool].model.close()
         self.session.close()
-        self.filing.close()
+        self.files.close()
 
     def _schedule_page(self) -> QWidget:
         page = SchedulePage(self.session, partial(self.show, "flood"))
@@ -137,7 +141,7 @@ class Workspace:
     def _batch_page(self) -> QWidget:
         from floodctl.gui.pages.batch import BatchPage
 
-        return BatchPage(self.session, self.window.post, self.filing.open)
+        return BatchPage(self.session, self.window.post, self.files.open)
 
     def _validation_page(self) -> QWidget:
         from floodctl.gui.pages.validation import ValidationPage

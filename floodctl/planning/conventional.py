@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.planning.encoding import local_inflow_met
-from floodctl.planning.model import Model
-from floodctl.planning.scenario import Scenario
-from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.reservoir.routing import route
 
 

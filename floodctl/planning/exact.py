@@ -5,14 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.conventional import conventional_schedule
-from floodctl.planning.encoding import local_inflow_met
-from floodctl.planning.follow import Follower
-from floodctl.planning.front import Front
-from floodctl.planning.model import Model
-from floodctl.planning.program import Program
-from floodctl.planning.regions import preferences
-from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.planning.decoding.encoding import local_inflow_met
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
+from floodctl.planning.proof.front import Front
+from floodctl.planning.proof.program import Program
+from floodctl.planning.recommend import preferences
 from floodctl.planning.steady import route_solution
 
 _CHORD_TOLERANCE = 2e-5
@@ -50,26 +50,26 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
     runnable, and set beside constant discharges and the conventional rule; the best is improved locally.
     """
     program = Program(model)
-    follower = None if front.exact else Follower(model)
+    limiter = None if front.exact else ReleaseLimiter(model)
     local = local_inflow_met(model)
     plain = (
         []
-        if follower is None
-        else [conventional_schedule(model), *_runnable(follower, constant_discharges(model))]
+        if limiter is None
+        else [conventional_schedule(model), *_runnable(limiter, constant_discharges(model))]
     )
     for volume in front.curve.volume(levels)[::-1].tolist():
-        if follower is not None:
+        if limiter is not None:
             program.relax(volume)
         program.cap_peaks(max(volume, float(front.volumes[0])))
         least = program.attempt(program.peak_flow)
         if least is None:
             yield []
-        elif follower is None:
+        elif limiter is None:
             yield [route_solution(program)]
         else:
             bound = front.least_flow(front.curve.level(np.array([volume])))
             wanted = np.column_stack((relaxed_discharge(program), bound - local))
-            tried = [*_runnable(follower, wanted), *(s for s in plain if s.peak_volume <= volume)]
+            tried = [*_runnable(limiter, wanted), *(s for s in plain if s.peak_volume <= volume)]
             kept = [schedule for schedule in tried if not schedule.breaches]
             below = [
                 schedule for schedule in kept if schedule.peak_volume <= volume + 1e-6 * program.volume_unit
@@ -87,8 +87,8 @@ def constant_discharges(model: Model) -> Floats:
     return np.tile(flows, (model.grid.steps, 1))
 
 
-def _runnable(follower: Follower, wanted: Floats) -> list[Schedule]:
-    return [route_schedule(follower.model, releases) for releases in follower(wanted).releases.T]
+def _runnable(limiter: ReleaseLimiter, wanted: Floats) -> list[Schedule]:
+    return [route_schedule(limiter.model, releases) for releases in limiter(wanted).releases.T]
 
 
 def relaxed_discharge(program: Program) -> Floats:

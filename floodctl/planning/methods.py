@@ -1,6 +1,6 @@
 """Every way to get schedules, by name. Light enough for `--help` to import."""
 
-from floodctl.search.algorithms import ALGORITHMS
+from floodctl.search.algorithms.table import ALGORITHMS
 
 EXACT = "exact"
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from floodctl.arrays import Floats
-from floodctl.planning.diagnosis import Diagnosis
-from floodctl.planning.front import Front
-from floodctl.planning.model import Model
-from floodctl.planning.regions import Choice
-from floodctl.planning.scenario import Scenario
-from floodctl.planning.schedule import Schedule
+from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule
+from floodctl.planning.diagnose import Diagnosis
+from floodctl.planning.proof.front import Front
+from floodctl.planning.recommend import Choice
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from floodctl.model.breaches import LIMITS
+from floodctl.model.grid_model import Model, build_model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import constant_discharges
-from floodctl.planning.follow import Follower
-from floodctl.planning.limits import LIMITS
-from floodctl.planning.linear import SolverError
-from floodctl.planning.model import Model, build_model
-from floodctl.planning.program import Program
-from floodctl.planning.scenario import Scenario
-from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.planning.proof.linear_solver import SolverError
+from floodctl.planning.proof.program import Program
 from floodctl.units import HOUR, Unit
 
 _LOWER_LIMITS = ("min_level", "min_discharge", "end_low")
@@ -117,8 +117,8 @@ def _least(works: Callable[[float], bool], low: float, high: float) -> float | N
 def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
     """Try the least harmful schedule, and constant discharges."""
     model = build_model(scenario)
-    followed = Follower(model)(constant_discharges(model))
-    tried = (fallback.releases, followed.releases[:, followed.violations.argmin()])
+    limited = ReleaseLimiter(model)(constant_discharges(model))
+    tried = (fallback.releases, limited.releases[:, limited.violations.argmin()])
     return any(not route_schedule(model, releases).breaches for releases in tried)
 
 

@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from floodctl.advice.caveats import caveats
 from floodctl.arrays import Floats, Ints
-from floodctl.planning import diagnosis
-from floodctl.planning.caveats import caveats
-from floodctl.planning.encoding import OPERATORS, Decoder, local_inflow_met
+from floodctl.model.grid_model import Model, build_model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule, peaks, route_schedule
+from floodctl.planning import diagnose
+from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import chosen_levels, exact_schedules
-from floodctl.planning.follow import Follower
-from floodctl.planning.front import Front, prove_front
 from floodctl.planning.methods import EXACT
-from floodctl.planning.model import Model, build_model
 from floodctl.planning.plan import Plan, SearchRecord
-from floodctl.planning.regions import Choice, choose, preferences
-from floodctl.planning.scenario import Scenario
-from floodctl.planning.schedule import Schedule, peaks, route_schedule
+from floodctl.planning.proof.front import Front, prove_front
+from floodctl.planning.recommend import Choice, choose, preferences
 from floodctl.planning.steady import Steadier, no_worse
-from floodctl.search.algorithms import load
+from floodctl.search.algorithms.table import load
 from floodctl.search.problem import Settings
 
 _LARGE_GAP = 2.0
@@ -151,8 +151,8 @@ def _steady(
 
 def _smooth_starts(model: Model, found: list[Schedule]) -> Iterator[Schedule]:
     """Where steadying can only look nearby, start from releasing all that the peak allows, if no worse."""
-    followed = Follower(model)(peaks(found)[:, 1] - local_inflow_met(model)[:, None])
-    for schedule, releases in zip(found, followed.releases.T, strict=True):
+    limited = ReleaseLimiter(model)(peaks(found)[:, 1] - local_inflow_met(model)[:, None])
+    for schedule, releases in zip(found, limited.releases.T, strict=True):
         smooth = route_schedule(model, releases)
         yield smooth if not smooth.breaches and no_worse(model, smooth, schedule) else schedule
 
@@ -176,7 +176,7 @@ def _assemble(
 
 
 def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
-    schedule = diagnosis.least_harmful(model)
+    schedule = diagnose.least_harmful(model)
     if front is not None and not schedule.breaches:
         return _assemble(model, front, [schedule], record, ["Only one schedule within the limits was found."])
     return Plan(
@@ -184,8 +184,8 @@ def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -
         None,
         (schedule,),
         (float("nan"),),
-        Choice((False,), 0, diagnosis.RULE),
+        Choice((False,), 0, diagnose.RULE),
         record,
         (*model.scenario.warnings, *caveats(model, schedule)),
-        diagnosis.diagnose(model, schedule, proven=front is None),
+        diagnose.diagnose(model, schedule, proven=front is None),
     )

@@ -7,10 +7,10 @@ neither peak, take those that end nearest the flood-limit level; of those, the o
 import numpy as np
 
 from floodctl.arrays import Ints
-from floodctl.planning.limits import FLOW_TOLERANCE, LEVEL_TOLERANCE
-from floodctl.planning.model import Model
-from floodctl.planning.program import Program, is_convex
-from floodctl.planning.schedule import Schedule, route_schedule
+from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.proof.program import Program, is_convex
 
 
 class Steadier:

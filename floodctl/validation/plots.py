@@ -14,7 +14,7 @@ from matplotlib.figure import Figure as Canvas
 from floodctl.arrays import Floats
 from floodctl.batch.workers import Failure, run_jobs
 from floodctl.files.atomic import write_atomically
-from floodctl.search.algorithms import ALGORITHMS
+from floodctl.search.algorithms.table import ALGORITHMS
 from floodctl.validation.experiment import Instance
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.runs import Progress, Search, stored_outcome

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from floodctl.batch.workers import Failure, run_jobs
-from floodctl.search.algorithms import ALGORITHMS, load
+from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.search.problem import Case
 from floodctl.validation import store
 from floodctl.validation.experiment import Instance, Outcome
@@ -30,7 +30,10 @@ class Search:
     @cached_property
     def key(self) -> str:
         instance = self.instance
-        modules = f"floodctl.search.{ALGORITHMS[self.algorithm].module}", "floodctl.validation.experiment"
+        modules = (
+            f"floodctl.search.algorithms.{ALGORITHMS[self.algorithm].module}",
+            "floodctl.validation.experiment",
+        )
         return store.key_of(
             [store.code_version(module) for module in modules],
             [instance.problem, instance.objective_count, instance.variables, instance.position_count],

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from floodctl.errors import InputError, suggest
-from floodctl.search.algorithms import ALGORITHMS, load
+from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.search.problem import Problem, Settings
 from floodctl.validation.experiment import Instance, Paper
 from floodctl.validation.papers import eral, maoea_css, nums, pmoead

@@ -11,8 +11,8 @@ import moocore
 import numba
 import numpy as np
 
-import floodctl
 from floodctl.files.atomic import write_atomically
+from floodctl.version import __version__
 
 FORMAT = 1
 _IMPORT = re.compile(r"^\s*from (floodctl[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -29,7 +29,7 @@ def code_version(module: str) -> str:
 
     A frozen program has no sources. Its code changes only with its version.
     """
-    root = Path(floodctl.__file__).parents[1]
+    root = Path(__file__).parents[2]
     sources: dict[str, str] = {}
     waiting = [module]
     while waiting:
@@ -39,7 +39,7 @@ def code_version(module: str) -> str:
             sources[name] = path.read_text(encoding="utf-8")
             for origin, names in _IMPORT.findall(sources[name]):
                 waiting += [origin, *(f"{origin}.{word}" for word in re.findall(r"\w+", names))]
-    return key_of(floodctl.__version__, np.__version__, numba.__version__, moocore.__version__, sources)
+    return key_of(__version__, np.__version__, numba.__version__, moocore.__version__, sources)
 
 
 def save(folder: Path, key: str, value: object) -> None:

@@ -15,11 +15,11 @@ from pymoo.operators.mutation.pm import PM
 
 from floodctl.batch.workers import Failure, run_jobs
 from floodctl.files.scenario.build import load_scenario, with_search
-from floodctl.planning.encoding import OPERATORS, Decoder
-from floodctl.planning.front import prove_front
-from floodctl.planning.model import build_model
+from floodctl.model.grid_model import build_model
+from floodctl.planning.decoding.encoding import OPERATORS, Decoder
+from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
-from floodctl.search.algorithms import ALGORITHMS
+from floodctl.search.algorithms.table import ALGORITHMS
 from floodctl.validation.indicators import hypervolume
 from floodctl.validation.report import aligned
 from tests.benchmarks.peer import pymoo_objectives

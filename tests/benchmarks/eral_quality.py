@@ -14,8 +14,8 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
 from floodctl.batch.workers import Failure, run_jobs
-from floodctl.search.algorithms import load
-from floodctl.search.weights import even_weights
+from floodctl.search.algorithms.table import load
+from floodctl.search.parts.weights import even_weights
 from floodctl.validation.papers.eral import PAPER, region, region_hypervolume
 from floodctl.validation.report import aligned
 from floodctl.validation.selection import choose

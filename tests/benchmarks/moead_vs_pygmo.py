@@ -15,7 +15,7 @@ import numpy as np
 import pygmo
 
 from floodctl.compiled import kernel
-from floodctl.search.algorithms import load
+from floodctl.search.algorithms.table import load
 from floodctl.search.problem import Problem, Settings
 
 VARIABLES, POPULATION, SEEDS = 30, 100, 11

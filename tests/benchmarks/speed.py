@@ -12,9 +12,9 @@ from statistics import median
 from pymoo.algorithms.moo.nsga2 import NSGA2
 
 from floodctl.files.scenario.build import load_scenario
-from floodctl.planning.encoding import Decoder
-from floodctl.planning.front import prove_front
-from floodctl.planning.model import build_model
+from floodctl.model.grid_model import build_model
+from floodctl.planning.decoding.encoding import Decoder
+from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests.benchmarks.peer import pymoo_objectives
 from tests.reference import FOLDER

@@ -78,7 +78,7 @@ def main():
         window.resize(1366, 708)
         ticks_until(lambda: ready)
         space = window.workspace
-        space.filing.open(path)
+        space.files.open(path)
         ticks_until(lambda: space.session.outlook and not space.session.compiling)
         ticks_until(lambda: space.page("schedule").timeline.panels)
         print(f"{EVALUATIONS:,} evaluations of {space.session.draft.name}, on {app.platformName()}")

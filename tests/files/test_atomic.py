@@ -7,7 +7,7 @@ import pytest
 
 from floodctl.errors import InputError
 from floodctl.files import atomic
-from floodctl.files.reading.dss import scratch_folder
+from floodctl.files.reading.formats.dss import scratch_folder
 from floodctl.files.writing.results import write_files
 
 

@@ -7,15 +7,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.files import saved_run
 from floodctl.files.saved_run import as_saved_run, open_run, save_run
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.files.scenario.document import parse_document, write_document
-from floodctl.files.writing.decision import Decision
-from floodctl.files.writing.embedded import embed, tables_of
+from floodctl.files.writing.pasted_tables import embed, tables_of
 from floodctl.files.writing.results import result_files
-from floodctl.planning.briefing import brief
 from floodctl.planning.solve import solve
 from tests.files.writing.plans import FLOWS, KINDS, flood, plan, scenario_of, settings
 

@@ -46,7 +46,7 @@ class Operator:
         self._qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
 
     def settle(self):
-        self.wait_for(lambda: not self.session.working and not self.space.filing.keeper.busy)
+        self.wait_for(lambda: not self.session.working and not self.space.files.operations.busy)
         if self.review is not None and self.space.showing == "schedule":
             self.wait_for(self.page.summary.isVisible)
         QApplication.processEvents()

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from floodctl.files.scenario.build import load_scenario
-from floodctl.planning.front import prove_front
-from floodctl.planning.model import build_model
+from floodctl.model.grid_model import build_model
+from floodctl.planning.proof.front import prove_front
 from tests.gui.operator import traces
 
 

@@ -93,7 +93,7 @@ def test_work_is_offered_again_after_a_crash_but_not_while_its_window_lives(
     solved.type_release(0, "12000")
     solved.go("flood")
     solved.fill({"reservoir.max_level": "33o"})
-    solved.space.filing.keeper.keep_copy()
+    solved.space.files.operations.keep_copy()
     solved.settle()
     assert not open_window().page.recovery.isVisible()
     # What a crash leaves: the copy, and no living owner.

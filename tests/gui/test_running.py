@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from floodctl.gui.state import running
-from floodctl.gui.state.fields import in_form_words
+from floodctl.gui.state import search_runner
+from floodctl.gui.state.editing.fields import in_form_words
 from tests.gui.operator import traces
 
 ENDLESS = "100000000"
@@ -12,7 +12,7 @@ ENDLESS = "100000000"
 @pytest.fixture
 def starts(monkeypatch):
     """The population that each search began from, and the plan that it ended with."""
-    calls, solve = [], running.solve
+    calls, solve = [], search_runner.solve
 
     def spy(scenario, watch, start=None):
         calls.append([start, None])
@@ -20,7 +20,7 @@ def starts(monkeypatch):
         call[1] = solve(scenario, watch, start)
         return call[1]
 
-    monkeypatch.setattr(running, "solve", spy)
+    monkeypatch.setattr(search_runner, "solve", spy)
     return calls
 
 
@@ -81,7 +81,7 @@ def test_closing_during_a_run_ends_the_search(searching, starts):
 def test_a_worker_that_raises_is_reported_and_the_work_goes_on(solved, monkeypatch):
     before = solved.review
     with monkeypatch.context() as patch:
-        patch.setattr(running, "solve", lambda *_: 1 / 0)
+        patch.setattr(search_runner, "solve", lambda *_: 1 / 0)
         solved.run()
     assert "ZeroDivisionError" in solved.message()
     assert solved.review is before
@@ -97,7 +97,7 @@ def test_changed_inputs_mark_results_stale_and_only_a_preference_carries_on(solv
     operator.settle()
     assert np.array_equal(starts[0][0], genes)
     assert "Recommended" in operator.page.verdict.headline.text()
-    assert running.CARRIED_ON in operator.review.plan.warnings
+    assert search_runner.CARRIED_ON in operator.review.plan.warnings
     operator.go("flood")
     operator.fill({"flood.start_level": "318"})
     assert "Out of date" in operator.go("schedule").verdict.headline.text()

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from floodctl.batch import workers
-from floodctl.gui.state import validation
+from floodctl.gui.state.tools import validation
 from tests.gui.operator import traces
 
 

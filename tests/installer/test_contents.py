@@ -8,12 +8,12 @@ import pytest
 from PIL import Image
 
 from floodctl.files.writing.formats import FORMATS
-from floodctl.search.algorithms import ALGORITHMS
+from floodctl.search.algorithms.table import ALGORITHMS
 from installer import build, contents, notices
 
 
 def test_modules_that_are_imported_by_name_are_collected():
-    named = {f"floodctl.search.{entry.module}" for entry in ALGORITHMS.values()}
+    named = {f"floodctl.search.algorithms.{entry.module}" for entry in ALGORITHMS.values()}
     named |= {f"floodctl.files.{format.writer.rpartition('.')[0]}" for format in FORMATS.values()}
     assert named <= set(contents.own_modules())
 

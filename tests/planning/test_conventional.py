@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from floodctl.advice.fan import fan_of
+from floodctl.model.grid_model import build_model
+from floodctl.model.schedule import route_schedule
 from floodctl.planning.conventional import conventional_schedule
-from floodctl.planning.fan import fan_of
-from floodctl.planning.model import build_model
-from floodctl.planning.schedule import route_schedule
 from floodctl.planning.solve import solve
 from tests.reservoirs import rating, searched, series, tank
 

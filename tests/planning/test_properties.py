@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
+from floodctl.advice.briefing import brief
 from floodctl.files.writing.results import result_files
-from floodctl.planning.briefing import brief
-from floodctl.planning.encoding import Decoder
-from floodctl.planning.front import prove_front
-from floodctl.planning.limits import LIMITS
-from floodctl.planning.model import build_model
+from floodctl.model.breaches import LIMITS
+from floodctl.model.grid_model import build_model
+from floodctl.planning.decoding.encoding import Decoder
+from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests import plain
 from tests.reservoirs import LINEAR_RULES, RULES, feasible_scenarios, random_scenario, searched
@@ -58,9 +58,9 @@ def test_any_genes_at_all_decode_to_a_schedule_that_keeps_the_linear_rules(encod
         model = build_model(scenario)
         decoder = Decoder(model, prove_front(model), encoding)
         genes = np.random.default_rng(seed).uniform(-0.5, 1.5, (200, decoder.gene_count)).clip(0, 1)
-        followed, entering = decoder.decode(genes), plain.inflow_volumes(scenario)
-        assert not followed.violations.any()
-        for releases in followed.releases.T[:5]:
+        limited, entering = decoder.decode(genes), plain.inflow_volumes(scenario)
+        assert not limited.violations.any()
+        for releases in limited.releases.T[:5]:
             assert not plain.broken_rules(scenario, releases, plain.route(scenario, releases, entering)[0])
 
 

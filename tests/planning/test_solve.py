@@ -4,11 +4,11 @@ import moocore
 import numpy as np
 import pytest
 
+from floodctl.advice.briefing import brief
 from floodctl.files.scenario.build import load_scenario
-from floodctl.planning.briefing import brief
+from floodctl.model.scenario import Point, Wish
+from floodctl.model.schedule import peaks, route_schedule
 from floodctl.planning.methods import METHODS
-from floodctl.planning.scenario import Point, Wish
-from floodctl.planning.schedule import peaks, route_schedule
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, searched, series, tank

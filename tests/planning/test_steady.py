@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from floodctl.planning.model import build_model
-from floodctl.planning.schedule import route_schedule
+from floodctl.model.grid_model import build_model
+from floodctl.model.schedule import route_schedule
 from floodctl.planning.solve import solve
 from floodctl.planning.steady import Steadier
 from tests.reservoirs import feasible_scenarios, searched, tank

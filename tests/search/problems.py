@@ -5,9 +5,9 @@ from collections import deque
 import numpy as np
 from pymoo.problems import get_problem
 
-from floodctl.search.algorithms import load
+from floodctl.search.algorithms.table import load
+from floodctl.search.parts.run import Run
 from floodctl.search.problem import Population, Preference, Problem, Settings
-from floodctl.search.run import Run
 
 
 def from_pymoo(name, *, known=True, **sizes):

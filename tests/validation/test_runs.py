@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-import floodctl
 from floodctl.validation import store
 from floodctl.validation.runs import Search, run_selection
 from floodctl.validation.selection import PAPERS
@@ -49,7 +48,7 @@ def test_other_settings_or_other_code_are_not_reused(instance, tmp_path, monkeyp
 def test_the_code_version_follows_imports_and_ignores_other_modules(tmp_path, monkeypatch):
     package = tmp_path / "floodctl"
     package.mkdir()
-    monkeypatch.setattr(floodctl, "__file__", str(package / "__init__.py"))
+    monkeypatch.setattr(store, "__file__", str(package / "validation" / "store.py"))
     sources = {"a": "from floodctl.b import x", "b": "from floodctl import (\n c,\n)", "c": "", "d": ""}
     versions = []
     for edited in ("none", "d", "c"):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from floodctl.errors import InputError
-from floodctl.search.algorithms import ALGORITHMS, load
+from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.validation.experiment import Outcome
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.selection import PAPERS, choose, demonstration, quick

@@ -7,14 +7,14 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
+from floodctl.files.reading.cells.numbers import is_missing, quoted
+from floodctl.files.reading.cells.unit_choice import default_unit, stated_unit
+from floodctl.files.reading.cells.unit_names import FileUnit, Quantity
 from floodctl.files.reading.description import ColumnDescription, TableDescription, figure
-from floodctl.files.reading.formats import Page
-from floodctl.files.reading.naming import listed, named_column
-from floodctl.files.reading.numerals import is_missing, quoted
+from floodctl.files.reading.formats.table import Page
 from floodctl.files.reading.sources import Choice, CurveSource, RatingSource
-from floodctl.files.reading.table import Column, Table
-from floodctl.files.reading.unit_choice import default_unit, stated_unit
-from floodctl.files.reading.unit_names import FileUnit, Quantity
+from floodctl.files.reading.tables.find_by_name import listed, named_column
+from floodctl.files.reading.tables.table import Column, Table
 from floodctl.units import Units
 
 Partner = Literal["volume", "flow"]

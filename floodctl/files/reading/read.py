@@ -5,14 +5,14 @@ from pathlib import Path
 
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
+from floodctl.files.reading.cells.headers import Role
 from floodctl.files.reading.description import Choices, Description, Reading, Value
-from floodctl.files.reading.formats import Document, fill, named
-from floodctl.files.reading.headers import Role
+from floodctl.files.reading.formats.table import Document, fill, named
 from floodctl.files.reading.level_tables import Partner, read_sides, table_fit
-from floodctl.files.reading.naming import distinct_names
-from floodctl.files.reading.selection import choose_page, series_fit
-from floodctl.files.reading.series import page_series
+from floodctl.files.reading.series.from_page import page_series
+from floodctl.files.reading.series.selection import choose_page, series_fit
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
+from floodctl.files.reading.tables.find_by_name import distinct_names
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import Units

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, timezone
 from typing import Literal
 
 from floodctl.arrays import Floats
-from floodctl.files.reading.headers import Meaning
+from floodctl.files.reading.cells.headers import Meaning
 from floodctl.units import HOUR
 
 Axis = Literal["clock", "days", "elapsed", "rows"]

@@ -8,14 +8,14 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from floodctl.errors import InputError
+from floodctl.files.reading.cells.unit_names import Quantity
 from floodctl.files.reading.description import Description
-from floodctl.files.reading.formats import Document, Page, fill, named
+from floodctl.files.reading.formats.table import Document, Page, fill, named
 from floodctl.files.reading.level_tables import has_times, read_sides
-from floodctl.files.reading.selection import choose_page, named_series
-from floodctl.files.reading.series import page_series
+from floodctl.files.reading.series.from_page import page_series
+from floodctl.files.reading.series.selection import choose_page, named_series
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
-from floodctl.files.reading.time_layout import find_layout
-from floodctl.files.reading.unit_names import Quantity
+from floodctl.files.reading.tables.time_layout import find_layout
 from floodctl.units import SI
 
 AnySource = TypeVar("AnySource", bound=Source)

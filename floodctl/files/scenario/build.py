@@ -11,10 +11,10 @@ from floodctl.errors import InputError
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
-from floodctl.files.scenario.timing import offset_of, seconds_into
 from floodctl.files.settings_file import spoken, validate
-from floodctl.planning.checks import check_covers, check_scenario
-from floodctl.planning.scenario import InputFile, Point, Scenario, Search, Wish
+from floodctl.model.checks import check_covers, check_scenario
+from floodctl.model.scenario import InputFile, Point, Scenario, Search, Wish
+from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph

@@ -7,7 +7,7 @@ from floodctl.errors import InputError
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
-from floodctl.files.scenario.timing import offset_of
+from floodctl.operation.timing import offset_of
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 
 

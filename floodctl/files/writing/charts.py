@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
-from floodctl.files.writing.decision import Decision
-from floodctl.planning.schedule import peaks
+from floodctl.model.schedule import peaks
 from floodctl.units import HOUR
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart.

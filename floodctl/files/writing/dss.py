@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from floodctl.files.reading.dss import scratch_folder
-from floodctl.files.reading.quiet import silenced
-from floodctl.files.writing.decision import Decision
-from floodctl.files.writing.series import Series, dated_series, marks, remarks
+from floodctl.advice.decision import Decision
+from floodctl.files.reading.formats.dss import scratch_folder
+from floodctl.files.reading.formats.silence import silenced
+from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
 from floodctl.units import HOUR
 
 _PARAMETERS = {

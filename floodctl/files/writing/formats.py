@@ -10,7 +10,7 @@ from floodctl.errors import InputError, suggest
 from floodctl.files.atomic import write_atomically
 
 if TYPE_CHECKING:
-    from floodctl.files.writing.decision import Decision
+    from floodctl.advice.decision import Decision
     from floodctl.planning.plan import Plan
 
 
@@ -33,10 +33,10 @@ class ExportFormat:
 
 FORMATS = {
     "csv": ExportFormat("Release table (CSV)", "releases.csv", "writing.releases.as_releases_csv"),
-    "xlsx": ExportFormat("Workbook with charts", "results.xlsx", "writing.workbook.as_workbook"),
+    "xlsx": ExportFormat("Workbook with charts", "results.xlsx", "writing.excel.workbook.as_workbook"),
     "pixml": ExportFormat("Delft-FEWS PI-XML", "schedule.xml", "writing.pixml.as_pixml", dated=True),
     "dss": ExportFormat("HEC-DSS", "schedule.dss", "writing.dss.as_dss", dated=True),
-    "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.report.as_report"),
+    "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.pdf.report.as_report"),
     "run": ExportFormat("Saved run", "run.floodrun", "saved_run.as_saved_run"),
 }
 
@@ -61,7 +61,7 @@ def unavailable(name: str) -> str | None:
     """Why a format cannot be written on this computer, if it cannot."""
     if name != "dss":
         return None
-    from floodctl.files.reading.quiet import silenced
+    from floodctl.files.reading.formats.silence import silenced
 
     try:
         with silenced():

@@ -5,8 +5,8 @@ from datetime import datetime
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from floodctl.files.writing.decision import Decision
-from floodctl.files.writing.series import Series, dated_series, marks, remarks
+from floodctl.advice.decision import Decision
+from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
 from floodctl.units import HOUR
 
 _PARAMETERS = {

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
-from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.tables import Table, as_csv, broken_keys, clock_times, column
 from floodctl.units import HOUR
 

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from floodctl.advice.briefing import Briefing
+from floodctl.advice.decision import Decision
+from floodctl.advice.fan import Fan
 from floodctl.files.atomic import remove_file, write_atomically
-from floodctl.files.writing.decision import Decision
 from floodctl.files.writing.formats import FORMATS, export, export_warnings
-from floodctl.files.writing.record import as_json, run_record, scenario_record
+from floodctl.files.writing.run_record import as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
-from floodctl.planning.briefing import Briefing
-from floodctl.planning.fan import Fan
-from floodctl.planning.model import Model
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule
 from floodctl.planning.plan import Plan
-from floodctl.planning.schedule import Schedule
 
 RECORD = "run.json"
 EVERY_FILE = (

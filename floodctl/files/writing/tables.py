@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from floodctl.advice.fan import Fan
 from floodctl.arrays import Floats
-from floodctl.planning.fan import Fan
-from floodctl.planning.model import Model
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule
 from floodctl.planning.plan import Plan
-from floodctl.planning.schedule import Schedule
 from floodctl.units import HOUR, Unit
 
 Table = dict[str, list[Any]]

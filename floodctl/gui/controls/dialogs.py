@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from floodctl.gui.controls.parts import as_tip
-from floodctl.gui.state.folders import Settings
+from floodctl.gui.state.saving.user_settings import Settings
 
 Buttons = QMessageBox.StandardButton
 

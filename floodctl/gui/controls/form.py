@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from floodctl.gui.controls.parts import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
-from floodctl.gui.state.fields import METHOD, Field, Options
+from floodctl.gui.state.editing.fields import METHOD, Field, Options
 from floodctl.gui.state.session import Session
 
 Groups = dict[str, Sequence[Field]]

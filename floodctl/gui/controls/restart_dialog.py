@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout,
 
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.parts import Elided, button, column, ems, label, say, set_tone
-from floodctl.gui.state.checking import TABLE_FILES
+from floodctl.gui.state.editing.checking import TABLE_FILES
 from floodctl.gui.state.replanning import LEVEL, RELEASE, TIME, Observation, Replanner, restart_times
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post

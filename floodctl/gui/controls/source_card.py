@@ -23,10 +23,10 @@ from floodctl.gui.controls.parts import (
     signed,
 )
 from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state.checking import TABLE_FILES
-from floodctl.gui.state.fields import Table, in_form_words
+from floodctl.gui.state.editing.checking import TABLE_FILES
+from floodctl.gui.state.editing.fields import Table, in_form_words
+from floodctl.gui.state.plotting.time_pictures import table_picture
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.time_pictures import table_picture
 
 
 def dropped_files(data: QMimeData) -> list[Path]:

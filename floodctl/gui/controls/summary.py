@@ -15,7 +15,7 @@ from floodctl.gui.controls.parts import (
     scrolling,
     set_tone,
 )
-from floodctl.gui.state.telling import Fact
+from floodctl.gui.state.choosing.review_text import Fact
 
 
 class _Tile(QWidget):

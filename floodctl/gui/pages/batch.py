@@ -26,10 +26,10 @@ from floodctl.gui.controls.parts import (
 )
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state.batch import SWEPT, Batch, Sweep
-from floodctl.gui.state.running import MAIN_METHODS
+from floodctl.gui.state.search_runner import MAIN_METHODS
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post
+from floodctl.gui.state.tools.batch import SWEPT, Batch, Sweep
 from floodctl.planning.methods import METHODS
 
 _EXAMPLES = {

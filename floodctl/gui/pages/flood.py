@@ -19,7 +19,7 @@ from floodctl.gui.controls.parts import (
     signed,
 )
 from floodctl.gui.controls.source_card import SourceCard
-from floodctl.gui.state import fields
+from floodctl.gui.state.editing import fields
 from floodctl.gui.state.session import Session
 
 _FOLDED = {

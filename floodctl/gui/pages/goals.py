@@ -23,11 +23,11 @@ from floodctl.gui.controls.parts import (
     scrolling,
 )
 from floodctl.gui.plots.trade_off_chart import TradeOffChart
-from floodctl.gui.state import fields
-from floodctl.gui.state.goals import with_region_added
-from floodctl.gui.state.running import MAIN_METHODS
+from floodctl.gui.state.editing import fields
+from floodctl.gui.state.editing.goals import with_region_added
+from floodctl.gui.state.plotting.trade_off import about_the_curve, why_no_curve
+from floodctl.gui.state.search_runner import MAIN_METHODS
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.trade_off import about_the_curve, why_no_curve
 from floodctl.planning.methods import METHODS
 
 _LABEL_EMS = 8.4

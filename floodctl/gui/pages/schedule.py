@@ -25,11 +25,11 @@ from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.controls.summary import Notes, Summary
 from floodctl.gui.plots.timeline_chart import TimelineChart
 from floodctl.gui.plots.trade_off_chart import TradeOffChart
-from floodctl.gui.state import telling
-from floodctl.gui.state.picture import Picture
-from floodctl.gui.state.review import Review
+from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.editing.field_text import parse_number
+from floodctl.gui.state.plotting.picture import Picture
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.typed import parse_number
 from floodctl.gui.theme import colours
 
 
@@ -127,15 +127,15 @@ class SchedulePage(QWidget):
                 "warning", "Out of date", "The inputs have changed since these schedules were found."
             )
         else:
-            self.verdict.tell(*telling.verdict(review))
-        count = len(telling.warnings(review))
+            self.verdict.tell(*review_text.verdict(review))
+        count = len(review_text.warnings(review))
         self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
         self.warned.setVisible(count > 0)
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
         self.keep.setEnabled(current and review.edit is not None)
         self.discard.setEnabled(review.edit is not None)
-        if diagnosis := telling.diagnosis(review):
+        if diagnosis := review_text.diagnosis(review):
             self.diagnosis.tell("danger", *diagnosis)
         else:
             self.diagnosis.hide()
@@ -143,11 +143,11 @@ class SchedulePage(QWidget):
     def _show_tables(self) -> None:
         if (review := self._session.review) is None:
             return
-        self.summary.show_facts(telling.facts(review))
-        self.schedules.show_sheet(telling.schedules_sheet(review), review.key)
-        self.releases.show_sheet(telling.releases_sheet(review))
-        self.notes.show_notes(telling.notes(review))
-        say(self.shares, telling.uncertainty(review) if self.fan.isChecked() else "")
+        self.summary.show_facts(review_text.facts(review))
+        self.schedules.show_sheet(review_text.schedules_sheet(review), review.key)
+        self.releases.show_sheet(review_text.releases_sheet(review))
+        self.notes.show_notes(review_text.notes(review))
+        say(self.shares, review_text.uncertainty(review) if self.fan.isChecked() else "")
         self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")
 
     def _splitter(self, orientation: Qt.Orientation) -> QSplitter:

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from floodctl import __version__
 from floodctl.files.examples import example_path, list_examples
 from floodctl.gui.controls.parts import (
     Banner,
@@ -20,8 +19,9 @@ from floodctl.gui.controls.parts import (
     row,
     scrolling,
 )
-from floodctl.gui.state.folders import Settings
+from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.theme import icon
+from floodctl.version import __version__
 
 _MOST_SHOWN = 4
 

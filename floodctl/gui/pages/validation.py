@@ -6,8 +6,8 @@ from floodctl.gui.controls.form import Choice
 from floodctl.gui.controls.parts import GAP, button, card, column, ems, label, row, set_tone
 from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.tasks import Post
-from floodctl.gui.state.validation import Trial, Validation
-from floodctl.search.algorithms import ALGORITHMS
+from floodctl.gui.state.tools.validation import Trial, Validation
+from floodctl.search.algorithms.table import ALGORITHMS
 from floodctl.validation.problems.table import PROBLEMS
 
 _PURPOSE = (

@@ -9,8 +9,8 @@ from PySide6.QtGui import QFocusEvent, QFont, QFontMetricsF, QMouseEvent, QResiz
 
 from floodctl.gui.controls.parts import label
 from floodctl.gui.plots.panel import Panel
-from floodctl.gui.state.picture import Picture
-from floodctl.gui.state.ticks import number_ticks
+from floodctl.gui.state.plotting.picture import Picture
+from floodctl.gui.state.plotting.ticks import number_ticks
 from floodctl.gui.theme import colours
 
 Place = tuple[float, float]

@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QImage, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state.picture import Picture
+from floodctl.gui.state.plotting.picture import Picture
 from floodctl.gui.theme import colours
 
 _MARGIN, _HEADING, _HEIGHT, _SHARPNESS = 20, 52, 640, 2

@@ -11,8 +11,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from floodctl.gui.plots.styles import STYLES, draw_sample
-from floodctl.gui.state.picture import Picture, Trace
-from floodctl.gui.state.ticks import number_ticks, time_ticks
+from floodctl.gui.state.plotting.picture import Picture, Trace
+from floodctl.gui.state.plotting.ticks import number_ticks, time_ticks
 from floodctl.gui.theme import Colours, colours
 
 _LONGEST_LABEL = 230

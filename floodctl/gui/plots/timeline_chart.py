@@ -7,9 +7,9 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
 from floodctl.gui.plots.chart import Chart, Place
-from floodctl.gui.state.goals import as_shown
+from floodctl.gui.state.editing.goals import as_shown
+from floodctl.gui.state.plotting.time_pictures import readout, release_place, schedule_pictures, step_at
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.time_pictures import readout, release_place, schedule_pictures, step_at
 
 _GRIP = 9
 """Pixels above and below a release within which it can be taken hold of."""

@@ -9,9 +9,9 @@ from PySide6.QtGui import QKeyEvent
 
 from floodctl.gui.plots.chart import Chart, Place
 from floodctl.gui.plots.styles import STYLES
-from floodctl.gui.state.goals import with_point_moved
+from floodctl.gui.state.editing.goals import with_point_moved
+from floodctl.gui.state.plotting.trade_off import TradeOff, trade_off
 from floodctl.gui.state.session import Session
-from floodctl.gui.state.trade_off import TradeOff, trade_off
 from floodctl.gui.theme import colours
 
 _POINTS = ("aspiration", "reservation")

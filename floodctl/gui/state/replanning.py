@@ -6,13 +6,13 @@ from pathlib import Path
 
 from floodctl.errors import InputError
 from floodctl.files.scenario.restart import restart
-from floodctl.gui.state.checking import ORIGIN, check, document_of, problems_of
-from floodctl.gui.state.draft import Draft, draft_of
-from floodctl.gui.state.fields import INFLOW
+from floodctl.gui.state.editing.checking import ORIGIN, check, document_of, problems_of
+from floodctl.gui.state.editing.draft import Draft, draft_of
+from floodctl.gui.state.editing.field_text import parse_number
+from floodctl.gui.state.editing.fields import INFLOW
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Lane, Post, explain
-from floodctl.gui.state.typed import parse_number
-from floodctl.planning.model import build_model
+from floodctl.model.grid_model import build_model
 from floodctl.units import format_duration
 
 TIME, LEVEL, RELEASE = "flood.start_time", "flood.start_level", "flood.start_discharge"

@@ -6,7 +6,9 @@ from functools import partial
 from itertools import groupby
 
 from floodctl.errors import InputError
-from floodctl.gui.state.checking import (
+from floodctl.gui.state.choosing.review import Result, Review, review_of
+from floodctl.gui.state.choosing.review_text import moved_fixed_releases
+from floodctl.gui.state.editing.checking import (
     Checked,
     Outlook,
     check,
@@ -15,15 +17,13 @@ from floodctl.gui.state.checking import (
     same_files,
     same_flood,
 )
-from floodctl.gui.state.draft import Draft
+from floodctl.gui.state.editing.draft import Draft
+from floodctl.gui.state.editing.field_text import value_text
+from floodctl.gui.state.editing.fields import all_fields
 from floodctl.gui.state.events import Event
-from floodctl.gui.state.fields import all_fields
 from floodctl.gui.state.history import History
-from floodctl.gui.state.review import Result, Review, review_of
-from floodctl.gui.state.running import Runner, compile_kernels
+from floodctl.gui.state.search_runner import Runner, compile_kernels
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
-from floodctl.gui.state.telling import moved_fixed_releases
-from floodctl.gui.state.typed import value_text
 from floodctl.planning.solve import Progress
 
 TYPING_SECONDS = 0.3

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from floodctl.arrays import Bools, Floats
-from floodctl.search.weights import divisions_within, lattice
+from floodctl.search.parts.weights import divisions_within, lattice
 from floodctl.validation.problems import dtlz, uf, wfg, zdt
 from floodctl.validation.problems.table import Entry, look_up
 

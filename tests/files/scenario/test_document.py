@@ -5,7 +5,7 @@ from floodctl.errors import InputError
 from floodctl.files.examples import copy_example, example_path, list_examples
 from floodctl.files.scenario.build import build_scenario, load_scenario
 from floodctl.files.scenario.document import parse_document, read_document, write_document
-from floodctl.planning.model import build_model
+from floodctl.model.grid_model import build_model
 
 CURVE = "level (m),volume (m3)\n0,0\n100,1e9\n"
 

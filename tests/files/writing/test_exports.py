@@ -11,14 +11,14 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
+from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.files.reading.read import read_series
 from floodctl.files.reading.sources import SeriesSource
-from floodctl.files.writing import workbook
-from floodctl.files.writing.decision import Decision
+from floodctl.files.writing.excel import workbook
 from floodctl.files.writing.formats import FORMATS, NO_CLOCK, export, parse_formats, unavailable, write_export
 from floodctl.files.writing.results import EVERY_FILE, result_files
-from floodctl.planning.briefing import brief
 from floodctl.units import SI
 from tests.files.writing.plans import KINDS, flood, plan, solved
 

@@ -1,0 +1,110 @@
+"""A plan, and the one schedule that the operator stands by. Every export is written from this."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from floodctl.advice.caveats import caveats
+from floodctl.advice.fan import Fan, fan_of
+from floodctl.arrays import Floats
+from floodctl.errors import InputError
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.plan import Plan
+
+_VERDICTS = {
+    "ok": "Within the limits",
+    "breaks-limits": "NOT WITHIN THE LIMITS",
+    "infeasible": "INFEASIBLE: NOT WITHIN THE LIMITS",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """`chosen` indexes the plan's schedules; None is the recommended one.
+
+    `edited` are the operator's own releases (m³/s, one per step), which take that schedule's place.
+    `source` names them if they come from outside the plan, such as the conventional rule.
+    `view` is any JSON that the window wants back with a saved run.
+    """
+
+    plan: Plan
+    chosen: int | None = None
+    edited: Floats | None = None
+    view: dict[str, Any] = field(default_factory=dict)
+    source: str | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.index < len(self.plan.schedules):
+            raise InputError(f"There is no schedule {self.index + 1} among {len(self.plan.schedules)}.")
+        steps = self.plan.model.grid.steps
+        if self.edited is not None and (self.edited.shape != (steps,) or not np.isfinite(self.edited).all()):
+            raise InputError(f"The edited schedule needs a release for each of its {steps} steps.")
+
+    @property
+    def index(self) -> int:
+        return self.plan.choice.recommended if self.chosen is None else self.chosen
+
+    @property
+    def is_edited(self) -> bool:
+        found = self.plan.schedules[self.index].releases
+        return self.edited is not None and not np.array_equal(self.edited, found)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        if self.edited is None:
+            return self.plan.schedules[self.index]
+        return route_schedule(self.plan.model, self.edited)
+
+    @cached_property
+    def conventional(self) -> Schedule:
+        return conventional_schedule(self.plan.model)
+
+    @cached_property
+    def fan(self) -> Fan:
+        return fan_of(self.plan.model, self.schedule)
+
+    @property
+    def status(self) -> str:
+        """`infeasible` where the plan is; `breaks-limits` where only this schedule is at fault."""
+        if not self.schedule.breaches:
+            return "ok"
+        return "breaks-limits" if self.plan.feasible else "infeasible"
+
+    @property
+    def verdict(self) -> str:
+        return _VERDICTS[self.status]
+
+    @property
+    def provenance(self) -> str:
+        """A sentence on how this schedule came to be the one."""
+        number, choice = self.index + 1, self.plan.choice
+        if self.is_edited and self.source is not None:
+            return (
+                f"The operator chose releases from outside this run ({self.source}) over schedule {number}."
+            )
+        if self.is_edited:
+            return f"The operator edited the releases of schedule {number}."
+        if not self.plan.feasible:
+            return f"This schedule is offered because {choice.rule}."
+        if self.index == choice.recommended:
+            return f"Schedule {number} is recommended, because {choice.rule}."
+        return f"The operator chose schedule {number}; schedule {choice.recommended + 1} was recommended."
+
+    @property
+    def problems(self) -> list[str]:
+        """The limits that this schedule breaks, after what is known of why none can keep them."""
+        broken = [breach.describe(self.plan.scenario) for breach in self.schedule.breaches]
+        diagnosis = self.plan.diagnosis
+        if diagnosis is None or not broken:
+            return broken
+        remedies = [f"What is needed: {remedy}." for remedy in diagnosis.remedies[:1]]
+        remedies += [f"Or {remedy}." for remedy in diagnosis.remedies[1:]]
+        return [f"{diagnosis.headline} {diagnosis.conflict}".strip(), *broken, *remedies]
+
+    @property
+    def warnings(self) -> list[str]:
+        own = caveats(self.plan.model, self.schedule)
+        return list(dict.fromkeys([*self.plan.warnings, *own]))

@@ -1,0 +1,89 @@
+"""What a decision rested on, as (label, text) pairs for the report and the workbook."""
+
+from floodctl.advice.briefing import describe_method
+from floodctl.advice.summary import describe_proof
+from floodctl.model.scenario import Scenario
+from floodctl.planning.methods import EXACT
+from floodctl.planning.plan import Plan
+from floodctl.planning.recommend import preferences
+from floodctl.units import HOUR, format_duration
+from floodctl.version import __version__
+
+Facts = list[tuple[str, str]]
+
+
+def flood_facts(plan: Plan) -> Facts:
+    scenario, model = plan.scenario, plan.model
+    inflow, units = scenario.inflow, scenario.units
+    span = f"{inflow.duration / HOUR:g} hours"
+    if inflow.start is not None:
+        span = f"{inflow.start:%Y-%m-%d %H:%M} to {inflow.clock(inflow.duration):%Y-%m-%d %H:%M %Z}"
+    start = units.level.text(scenario.start_level)
+    if scenario.start_discharge is not None:
+        start += f", releasing {units.flow.text(scenario.start_discharge)}"
+    flood = (
+        f"peak {units.flow.text(model.peak_inflow)}, volume {units.volume.text(model.inflow_volumes.sum())}"
+    )
+    if len(inflow.flows) > 1:
+        flood += f"; {len(inflow.flows)} members, planned at a risk of {100 * (scenario.risk or 0):g}%"
+    steps = f"{model.grid.steps} step{'s' * (model.grid.steps > 1)} of {format_duration(scenario.step)}"
+    return [("Period", f"{span.strip()}, in {steps}"), ("Start", start), ("Inflow", flood)]
+
+
+def limit_facts(scenario: Scenario) -> Facts:
+    level, flow = scenario.units.level, scenario.units.flow
+    facts = [
+        ("Level", f"{level.number(scenario.min_level)} to {level.text(scenario.max_level)}"),
+        ("Release", f"{flow.number(scenario.min_discharge)} to {flow.text(scenario.max_discharge)}"),
+    ]
+    if scenario.flood_limit_level is not None:
+        facts.append(("Flood-limit level", level.text(scenario.flood_limit_level)))
+    if (band := scenario.end_level) is not None:
+        facts.append(("End level", f"{level.number(band[0])} to {level.text(band[1])}"))
+    ramps = (("up", scenario.max_rise), ("down", scenario.max_fall))
+    if rates := [f"{way} {flow.text(rate)}" for way, rate in ramps if rate is not None]:
+        facts.append(("Ramp per hour", ", ".join(rates)))
+    if (outlet := scenario.outlet) is not None:
+        most = f"{flow.text(outlet.flows[-1])} at {level.text(outlet.levels[-1])}"
+        facts.append(("Gate capacity", f"by level, up to {most}"))
+    if (spillway := scenario.spillway) is not None:
+        crest = spillway.levels[max(int((spillway.flows == 0).sum()) - 1, 0)]
+        facts.append(("Spillway", f"uncontrolled above {level.text(crest)}"))
+    if scenario.fixed:
+        facts.append(("Fixed releases", _ranges([step + 1 for step, _ in scenario.fixed])))
+    if (point := scenario.downstream) is not None:
+        reach = f"lag {format_duration(point.lag)}, K {format_duration(point.storage_time)}"
+        safe = "" if point.safe_flow is None else f"; safe flow {flow.text(point.safe_flow)}"
+        facts.append(("Control point", f"{point.name}: {reach}, x {point.weighting:g}{safe}"))
+    return facts
+
+
+def method_facts(plan: Plan) -> Facts:
+    scenario, search = plan.scenario, plan.scenario.search
+    level, flow = scenario.units.level, scenario.units.flow
+    facts: Facts = []
+    if plan.front is not None:
+        for region in preferences(scenario, plan.front) if scenario.wishes else ():
+            hoped, accepted = (
+                f"{level.text(point[0])}, {flow.text(point[1])}"
+                for point in (region.aspiration, region.reservation)
+            )
+            facts.append(("Preference", f"hoped for {hoped}; still acceptable {accepted}"))
+        facts.append(("Search", " ".join([describe_method(plan), *plan.choice.outcomes])))
+        facts.append(("Proof", describe_proof(plan.front)))
+    effort = "" if search.algorithm == EXACT else f", {plan.record.evaluations:,} evaluations"
+    return [*facts, ("Version", f"floodctl {__version__}, {search.algorithm}, seed {search.seed}{effort}")]
+
+
+def file_facts(scenario: Scenario, digits: int = 64) -> Facts:
+    return [
+        (file.role.replace("_", " ").capitalize(), f"{file.name}, SHA-256 {file.sha256[:digits]}")
+        for file in scenario.inputs
+    ]
+
+
+def _ranges(steps: list[int]) -> str:
+    given = set(steps)
+    firsts, lasts = ([step for step in steps if step + side not in given] for side in (-1, 1))
+    spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
+    return f"step{'s' * (len(steps) > 1)} {', '.join(spans)}"

@@ -1,0 +1,1 @@
+"""The input formats: a file for each, and their table."""

@@ -1,0 +1,1 @@
+"""From readings to a hydrograph: choose, order, cut and fill."""

@@ -1,0 +1,129 @@
+"""The report's two tables: the gate settings, and the alternatives."""
+
+import math
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from floodctl.advice.decision import Decision
+from floodctl.advice.summary import gap_text
+from floodctl.files.writing.charts import INK
+from floodctl.files.writing.pdf.text import ALARM, BOLD, MUTED, REGULAR, paragraph, plain_table, put, rule
+from floodctl.files.writing.releases import releases_table
+from floodctl.model.schedule import Schedule
+
+_LAYOUTS = ((2, 8.0, 14), (3, 7.0, 24), (4, 6.0, math.inf))
+"""Blocks side by side, their largest type size, and the rows past which the next layout is taken."""
+_GUTTER, _NOTE_ROOM = 9, 30
+_STRIPE, _CHOSEN = "#F1F3F5", "#DDEEF8"
+_ALTERNATIVES = 7
+
+
+def gate_settings(decision: Decision) -> list[tuple[str, str, str, str]]:
+    """Steps, start, release and end level. Neighbouring steps with the same printed release are one row."""
+    table, units, schedule = releases_table(decision), decision.plan.scenario.units, decision.schedule
+    edges, clocks = decision.plan.model.grid.edges, table["period_start"]
+    pattern = "%m-%d %H:%M" + ":%S" * any(bool(clock and clock.second) for clock in clocks)
+
+    def release(step: int) -> str:
+        marks: str = "†" * table["fixed"][step] + "*" * table["edited"][step]
+        return marks + units.flow.number(schedule.releases[step])
+
+    rows = []
+    for text, group in groupby(range(len(clocks)), release):
+        steps = list(group)
+        first, last = steps[0], steps[-1]
+        start = format(clocks[first], pattern) if clocks[first] else f"{table['period_start_hours'][first]:g}"
+        span = f"{first + 1}" + f"–{last + 1}" * (last > first)
+        rows.append((span, start, text, units.level.number(schedule.levels[edges[last + 1]])))
+    return rows
+
+
+def draw_gate_settings(
+    canvas: Any, decision: Decision, left: float, top: float, width: float, most: float
+) -> float:
+    """As many as there is room for, from the first on; the note says if that is not all. Returns the foot."""
+    scenario, rows = decision.plan.scenario, gate_settings(decision)
+    units, dated = scenario.units, scenario.inflow.start is not None
+    titles = [
+        ("Steps", "From", "Release", "End level"),
+        ("", "mm-dd hh:mm" if dated else "hour", units.flow.label, units.level.label),
+    ]
+    columns = zip(*titles, *rows, strict=True)
+    ems = np.cumsum([0.5 + max(canvas.stringWidth(cell, REGULAR, 1) for cell in cells) for cells in columns])
+    for blocks, largest, longest in _LAYOUTS:
+        block = (width + _GUTTER) / blocks - _GUTTER
+        size = min(largest, block / ems[-1])
+        pitch = 1.4 * size
+        room = int((most - _NOTE_ROOM) / pitch) - 2
+        if len(rows) <= blocks * min(room, longest):
+            break
+    depth = min(math.ceil(len(rows) / blocks), room) if len(rows) > 6 else len(rows)
+    for number in range(min(blocks, math.ceil(len(rows) / depth))):
+        x = left + number * (block + _GUTTER)
+        for line, cells in enumerate([*titles, *rows[number * depth : (number + 1) * depth]]):
+            y = top - (line + 1) * pitch
+            if line > 1 and line % 2:
+                canvas.setFillColor(_STRIPE)
+                canvas.rect(x, y, block, pitch, stroke=0, fill=1)
+            canvas.setFillColor(MUTED if line < 2 else INK)
+            canvas.setFont(REGULAR, size)
+            for cell, end in zip(cells, 0.99 * ems / ems[-1], strict=True):
+                canvas.drawRightString(x + end * block, y + 0.33 * size, cell)
+        rule(canvas, x, top - 2 * pitch, block, MUTED)
+    note = "Each release holds until the next begins; the level is that at its end."
+    note += f" The schedule ends at {scenario.when(scenario.inflow.duration)}."
+    note += " † Fixed beforehand." * bool(scenario.fixed) + " * Edited by the operator." * decision.is_edited
+    notes = [paragraph(note, 7, colour=MUTED)]
+    if rest := rows[blocks * depth :]:
+        steps = f"{rest[0][0].partition('–')[0]} to {decision.plan.model.grid.steps}"
+        text = f"Steps {steps} do not fit here. The CSV and workbook exports list every step."
+        notes.insert(0, paragraph(text, 7, bold=True, colour=ALARM))
+    return put(canvas, notes, left, top - (depth + 2) * pitch - 3, width, _NOTE_ROOM - 3)
+
+
+def alternatives(decision: Decision, width: float) -> Any:
+    """A spread of the preferred schedules, with the chosen one, the recommended and the conventional rule."""
+    plan, units = decision.plan, decision.plan.scenario.units
+    preferred = np.flatnonzero(plan.choice.preferred)
+    pool = preferred if len(preferred) >= _ALTERNATIVES else np.arange(len(plan.schedules))
+    spread = pool[np.linspace(0, len(pool) - 1, _ALTERNATIVES).round().astype(int)].tolist()
+    listed: list[tuple[str, Schedule]] = []
+    for index in sorted({*spread, decision.index, plan.choice.recommended}):
+        mark = " recommended" if plan.feasible else " least harmful"
+        listed.append((f"{index + 1}" + mark * (index == plan.choice.recommended), plan.schedules[index]))
+    chosen = decision.schedule if decision.is_edited else plan.schedules[decision.index]
+    listed += [("Edited", chosen)] * decision.is_edited + [("Conventional", decision.conventional)]
+
+    def gap(schedule: Schedule) -> str:
+        if schedule.breaches or plan.front is None:
+            return "breaks" if schedule.breaches else ""
+        return "≤" * (not plan.front.exact) + gap_text(plan.front.gap_percent(schedule), plan.front.exact)
+
+    level, flow = units.level, units.flow
+    rows = [
+        [
+            "Schedule",
+            f"Peak level\n{level.label}",
+            f"Peak flow\n{flow.label}",
+            f"End level\n{level.label}",
+            "Gap\n%",
+        ]
+    ]
+    rows += [
+        [name, level.number(s.peak_level), flow.number(s.peak_flow), level.number(s.end_level), gap(s)]
+        for name, s in listed
+    ]
+    row = 1 + [schedule for _, schedule in listed].index(chosen)
+    return plain_table(
+        rows,
+        [share * width for share in (0.31, 0.19, 0.18, 0.18, 0.14)],
+        1.5,
+        ("FONT", (0, 0), (-1, -1), REGULAR, 7, 8.5),
+        ("ALIGN", (1, 0), (-1, -1), "RIGHT"),
+        ("TEXTCOLOR", (0, 0), (-1, 0), MUTED),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.5, MUTED),
+        ("BACKGROUND", (0, row), (-1, row), _CHOSEN),
+        ("FONTNAME", (0, row), (-1, row), BOLD),
+    )

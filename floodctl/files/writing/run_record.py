@@ -1,0 +1,78 @@
+"""`run.json`: all that is needed to repeat a run, and to defend its choice."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from floodctl.advice.briefing import Briefing
+from floodctl.model.scenario import Scenario
+from floodctl.planning.plan import Plan
+from floodctl.planning.recommend import preferences
+from floodctl.planning.solve import budget
+from floodctl.version import __version__
+
+FORMAT = 1
+
+
+def scenario_record(scenario: Scenario) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": __version__,
+        "name": scenario.name,
+        "units": scenario.units.name,
+        "settings": scenario.settings,
+        "inputs": [asdict(file) for file in scenario.inputs],
+        "warnings": list(scenario.warnings),
+    }
+
+
+def run_record(plan: Plan, briefing: Briefing) -> dict[str, Any]:
+    """Levels and flows are in the scenario's units."""
+    scenario, record, front = plan.scenario, plan.record, plan.front
+    level, flow = scenario.units.level.size, scenario.units.flow.size
+    regions = () if front is None else preferences(scenario, front)
+    return {
+        **scenario_record(scenario),
+        "status": "ok" if plan.feasible else "infeasible",
+        "algorithm": scenario.search.algorithm,
+        "seed": scenario.search.seed,
+        "settings": {
+            **scenario.settings,
+            "search": {**asdict(scenario.search), "evaluations": budget(plan.model)},
+        },
+        "warnings": list(plan.warnings),
+        "evaluations": record.evaluations,
+        "search_seconds": record.seconds,
+        "search_notes": list(record.notes),
+        "proof": None if front is None else "exact" if front.exact else "lower bound",
+        "regions": [
+            {
+                name: {"level": point[0] / level, "discharge": point[1] / flow}
+                for name, point in (("aspiration", region.aspiration), ("reservation", region.reservation))
+            }
+            for region in regions
+        ],
+        "outcomes": list(plan.choice.outcomes),
+        "recommended": plan.choice.recommended + 1,
+        "recommendation_rule": plan.choice.rule,
+        "diagnosis": None if plan.diagnosis is None else asdict(plan.diagnosis),
+        "conventional_rule": {
+            "peak_level": briefing.conventional.peak_level / level,
+            "peak_discharge": briefing.conventional.peak_flow / flow,
+            "within_limits": not briefing.conventional.breaches,
+        },
+        "share_of_members_breaking": briefing.fan.broken,
+    }
+
+
+def as_json(record: dict[str, Any]) -> bytes:
+    return (json.dumps(_finite(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

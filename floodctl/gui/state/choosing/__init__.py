@@ -1,0 +1,1 @@
+"""Choosing among a run's schedules, pinning them and editing one."""

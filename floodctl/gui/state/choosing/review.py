@@ -1,0 +1,194 @@
+"""A run's schedules, and what the operator has made of them: the choice, the pins and the edit."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from floodctl.advice.fan import Fan, fan_of
+from floodctl.arrays import Floats
+from floodctl.errors import InputError
+from floodctl.gui.state.editing.draft import Draft
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.methods import METHODS
+from floodctl.planning.plan import Plan
+
+EDITED, CONVENTIONAL = "edited", "conventional"
+PIN_LETTERS = "ABCDE"
+MAX_RELEASE = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """A schedule that can be chosen. `key` is its number from 1, a pin's letter, EDITED or CONVENTIONAL."""
+
+    key: str
+    title: str
+    schedule: Schedule
+    gap: float
+    preferred: bool = False
+    recommended: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A finished run, with the form as it stood."""
+
+    plan: Plan
+    draft: Draft
+    conventional: Candidate
+    found: tuple[Candidate, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """`original` holds the releases before any was changed."""
+
+    candidate: Candidate
+    original: Floats
+
+    @property
+    def steps(self) -> list[int]:
+        return [int(step) for step in np.flatnonzero(self.candidate.schedule.releases != self.original)]
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    result: Result
+    key: str
+    pins: tuple[Candidate, ...] = ()
+    edit: Edit | None = None
+
+    @property
+    def plan(self) -> Plan:
+        return self.result.plan
+
+    @property
+    def model(self) -> Model:
+        return self.result.plan.model
+
+    @cached_property
+    def candidates(self) -> dict[str, Candidate]:
+        edited = [self.edit.candidate] if self.edit else []
+        return {c.key: c for c in (*edited, *self.pins, self.result.conventional, *self.result.found)}
+
+    @property
+    def chosen(self) -> Candidate:
+        return self.candidates[self.key]
+
+    @property
+    def recommended(self) -> Candidate:
+        return self.result.found[self.plan.choice.recommended]
+
+    @cached_property
+    def fan(self) -> Fan:
+        return fan_of(self.model, self.chosen.schedule)
+
+    @property
+    def chosen_pin(self) -> Candidate | None:
+        releases = self.chosen.schedule.releases
+        return next((pin for pin in self.pins if np.array_equal(pin.schedule.releases, releases)), None)
+
+    @property
+    def edited_steps(self) -> list[int]:
+        """Those of the chosen schedule."""
+        return self.edit.steps if self.edit and self.key == EDITED else []
+
+    def same_as(self, other: "Review") -> bool:
+        return all(getattr(self, part) == getattr(other, part) for part in ("result", "key", "pins", "edit"))
+
+    def choosing(self, key: str) -> "Review":
+        return replace(self, key=key) if key in self.candidates and key != self.key else self
+
+    def neighbour(self, offset: int) -> str:
+        """The key of the run's schedule so many places further up the levels."""
+        found, level = self.result.found, self.chosen.schedule.peak_level
+        nearest = min(range(len(found)), key=lambda n: abs(found[n].schedule.peak_level - level))
+        return found[min(max(nearest + offset, 0), len(found) - 1)].key
+
+    def with_release(self, steps: Iterable[int], release: float) -> "Review":
+        """Editing any other schedule than the edited one starts a new edit."""
+        if not 0 <= release <= MAX_RELEASE:
+            raise InputError("A release must be zero or more, and less than a thousand million.")
+        releases = self.chosen.schedule.releases.copy()
+        releases[list(steps)] = release
+        if np.array_equal(releases, self.chosen.schedule.releases):
+            return self
+        if self.edit and self.key == EDITED:
+            return self.with_edit(self.edit.candidate.title, releases, self.edit.original).choosing(EDITED)
+        title = f"{self.chosen.title}, edited"
+        return self.with_edit(title, releases, self.chosen.schedule.releases).choosing(EDITED)
+
+    def with_edit(self, title: str, releases: Floats, original: Floats) -> "Review":
+        return replace(self, edit=Edit(_routed(self.plan, EDITED, title, releases), original))
+
+    def without_edit(self) -> "Review":
+        """Back to the schedule that the edit was made from, if it is still there."""
+        rest = replace(self, edit=None, key=self.recommended.key)
+        if self.edit is None or self.key != EDITED:
+            return rest.choosing(self.key)
+        same = [
+            c for c in rest.candidates.values() if np.array_equal(c.schedule.releases, self.edit.original)
+        ]
+        return rest.choosing(same[-1].key) if same else rest
+
+    def with_pin(self, letter: str, title: str, releases: Floats) -> "Review":
+        pins = (*self.pins, _routed(self.plan, letter, title, releases))
+        return replace(self, pins=tuple(sorted(pins, key=lambda pin: pin.key)))
+
+    def with_pin_toggled(self) -> "Review":
+        if (pinned := self.chosen_pin) is not None:
+            pins = tuple(pin for pin in self.pins if pin is not pinned)
+            return replace(self, pins=pins, key=self.recommended.key).choosing(self.key)
+        free = [letter for letter in PIN_LETTERS if letter not in self.candidates]
+        if not free:
+            raise InputError(f"At most {len(PIN_LETTERS)} schedules can be pinned. Unpin one first.")
+        return self.with_pin(free[0], self.chosen.title, self.chosen.schedule.releases)
+
+
+def result_of(plan: Plan, draft: Draft) -> Result:
+    method, choice = METHODS[plan.scenario.search.algorithm][0], plan.choice
+    found = tuple(
+        Candidate(
+            str(n + 1),
+            f"{method} {n + 1}" if plan.feasible else "Least harmful",
+            schedule,
+            plan.gaps[n],
+            choice.preferred[n],
+            n == choice.recommended,
+        )
+        for n, schedule in enumerate(plan.schedules)
+    )
+    rule = _routed(plan, CONVENTIONAL, "Conventional rule", conventional_schedule(plan.model).releases)
+    return Result(plan, draft, rule, found)
+
+
+def review_of(result: Result, earlier: Review | None = None) -> Review:
+    """The recommended schedule is chosen. Earlier pins and edits are routed through the new inputs.
+
+    They are left behind if the steps now fall at other times.
+    """
+    review = Review(result, result.found[result.plan.choice.recommended].key)
+    if earlier is None or not _same_steps(earlier.result, result):
+        return review
+    for pin in earlier.pins:
+        review = review.with_pin(pin.key, pin.title, pin.schedule.releases)
+    if (edit := earlier.edit) is not None:
+        review = review.with_edit(edit.candidate.title, edit.candidate.schedule.releases, edit.original)
+    return review
+
+
+def _same_steps(one: Result, other: Result) -> bool:
+    return (
+        np.array_equal(one.plan.model.grid.boundaries, other.plan.model.grid.boundaries)
+        and one.plan.scenario.inflow.start == other.plan.scenario.inflow.start
+        and one.draft["flood.start_time"] == other.draft["flood.start_time"]
+    )
+
+
+def _routed(plan: Plan, key: str, title: str, releases: Floats) -> Candidate:
+    schedule = route_schedule(plan.model, releases)
+    return Candidate(key, title, schedule, plan.front.gap_percent(schedule) if plan.front else float("nan"))

@@ -1,0 +1,208 @@
+"""The chosen schedule in words and tables."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from floodctl.advice.briefing import describe_conventional, describe_method
+from floodctl.advice.caveats import caveats
+from floodctl.advice.summary import describe_proof, gap_text, summarise
+from floodctl.gui.state.choosing.review import CONVENTIONAL, EDITED, Candidate, Review
+from floodctl.gui.state.editing.fields import in_form_words
+from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
+from floodctl.model.scenario import Scenario
+from floodctl.units import HOUR
+
+_FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
+_BREAK = re.compile(r"(?<=\d) (?=m\b|m³|ft\b|cfs\b)|(?<=hour) ")
+_IN_NOTES = ("Still on its way",)
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    figure: str
+    unit: str
+    detail: str
+    tone: Tone = "plain"
+
+    @property
+    def room(self) -> int:
+        """Its share of the strip's width."""
+        widths = {"End level": 6, "Margin": 8, "Gap": 9}
+        return widths.get(self.label, 14 if len(self.detail) > 50 else 10)
+
+
+def facts(review: Review) -> list[Fact]:
+    """The summary that the terminal and the report give, with each leading figure set apart."""
+    told = []
+    broken = {breach.limit for breach in review.chosen.schedule.breaches}
+    limits = {"Margin": {"max_level"}, "End level": {"end_low", "end_high"}, "Peak downstream": {"safe_flow"}}
+    for label, text in summarise(review.model, review.chosen.schedule, review.plan.front):
+        found = _FIGURE.fullmatch(text)
+        tone: Tone = "danger" if broken & limits.get(label, set()) else "plain"
+        if found is None:
+            told.append(Fact(label, "", "", text, tone))
+        elif label not in _IN_NOTES:
+            figure, detail = "≤ " * bool(found[1]) + found[2], _BREAK.sub("\N{NO-BREAK SPACE}", found[4])
+            if label == "Gap":
+                detail = f"{'proven within this of' if found[1] else 'above'} the least possible peak flow"
+            told.append(Fact(label, figure, found[3].strip(), detail, tone))
+    if broken:
+        told.append(Fact("Gap", "–", "", "none, as a limit is broken"))
+    return told
+
+
+def verdict(review: Review) -> tuple[Tone, str, str]:
+    """The chosen schedule's standing: a tone, a headline, and the reason."""
+    chosen, plan = review.chosen, review.plan
+    if breaches := _breaches(review):
+        more = f" And {len(breaches) - 1} more: see the notes." * (len(breaches) > 1)
+        return "danger", f"{chosen.title}: not within the limits", breaches[0] + more
+    if chosen.recommended:
+        stopped = " (stopped early)" * plan.record.stopped
+        reason = f"{plan.choice.rule[0].upper()}{plan.choice.rule[1:]}."
+        if not plan.choice.acceptable:
+            return (
+                "warning",
+                f"Nearest to your reservation: {chosen.title}{stopped}",
+                " ".join(plan.choice.outcomes),
+            )
+        return "good", f"Recommended: {chosen.title}{stopped}", " ".join((reason, *plan.choice.outcomes))
+    return (
+        "plain",
+        f"Your choice: {chosen.title}",
+        f"It keeps every limit. {review.recommended.title} is recommended.",
+    )
+
+
+def diagnosis(review: Review) -> tuple[str, str] | None:
+    """A headline, then the conflict and what would settle it."""
+    if (found := review.plan.diagnosis) is None:
+        return None
+    needed = "For a schedule to exist" + (", any one of these: " if len(found.remedies) > 1 else ": ")
+    remedies = f"{needed}{'; '.join(found.remedies)}." * bool(found.remedies)
+    return f"{found.headline} The least harmful one is shown.", in_form_words(
+        f"{found.conflict} {remedies}".strip()
+    )
+
+
+def warnings(review: Review) -> list[str]:
+    beyond = caveats(review.model, review.chosen.schedule)
+    return [in_form_words(warning) for warning in dict.fromkeys((*review.plan.warnings, *beyond))]
+
+
+def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
+    """They are kept by step number, so another step puts them at other times. Empty if it has not."""
+    if not now.fixed or now.step == before.step:
+        return ""
+    steps = now.fixed[-1][0] + 1
+    ends = now.when(min(steps * now.step, now.inflow.duration))
+    return (
+        f"They go by step number, and the step has changed. The last now ends at {ends}, and not at "
+        f"{before.when(steps * before.step)}. Correct them under Operating rules, or undo."
+    )
+
+
+def uncertainty(review: Review) -> str:
+    return in_form_words(review.fan.describe())
+
+
+def notes(review: Review) -> list[tuple[str, list[str]]]:
+    """Headings, each with its sentences."""
+    plan, model = review.plan, review.model
+    summary = summarise(model, review.chosen.schedule, plan.front)
+    run = [describe_method(plan), *plan.choice.outcomes, *plan.record.notes] if plan.feasible else []
+    sections = [
+        ("Broken limits", _breaches(review)),
+        ("Warnings", warnings(review)),
+        ("If the flood turns out otherwise", [uncertainty(review)]),
+        *((label, [f"{text}."]) for label, text in summary if label in _IN_NOTES),
+        (
+            "Without optimising",
+            [in_form_words(describe_conventional(model, review.result.conventional.schedule))],
+        ),
+        (
+            "This run",
+            [*run, describe_proof(plan.front)] if plan.front else [f"Of all schedules, {plan.choice.rule}."],
+        ),
+    ]
+    return [section for section in sections if section[1]]
+
+
+def schedules_sheet(review: Review) -> Sheet:
+    units = review.plan.scenario.units
+    flow = "Peak flow" if review.model.channel is None else "Downstream"
+    headings = (
+        "Schedule",
+        f"Peak level\n({units.level.label})",
+        f"{flow}\n({units.flow.label})",
+        f"End level\n({units.level.label})",
+        "Gap\n(%)",
+    )
+    rows, exact = [], review.plan.front is None or review.plan.front.exact
+    for place, candidate in enumerate(review.candidates.values()):
+        schedule, (name, mark) = candidate.schedule, _name_and_mark(candidate)
+        name = candidate.title if candidate.recommended and not review.plan.feasible else name
+        gap = (
+            Cell("–", math.inf)
+            if math.isnan(candidate.gap)
+            else Cell(gap_text(candidate.gap, exact), candidate.gap)
+        )
+        cells = (
+            Cell(name, place),
+            number_cell(units.level, schedule.peak_level),
+            number_cell(units.flow, schedule.peak_flow),
+            number_cell(units.level, schedule.end_level),
+            gap,
+        )
+        standing = ", recommended" * candidate.recommended or ", preferred" * candidate.preferred
+        hint = candidate.title + (": not within the limits" if schedule.breaches else standing)
+        rows.append(Row(candidate.key, cells, "danger" if schedule.breaches else "plain", mark, hint))
+    return Sheet(headings, tuple(rows))
+
+
+def releases_sheet(review: Review) -> Sheet:
+    """A row per step: when it begins, its release, and the level at its end."""
+    model, schedule = review.model, review.chosen.schedule
+    scenario, grid, units = model.scenario, model.grid, model.scenario.units
+    edited, fixed = set(review.edited_steps), ~np.isnan(model.fixed)
+    broken = {}
+    for breach, sentence in zip(schedule.breaches, _breaches(review), strict=True):
+        for seconds in (breach.first_seconds, breach.worst_seconds):
+            side: Literal["left", "right"] = "left" if breach.limit.endswith("_level") else "right"
+            step = int(np.clip(np.searchsorted(grid.boundaries, seconds, side) - 1, 0, grid.steps - 1))
+            broken[step] = sentence
+    rows = []
+    for step, seconds in enumerate(grid.boundaries[:-1].tolist()):
+        clock = scenario.inflow.clock(seconds)
+        cells = (
+            Cell(f"{round(seconds / HOUR, 2):g}")
+            if clock is None
+            else Cell(f"{clock.day} {clock:%b %H:%M}", copied=f"{clock:%Y-%m-%d %H:%M}"),
+            number_cell(units.flow, schedule.releases[step]),
+            number_cell(units.level, schedule.levels[grid.edges[step + 1]]),
+        )
+        mark = "edited" if step in edited else "fixed" if fixed[step] else ""
+        hint = broken.get(step) or f"Step {step + 1}, from {scenario.when(seconds)}{f', {mark}' * bool(mark)}"
+        rows.append(Row(str(step), cells, "danger" if step in broken else "plain", mark, hint))
+    start = "From\n(h)" if scenario.inflow.start is None else "From"
+    return Sheet(
+        (start, f"Release\n({units.flow.label})", f"Level after\n({units.level.label})"), tuple(rows)
+    )
+
+
+def _breaches(review: Review) -> list[str]:
+    breaches = review.chosen.schedule.breaches
+    return [f"The limit {in_form_words(breach.describe(review.plan.scenario))}" for breach in breaches]
+
+
+def _name_and_mark(candidate: Candidate) -> tuple[str, str]:
+    if candidate.key in (EDITED, CONVENTIONAL):
+        return candidate.key.capitalize(), candidate.key
+    if not candidate.key.isdecimal():
+        return f"{candidate.key}: {candidate.title}", f"pinned {candidate.key}"
+    return candidate.key + "  ★" * candidate.recommended, "found" if candidate.preferred else "not preferred"

@@ -1,0 +1,1 @@
+"""Filling in the form: its fields, their text, their checks, and the goals."""

@@ -1,0 +1,200 @@
+"""From a draft to a scenario, or to what is wrong with it field by field. This runs on a worker."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from floodctl.errors import InputError
+from floodctl.files.reading.description import Choices, Reading, SeriesDescription
+from floodctl.files.reading.formats.table import FORMATS
+from floodctl.files.reading.read import choices, read_curve, read_rating, read_series
+from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource
+from floodctl.files.scenario.build import build_scenario
+from floodctl.files.scenario.document import ScenarioDocument, parse_document
+from floodctl.files.settings_file import spoken, validate
+from floodctl.gui.state.editing.draft import Draft
+from floodctl.gui.state.editing.fields import CURVE, INFLOW, TABLES, Field, Options, all_fields, in_form_words
+from floodctl.model.grid_model import Model, build_model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule
+from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.proof.front import Front, prove_front
+
+ORIGIN = "The form"
+TABLE_FILES = f"Tables ({' '.join(f'*{suffix}' for format in FORMATS for suffix in format.suffixes)})"
+
+_READERS: dict[str, tuple[Any, Any]] = {
+    INFLOW: (SeriesSource, read_series),
+    CURVE: (CurveSource, read_curve),
+    "reservoir.outlet": (RatingSource, read_rating),
+    "reservoir.spillway": (RatingSource, read_rating),
+    "downstream.local_inflow": (SeriesSource, partial(read_series, want="local")),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """One table as it was read. `stamp` is all that the reading depends on."""
+
+    stamp: object
+    reading: Reading[Any] | None
+    choices: Choices
+    problems: Mapping[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    """`problems` go by the key of a field or table; `missing` are the needed ones that are still empty."""
+
+    draft: Draft
+    previews: Mapping[str, Preview] = field(default_factory=dict)
+    problems: Mapping[str, str] = field(default_factory=dict)
+    missing: tuple[str, ...] = ()
+    scenario: Scenario | None = None
+
+    def label(self, key: str) -> str:
+        if key in TABLES:
+            return TABLES[key].title
+        if (known := all_fields(self.draft.regions).get(key)) is None:
+            return "Scenario"
+        table = TABLES.get(key.rpartition(".")[0])
+        return known.label if table is None else f"{table.title} ({known.label.lower()})"
+
+    def options(self, asked: Field) -> Options:
+        """What a field's list offers. A table's sheets and columns are known once it has been opened."""
+        table, _, setting = asked.key.rpartition(".")
+        options, blank = asked.options, asked.blank
+        if (preview := self.previews.get(table)) is not None:
+            names = preview.choices.sheets if setting == "sheet" else preview.choices.columns
+            options = options or tuple((name, name) for name in names)
+            found = "" if self.draft[asked.key] else _detected(preview, setting)
+            blank = f"auto: {found}" if found else blank
+        return options if "" in dict(options) else (("", blank), *options)
+
+    @property
+    def standing(self) -> tuple[str, str]:
+        """A tone, and a few words for the foot of the form."""
+        if self.problems:
+            names = ", ".join(self.label(key).lower() for key in self.problems)
+            return "danger", self.problems.get("") or f"To correct: {names}."
+        return ("good", "The inputs are complete.") if self.scenario else ("plain", self.obstacle)
+
+    @property
+    def obstacle(self) -> str:
+        """What stands in the way of a run, in a line."""
+        for key, problem in self.problems.items():
+            return f"{self.label(key)}: {problem}"
+        return f"Still needed: {', '.join(self.label(key).lower() for key in self.missing)}." * bool(
+            self.missing
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What is known before any search. Without a `front`, no schedule can keep the limits."""
+
+    draft: Draft
+    model: Model
+    front: Front | None
+    conventional: Schedule
+
+
+def check(draft: Draft, earlier: Mapping[str, Preview]) -> Checked:
+    data, problems = draft.as_data()
+    previews = {key: _preview(key, draft, data, earlier.get(key)) for key in TABLES if draft.has_table(key)}
+    for preview in previews.values():
+        problems = {**preview.problems, **problems}
+    missing, scenario = draft.missing, None
+    try:
+        parsed = parse_document(data, ORIGIN)
+        if not problems:
+            scenario = (draft.saved.rebuild if draft.saved else build_scenario)(parsed, draft.base, ORIGIN)
+    except InputError as error:
+        found = problems_of(error, draft)
+        problems = {**{key: text for key, text in found.items() if key not in missing}, **problems}
+    return Checked(draft, previews, problems, missing, scenario)
+
+
+def document_of(draft: Draft) -> ScenarioDocument:
+    """Raises InputError, in the form's words, unless the draft would make a scenario file."""
+    data, problems = draft.as_data()
+    with suppress(InputError):
+        if not problems:
+            return parse_document(data, ORIGIN)
+    raise InputError(f"The scenario is not complete yet. {check(draft, {}).obstacle}")
+
+
+def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Outlook:
+    model = build_model(scenario)
+    if earlier and same_flood(earlier.draft, draft) and same_files(earlier.model.scenario, scenario):
+        return Outlook(draft, model, earlier.front, conventional_schedule(model))
+    return Outlook(draft, model, prove_front(model), conventional_schedule(model))
+
+
+def same_flood(one: Draft, other: Draft) -> bool:
+    """Whether the two differ at most in what is wanted and how it is searched for."""
+    return one.apart_from("name", "preference", "search") == other.apart_from("name", "preference", "search")
+
+
+def same_files(one: Scenario, other: Scenario) -> bool:
+    return [file.sha256 for file in one.inputs] == [file.sha256 for file in other.inputs]
+
+
+def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, str]:
+    """Each line of the message under its field, without the origin and key that the field makes plain."""
+    keys = [*all_fields(draft.regions), *TABLES]
+    found: dict[str, str] = {}
+    for line in str(error).split(f"\n{ORIGIN}: "):
+        if not found and not line.startswith(f"{ORIGIN}: "):
+            said, cause = spoken(error.key or ""), line
+        else:
+            said, _, cause = line.removeprefix(f"{ORIGIN}: ").partition(": ")
+        said = f"{prefix}.{said}".strip(".")
+        within = [key for key in keys if f"{said}.".startswith((f"{spoken(key)}.", f"{spoken(key)}["))]
+        around = [key for key in keys if spoken(key).startswith((f"{said}.", f"{said}["))]
+        key = max(within, key=len) if within else next(iter(around), "")
+        if cause.startswith(
+            ("is ", "must ", "makes ", "the ", "has ", "names ", "gives ", "ends ", "covers ")
+        ):
+            cause = cause[0].upper() + cause[1:]
+        found[key] = in_form_words(cause)
+    return found
+
+
+def _preview(key: str, draft: Draft, data: dict[str, Any], earlier: Preview | None) -> Preview:
+    section, _, name = key.partition(".")
+    settings = data.get(section, {}).get(name, {})
+    stamp = (settings, draft.base, draft.units, _file_stamp(draft.base / settings.get("file", "")))
+    if earlier is not None and earlier.stamp == stamp:
+        return earlier
+    kind, read = _READERS[key]
+    offered = earlier.choices if earlier else Choices()
+    try:
+        source = validate(kind, settings, ORIGIN)
+        offered = choices(source, draft.base)
+        return Preview(stamp, read(source, draft.base, draft.units), offered, {})
+    except InputError as error:
+        return Preview(stamp, None, offered, problems_of(error, draft, key))
+
+
+def _detected(preview: Preview, setting: str) -> str | None:
+    if preview.reading is None:
+        return None
+    read = preview.reading.description
+    found = {"sheet": read.sheet}
+    if isinstance(read, SeriesDescription):
+        column = read.columns[0] if len(read.columns) == 1 else None
+        return {**found, "column": column, "unit": read.unit, "time_column": read.time_column}.get(setting)
+    for side in read.columns:
+        found |= {f"{side.quantity}_column": side.name, f"{side.quantity}_unit": side.unit}
+    return found.get(setting)
+
+
+def _file_stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        return (path.stat().st_mtime_ns, path.stat().st_size) if path.is_file() else None
+    except (OSError, ValueError):
+        return None

@@ -1,0 +1,104 @@
+"""Between what is typed in a field and the value in the scenario file."""
+
+import math
+import re
+from typing import Any
+
+from floodctl.errors import InputError
+from floodctl.files.reading.sources import Choice
+from floodctl.gui.state.editing.fields import Kind
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?")
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?")
+_FIXED = re.compile(r"(\d{1,9})(?:\s*[-–]\s*(\d{1,9}))?\s*[=:]\s*(.+)")
+_FLAGS = {"true": True, "false": False}
+
+
+def parse_number(text: str) -> float:
+    """Commas may group thousands, as the window itself shows them. A decimal comma is refused."""
+    plain = text.strip().replace("−", "-")
+    if _GROUPED.fullmatch(plain):
+        plain = re.sub("[, ]", "", plain)
+    if not _PLAIN.fullmatch(plain) or not math.isfinite(float(plain)):
+        remedy = "Write decimals with a point" if "," in plain else "Write it without its unit"
+        raise InputError(f"“{text.strip()[:40]}” is not a number. {remedy}, such as 317.5.")
+    return float(plain)
+
+
+def number_text(value: float) -> str:
+    return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def parse_value(kind: Kind, text: str) -> Any:
+    match kind:
+        case "number":
+            number = parse_number(text)
+            return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        case "whole":
+            return _whole(text)
+        case "flag":
+            return _FLAGS[text]
+        case "name":
+            return _name(text)
+        case "members":
+            return "all" if text.lower() == "all" else [_name(part) for part in _parts(text)]
+        case "fixed":
+            return [_fixed(part) for part in _parts(text)]
+        case "options":
+            return dict(_option(part) for part in _parts(text))
+        case "text":
+            return text
+
+
+def value_text(kind: Kind, value: Any) -> str:
+    """The inverse of `parse_value`."""
+    match kind:
+        case "number":
+            return number_text(value)
+        case "name":
+            return f"#{value}" if isinstance(value, int) else str(value)
+        case "members" if value != "all":
+            return "; ".join(value_text("name", member) for member in value)
+        case "fixed":
+            return "; ".join(_fixed_text(**entry) for entry in value)
+        case "options":
+            return "; ".join(f"{name} = {value_text('text', option)}" for name, option in value.items())
+        case _:
+            return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in text.split(";") if part.strip()]
+
+
+def _whole(text: str) -> int:
+    if re.fullmatch(r"\d{1,30}", text):
+        return int(text)
+    if not (number := parse_number(text)).is_integer():
+        raise InputError("Must be a whole number.")
+    return int(number)
+
+
+def _name(text: str) -> Choice:
+    """#3 is the third column or sheet, whatever it is called."""
+    return int(text[1:]) if re.fullmatch(r"#\d{1,9}", text) else text
+
+
+def _fixed(text: str) -> dict[str, float]:
+    if (found := _FIXED.fullmatch(text)) is None:
+        raise InputError("Write each step or range of steps with its release, such as 1 = 300; 2-4 = 450.")
+    through = {"through": int(found[2])} if found[2] else {}
+    return {"step": int(found[1]), **through, "release": parse_number(found[3])}
+
+
+def _fixed_text(step: int, release: float, through: int | None = None) -> str:
+    return f"{step}{f'-{through}' if through else ''} = {number_text(release)}"
+
+
+def _option(text: str) -> tuple[str, object]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not name or not value:
+        raise InputError("Write each option with its value, such as neighbours = 20; variation = sbx.")
+    if _PLAIN.fullmatch(value):
+        return name, int(value) if re.fullmatch(r"[+-]?\d{1,30}", value) else float(value)
+    return name, _FLAGS.get(value.lower(), value.strip("\"'"))

@@ -1,0 +1,213 @@
+"""Every setting of the scenario file as a field of a form: its name for the operator, unit and hint."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Literal
+
+from floodctl.files.reading.cells.unit_names import UNIT_NAMES
+from floodctl.files.scenario.document import SearchSection
+from floodctl.planning.methods import METHODS
+from floodctl.units import Units
+
+Kind = Literal["number", "whole", "text", "flag", "name", "members", "fixed", "options"]
+Options = tuple[tuple[str, str], ...]
+
+
+@dataclass(frozen=True)
+class Field:
+    """`key` is dotted as in the scenario file. `blank` says what holds while the field is empty.
+
+    `unit` may name `{level}` and `{flow}`. `options` are pairs of a value and its wording.
+    """
+
+    key: str
+    label: str
+    kind: Kind = "number"
+    unit: str = ""
+    blank: str = "none"
+    hint: str = ""
+    options: Options = ()
+
+    @property
+    def required(self) -> bool:
+        return self.blank == NEEDED
+
+    def unit_in(self, units: Units) -> str:
+        return self.unit.format(level=units.level.label, flow=units.flow.label)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A setting that names a file or holds a pasted table. The first two `fields` are always in view."""
+
+    key: str
+    title: str
+    holds: str
+    fields: tuple[Field, ...]
+    required: bool = False
+
+
+NEEDED = "needed"
+DEFAULT_METHOD = SearchSection().algorithm
+DETECTED = "auto"
+_LEVEL, _FLOW, _RAMP = "{level}", "{flow}", "{flow} per h"
+_LENGTH = "A length of time, such as 4h, 30min or 1d."
+_MOMENT = "A time such as 2005-10-02 08:00, or one since the start such as 24h."
+
+# fmt: off
+GENERAL = (
+    Field("name", "Name", "text", blank="Untitled"),
+    Field("units", "Units", "text", options=(("", "SI: m, m³/s"), ("us", "US: ft, cfs")),
+          hint="Of every number in this form, and of the results. Changing it converts no number."),
+)
+START = (
+    Field("flood.start_level", "Level now", unit=_LEVEL, blank=NEEDED, hint="When the plan starts."),
+    Field("flood.start_discharge", "Release now", unit=_FLOW, blank="not given",
+          hint="What the gates pass when the plan starts. The first step is ramped from it."),
+    Field("schedule.step", "Step", "text", "e.g. 4h", NEEDED, f"How often the gates may be moved. {_LENGTH}"),
+)
+LIMITS = (
+    Field("reservoir.max_level", "Highest level", unit=_LEVEL, blank=NEEDED, hint="Never to be passed."),
+    Field("reservoir.flood_limit_level", "Flood-limit level", unit=_LEVEL,
+          hint="Where the reservoir should end up. It may be passed during the flood."),
+    Field("reservoir.min_level", "Lowest level", unit=_LEVEL, blank=NEEDED, hint="Never to be drawn below."),
+    Field("reservoir.max_discharge", "Largest release", unit=_FLOW, blank=NEEDED,
+          hint="The most that may be let through the gates."),
+)
+RULES = (
+    Field("reservoir.min_discharge", "Least release", unit=_FLOW, blank="0"),
+    Field("schedule.max_rise", "Fastest rise", unit=_RAMP, hint="How fast the release may be raised."),
+    Field("schedule.max_fall", "Fastest fall", unit=_RAMP, hint="How fast the release may be lowered."),
+    Field("schedule.end_level.0", "End level from", unit=_LEVEL, hint="The level must end at or above this."),
+    Field("schedule.end_level.1", "End level to", unit=_LEVEL, hint="The level must end at or below this."),
+    Field("schedule.fixed", "Fixed releases", "fixed", _FLOW,
+          hint="Releases already made or decided, by step: 1 = 300; 2-4 = 450"),
+    Field("reservoir.safe_discharge", "Safe discharge", unit=_FLOW, blank="not given",
+          hint="What the conventional rule holds. It serves the comparison only, and limits nothing."),
+)
+DOWNSTREAM = (
+    Field("downstream.name", "Place", "text", hint="With a control point, its peak flow is what is lowered."),
+    Field("downstream.safe_flow", "Safe flow", unit=_FLOW, hint="Never to be passed at the control point."),
+    Field("downstream.lag", "Lag", "text", "e.g. 3h", "0h", f"The delay from the dam. {_LENGTH}"),
+    Field("downstream.k", "Muskingum K", "text", "e.g. 4h", "0h", f"The river's storage time. {_LENGTH}"),
+    Field("downstream.x", "Muskingum x", unit="0 to 0.5", blank="0.2"),
+)
+FORECAST = (
+    Field("flood.risk", "Risk", unit="0 to 1",
+          hint="For an ensemble: the share of members that may rise above the planned level, such as 0.1."),
+    Field("flood.start_time", "Plan from", "text", "time", "the start", _MOMENT),
+)
+METHOD = Field("search.algorithm", "Method", "text", options=tuple(
+    ("" if name == DEFAULT_METHOD else name, title) for name, (title, _) in METHODS.items()))
+EXPERT = (
+    METHOD,
+    Field("search.seed", "Seed", "whole", blank="1", hint="The same seed gives the same schedules."),
+    Field("search.evaluations", "Evaluations", "whole", blank="by the steps",
+          hint="How many schedules the search may try."),
+    Field("search.population", "Population", "whole", blank="100"),
+    Field("search.encoding", "Encoding", "text", options=(("", "Cap and shares"), ("direct", "Direct"))),
+    Field("search.steady", "Steadying", "flag", options=(("", "On"), ("false", "Off")),
+          hint="Moves the gates as little as possible, at no cost to either peak."),
+    Field("search.options", "Options", "options", hint="The method's own: neighbours = 20; variation = sbx"),
+)
+_POINTS = (
+    Field("aspiration.level", "Aspiration level", unit=_LEVEL, blank="open"),
+    Field("aspiration.discharge", "Aspiration flow", unit=_FLOW, blank="open"),
+    Field("reservation.level", "Reservation level", unit=_LEVEL, blank="open"),
+    Field("reservation.discharge", "Reservation flow", unit=_FLOW, blank="open"),
+)
+_SHAPE = (
+    Field("radius.level", "Radius, level", unit=_LEVEL, blank="derived", hint="pMOEA/D's v."),
+    Field("radius.discharge", "Radius, flow", unit=_FLOW, blank="derived", hint="pMOEA/D's v."),
+    Field("extent", "Extent", unit="0 to 1", blank="derived", hint="NUMS's τ."),
+    Field("keep_boundary", "Front's ends", "flag", options=(("", "Not kept"), ("true", "Kept")),
+          hint="Whether NUMS also keeps the two ends of the trade-off."),
+)
+
+
+def _setting(key: str, label: str, kind: Kind = "text", hint: str = "", options: Options = ()) -> Field:
+    return Field(key, label, kind, blank=DETECTED, hint=hint, options=options)
+
+
+def _unit(key: str, label: str, quantity: Literal["level", "flow", "volume"]) -> Field:
+    return _setting(key, label, options=tuple((name, name) for name in UNIT_NAMES[quantity]))
+
+
+_ANY_TABLE = (
+    _setting("sheet", "Sheet", "name"),
+    _setting("decimal", "Decimal mark", options=((".", "point: 1.5"), (",", "comma: 1,5"))),
+    _setting("encoding", "Text encoding", hint="Such as utf-8, gb18030 or cp1252."),
+)
+_SERIES = (
+    _setting("column", "Column", "name", "The column or series that holds the flow."),
+    _unit("unit", "Unit", "flow"),
+    Field("members", "Members", "members", hint="For an ensemble: all, or their names with ; between."),
+    _setting("kind", "Values are", options=(("instant", "instantaneous"), ("mean", "period means"))),
+    Field("start", "From", "text", blank="first row", hint=_MOMENT),
+    Field("end", "Until", "text", blank="last row", hint=_MOMENT),
+    _setting("interval", "Interval", hint=f"Between rows, where the file has no times. {_LENGTH}"),
+    _setting("time_column", "Time column", "name"),
+    _setting("time_unit", "Times are in",
+             options=(("s", "seconds"), ("min", "minutes"), ("h", "hours"), ("d", "days"))),
+    _setting("day_first", "Day order", "flag", options=(("true", "day first"), ("false", "month first"))),
+    Field("max_gap", "Fill gaps up to", "text", blank="short ones", hint=_LENGTH),
+    Field("scale", "Multiply by", blank="1"),
+    *_ANY_TABLE,
+)
+_LEVELS = (_unit("level_unit", "Level unit", "level"), _setting("level_column", "Level column", "name"))
+_CURVE = (_setting("volume_column", "Volume column", "name"), _unit("volume_unit", "Volume unit", "volume"),
+          *_LEVELS, *_ANY_TABLE)
+_RATING = (_setting("flow_column", "Flow column", "name"), _unit("flow_unit", "Flow unit", "flow"),
+           *_LEVELS, *_ANY_TABLE)
+# fmt: on
+
+
+def _under(prefix: str, fields: tuple[Field, ...]) -> tuple[Field, ...]:
+    return tuple(replace(field, key=f"{prefix}.{field.key}") for field in fields)
+
+
+INFLOW, CURVE = "flood.inflow", "reservoir.curve"
+TABLES = {
+    key: Table(key, title, holds, _under(key, fields), key in (INFLOW, CURVE))
+    for key, title, holds, fields in (
+        (INFLOW, "Inflow", "times and flows", _SERIES),
+        (CURVE, "Level–volume curve", "levels and volumes", _CURVE),
+        ("reservoir.outlet", "Gate capacity", "what the gates can pass, by level", _RATING),
+        ("reservoir.spillway", "Spillway", "uncontrolled flow, by level", _RATING),
+        ("downstream.local_inflow", "Local inflow", "what joins above the control point", _SERIES),
+    )
+}
+
+
+def region_points(region: int) -> tuple[Field, ...]:
+    return _under(f"preference.{region}", _POINTS)
+
+
+def region_shape(region: int) -> tuple[Field, ...]:
+    return _under(f"preference.{region}", _SHAPE)
+
+
+@cache
+def all_fields(regions: int) -> dict[str, Field]:
+    listed = [*GENERAL, *START, *LIMITS, *RULES, *DOWNSTREAM, *FORECAST, *EXPERT]
+    listed += [field for table in TABLES.values() for field in table.fields]
+    listed += [field for n in range(regions) for field in (*region_points(n), *region_shape(n))]
+    return {field.key: field for field in listed}
+
+
+_KEY_WORDS = {
+    **{field.key.rpartition(".")[2]: field.label for field in all_fields(0).values()},
+    "end_level": "End level",
+    "outlet": TABLES["reservoir.outlet"].title,
+}
+_KEY = re.compile(
+    rf"(?<![\w/\\\"'-])({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"
+    # These two are also plain words, so they count only where a limit is named.
+    r"|(?<!he )(?<!was )\b(outlet|fixed)(?= is broken| in \d|, | and | cannot|\.$)"
+)
+
+
+def in_form_words(message: str) -> str:
+    """The scenario file's keys in a message, as the form calls them: max_level is “Highest level”."""
+    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[0]]}”", message)

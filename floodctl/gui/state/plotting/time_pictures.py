@@ -1,0 +1,196 @@
+"""Pictures against time and against level: the tables as read, and the chosen schedule."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.plotting.picture import Picture, Range, Trace, across, band, bundle, padded, stairs
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule
+from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import HOUR, Unit, Units
+
+Line = Callable[[Schedule], tuple[Floats, Floats]]
+
+
+def table_picture(table: Hydrograph | Curve | Rating, units: Units) -> Picture:
+    if isinstance(table, Hydrograph):
+        x, rows = _flows(table, units.flow)
+        lines = [Trace("members", *bundle(x, rows))] if len(rows) > 1 else _filled("chosen", x, rows[0])
+        return _in_time(table, f"Flow ({units.flow.label})", (0.0, x[-1]), _from_zero([rows]), lines)
+    if isinstance(table, Curve):
+        values, label = table.volumes / units.volume.size, units.volume.label
+        factor, word = (
+            (1e6, "million ") if values[-1] >= 2e6 else (1e3, "1000 ") if values[-1] >= 2e4 else (1, "")
+        )
+        values, label = values / factor, f"Volume ({word}{label})"
+    else:
+        values, label = table.flows / units.flow.size, f"Flow ({units.flow.label})"
+    levels = table.levels / units.level.size
+    traces = (Trace("chosen", values, levels), *[Trace("rows", values, levels)] * (len(levels) <= 100))
+    return Picture(label, f"Level ({units.level.label})", padded([values], 0.03), padded([levels]), traces)
+
+
+def schedule_pictures(review: Review, others: bool, fan: bool) -> list[Picture]:
+    """The flows at the dam, the level, and the flow at the control point if there is one."""
+    model = review.model
+    end = (model.grid.seconds if model.channel is None else model.channel.seconds)[-1]
+    span = (0.0, float(end) / HOUR)
+    pictures = [_dam(review, span, others), _level(review, span, others, fan)]
+    return pictures if model.channel is None else [*pictures, _downstream(review, span, others)]
+
+
+def step_at(model: Model, hours: float) -> int | None:
+    boundaries = model.grid.boundaries
+    return _interval(boundaries, hours * HOUR) if 0 <= hours * HOUR <= boundaries[-1] else None
+
+
+def release_place(review: Review, step: int) -> tuple[float, float]:
+    """Where the middle of a step's release is drawn."""
+    middle = float(review.model.grid.boundaries[step : step + 2].mean()) / HOUR
+    return middle, float(review.chosen.schedule.releases[step]) / review.plan.scenario.units.flow.size
+
+
+def readout(review: Review, hours: float) -> list[tuple[str, str]]:
+    """The chosen schedule at the grid time nearest to the crosshair, with the flows under the crosshair."""
+    model, schedule = review.model, review.chosen.schedule
+    scenario, seconds = model.scenario, max(hours * HOUR, 0.0)
+    flow, level = scenario.units.flow, scenario.units.level
+    lines = []
+    if seconds <= model.grid.seconds[-1]:
+        nearest = int(np.argmin(np.abs(model.grid.seconds - seconds)))
+        interval, seconds = _interval(model.grid.seconds, seconds), float(model.grid.seconds[nearest])
+        single = len(scenario.inflow.flows) == 1 and scenario.inflow.kind == "instant"
+        inflow = scenario.inflow.flow_at(np.array([seconds]))[0, 0] if single else model.inflow[interval]
+        lines = [("Inflow", flow.text(inflow)), ("Discharge", flow.text(schedule.discharge[interval]))]
+        if schedule.spill.any():
+            lines.append(("Gates", flow.text(schedule.releases[model.grid.step_of[interval]])))
+        lines.append(("Level", level.text(schedule.levels[nearest])))
+    if model.channel is not None and schedule.downstream is not None:
+        period = _interval(model.channel.seconds, hours * HOUR)
+        lines.append(("Downstream", flow.text(schedule.downstream[period])))
+    return [("Time", scenario.when(seconds)), *lines]
+
+
+def _interval(edges: Floats, seconds: float) -> int:
+    return int(np.clip(np.searchsorted(edges, seconds, side="right") - 1, 0, len(edges) - 2))
+
+
+def _flows(series: Hydrograph, unit: Unit) -> tuple[Floats, Floats]:
+    hours, rows = series.seconds / HOUR, series.flows / unit.size
+    return stairs(hours, rows) if series.kind == "mean" else (hours, rows)
+
+
+def _filled(role: str, x: Floats, y: Floats, label: str = "") -> list[Trace]:
+    outline = np.concatenate((x[:1], x, x[-1:])), np.pad(y, 1)
+    return [Trace(f"under {role}", *outline), Trace(role, x, y, label)]
+
+
+def _from_zero(values: list[Floats | float]) -> Range:
+    low, high = padded([0.0, *values])
+    return (0.0 if min(np.nanmin(value) for value in values) >= 0 else low), high
+
+
+def _in_time(series: Hydrograph, label: str, span: Range, y_range: Range, traces: list[Trace]) -> Picture:
+    start = series.start
+    name = "Time since the start (h)" if start is None else f"Date and time ({f'{start:%Y %Z}'.strip()})"
+    return Picture(name, label, span, y_range, tuple(traces), hours=True, clock=start)
+
+
+def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trace]:
+    """The chosen schedule over the other preferred ones and the pins, which only the first picture names."""
+    traces, named = [], label == "Discharge"
+    if preferred := [line(found.schedule) for found in review.result.found if found.preferred and others]:
+        lines = bundle(preferred[0][0], np.array([y for _, y in preferred]), 6_000, most_lines=16)
+        traces.append(Trace("others", *lines, "Others" * named))
+    for pin in review.pins:
+        traces.append(Trace(f"pin {pin.key}", *line(pin.schedule), f"{pin.key}: {pin.title}" * named))
+    return [*traces, Trace("chosen", *line(review.chosen.schedule), label)]
+
+
+def _dam(review: Review, span: Range, others: bool) -> Picture:
+    model, schedule = review.model, review.chosen.schedule
+    scenario, grid, unit = model.scenario, model.grid, model.scenario.units.flow
+    hours, boundaries = grid.seconds / HOUR, grid.boundaries / HOUR
+    x, rows = _flows(scenario.inflow, unit)
+    if len(rows) == 1:
+        traces = _filled("inflow", x, rows[0], "Inflow")
+    else:
+        traces = [
+            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Inflows"),
+            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Planned for"),
+        ]
+
+    def by_grid(schedule: Schedule) -> tuple[Floats, Floats]:
+        return stairs(hours, schedule.discharge / unit.size)
+
+    def by_step(schedule: Schedule) -> tuple[Floats, Floats]:
+        return stairs(boundaries, schedule.releases / unit.size)
+
+    traces += _compared(review, by_grid if model.has_spillway else by_step, others, "Discharge")
+    traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
+    if schedule.spill.any():
+        traces.append(Trace("gates", *by_step(schedule), "Gates"))
+    middles, releases = (boundaries[:-1] + boundaries[1:]) / 2, schedule.releases / unit.size
+    if (fixed := ~np.isnan(model.fixed)).any():
+        traces.append(Trace("fixed", middles[fixed], releases[fixed], "Fixed"))
+    if steps := review.edited_steps:
+        traces.append(Trace("edited", middles[steps], releases[steps], "Edited"))
+    shown: list[Floats | float] = [trace.y for trace in traces]
+    most = scenario.max_discharge / unit.size
+    if most <= 1.25 * padded(shown)[1]:
+        traces.append(across("limit", span, most, f"Largest {unit.text(scenario.max_discharge)}"))
+        shown.append(most)
+    if scenario.min_discharge > 0:
+        label = f"Least {unit.text(scenario.min_discharge)}"
+        traces.append(across("floor", span, scenario.min_discharge / unit.size, label))
+    return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
+
+
+def _level(review: Review, span: Range, others: bool, fan: bool) -> Picture:
+    model = review.model
+    scenario, unit, hours = model.scenario, model.scenario.units.level, model.grid.seconds / HOUR
+    traces = []
+    if fan:
+        rows = review.fan.levels / unit.size
+        label = f"{len(rows)} members" if review.fan.is_ensemble else "Forecast ±20%"
+        traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
+        traces += [Trace("fan lines", *bundle(hours, rows, 6_000))]
+    traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
+    if scenario.end_level is not None:
+        ends = np.array(scenario.end_level) / unit.size
+        traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
+    for role, name, level in (
+        ("limit", "Highest", scenario.max_level),
+        ("target", "Flood-limit", scenario.flood_limit_level),
+        ("floor", "Lowest", scenario.min_level),
+    ):
+        low, high = padded([trace.y for trace in traces])
+        # A lowest level far below the flood would flatten all that matters.
+        if level is not None and (role != "floor" or level / unit.size >= low - 1.5 * (high - low)):
+            traces.append(across(role, span, level / unit.size, f"{name} {unit.text(level)}"))
+    return _in_time(scenario.inflow, f"Level ({unit.label})", span, padded([t.y for t in traces]), traces)
+
+
+def _downstream(review: Review, span: Range, others: bool) -> Picture:
+    model = review.model
+    scenario, channel, unit = model.scenario, model.channel, model.scenario.units.flow
+    assert channel is not None and scenario.downstream is not None
+    hours = channel.seconds / HOUR
+    traces = []
+    if channel.local.any():
+        traces += _filled("inflow", *stairs(hours, channel.local / unit.size), "Local inflow")
+
+    def flow(schedule: Schedule) -> tuple[Floats, Floats]:
+        assert schedule.downstream is not None
+        return stairs(hours, schedule.downstream / unit.size)
+
+    traces += _compared(review, flow, others, f"Flow at {scenario.downstream.name}")
+    if np.isfinite(model.safe_flow):
+        traces.append(
+            across("limit", span, model.safe_flow / unit.size, f"Safe {unit.text(model.safe_flow)}")
+        )
+    return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero([t.y for t in traces]), traces)

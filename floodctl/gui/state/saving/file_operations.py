@@ -1,0 +1,158 @@
+"""Opening, saving and exporting, in order and off the window's thread, and whether anything is unsaved."""
+
+import re
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+from floodctl.files.atomic import write_atomically
+from floodctl.files.saved_run import save_run
+from floodctl.files.writing.formats import write_export
+from floodctl.gui.state.editing.draft import Draft
+from floodctl.gui.state.events import Event
+from floodctl.gui.state.saving.recovery import Copy, new_copy
+from floodctl.gui.state.saving.user_settings import Settings
+from floodctl.gui.state.saving.work_files import decision_of, is_bundled, open_work, save_scenario, writable
+from floodctl.gui.state.session import Session, Work
+from floodctl.gui.state.tasks import Lane, Post, explain
+
+Value = TypeVar("Value")
+
+_STALE = (
+    "The inputs have changed since this schedule was found. The file gives the inputs that it was found for."
+)
+
+
+class FileOperations:
+    """`path` is the user's file that the work came from or last went to. An example is not one."""
+
+    def __init__(self, session: Session, post: Post) -> None:
+        self.opened: Event[[]] = Event()
+        self.warned: Event[[str, str]] = Event()
+        self.path: Path | None = None
+        self.copy = new_copy(secrets.token_hex(8))
+        self._session, self._lane = session, Lane(post)
+        self._saved = session.history.now
+        self._copied: Work | None = None
+
+    @property
+    def busy(self) -> bool:
+        return self._lane.busy
+
+    @property
+    def unsaved(self) -> str:
+        """What would be lost by closing now, if anything."""
+        saved, now = self._saved, self._session.history.now
+        if now.review is not None and not (saved.review and saved.review.same_as(now.review)):
+            return "This run, with your choice, pins and edits,"
+        return "" if saved.draft == now.draft else "Your changes to the scenario"
+
+    def suggested(self, suffix: str, what: str = "") -> Path:
+        """A file name that is safe on every system, whatever the scenario is called."""
+        name = re.sub(r"[^\w-]+", " ", self._session.draft.name).strip()[:80] or "flood"
+        name += " flood" * bool(
+            re.fullmatch(r"(?i)con|prn|aux|nul|(com|lpt)\d", name)
+        )  # Windows reserves these.
+        if self.path is not None:
+            return self.path.with_name(f"{self.path.stem} {what}".strip() + suffix)
+        return Path(f"{name} {what}".strip() + suffix)
+
+    def new(self) -> None:
+        self._adopt(None, Work(Draft()))
+
+    def open(self, path: Path) -> None:
+        own = path if not path.is_dir() and not is_bundled(path) else None
+        self._session.noticed.emit(f"Opening {path.name}…")
+        self._do("The file could not be opened", partial(open_work, path), partial(self._adopt, own))
+
+    def restore(self, copy: Copy) -> None:
+        def adopt(work: Work) -> None:
+            self._adopt(None, work)
+            self._saved = Work(Draft())
+            self.keep_copy(then=copy.remove)
+            self._session.changed.emit()
+
+        self._session.noticed.emit("Restoring…")
+        self._do("The work could not be restored", copy.read, adopt)
+
+    def save(self, path: Path, as_run: bool, then: Callable[[], object] = lambda: None) -> None:
+        """The run, or only the scenario. `then` follows if it was written."""
+        work = self._session.history.now
+
+        def write() -> None:
+            if as_run and work.review is not None:
+                save_run(decision_of(work.review, work.draft), writable(path))
+            else:
+                save_scenario(work.draft, writable(path))
+
+        def done(_: None) -> None:
+            kept = work.review if as_run else self._saved.review
+            self.path, self._saved = path, Work(work.draft, kept)
+            Settings().add_recent(path)
+            self._session.noticed.emit(f"Saved {path}")
+            self._session.changed.emit()
+            then()
+
+        self._do("The work was not saved", write, done)
+
+    def export(self, format: str, path: Path) -> None:
+        review, draft = self._session.review, self._session.draft
+        if review is not None:
+            decision = decision_of(review, draft)
+            stale = [_STALE] * self._session.stale
+            marked = replace(
+                decision, plan=replace(decision.plan, warnings=(*stale, *decision.plan.warnings))
+            )
+            self._export(path, lambda: stale + write_export(format, marked, writable(path)))
+
+    def write(self, path: Path, content: bytes) -> None:
+        def write() -> list[str]:
+            write_atomically(writable(path), content)
+            return []
+
+        self._export(path, write)
+
+    def keep_copy(self, then: Callable[[], object] = lambda: None) -> None:
+        """Bring the recovery copy up to date. A failure is mentioned, and stops nothing."""
+        work = self._session.history.now if self.unsaved else None
+        if work is not self._copied:
+            self._copied = work
+            self._lane.start(
+                lambda _: self.copy.remove() if work is None else self.copy.write(work),
+                lambda _: then(),
+                lambda error: self._session.noticed.emit(f"No recovery copy could be kept. {explain(error)}"),
+                supersede=False,
+            )
+
+    def close(self) -> None:
+        """Files that are being written are finished first."""
+        self._lane.join()
+        self._lane.cancel()
+        self.copy.remove()
+
+    def _adopt(self, path: Path | None, work: Work) -> None:
+        self.path, self._saved = path, work
+        if path is not None:
+            Settings().add_recent(path)
+        self._session.noticed.emit("")
+        self._session.open(work)
+        self.opened.emit()
+
+    def _export(self, path: Path, write: Callable[[], list[str]]) -> None:
+        def done(warnings: list[str]) -> None:
+            self._session.noticed.emit(f"Exported {path}")
+            if warnings:
+                self.warned.emit(f"{path.name} was written", "\n\n".join(warnings))
+
+        self._session.noticed.emit(f"Writing {path.name}…")
+        self._do("Nothing was exported", write, done)
+
+    def _do(self, failure: str, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
+        def fail(error: Exception) -> None:
+            self._session.noticed.emit(f"{failure}.")
+            self._session.failed.emit(failure, explain(error))
+
+        self._lane.start(lambda _: work(), done, fail, supersede=False)

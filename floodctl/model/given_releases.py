@@ -1,0 +1,79 @@
+"""Route releases that are given, not searched for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from floodctl.errors import InputError
+from floodctl.model.breaches import Checks, breaches_in
+from floodctl.model.checks import check_covers
+from floodctl.model.grid_model import Model, build_model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.reservoir.curves import Rating
+from floodctl.reservoir.grid import make_grid
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import HOUR
+
+
+def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> tuple[Model, Schedule]:
+    """Gated releases keep their own times, whatever the step. The flood starts `offset` s into them."""
+    duration = scenario.inflow.duration
+    if len(releases.flows) > 1:
+        raise InputError("holds several series. Choose one with --column.")
+    check_covers(releases, offset, scenario.inflow)
+    releases = releases.window(offset, offset + duration)
+    if releases.flows.min() < 0:
+        raise InputError("holds a negative release. Correct it.")
+    if releases.kind == "mean":
+        # Equal neighbours are one step, so that a ramp is judged over the time between two moves.
+        moves = releases.seconds[1:-1][np.diff(releases.flows[0]) != 0]
+        boundaries = make_grid(moves, build_model(scenario).grid.boundaries).seconds
+    else:
+        boundaries = make_grid(scenario.inflow.seconds, releases.seconds).seconds
+    model = build_model(scenario, boundaries)
+    schedule = route_schedule(model, np.diff(releases.cumulative(boundaries)[0]) / np.diff(boundaries))
+    return (model, schedule) if releases.kind == "mean" else _judged_by_readings(model, schedule, releases)
+
+
+def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) -> tuple[Model, Schedule]:
+    """Means are right for the water balance, but hide the peaks and slopes of an instant release."""
+    scenario, grid = model.scenario, model.grid
+    flows = releases.flow_at(grid.seconds)[0]
+    rise, fall = (
+        grid.lengths / HOUR * (np.inf if rate is None else rate)
+        for rate in (scenario.max_rise, scenario.max_fall)
+    )
+    capacity = np.inf if model.outlet is None else model.outlet.at(schedule.volumes)
+    checks: Checks = {
+        "outlet": (grid.seconds, flows - capacity, capacity),
+        "max_discharge": (grid.seconds, flows - scenario.max_discharge, scenario.max_discharge),
+        "min_discharge": (grid.seconds, scenario.min_discharge - flows, scenario.min_discharge),
+        "max_rise": (grid.seconds[:-1], np.diff(flows) - rise, rise),
+        "max_fall": (grid.seconds[:-1], -np.diff(flows) - fall, fall),
+    }
+    others = (breach for breach in schedule.breaches if breach.limit not in checks)
+    highest = scenario.units.flow.text(float(flows.max()))
+    warning = (
+        f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
+    )
+    return (
+        replace(model, scenario=replace(scenario, warnings=(*scenario.warnings, warning))),
+        replace(schedule, breaches=(*breaches_in(model, checks), *others)),
+    )
+
+
+def route_level_pool(scenario: Scenario, rating: Rating) -> tuple[Model, Schedule]:
+    """All outflow follows one rating, so the gates and their rules play no part."""
+    pool = replace(
+        scenario,
+        spillway=rating,
+        outlet=None,
+        min_discharge=0.0,
+        max_rise=None,
+        max_fall=None,
+        fixed=(),
+        start_discharge=0.0,
+    )
+    model = build_model(pool)
+    return model, route_schedule(model, np.zeros(model.grid.steps))

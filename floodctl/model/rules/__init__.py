@@ -1,0 +1,1 @@
+"""The operating rules: a file for each, and their table."""

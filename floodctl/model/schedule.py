@@ -1,0 +1,69 @@
+"""A release per step, routed: every figure that is reported comes from here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.breaches import LIMITS, Breach, find_breaches
+from floodctl.model.grid_model import Model
+from floodctl.reservoir.routing import route
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """`releases` has a value per step; `volumes`, `levels` and `spill` one per grid time.
+
+    `discharge` is gates plus spillway, as a mean over each grid interval. `downstream` is the
+    mean flow over each period of the model's channel.
+    """
+
+    releases: Floats
+    volumes: Floats
+    levels: Floats
+    spill: Floats
+    discharge: Floats
+    downstream: Floats | None
+    breaches: tuple[Breach, ...]
+
+    @property
+    def peak_level(self) -> float:
+        return float(self.levels.max())
+
+    @property
+    def peak_volume(self) -> float:
+        return float(self.volumes.max())
+
+    @property
+    def peak_discharge(self) -> float:
+        return float(self.discharge.max())
+
+    @property
+    def peak_flow(self) -> float:
+        """The second objective: the peak at the control point if there is one, else at the dam."""
+        return self.peak_discharge if self.downstream is None else float(self.downstream.max())
+
+    @property
+    def end_level(self) -> float:
+        return float(self.levels[-1])
+
+    @property
+    def broken_limits(self) -> tuple[str, ...]:
+        """The scenario file's key for each limit that it breaks, once each."""
+        return tuple(dict.fromkeys(LIMITS[breach.limit].key for breach in self.breaches))
+
+
+def route_schedule(model: Model, releases: Floats) -> Schedule:
+    grid = model.grid
+    gated = releases[grid.step_of]
+    volumes, spill = route(model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway)
+    levels = model.scenario.curve.level(volumes)
+    discharge = gated + (spill[:-1] + spill[1:]) / 2
+    downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
+    breaches = find_breaches(model, releases, volumes, levels, downstream)
+    return Schedule(np.array(releases, float), volumes, levels, spill, discharge, downstream, breaches)
+
+
+def peaks(schedules: "tuple[Schedule, ...] | list[Schedule]") -> Floats:
+    """A row of the two objectives per schedule."""
+    return np.array([(s.peak_level, s.peak_flow) for s in schedules]).reshape(-1, 2)

@@ -1,0 +1,1 @@
+"""From a search's genes to releases that keep the rules."""

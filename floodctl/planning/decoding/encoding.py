@@ -1,0 +1,108 @@
+"""The reservoir as a search problem: genes in [0, 1] to a schedule, and on to its two peaks.
+
+`direct` is the pMOEA/D paper's encoding, a free gene per step. There a lower peak needs every
+step to fall together, and searches stall. `shares` gives each such joint move a gene of its own:
+
+- the cap on the peak flow;
+- the time until which water may be held back. From then on, all that the cap allows is released;
+- a share of the cap that applies to all the steps before that time;
+- a further share for each of those steps.
+
+Holding back pays where a ramp limit or the lowest level would otherwise leave the gates low
+just as the flood arrives. With a control point, the joint share may also rise above 1, since an
+early burst that only fills the river does not raise the peak there.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.compiled import kernel
+from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Encoding
+from floodctl.planning.decoding.release_limiter import Limited, ReleaseLimiter
+from floodctl.planning.proof.front import Front
+from floodctl.reservoir.grid import SAME_TIME
+from floodctl.search.problem import Problem
+
+OPERATORS: dict[str, float | str | bool] = {"variation": "de", "de_crossover": 0.5, "mutation_index": 3.0}
+"""Defaults for reservoirs. Half of a share gene's range is flat, and short steps never leave it."""
+
+_JOINT_GENES = 3
+_SHARPENINGS = 6
+_HEADROOM = 1.05
+"""How far above the front's highest flow a release may go where a rule forces it."""
+
+
+class Decoder:
+    """Of the exact front it takes only the two ends, to scale the cap and the objectives."""
+
+    def __init__(self, model: Model, front: Front, encoding: Encoding) -> None:
+        self.model, self.front, self.encoding = model, front, encoding
+        steps = model.grid.steps
+        self.gene_count = steps if encoding == "direct" else steps + _JOINT_GENES
+        tight = encoding == "shares" and front.exact and model.channel is None
+        self._limiter = ReleaseLimiter(model, _HEADROOM * front.nadir[1] if tight else np.inf)
+        self._caps = (float(front.ideal[1]), float(front.nadir[1]))
+        self._local = local_inflow_met(model)
+        self._burst = 0.0 if model.channel is None else 10.0
+        if not tight:
+            wide_open = self._limiter(np.full((steps, 1), np.inf))
+            self._caps = (self._caps[0], max(self._caps[1], float(wide_open.peak_flows[0])))
+
+    def decode(self, genes: Floats) -> Limited:
+        least, most = self.model.scenario.min_discharge, self.model.scenario.max_discharge
+        if self.encoding == "direct":
+            return self._limiter(np.ascontiguousarray(genes.T) * (most - least) + least)
+        genes = np.ascontiguousarray(genes)
+        return self._limiter(_shares_of_cap(genes, *self._caps, least, self._burst, self._local))
+
+    def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
+        limited, curve = self.decode(genes), self.model.scenario.curve
+        objectives = np.empty((len(genes), 2))
+        # Beyond the curve the level stays at its end. Such a schedule is judged by its violation.
+        objectives[:, 0] = np.interp(limited.peak_volumes, curve.volumes, curve.levels)
+        objectives[:, 1] = limited.peak_flows
+        return objectives, limited.violations
+
+    def problem(self) -> Problem:
+        ideal = self.front.ideal
+        lower, upper = np.zeros(self.gene_count), np.ones(self.gene_count)
+        return Problem(lower, upper, 2, self.evaluate, ideal, ideal + self.front.span)
+
+
+def local_inflow_met(model: Model) -> Floats:
+    """For each step, the room to leave for the local inflow that its water will meet downstream.
+
+    The river smooths what the dam does, so the local inflow is sharpened by the same amount: the
+    room is corrected, again and again, by the worst that the routed room still leaves uncovered.
+    """
+    channel, point, grid = model.channel, model.scenario.downstream, model.grid
+    room = np.zeros(grid.steps)
+    if channel is None or point is None:
+        return room
+    river = replace(channel, initial_flow=0.0)
+    arrivals = grid.boundaries[:-1] + point.lag + point.storage_time
+    first_periods = np.searchsorted(channel.seconds[:-1], arrivals + SAME_TIME) - 1
+    for damping in (1.0, *[0.5] * _SHARPENINGS):
+        uncovered = river.flows(-room[grid.step_of, None])[:, 0]
+        room += damping * np.maximum.reduceat(uncovered, first_periods)
+    return room
+
+
+@kernel
+def _shares_of_cap(
+    genes: Floats, low_cap: float, high_cap: float, least: float, burst: float, local: Floats
+) -> Floats:
+    """A share is min(1, 2·gene): half of a gene's range releases all that the cap allows."""
+    steps = len(local)
+    wanted = np.empty((steps, genes.shape[0]))
+    for i in range(genes.shape[0]):
+        cap = low_cap + genes[i, 0] * (high_cap - low_cap)
+        until, joint = genes[i, 1] * steps, min(1.0, 2.0 * genes[i, 2]) + burst * max(genes[i, 2] - 0.6, 0.0)
+        for step in range(steps):
+            held = min(max(until - step, 0.0), 1.0)
+            share = 1.0 - held * (1.0 - joint * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
+            wanted[step, i] = least + share * (cap - local[step] - least)
+    return wanted

@@ -1,0 +1,1 @@
+"""The proven trade-off between the two peaks, from linear programs."""

@@ -1,0 +1,279 @@
+"""The reservoir as a linear program: the water balance, the river and every limit.
+
+An outlet or a spillway curve is not linear. It is replaced by its envelopes, so that the optimum
+is a proven lower bound, and the true optimum if the problem is convex. Or the program keeps to
+where the curves are known `around` one schedule, so that every solution can really be run.
+"""
+
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from floodctl.arrays import Floats, Ints
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule
+from floodctl.planning.proof import envelope
+from floodctl.planning.proof.linear_solver import LinearProgram, SolverError
+from floodctl.reservoir.channel import Channel
+
+SLACK = 1e-9
+"""Added to a bound taken from an earlier optimum, which rounding might otherwise cut off."""
+
+_CUT_ROUNDS = 100
+_CUT_TOLERANCE = 5e-9
+
+Terms = list[tuple[ArrayLike, Ints]]
+
+
+def is_convex(model: Model) -> bool:
+    if model.may_spill:
+        return False
+    if model.outlet is None:
+        return True
+    volumes, flows = envelope.bends(
+        model.outlet, model.min_volume, model.max_volume, model.scenario.max_discharge
+    )
+    return bool(np.all(envelope.above(volumes, flows).at(volumes) - flows <= 1e-9 * model.flow_scale))
+
+
+class Program:
+    """Columns are scaled: flows by `flow_unit`, and volumes, from the start's, by `volume_unit`.
+
+    In an `elastic` program each limit may be broken. `excess[name]` are then the columns that
+    measure by how much at each time, and `worst[name]` the one that is their largest.
+    """
+
+    def __init__(self, model: Model, elastic: bool = False, around: Schedule | None = None) -> None:
+        self.model, self.elastic = model, elastic
+        grid = model.grid
+        self.flow_unit = model.flow_scale
+        self.volume_unit = self.flow_unit * float(np.diff(grid.boundaries).max())
+        self.excess: dict[str, Ints] = {}
+        self.worst: dict[str, Ints] = {}
+        self._envelopes: list[tuple[float, envelope.Envelope, Terms, Ints]] = []
+        self.lp = LinearProgram(np.inf if model.channel is None else self._reach(model.channel))
+        self.release = self.lp.add_columns(grid.steps)
+        self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
+        self.peak_volume = self.lp.add_columns(1)
+        losses = 0.0 if model.channel is None else min(float(model.channel.local.min()), 0.0)
+        self.peak_flow = self.lp.add_columns(1, losses / self.flow_unit)
+        spills = model.may_spill or (elastic and model.has_spillway)
+        self.spill = self.lp.add_columns(len(grid.seconds) if spills else 0)
+        self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
+        self._add_balance()
+        self._add_limits()
+        if around is None:
+            self.relax()
+        else:
+            self._restrict(around)
+
+    def scaled(self, volume: ArrayLike) -> Floats:
+        return np.asarray((np.asarray(volume) - self.model.start_volume) / self.volume_unit)
+
+    def unscaled(self, value: float) -> float:
+        return value * self.volume_unit + self.model.start_volume
+
+    @property
+    def releases(self) -> Floats:
+        """Of the last solution."""
+        return np.maximum(self.lp.values[self.release], 0.0) * self.flow_unit
+
+    def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
+        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), 0.0))
+        self.lp.bound(self.peak_flow, upper=flow / self.flow_unit)
+
+    def minimise(self, columns: Ints) -> float | None:
+        """Edges of the envelopes are added only as solutions cross them, since few ever bind."""
+        least = self.lp.minimise(columns)
+        for _ in range(_CUT_ROUNDS):
+            if least is None or not self._add_cuts():
+                break
+            least = self.lp.minimise(columns)
+        return least
+
+    def attempt(self, columns: Ints) -> float | None:
+        """The same, where None need not be a proof: the solver may have given up."""
+        with suppress(SolverError):
+            return self.minimise(columns)
+        return None
+
+    def settle(self, columns: Ints) -> float | None:
+        """Minimise, and hold the sum there for all that follows."""
+        least = self.attempt(columns)
+        if least is not None:
+            rows = np.zeros(len(columns), np.int64)
+            self.lp.add_entries(
+                1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK + 1e-7 * abs(least)
+            )
+        return least
+
+    def relax(self, top_volume: float = np.inf) -> "Program":
+        """Valid for schedules that stay below `top_volume`, which must not rise from call to call."""
+        low, high = self.volume_range[0], min(self.volume_range[1], top_volume)
+        self._envelopes = []
+        if self.model.outlet is not None:
+            gates = envelope.above(*self._outlet_bends(low, high))
+            self._envelopes.append((1.0, gates, *self._outlet_terms()))
+        if len(self.spill):
+            corners = envelope.bends(self.model.spillway, low, high)
+            times = np.arange(len(self.volume))
+            self._envelopes.append((1.0, envelope.above(*corners), [(1.0, self.spill)], times))
+            self._envelopes.append((-1.0, envelope.below(*corners), [(1.0, self.spill)], times))
+        return self
+
+    def _restrict(self, around: Schedule) -> None:
+        """The schedule itself remains a solution, if it keeps the limits."""
+        low, high = self.volume_range
+        low, high = min(low, float(around.volumes.min())), max(high, around.peak_volume)
+        if self.model.outlet is not None:
+            volumes, flows = self._outlet_bends(low, high)
+            terms, times = self._outlet_terms()
+            capacity = np.interp(around.volumes, volumes, flows)
+            for slopes in envelope.safe_slopes(volumes, flows, around.volumes):
+                intercepts = capacity - slopes * around.volumes
+                self._add_lines(terms, times, slopes[times], intercepts[times], 1.0)
+        if len(self.spill):
+            volumes, flows = envelope.bends(self.model.spillway, low, high)
+            row = np.clip(np.searchsorted(volumes, around.volumes) - 1, 0, len(volumes) - 2)
+            self.lp.narrow(self.volume[1:], self.scaled(volumes[row[1:]]), self.scaled(volumes[row[1:] + 1]))
+            slopes, intercepts = envelope.Envelope(volumes, flows).lines(around.volumes)
+            self._add_lines([(1.0, self.spill)], np.arange(len(row)), slopes, intercepts, 0.0)
+
+    def _reach(self, channel: Channel) -> float:
+        """More than any column can be: all the water let go at once, and every flow that is given."""
+        model = self.model
+        water = np.ptp(model.scenario.curve.volumes) + np.abs(model.inflow_volumes).sum()
+        given = np.nansum(model.fixed) + model.scenario.min_discharge + channel.initial_flow
+        flow = water / np.diff(model.grid.boundaries).min() + given + np.abs(channel.local).max()
+        return float(4 * flow / self.flow_unit)
+
+    def _reachable(self) -> tuple[float, float]:
+        """From an empty reservoir to one that has released nothing."""
+        kept = self.model.unreleased
+        return min(float(self.model.scenario.curve.volumes[0]), float(kept.min())), float(kept.max())
+
+    def _add_balance(self) -> None:
+        model, lp = self.model, self.lp
+        discharge: list[tuple[float, Ints]] = [(1.0, self.release[model.grid.step_of])]
+        lp.bound(self.volume[:1], 0.0, 0.0)
+        if len(self.spill):
+            discharge += [(0.5, self.spill[:-1]), (0.5, self.spill[1:])]
+            at_start = model.spillway.at(np.array([model.start_volume])) / self.flow_unit
+            lp.bound(self.spill[:1], at_start, at_start)
+        elif self.elastic:
+            lp.narrow(self.volume[1:], lower=self.scaled(self.volume_range[0]))
+        lengths = model.grid.lengths * self.flow_unit / self.volume_unit
+        outflow: Terms = [(share * lengths, columns) for share, columns in discharge]
+        inflow = model.inflow_volumes / self.volume_unit
+        lp.add_rows([(1.0, self.volume[1:]), (-1.0, self.volume[:-1]), *outflow], inflow, inflow)
+        lp.add_rows([(1.0, self.volume[1:]), (-1.0, self.peak_volume)], upper=0.0)
+        if model.channel is not None:
+            self._add_channel(model.channel, discharge)
+        else:
+            at_dam = discharge if len(self.spill) else [(1.0, self.release)]
+            lp.add_rows([*at_dam, (-1.0, self.peak_flow)], upper=0.0)
+
+    def _add_channel(self, channel: Channel, discharge: list[tuple[float, Ints]]) -> None:
+        """A column per cell and sub-reach; the first of each is the steady flow before the start."""
+        lp = self.lp
+        count = int(channel.arriving[-1])
+        initial = channel.initial_flow / self.flow_unit
+        sections = [lp.add_columns(count + 1) for _ in range(channel.reaches + 1)]
+        lp.bound(np.array([section[0] for section in sections]), initial, initial)
+        lp.add_entries(
+            count,
+            np.concatenate([np.arange(count), *(channel.cells - 1 for _ in discharge)]),
+            np.concatenate([sections[0][1:], *(columns[channel.intervals] for _, columns in discharge)]),
+            np.concatenate([-np.ones(count), *(share * channel.shares for share, _ in discharge)]),
+            0.0,
+            0.0,
+        )
+        now, earlier, stored = channel.coefficients
+        for entering, leaving in pairwise(sections):
+            terms = [(now, entering[1:]), (earlier, entering[:-1]), (stored, leaving[:-1])]
+            lp.add_rows([*terms, (-1.0, leaving[1:])], 0.0, 0.0)
+        most_local = np.full(count + 1, -np.inf)
+        np.maximum.at(most_local, channel.arriving, channel.local)
+        used = np.isfinite(most_local)
+        arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
+        lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
+        self._limit("safe_flow", [(1.0, arriving)], room + self.model.safe_flow / self.flow_unit)
+
+    def _add_limits(self) -> None:
+        model, release, unit = self.model, self.release, self.flow_unit
+        self._limit("max_discharge", [(1.0, release)], model.scenario.max_discharge / unit)
+        if model.scenario.min_discharge > 0:
+            self._limit("min_discharge", [(-1.0, release)], -model.scenario.min_discharge / unit)
+        self._limit("max_level", [(1.0, self.volume)], self.scaled(model.max_volume))
+        self._limit("min_level", [(-1.0, self.volume)], -self.scaled(model.min_volume))
+        self._limit("end_high", [(1.0, self.volume[-1:])], self.scaled(model.end_volumes[1]))
+        self._limit("end_low", [(-1.0, self.volume[-1:])], -self.scaled(model.end_volumes[0]))
+        signs = np.repeat([1.0, -1.0], len(release))
+        for name, fixed in model.fixed_parts():
+            self._limit(name, [(signs, np.tile(release, 2))], signs * np.tile(fixed, 2) / unit)
+        start = model.start_release / unit
+        self.release_before = np.append(self.lp.add_columns(1, start, start), release[:-1])
+        self._limit("max_rise", [(1.0, release), (-1.0, self.release_before)], model.rise / unit)
+        self._limit("max_fall", [(-1.0, release), (1.0, self.release_before)], model.fall / unit)
+        if self.elastic and model.outlet is not None:
+            self._add_excess("outlet", len(release))
+
+    def _limit(self, name: str, terms: Terms, upper: ArrayLike) -> None:
+        """Σ terms ≤ upper, wherever that is finite. A lone term has the weight 1 or −1."""
+        shape = terms[0][1].shape
+        bound = np.broadcast_to(np.asarray(upper, float), shape)
+        active = np.isfinite(bound)
+        if not active.any():
+            return
+        bound = bound[active]
+        rows: Terms = [(np.broadcast_to(weight, shape)[active], column[active]) for weight, column in terms]
+        if self.elastic:
+            self.lp.add_rows([*rows, (-1.0, self._add_excess(name, len(bound)))], upper=bound)
+        elif len(rows) > 1 or name == "safe_flow":
+            self.lp.add_rows(rows, upper=bound)
+        else:
+            upward, columns = np.asarray(rows[0][0]) > 0, rows[0][1]
+            self.lp.narrow(columns[upward], upper=bound[upward])
+            self.lp.narrow(columns[~upward], lower=-bound[~upward])
+
+    def _add_excess(self, name: str, count: int) -> Ints:
+        self.excess[name], self.worst[name] = self.lp.add_columns(count), self.lp.add_columns(1)
+        self.lp.add_rows([(1.0, self.excess[name]), (-1.0, self.worst[name])], upper=0.0)
+        return self.excess[name]
+
+    def _outlet_bends(self, low: float, high: float) -> tuple[Floats, Floats]:
+        assert self.model.outlet is not None
+        ceiling = np.inf if self.elastic else self.model.scenario.max_discharge
+        return envelope.bends(self.model.outlet, low, high, ceiling)
+
+    def _outlet_terms(self) -> tuple[Terms, Ints]:
+        """Each step's release meets the capacity at each of its grid times, both ends included."""
+        grid = self.model.grid
+        steps = np.append(grid.step_of, np.arange(grid.steps))
+        terms: Terms = [(1.0, self.release[steps])]
+        if self.elastic:
+            terms.append((-1.0, self.excess["outlet"][steps]))
+        return terms, np.append(np.arange(len(grid.lengths)), grid.edges[1:])
+
+    def _add_cuts(self) -> bool:
+        added = False
+        for side, hull, terms, times in self._envelopes:
+            volumes = self.lp.values[self.volume[times]] * self.volume_unit + self.model.start_volume
+            flows = np.sum([np.multiply(weight, self.lp.values[column]) for weight, column in terms], axis=0)
+            crossed = side * (flows - hull.at(volumes) / self.flow_unit) > _CUT_TOLERANCE
+            if crossed.any():
+                rows: Terms = [(weight, column[crossed]) for weight, column in terms]
+                self._add_lines(rows, times[crossed], *hull.lines(volumes[crossed]), side)
+                added = True
+        return added
+
+    def _add_lines(self, flow: Terms, times: Ints, slopes: Floats, intercepts: Floats, side: float) -> None:
+        """The flow is at most (side 1), at least (−1) or equal to (0) a line in the volume."""
+        at_start = (intercepts + slopes * self.model.start_volume) / self.flow_unit
+        self.lp.add_rows(
+            [*flow, (-slopes * self.volume_unit / self.flow_unit, self.volume[times])],
+            at_start if side <= 0 else -np.inf,
+            at_start if side >= 0 else np.inf,
+        )

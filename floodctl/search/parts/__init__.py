@@ -1,0 +1,1 @@
+"""The operators and bookkeeping that the algorithms share."""
