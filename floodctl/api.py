@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.examples import example_path
@@ -46,7 +47,7 @@ class Result:
     """What `solve` returns. The tables are those of the CSV files, in the scenario's units."""
 
     def __init__(self, plan: Plan) -> None:
-        self._plan, self._briefing = plan, brief(plan)
+        self._plan, self._decision = plan, Decision(plan)
 
     @property
     def feasible(self) -> bool:
@@ -55,11 +56,11 @@ class Result:
 
     @property
     def summary(self) -> str:
-        return self._briefing.text
+        return brief(self._decision)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._plan.warnings
+        return tuple(self._decision.warnings)
 
     @cached_property
     def front(self) -> pd.DataFrame:
@@ -79,7 +80,7 @@ class Result:
 
     def write(self, folder: str | PathLike[str]) -> None:
         """The same files as `floodctl solve --out`."""
-        results.write_files(results.result_files(self._plan, self._briefing), Path(folder))
+        results.write_files(results.result_files(self._decision), Path(folder))
 
     def __repr__(self) -> str:
         return self.summary

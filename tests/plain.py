@@ -60,7 +60,7 @@ def broken_rules(scenario, releases, levels):
     hours = scenario.step / 3600
     before = [] if scenario.start_discharge is None else [scenario.start_discharge]
     changes = np.diff([*before, *releases])
-    low, high = scenario.end_level or (-np.inf, np.inf)
+    low, high = scenario.setting("end_level") or (-np.inf, np.inf)
     over_gates = scenario.outlet is not None and any(
         release > by_level(scenario.outlet, level) + flow
         for step, release in enumerate(releases)
@@ -72,8 +72,10 @@ def broken_rules(scenario, releases, levels):
         "max_level": max(levels) > scenario.max_level + height,
         "min_discharge": min(releases) < scenario.min_discharge - flow,
         "max_discharge": max(releases) > scenario.max_discharge + flow,
-        "max_rise": scenario.max_rise is not None and any(changes > scenario.max_rise * hours + flow),
-        "max_fall": scenario.max_fall is not None and any(-changes > scenario.max_fall * hours + flow),
+        "max_rise": scenario.setting("max_rise") is not None
+        and any(changes > scenario.setting("max_rise") * hours + flow),
+        "max_fall": scenario.setting("max_fall") is not None
+        and any(-changes > scenario.setting("max_fall") * hours + flow),
         "end_level": not low - height <= levels[-1] <= high + height,
         "fixed": any(abs(releases[step] - release) > flow for step, release in scenario.fixed),
         "outlet": over_gates,

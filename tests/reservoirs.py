@@ -29,7 +29,7 @@ def rating(*rows):
 def tank(**changes):
     """100 m³/s for an hour fills it by 1 m. It starts empty, at 10 m; 100, 500, 300, 100 m³/s flow in."""
     curve = Curve(np.array([0.0, 40.0]), np.array([0.0, 40 * 100 * HOUR]))
-    return replace(Scenario(curve, 10.0, 20.0, 1000.0, series([100, 500, 300, 100]), 10.0, HOUR), **changes)
+    return Scenario(curve, 10.0, 20.0, 1000.0, series([100, 500, 300, 100]), 10.0, HOUR).changed(**changes)
 
 
 def searched(scenario, **settings):
@@ -90,13 +90,13 @@ def random_scenario(seed, rules=(), most_steps=60):
                 step * rng.uniform(0, 3),
                 rng.uniform(0, 0.4),
                 local,
-                1.2 * peak,
-            )
+            ),
+            "safe_flow": 1.2 * peak,
         },
         "ensemble": {"risk": rng.uniform(0, 0.5)},
     }
     for rule in rules:
-        scenario = replace(scenario, **changes[rule])
+        scenario = scenario.changed(**changes[rule])
     return replace(scenario, flood_limit_level=level(rng.uniform(0.5, 0.8)) if rng.random() < 0.6 else None)
 
 

@@ -1,48 +1,28 @@
-"""A whole plan told in a few lines, with what it is compared against."""
+"""The summary of a plan that the terminal prints and `summary.txt` holds."""
 
-from dataclasses import dataclass
-
-from floodctl.advice.caveats import caveats
-from floodctl.advice.fan import Fan, fan_of
-from floodctl.advice.summary import describe_proof, summarise
+from floodctl.advice.advice import Advice
+from floodctl.advice.decision import Decision
+from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
-from floodctl.planning.conventional import conventional_schedule, safe_discharge
+from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.plan import Plan
 
 
-@dataclass(frozen=True, eq=False)
-class Briefing:
-    """`fan` belongs to the recommended schedule."""
-
-    text: str
-    conventional: Schedule
-    fan: Fan
-
-
-def brief(plan: Plan) -> Briefing:
-    model, choice = plan.model, plan.choice
-    conventional, fan = conventional_schedule(model), fan_of(model, plan.recommended)
-    if plan.diagnosis is not None:
-        opening = [
-            *plan.diagnosis.lines(),
-            "",
-            f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}.",
-        ]
+def brief(decision: Decision) -> str:
+    plan, advice, choice = decision.plan, decision.advice, decision.plan.choice
+    if plan.feasible:
+        reason = f"Recommended: schedule {choice.recommended + 1}, because {choice.rule}."
+        opening = [describe_method(plan), *choice.outcomes, "", reason]
     else:
-        opening = [
-            describe_method(plan),
-            *choice.outcomes,
-            "",
-            f"Recommended: schedule {choice.recommended + 1}, because {choice.rule}.",
-        ]
-    lines = [plan.scenario.name, *opening, *aligned(summarise(model, plan.recommended, plan.front)), ""]
-    lines += [describe_conventional(model, conventional), fan.describe()]
+        reason = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
+        opening = [*decision.problems, "", reason]
+    lines = [plan.scenario.name, *opening, *aligned(advice.facts), ""]
+    lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))
-    lines += [f"Warning: {warning}" for warning in plan.warnings]
-    return Briefing("\n".join(lines), conventional, fan)
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in decision.warnings)])
 
 
 def aligned(facts: list[tuple[str, str]]) -> list[str]:
@@ -78,12 +58,16 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     )
 
 
-def brief_routing(what: str, model: Model, schedule: Schedule) -> tuple[str, Fan]:
+def brief_routing(what: str, advice: Advice) -> str:
     """The same for one schedule that was routed and not searched for."""
-    scenario, fan = model.scenario, fan_of(model, schedule)
-    lines = [scenario.name, what, *aligned(summarise(model, schedule, None)[1:]), ""]
-    lines += [breach.describe(scenario) for breach in schedule.breaches] or ["Every limit is kept."]
+    scenario, fan = advice.model.scenario, advice.fan
+    lines = [
+        scenario.name,
+        what,
+        *aligned(advice.facts[1:]),
+        "",
+        *(advice.breaches or ["Every limit is kept."]),
+    ]
     if fan.is_ensemble:
         lines.append(f"That is for the inflow at a risk of {100 * (scenario.risk or 0):g}%. {fan.describe()}")
-    lines += [f"Warning: {warning}" for warning in (*scenario.warnings, *caveats(model, schedule))]
-    return "\n".join(lines), fan
+    return "\n".join([*lines, *(f"Warning: {warning}" for warning in advice.warnings(scenario.warnings))])

@@ -1,4 +1,4 @@
-"""Where a schedule has gone beyond what the tables or the grid can vouch for."""
+"""Warnings that a schedule lies beyond the given tables, or needs a finer grid."""
 
 import numpy as np
 

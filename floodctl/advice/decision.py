@@ -6,12 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from floodctl.advice.caveats import caveats
-from floodctl.advice.fan import Fan, fan_of
+from floodctl.advice.advice import Advice, describe_diagnosis
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.plan import Plan
 
 _VERDICTS = {
@@ -27,7 +25,7 @@ class Decision:
 
     `edited` are the operator's own releases (m³/s, one per step), which take that schedule's place.
     `source` names them if they come from outside the plan, such as the conventional rule.
-    `view` is any JSON that the window wants back with a saved run.
+    `view` is any JSON that the window wants back with a saved run. `known` is the advice, if it has it.
     """
 
     plan: Plan
@@ -35,6 +33,7 @@ class Decision:
     edited: Floats | None = None
     view: dict[str, Any] = field(default_factory=dict)
     source: str | None = None
+    known: Advice | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.index < len(self.plan.schedules):
@@ -53,18 +52,16 @@ class Decision:
         return self.edited is not None and not np.array_equal(self.edited, found)
 
     @cached_property
+    def advice(self) -> Advice:
+        plan = self.plan
+        schedule = (
+            plan.schedules[self.index] if self.edited is None else route_schedule(plan.model, self.edited)
+        )
+        return self.known or Advice(plan.model, schedule, plan.front)
+
+    @property
     def schedule(self) -> Schedule:
-        if self.edited is None:
-            return self.plan.schedules[self.index]
-        return route_schedule(self.plan.model, self.edited)
-
-    @cached_property
-    def conventional(self) -> Schedule:
-        return conventional_schedule(self.plan.model)
-
-    @cached_property
-    def fan(self) -> Fan:
-        return fan_of(self.plan.model, self.schedule)
+        return self.advice.schedule
 
     @property
     def status(self) -> str:
@@ -96,15 +93,12 @@ class Decision:
     @property
     def problems(self) -> list[str]:
         """The limits that this schedule breaks, after what is known of why none can keep them."""
-        broken = [breach.describe(self.plan.scenario) for breach in self.schedule.breaches]
-        diagnosis = self.plan.diagnosis
+        broken, diagnosis = self.advice.breaches, self.plan.diagnosis
         if diagnosis is None or not broken:
             return broken
-        remedies = [f"What is needed: {remedy}." for remedy in diagnosis.remedies[:1]]
-        remedies += [f"Or {remedy}." for remedy in diagnosis.remedies[1:]]
-        return [f"{diagnosis.headline} {diagnosis.conflict}".strip(), *broken, *remedies]
+        headline, conflict, needed = describe_diagnosis(diagnosis)
+        return [f"{headline} {conflict}".strip(), *broken, needed]
 
     @property
     def warnings(self) -> list[str]:
-        own = caveats(self.plan.model, self.schedule)
-        return list(dict.fromkeys([*self.plan.warnings, *own]))
+        return self.advice.warnings(self.plan.warnings)

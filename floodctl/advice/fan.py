@@ -1,12 +1,12 @@
-"""What one schedule does if the flood turns out otherwise."""
+"""The fan: one schedule's releases routed through every member of the forecast."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.model.breaches import LIMITS
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.schedule import Schedule, route_schedule
 
 SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)

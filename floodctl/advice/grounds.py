@@ -2,14 +2,14 @@
 
 from floodctl.advice.briefing import describe_method
 from floodctl.advice.summary import describe_proof
+from floodctl.model.rules.rule import Facts
+from floodctl.model.rules.table import RULES
 from floodctl.model.scenario import Scenario
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan
 from floodctl.planning.recommend import preferences
 from floodctl.units import HOUR, format_duration
 from floodctl.version import __version__
-
-Facts = list[tuple[str, str]]
 
 
 def flood_facts(plan: Plan) -> Facts:
@@ -31,31 +31,7 @@ def flood_facts(plan: Plan) -> Facts:
 
 
 def limit_facts(scenario: Scenario) -> Facts:
-    level, flow = scenario.units.level, scenario.units.flow
-    facts = [
-        ("Level", f"{level.number(scenario.min_level)} to {level.text(scenario.max_level)}"),
-        ("Release", f"{flow.number(scenario.min_discharge)} to {flow.text(scenario.max_discharge)}"),
-    ]
-    if scenario.flood_limit_level is not None:
-        facts.append(("Flood-limit level", level.text(scenario.flood_limit_level)))
-    if (band := scenario.end_level) is not None:
-        facts.append(("End level", f"{level.number(band[0])} to {level.text(band[1])}"))
-    ramps = (("up", scenario.max_rise), ("down", scenario.max_fall))
-    if rates := [f"{way} {flow.text(rate)}" for way, rate in ramps if rate is not None]:
-        facts.append(("Ramp per hour", ", ".join(rates)))
-    if (outlet := scenario.outlet) is not None:
-        most = f"{flow.text(outlet.flows[-1])} at {level.text(outlet.levels[-1])}"
-        facts.append(("Gate capacity", f"by level, up to {most}"))
-    if (spillway := scenario.spillway) is not None:
-        crest = spillway.levels[max(int((spillway.flows == 0).sum()) - 1, 0)]
-        facts.append(("Spillway", f"uncontrolled above {level.text(crest)}"))
-    if scenario.fixed:
-        facts.append(("Fixed releases", _ranges([step + 1 for step, _ in scenario.fixed])))
-    if (point := scenario.downstream) is not None:
-        reach = f"lag {format_duration(point.lag)}, K {format_duration(point.storage_time)}"
-        safe = "" if point.safe_flow is None else f"; safe flow {flow.text(point.safe_flow)}"
-        facts.append(("Control point", f"{point.name}: {reach}, x {point.weighting:g}{safe}"))
-    return facts
+    return [fact for rule in RULES for fact in rule.words(scenario)]
 
 
 def method_facts(plan: Plan) -> Facts:
@@ -80,10 +56,3 @@ def file_facts(scenario: Scenario, digits: int = 64) -> Facts:
         (file.role.replace("_", " ").capitalize(), f"{file.name}, SHA-256 {file.sha256[:digits]}")
         for file in scenario.inputs
     ]
-
-
-def _ranges(steps: list[int]) -> str:
-    given = set(steps)
-    firsts, lasts = ([step for step in steps if step + side not in given] for side in (-1, 1))
-    spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
-    return f"step{'s' * (len(steps) > 1)} {', '.join(spans)}"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.advice.summary import peak_cut_percent
 from floodctl.batch.runs import Run, digest
 from floodctl.batch.workers import Failure
@@ -12,7 +12,6 @@ from floodctl.files.writing.formats import export_warnings, parse_formats
 from floodctl.files.writing.results import result_files
 from floodctl.files.writing.tables import broken_keys
 from floodctl.model.scenario import Scenario
-from floodctl.planning.plan import Plan
 from floodctl.planning.solve import solve
 from floodctl.version import __version__
 
@@ -62,12 +61,12 @@ def do_job(job: Job) -> tuple[Result, dict[str, bytes]] | Failure:
     if job.version != __version__:
         return Failure("InputError", f"A worker has floodctl {__version__}. Install {job.version} on it.")
     parse_formats(job.formats)  # A cluster's worker may lack an extra that this computer has.
-    plan = solve(job.scenario)
-    return _result(plan, job.formats), result_files(plan, brief(plan), job.formats)
+    decision = Decision(solve(job.scenario))
+    return _result(decision, job.formats), result_files(decision, job.formats)
 
 
-def _result(plan: Plan, formats: tuple[str, ...]) -> Result:
-    scenario, schedule, diagnosis = plan.scenario, plan.recommended, plan.diagnosis
+def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
+    plan, scenario, schedule = decision.plan, decision.plan.scenario, decision.schedule
     cut, gap = peak_cut_percent(plan.model, schedule), plan.gaps[plan.choice.recommended]
     place = [scenario.curve.volumes.tolist(), scenario.max_level, scenario.units.name, scenario.flow_name]
     return Result(
@@ -86,6 +85,6 @@ def _result(plan: Plan, formats: tuple[str, ...]) -> Result:
         peak_cut_percent=None if math.isnan(cut) else cut,
         gap_percent=None if math.isnan(gap) else gap,
         broken_limits=broken_keys(schedule),
-        diagnosis=f"{diagnosis.headline} {diagnosis.conflict}".strip() if diagnosis else None,
-        warnings=len(plan.warnings) + len(export_warnings(formats, plan)),
+        diagnosis=None if plan.feasible else decision.problems[0],
+        warnings=len(decision.warnings) + len(export_warnings(formats, plan)),
     )

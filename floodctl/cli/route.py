@@ -37,6 +37,7 @@ def route(
         raise InputError("Give only one of --releases, --rating and --safe-discharge.")
     if releases is None and (column or kind):
         raise InputError("--column and --kind say how to read --releases, which is not given.")
+    from floodctl.advice.advice import Advice
     from floodctl.advice.briefing import brief_routing
     from floodctl.files.reading.sources import SeriesSource
     from floodctl.files.scenario.build import load_scenario
@@ -52,10 +53,10 @@ def route(
         what, model, schedule = _level_pool(loaded, rating)
     else:
         what, model, schedule = _conventional(loaded, safe_discharge)
-    text, fan = brief_routing(what, model, schedule)
-    print(text, flush=True)
+    advice = Advice(model, schedule)
+    print(text := brief_routing(what, advice), flush=True)
     folder = out or Path(f"{example or path.stem}-routed")
-    files = routed_files(model, schedule, fan, text)
+    files = routed_files(advice, text)
     write_files(files, folder)
     print(f"\nFiles in {folder}: {', '.join(files)}")
 

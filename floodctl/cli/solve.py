@@ -62,6 +62,7 @@ def solve(
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     from floodctl.advice.briefing import brief
+    from floodctl.advice.decision import Decision
     from floodctl.files.scenario.build import with_search
     from floodctl.files.writing.results import result_files, write_files
     from floodctl.planning import solve as planning
@@ -72,15 +73,15 @@ def solve(
     )
     with _progress_bar() as watch:
         plan = planning.solve(loaded, watch)
-    briefing = brief(plan)
+    decision = Decision(plan)
     # The answer is shown first, so that a full disk cannot keep it from the operator.
-    print(briefing.text, flush=True)
+    print(brief(decision), flush=True)
     folder = out or Path(f"{example or path.stem}-results")
     try:
-        files = result_files(plan, briefing, exports)
+        files = result_files(decision, exports)
     except Exception:
         # A format that fails must not cost the results themselves.
-        write_files(result_files(plan, briefing), folder)
+        write_files(result_files(decision), folder)
         raise
     for warning in export_warnings(exports, plan):
         print(f"Warning: {warning}")

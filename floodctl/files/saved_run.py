@@ -28,6 +28,7 @@ from floodctl.files.writing.pasted_tables import Table, embed, tables_of
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import InputFile, Scenario
 from floodctl.model.schedule import route_schedule
+from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
@@ -121,7 +122,7 @@ class SavedRun:
         same = {
             key
             for section, key in TABLES
-            if _source(document, section, key) == _source(self.document, section, key)
+            if document.setting(section, key) == self.document.setting(section, key)
         }
         kept = {file.role: file for file in saved.inputs if file.role in same}
         names = tuple(file.name + mark for file in kept.values() for mark in ":,")
@@ -136,10 +137,6 @@ class SavedRun:
             inputs=tuple(kept.get(file.role, file) for file in scenario.inputs),
             warnings=tuple(dict.fromkeys(warnings)),
         )
-
-
-def _source(document: ScenarioDocument, section: str, key: str) -> object:
-    return getattr(getattr(document, section), key, None)
 
 
 def save_run(decision: Decision, path: Path) -> None:
@@ -270,7 +267,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     tables = {key: _table(key, index, arrays) for _, key in TABLES if key in arrays}
     data = embed({**index.settings, "search": index.search}, tables)
     document = parse_document(data, str(path))
-    if any(getattr(_source(document, section, key), "file", None) for section, key in TABLES):
+    if any(getattr(document.setting(section, key), "file", None) for section, key in TABLES):
         raise ValueError("a table is missing")
     scenario = _with_tables(build_scenario(document, path.parent, str(path)), tables)
     scenario = replace(scenario, settings=index.settings, inputs=index.inputs, warnings=index.input_warnings)
@@ -286,7 +283,17 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     schedules = tuple(route_schedule(model, row) for row in releases)
     gaps = tuple(float("nan") if front is None else front.gap_percent(schedule) for schedule in schedules)
     record = SearchRecord(**index.record.model_dump(), genes=arrays.get("genes"))
-    plan = Plan(model, front, schedules, gaps, choice, record, index.warnings, index.diagnosis)
+    plan = Plan(
+        model,
+        front,
+        schedules,
+        gaps,
+        choice,
+        record,
+        conventional_schedule(model),
+        index.warnings,
+        index.diagnosis,
+    )
     try:
         decision = Decision(
             plan, index.chosen, arrays["edited"][0] if "edited" in arrays else None, index.view
@@ -313,4 +320,4 @@ def _with_tables(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:
     """The very numbers that were saved, whatever the reader has made of their text."""
     point = scenario.downstream and replace(scenario.downstream, local_inflow=tables.get("local_inflow"))
     own = {key: table for key, table in tables.items() if key != "local_inflow"}
-    return replace(scenario, downstream=point, **own)
+    return scenario.changed(downstream=point, **own)

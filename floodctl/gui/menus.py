@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
@@ -13,13 +12,11 @@ from floodctl.files.saved_run import SUFFIX
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui import theme
 from floodctl.gui.controls import dialogs
-from floodctl.gui.controls.parts import without_mnemonics
 from floodctl.gui.file_commands import SCENARIO
 from floodctl.gui.state.saving.user_settings import Settings
+from floodctl.gui.widgets import without_mnemonics
+from floodctl.gui.workspace import Workspace
 from floodctl.version import __version__
-
-if TYPE_CHECKING:
-    from floodctl.gui.workspace import Workspace
 
 _ABOUT = (
     "Discharge schedules for a reservoir in flood.\n\n"
@@ -49,16 +46,19 @@ Entries = dict[str, Command | QMenu | QAction | None]
 
 
 class Menus:
-    def __init__(self, space: "Workspace") -> None:
+    def __init__(self, space: Workspace) -> None:
         self._space, self._commands = space, dict[str, Command]()
         self.actions: dict[str, QAction] = {}
         self.export = self._fill(QMenu("&Export", space.window), self._exports())
         for menu, entries in zip(
-            space.window.menus,
+            space.window.bar,
             (self._file(), self._edit(), self._run(), self._view(), self._tools(), self._help()),
             strict=True,
         ):
             self._fill(menu, entries)
+        space.header.export.setMenu(self.export)
+        space.refreshed.connect(self.refresh)
+        self.refresh()
 
     def refresh(self) -> None:
         for name, command in self._commands.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import QByteArray, QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
@@ -12,20 +12,18 @@ from floodctl.gui.controls.form import reveal
 from floodctl.gui.controls.header import Header
 from floodctl.gui.controls.restart_dialog import RestartDialog
 from floodctl.gui.file_commands import FileCommands
-from floodctl.gui.menus import Menus
+from floodctl.gui.frame import Frame
 from floodctl.gui.pages.flood import FloodPage
 from floodctl.gui.pages.goals import GoalsPage
 from floodctl.gui.pages.schedule import SchedulePage
 from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.events import Event
 from floodctl.gui.state.plotting.time_pictures import schedule_pictures
 from floodctl.gui.state.plotting.trade_off import export_picture
 from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.session import Session
 from floodctl.gui.theme import apply_theme
-
-if TYPE_CHECKING:
-    from floodctl.gui.window import Window
 
 _NESTING = 6
 
@@ -33,7 +31,7 @@ _NESTING = 6
 class Workspace:
     """A page is built when it is first needed, and only the one on show is kept up to date."""
 
-    def __init__(self, window: "Window") -> None:
+    def __init__(self, window: Frame) -> None:
         self.window, self.showing = window, "start"
         self.session = session = Session(window.post)
         self.files = FileCommands(window, session, window.post, window.start)
@@ -46,9 +44,8 @@ class Workspace:
             "batch": self._batch_page,
             "validation": self._validation_page,
         }
-        self.menus = Menus(self)
-        self.header.export.setMenu(self.menus.export)
-        window.put_on_top(self.header)
+        self.refreshed: Event[[]] = Event()
+        window.body.insertWidget(0, self.header)
         session.changed.connect(self.refresh)
         session.progressed.connect(self._show_progress)
         session.run_started.connect(partial(self.show, "schedule"))
@@ -85,7 +82,7 @@ class Workspace:
         self.header.refresh(self.showing)
         if self.showing != "start":
             self.page(self.showing).refresh()
-        self.menus.refresh()
+        self.refreshed.emit()
         name = session.draft.name.replace("[*]", "[*][*]")
         self.window.setWindowTitle(f"{name}[*] – floodctl" if session.is_open else "floodctl[*]")
         self.window.setWindowModified(bool(self.files.operations.unsaved))

@@ -1,4 +1,4 @@
-"""The limits that a schedule must keep, and where a given one breaks them."""
+"""Where a schedule breaks its limits."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,8 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.rule import Quantity
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 
 LEVEL_TOLERANCE = 1e-6
@@ -13,36 +15,6 @@ LEVEL_TOLERANCE = 1e-6
 
 FLOW_TOLERANCE = 1e-7
 """The same, as a share of the model's flow scale."""
-
-
-@dataclass(frozen=True)
-class Limit:
-    """`key` is its name in the scenario file. `wording` completes with the amount and the bound."""
-
-    key: str
-    on_level: bool
-    wording: str
-
-
-_FIXED = Limit("fixed", False, "the release is {by} away from the {bound} that was fixed")
-
-LIMITS = {
-    "outlet": Limit("outlet", False, "the release is {by} above the {bound} that the gates can pass"),
-    "max_discharge": Limit("max_discharge", False, "the release is {by} above the limit of {bound}"),
-    "fixed": _FIXED,
-    "max_rise": Limit("max_rise", False, "the release rises {by} more than the {bound} allowed in a step"),
-    "max_fall": Limit("max_fall", False, "the release falls {by} more than the {bound} allowed in a step"),
-    "min_level": Limit("min_level", True, "the level is {by} below the limit of {bound}"),
-    "max_level": Limit("max_level", True, "the level is {by} above the limit of {bound}"),
-    "safe_flow": Limit("safe_flow", False, "the flow downstream is {by} above the safe {bound}"),
-    "min_discharge": Limit("min_discharge", False, "the release is {by} below the minimum of {bound}"),
-    "end_high": Limit("end_level", True, "the level ends {by} above {bound}"),
-    "end_low": Limit("end_level", True, "the level ends {by} below {bound}"),
-    "fixed_later": _FIXED,
-}
-"""In the order in which they are defended when not all can be kept: what the gates can do, then
-the dam, then the town, then the river's minimum and the state for the next flood.
-Releases that are fixed from the start on may have been made; later ones can still be thought better of."""
 
 
 @dataclass(frozen=True)
@@ -67,48 +39,40 @@ class Breach:
         return f"{limit.key} is broken {when}: {what}."
 
 
-Checks = dict[str, tuple[Floats, Floats, Floats | float]]
-"""By limit: some times, by how much the limit is passed at each, and the limit itself."""
+Readings = dict[Quantity, tuple[Floats, Floats]]
+"""By quantity: some times, and its value at each."""
 
 
 def find_breaches(
     model: Model, releases: Floats, volumes: Floats, levels: Floats, downstream: Floats | None
 ) -> tuple[Breach, ...]:
-    scenario, grid = model.scenario, model.grid
-    starts, end = grid.boundaries[:-1], grid.seconds[-1:]
-    change = np.diff(releases, prepend=model.start_release)
-    low, high = scenario.end_level or (-np.inf, np.inf)
-    checks: Checks = {
-        **{
-            name: (starts, np.nan_to_num(np.abs(releases - fixed)), fixed)
-            for name, fixed in model.fixed_parts()
-        },
-        "max_discharge": (starts, releases - scenario.max_discharge, scenario.max_discharge),
-        "max_rise": (starts, change - model.rise, model.rise),
-        "max_fall": (starts, -change - model.fall, model.fall),
-        "min_level": (grid.seconds, scenario.min_level - levels, scenario.min_level),
-        "max_level": (grid.seconds, levels - scenario.max_level, scenario.max_level),
-        "min_discharge": (starts, scenario.min_discharge - releases, scenario.min_discharge),
-        "end_high": (end, levels[-1:] - high, high),
-        "end_low": (end, low - levels[-1:], low),
+    grid, bounds = model.grid, model.bounds
+    starts, change = grid.boundaries[:-1], np.diff(releases, prepend=model.start_release)
+    readings: Readings = {
+        "release": (starts, releases),
+        "rise": (starts, change),
+        "fall": (starts, -change),
+        "level": (grid.seconds, levels),
+        "end level": (grid.seconds[-1:], levels[-1:]),
     }
     if model.outlet is not None:
-        capacity = model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))
         times = np.where(volumes[:-1] <= volumes[1:], grid.seconds[:-1], grid.seconds[1:])
-        checks["outlet"] = (times, releases[grid.step_of] - capacity, capacity)
+        readings["capacity"] = (times, releases[grid.step_of])
+        bounds = bounds | {"outlet": model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))}
     if model.channel is not None and downstream is not None:
-        checks["safe_flow"] = (model.channel.seconds[:-1], downstream - model.safe_flow, model.safe_flow)
-    return breaches_in(model, checks)
+        readings["downstream"] = (model.channel.seconds[:-1], downstream)
+    return breaches_in(model, readings, bounds)
 
 
-def breaches_in(model: Model, checks: Checks) -> tuple[Breach, ...]:
-    flow_tolerance = FLOW_TOLERANCE * model.flow_scale
+def breaches_in(model: Model, readings: Readings, bounds: dict[str, Floats]) -> tuple[Breach, ...]:
     found = []
-    for name in (name for name in LIMITS if name in checks):
-        times, excess, bound = checks[name]
-        tolerance = LEVEL_TOLERANCE if LIMITS[name].on_level else flow_tolerance
-        amount = float(excess.max())
-        if amount > tolerance:
+    for name, limit in LIMITS.items():
+        if limit.on not in readings or not np.isfinite(bound := bounds[name]).any():
+            continue
+        times, values = readings[limit.on]
+        excess = np.fmax(limit.side * (values - bound) if limit.side else np.abs(values - bound), 0.0)
+        tolerance = LEVEL_TOLERANCE if limit.on_level else FLOW_TOLERANCE * model.flow_scale
+        if (amount := float(excess.max())) > tolerance:
             first, worst = np.argmax(excess > tolerance), np.argmax(excess >= amount - tolerance)
             at_worst = float(np.broadcast_to(bound, excess.shape)[worst])
             found.append(Breach(name, float(times[first]), float(times[worst]), amount, at_worst))

@@ -1,35 +1,30 @@
-"""Whether a scenario makes sense. Limits that a flood merely cannot meet are not errors: see `diagnosis`."""
+"""Whether a scenario makes sense. Limits that a flood merely cannot meet are not errors: see `diagnose`."""
 
 from floodctl.errors import InputError
 from floodctl.model.grid_model import build_model
+from floodctl.model.rules.table import RULES, SETTINGS
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.units import DAY, HOUR, SI, US
+from floodctl.units import HOUR, SI, US
 
 MAX_STEPS = 3_000
 MAX_READINGS = 20_000
-MAX_TRAVEL = 60 * DAY
 
 
 def check_scenario(scenario: Scenario) -> list[str]:
     """Raise `InputError` for the first fault, under its key in the scenario file. Return the warnings."""
     _check_size(scenario)
     _check_levels(scenario)
-    _check_order(scenario)
-    warnings = [*_check_ratings(scenario), *_check_risk(scenario)]
-    if (point := scenario.downstream) is not None:
-        if max(point.lag, point.storage_time) > MAX_TRAVEL:
-            key = "downstream.lag" if point.lag > MAX_TRAVEL else "downstream.k"
-            raise InputError(f"is past the limit of {MAX_TRAVEL / DAY:.0f} days. Check its unit.", key)
-        channel = build_model(scenario).channel
-        if scenario.start_discharge is None and channel is not None:
-            warnings.append(
-                "With no start_discharge, the river is taken to start out carrying the first inflow, "
-                f"{scenario.units.flow.text(channel.initial_flow)}."
-            )
-    if scenario.start_discharge is None and (scenario.max_rise, scenario.max_fall) != (None, None):
-        warnings.append("With no start_discharge, the first release is not held to the ramp limits.")
+    warnings = [warning for rule in RULES for warning in rule.check(scenario)]
+    _check_preferences(scenario)
+    warnings += _check_risk(scenario)
+    channel = build_model(scenario).channel if scenario.downstream else None
+    if scenario.start_discharge is None and channel is not None:
+        warnings.append(
+            "With no start_discharge, the river is taken to start out carrying the first inflow, "
+            f"{scenario.units.flow.text(channel.initial_flow)}."
+        )
     return warnings
 
 
@@ -60,13 +55,10 @@ def _check_size(scenario: Scenario) -> None:
 
 
 def _check_levels(scenario: Scenario) -> None:
-    levels = [
-        ("reservoir.min_level", scenario.min_level),
-        ("reservoir.max_level", scenario.max_level),
-        ("reservoir.flood_limit_level", scenario.flood_limit_level),
-        ("flood.start_level", scenario.start_level),
-        *(("schedule.end_level", level) for level in scenario.end_level or ()),
-    ]
+    levels: list[tuple[str, float | None]] = [("flood.start_level", scenario.start_level)]
+    for name, setting in SETTINGS.items():
+        if setting.kind in ("level", "band") and (given := scenario.setting(name)) is not None:
+            levels += [(setting.key, level) for level in (given if setting.kind == "band" else [given])]
     for n, wish in enumerate(scenario.wishes):
         levels.append((f"preference.{n}.aspiration.level", wish.aspiration.level))
         levels.append((f"preference.{n}.reservation.level", wish.reservation.level))
@@ -84,21 +76,8 @@ def _check_levels(scenario: Scenario) -> None:
             )
 
 
-def _check_order(scenario: Scenario) -> None:
+def _check_preferences(scenario: Scenario) -> None:
     level, flow = scenario.units.level, scenario.units.flow
-    if scenario.min_level >= scenario.max_level:
-        raise InputError(
-            f"{level.text(scenario.min_level)} must be below max_level, {level.text(scenario.max_level)}.",
-            "reservoir.min_level",
-        )
-    if scenario.min_discharge > scenario.max_discharge:
-        raise InputError(
-            f"{flow.text(scenario.min_discharge)} must not be above max_discharge, "
-            f"{flow.text(scenario.max_discharge)}.",
-            "reservoir.min_discharge",
-        )
-    if scenario.end_level is not None and scenario.end_level[0] > scenario.end_level[1]:
-        raise InputError("must be [low, high]. Swap the two.", "schedule.end_level")
     for n, wish in enumerate(scenario.wishes):
         for name, unit in (("level", level), ("discharge", flow)):
             hoped, accepted = getattr(wish.aspiration, name), getattr(wish.reservation, name)
@@ -108,30 +87,6 @@ def _check_order(scenario: Scenario) -> None:
                     f"{unit.text(accepted)}. What you hope for must be at or below what you can accept.",
                     f"preference.{n}.aspiration.{name}",
                 )
-
-
-def _check_ratings(scenario: Scenario) -> list[str]:
-    unit, outlet, spillway = scenario.units.level, scenario.outlet, scenario.spillway
-    warnings = []
-    if spillway is not None and spillway.levels[-1] < scenario.max_level - 1e-6:
-        raise InputError(
-            f"ends at {unit.text(spillway.levels[-1])}, below max_level, {unit.text(scenario.max_level)}. "
-            "Extend the table to that level.",
-            "reservoir.spillway",
-        )
-    if spillway is not None and spillway.flows[0] > 0 and spillway.levels[0] > scenario.min_level:
-        warnings.append(
-            f"The spillway's flow jumps from zero at its first row, {unit.text(spillway.levels[0])}."
-        )
-    if outlet is not None and outlet.levels[-1] < scenario.max_level - 1e-6:
-        warnings.append(
-            f"Above {unit.text(outlet.levels[-1])}, where its table ends, the outlet passes no more."
-        )
-    if outlet is not None and outlet.flows[0] > 0 and outlet.levels[0] > scenario.min_level:
-        warnings.append(
-            f"Below {unit.text(outlet.levels[0])}, where its table starts, the outlet passes nothing."
-        )
-    return warnings
 
 
 def _check_risk(scenario: Scenario) -> list[str]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from floodctl.errors import InputError
-from floodctl.model.breaches import Checks, breaches_in
+from floodctl.model.breaches import Readings, breaches_in
 from floodctl.model.checks import check_covers
 from floodctl.model.grid_model import Model, build_model
+from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.reservoir.curves import Rating
@@ -40,40 +41,29 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
     """Means are right for the water balance, but hide the peaks and slopes of an instant release."""
     scenario, grid = model.scenario, model.grid
     flows = releases.flow_at(grid.seconds)[0]
-    rise, fall = (
-        grid.lengths / HOUR * (np.inf if rate is None else rate)
-        for rate in (scenario.max_rise, scenario.max_fall)
-    )
-    capacity = np.inf if model.outlet is None else model.outlet.at(schedule.volumes)
-    checks: Checks = {
-        "outlet": (grid.seconds, flows - capacity, capacity),
-        "max_discharge": (grid.seconds, flows - scenario.max_discharge, scenario.max_discharge),
-        "min_discharge": (grid.seconds, scenario.min_discharge - flows, scenario.min_discharge),
-        "max_rise": (grid.seconds[:-1], np.diff(flows) - rise, rise),
-        "max_fall": (grid.seconds[:-1], -np.diff(flows) - fall, fall),
+    readings: Readings = {
+        "release": (grid.seconds, flows),
+        "capacity": (grid.seconds, flows),
+        "rise": (grid.seconds[:-1], np.diff(flows)),
+        "fall": (grid.seconds[:-1], -np.diff(flows)),
     }
-    others = (breach for breach in schedule.breaches if breach.limit not in checks)
+    bounds = {name: np.append(b, b[-1]) if b.ndim else b for name, b in model.bounds.items()}
+    bounds |= {ramp.name: grid.lengths / HOUR * ramp.value(scenario) for ramp in limits_on("rise", "fall")}
+    bounds |= {"outlet": model.outlet.at(schedule.volumes)} if model.outlet else {}
+    others = (breach for breach in schedule.breaches if LIMITS[breach.limit].on not in readings)
     highest = scenario.units.flow.text(float(flows.max()))
     warning = (
         f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
     )
     return (
         replace(model, scenario=replace(scenario, warnings=(*scenario.warnings, warning))),
-        replace(schedule, breaches=(*breaches_in(model, checks), *others)),
+        replace(schedule, breaches=(*breaches_in(model, readings, bounds), *others)),
     )
 
 
 def route_level_pool(scenario: Scenario, rating: Rating) -> tuple[Model, Schedule]:
     """All outflow follows one rating, so the gates and their rules play no part."""
-    pool = replace(
-        scenario,
-        spillway=rating,
-        outlet=None,
-        min_discharge=0.0,
-        max_rise=None,
-        max_fall=None,
-        fixed=(),
-        start_discharge=0.0,
-    )
-    model = build_model(pool)
+    of_gates = (limit.setting for limit in limits_on("release", "rise", "fall", "capacity"))
+    unset = {setting.name: setting.default for setting in of_gates if not setting.required}
+    model = build_model(scenario.changed(**unset, spillway=rating, start_discharge=0.0))
     return model, route_schedule(model, np.zeros(model.grid.steps))

@@ -1,11 +1,13 @@
 """A scenario laid out on its grid: the arrays that routing, searching and proving all share."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.model.rules.rule import Limit, Quantity
+from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.channel import Channel, lay_out
 from floodctl.reservoir.grid import Grid, even_boundaries, make_grid
@@ -17,19 +19,23 @@ from floodctl.units import HOUR
 class Model:
     """Limits on level are volumes here, and a limit that is not set is infinite.
 
-    `inflow_volumes` has a value per grid interval. `fixed` (NaN where free), `rise` and `fall`
-    have one per step; the last two bound the change from the release before.
+    `inflow_volumes` has a value per grid interval. `bounds` has each limit's own, by name; the fields
+    after it are the tightest on each quantity. `fixed` (NaN where free), `least`, `most`, `rise` and
+    `fall` have a value per step; the last two bound the change from the release before.
     """
 
     scenario: Scenario
     grid: Grid
     inflow_volumes: Floats
     start_volume: float
+    start_release: float
+    bounds: dict[str, Floats]
     min_volume: float
     max_volume: float
     end_volumes: tuple[float, float]
-    start_release: float
     fixed: Floats
+    least: Floats
+    most: Floats
     rise: Floats
     fall: Floats
     outlet: FlowByVolume | None
@@ -68,20 +74,9 @@ class Model:
         """Whether water can go over the spillway with the level within its limit."""
         return bool(self.spillway.volumes[0] < self.max_volume)
 
-    def fixed_parts(self) -> tuple[tuple[str, Floats], ...]:
-        """`fixed` in two, each under its limit's name: the unbroken run from the start, and the rest."""
-        leading = np.logical_and.accumulate(~np.isnan(self.fixed))
-        return (
-            ("fixed", np.where(leading, self.fixed, np.nan)),
-            ("fixed_later", np.where(leading, np.nan, self.fixed)),
-        )
-
     def release_bounds(self) -> tuple[Floats, Floats]:
         free = np.isnan(self.fixed)
-        return (
-            np.where(free, self.scenario.min_discharge, self.fixed),
-            np.where(free, self.scenario.max_discharge, self.fixed),
-        )
+        return np.where(free, self.least, self.fixed), np.where(free, self.most, self.fixed)
 
 
 def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
@@ -90,38 +85,54 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
     even = even_boundaries(scenario.inflow.duration, scenario.step)
     grid = make_grid(scenario.inflow.seconds, even if boundaries is None else boundaries)
     inflow_volumes = np.diff(planned_inflow(scenario, grid.seconds))
-    fixed = np.full(grid.steps, np.nan)
-    for step, release in scenario.fixed if boundaries is None else ():
-        fixed[step] = release
     spans = np.diff(grid.boundaries)
     hours = np.append(scenario.step if boundaries is None else spans[0], spans[:-1]) / HOUR
-    rise, fall = (hours * (np.inf if r is None else r) for r in (scenario.max_rise, scenario.max_fall))
-    if scenario.start_discharge is None:
-        rise[0] = fall[0] = np.inf
+    ruled = scenario if boundaries is None else scenario.changed(fixed=())
+    bounds = {name: _bound(ruled, limit, hours) for name, limit in LIMITS.items()}
+
+    def tightest(quantity: Quantity, side: int) -> Floats:
+        own = [bounds[limit.name] for limit in limits_on(quantity) if limit.side == side]
+        return reduce(np.fmin if side > 0 else np.fmax, own)
+
+    def volume(quantity: Quantity, side: int) -> float:
+        level = float(tightest(quantity, side))
+        return float(curve.volume(level)) if np.isfinite(level) else level
+
     start_volume = float(curve.volume(scenario.start_level))
     spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
     if scenario.start_discharge is None:
         before = max(float(inflow_volumes[0] / grid.lengths[0]), 0.0)
     else:
         before = scenario.start_discharge + float(spillway.at(np.array([start_volume]))[0])
-    end = scenario.end_level
     return Model(
         scenario=scenario,
         grid=grid,
         inflow_volumes=inflow_volumes,
         start_volume=start_volume,
-        min_volume=float(curve.volume(scenario.min_level)),
-        max_volume=float(curve.volume(scenario.max_level)),
-        end_volumes=(float(curve.volume(end[0])), float(curve.volume(end[1]))) if end else (-np.inf, np.inf),
         start_release=float(scenario.start_discharge or 0.0),
-        fixed=fixed,
-        rise=rise,
-        fall=fall,
+        bounds=bounds,
+        min_volume=volume("level", -1),
+        max_volume=volume("level", 1),
+        end_volumes=(volume("end level", -1), volume("end level", 1)),
+        fixed=tightest("release", 0),
+        least=np.fmax(tightest("release", -1), np.zeros(grid.steps)),
+        most=tightest("release", 1) + np.zeros(grid.steps),
+        rise=tightest("rise", 1),
+        fall=tightest("fall", 1),
         outlet=None if scenario.outlet is None else outlet_by_volume(scenario.outlet, curve),
         spillway=spillway,
         channel=None if point is None else lay_out(point, grid, before),
-        safe_flow=np.inf if point is None or point.safe_flow is None else point.safe_flow,
+        safe_flow=float(tightest("downstream", 1)),
     )
+
+
+def _bound(scenario: Scenario, limit: Limit, hours: Floats) -> Floats:
+    """`hours` lie between each step's start and the one before. An unknown first change is free."""
+    bound = np.asarray(limit.by_step(scenario, len(hours)) if limit.by_step else limit.value(scenario))
+    if limit.on in ("rise", "fall"):
+        bound = hours * bound
+        bound[: scenario.start_discharge is None] = np.inf
+    return bound
 
 
 def planned_inflow(scenario: Scenario, seconds: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """One flood at one reservoir, and what the operator wants of it. All in SI."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from floodctl.reservoir.channel import ControlPoint
@@ -52,7 +52,7 @@ class InputFile:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`step` is in seconds. `max_rise` and `max_fall` are in m³/s per hour.
+    """`step` is in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
 
     `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
     filled in while reading. `settings` is the scenario file as it was written, for the record.
@@ -74,9 +74,7 @@ class Scenario:
     spillway: Rating | None = None
     start_discharge: float | None = None
     risk: float | None = None
-    max_rise: float | None = None
-    max_fall: float | None = None
-    end_level: tuple[float, float] | None = None
+    rules: dict[str, Any] = field(default_factory=dict)
     fixed: tuple[tuple[int, float], ...] = ()
     downstream: ControlPoint | None = None
     wishes: tuple[Wish, ...] = ()
@@ -84,6 +82,15 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     inputs: tuple[InputFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
+
+    def setting(self, name: str) -> Any:
+        """A rule's setting, or None if it is not given."""
+        return vars(self).get(name, self.rules.get(name))
+
+    def changed(self, **settings: Any) -> "Scenario":
+        """With fields or rules' settings replaced."""
+        own = {name: settings.pop(name) for name in list(settings) if name in vars(self)}
+        return replace(self, **{"rules": self.rules | settings, **own})
 
     @property
     def flow_name(self) -> str:

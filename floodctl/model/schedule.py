@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.model.breaches import LIMITS, Breach, find_breaches
+from floodctl.model.breaches import Breach, find_breaches
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.table import LIMITS
 from floodctl.reservoir.routing import route
 
 

@@ -20,8 +20,8 @@ def safe_discharge(scenario: Scenario) -> tuple[float, str]:
     """The rule's threshold, and where it comes from."""
     if scenario.safe_discharge is not None:
         return scenario.safe_discharge, "safe_discharge"
-    if scenario.downstream is not None and scenario.downstream.safe_flow is not None:
-        return scenario.downstream.safe_flow, "the safe flow downstream"
+    if (safe_flow := scenario.setting("safe_flow")) is not None:
+        return safe_flow, "the safe flow downstream"
     if scenario.wishes and scenario.wishes[0].reservation.discharge is not None:
         return scenario.wishes[0].reservation.discharge, "your reservation"
     return scenario.max_discharge, "max_discharge"
@@ -40,7 +40,6 @@ def conventional_schedule(model: Model) -> Schedule:
 
 
 def _one_step(model: Model, step: int, volume: float, before: float, safe: float) -> tuple[float, float]:
-    scenario = model.scenario
     part = slice(*model.grid.edges[step : step + 2])
     entering, lengths = model.inflow_volumes[part], model.grid.lengths[part]
 
@@ -54,10 +53,10 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
     release = _largest(lambda q: total(q) <= wanted, wanted := min(entering.sum() / lengths.sum(), safe))
     full = max(model.max_volume, volume)
     if routed(release)[0].max() > full:
-        release = _largest(lambda q: routed(q)[0].max() > full, scenario.max_discharge)
-    release = max(release, scenario.min_discharge)
+        release = _largest(lambda q: routed(q)[0].max() > full, model.most[step])
+    release = max(release, model.least[step])
     release = _largest(lambda q: routed(q)[0][1:].min() >= min(model.min_volume, volume), release)
-    release = min(max(release, before - model.fall[step]), before + model.rise[step], scenario.max_discharge)
+    release = min(max(release, before - model.fall[step]), before + model.rise[step], model.most[step])
     if not np.isnan(model.fixed[step]):
         release = model.fixed[step]
     if (outlet := model.outlet) is not None:

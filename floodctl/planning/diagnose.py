@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from floodctl.model.breaches import LIMITS
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import chosen_levels, constant_discharges, relaxed_discharge
@@ -31,23 +31,6 @@ class Diagnosis:
     conflict: str
     failures: tuple[str, ...]
     remedies: tuple[str, ...]
-
-    @property
-    def headline(self) -> str:
-        return (
-            "No schedule meets the limits." if self.proven else "No schedule was found that meets the limits."
-        )
-
-    def lines(self) -> list[str]:
-        lines = [f"{self.headline} {self.conflict}".strip(), "In the least harmful schedule:"]
-        lines += [f"  - {failure}" for failure in self.failures]
-        if self.remedies:
-            lines.append(
-                "For a schedule to exist" + (", any one of these:" if len(self.remedies) > 1 else ":")
-            )
-        else:
-            lines.append("No change to one limit alone was found to be enough.")
-        return lines + [f"  - {remedy}" for remedy in self.remedies]
 
 
 def diagnose(model: Model, schedule: Schedule, proven: bool) -> Diagnosis:
@@ -81,7 +64,7 @@ def least_harmful(model: Model) -> Schedule:
     roomy = replace(model, max_volume=max(model.max_volume, float(model.unreleased.max())))
     found = [
         route_schedule(model, releases)
-        for fixed in (model.fixed, dict(model.fixed_parts())["fixed"])
+        for fixed in (model.fixed, model.bounds["fixed"])
         for releases in ReleaseLimiter(replace(roomy, fixed=fixed))(np.column_stack(wanted)).releases.T
     ]
     for _ in range(3):
@@ -126,7 +109,7 @@ def _give_way(program: Program, name: str) -> bool:
     """Settle by how much one limit is broken at worst, and then in all."""
     model = program.model
     # Sharing out the worst would move fixed releases that could be kept.
-    if LIMITS[name].key != "fixed" and program.settle(program.worst[name]) is None:
+    if LIMITS[name].side and program.settle(program.worst[name]) is None:
         return False
     if name == "max_level" and (least := program.attempt(program.peak_flow)) is not None:
         # To come down sooner is no reason to send more down the river than the flood itself would.

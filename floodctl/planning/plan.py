@@ -1,4 +1,4 @@
-"""What a solve hands over."""
+"""The result of a solve: its schedules, the proven front, and the recommendation."""
 
 from dataclasses import dataclass
 
@@ -35,6 +35,7 @@ class Plan:
     gaps: tuple[float, ...]
     choice: Choice
     record: SearchRecord
+    conventional: Schedule
     warnings: tuple[str, ...] = ()
     diagnosis: Diagnosis | None = None
 

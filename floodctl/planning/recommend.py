@@ -1,4 +1,4 @@
-"""From what the operator wishes to regions of the front, and back to which schedules are preferred."""
+"""Which schedules are preferred, and which one is recommended, given what the operator wishes."""
 
 from dataclasses import dataclass
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodctl.model.breaches import LIMITS
 from floodctl.model.grid_model import Model, build_model
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
@@ -16,8 +16,6 @@ from floodctl.planning.proof.linear_solver import SolverError
 from floodctl.planning.proof.program import Program
 from floodctl.units import HOUR, Unit
 
-_LOWER_LIMITS = ("min_level", "min_discharge", "end_low")
-_NAMES = {"end_high": "the top of end_level", "end_low": "the foot of end_level"}
 _BISECTIONS = 16
 
 
@@ -44,7 +42,7 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
             continue
         if excess is None:
             continue
-        if LIMITS[name].key == "fixed":
+        if not LIMITS[name].side:
             if linear or _has_schedule(replace(model.scenario, fixed=()), fallback):
                 remedies[name] = _about_fixed(program, name)
             continue
@@ -59,42 +57,37 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
 
 def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
     """With one limit looser by an amount in SI; a ramp's is per hour."""
-    if name == "outlet" and scenario.outlet is not None:
-        return replace(scenario, outlet=replace(scenario.outlet, flows=scenario.outlet.flows + amount))
-    value = _value(scenario, name) + (-amount if name in _LOWER_LIMITS else amount)
-    if name == "safe_flow" and scenario.downstream is not None:
-        return replace(scenario, downstream=replace(scenario.downstream, safe_flow=value))
-    if name in _NAMES and (band := scenario.end_level) is not None:
-        return replace(scenario, end_level=(value, band[1]) if name == "end_low" else (band[0], value))
-    return replace(scenario, **{name: max(value, 0.0) if name == "min_discharge" else value})  # type: ignore[arg-type]
-
-
-def _value(scenario: Scenario, name: str) -> float:
-    if name in _NAMES and scenario.end_level is not None:
-        return scenario.end_level[name == "end_high"]
-    return float(getattr(scenario.downstream if name == "safe_flow" else scenario, name))
+    limit = LIMITS[name]
+    given, value = scenario.setting(limit.key), limit.value(scenario) + limit.side * amount
+    if limit.setting.kind == "rating":
+        given = replace(given, flows=given.flows + amount)
+    elif limit.setting.kind == "band":
+        given = (given[0], value) if limit.side > 0 else (value, given[1])
+    else:
+        given = value if limit.on_level else max(value, 0.0)
+    return scenario.changed(**{limit.key: given})
 
 
 def _as_amount(program: Program, name: str, excess: float) -> float:
-    scenario = program.model.scenario
-    if not LIMITS[name].on_level:
-        hours = scenario.step / HOUR if name in ("max_rise", "max_fall") else 1.0
-        return excess * program.flow_unit / hours
-    level, sign = _value(scenario, name), -1 if name in _LOWER_LIMITS else 1
-    volume = scenario.curve.volume(level) + sign * excess * program.volume_unit
-    return abs(float(scenario.curve.level(volume)) - level)
+    scenario, limit = program.model.scenario, LIMITS[name]
+    if not limit.on_level:
+        return float(
+            excess * program.flow_unit / (scenario.step / HOUR if limit.setting.kind == "rate" else 1)
+        )
+    volume = scenario.curve.volume(limit.value(scenario)) + limit.side * excess * program.volume_unit
+    return float(abs(scenario.curve.level(volume) - limit.value(scenario)))
 
 
 def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float | None:
-    scenario = model.scenario
-    if not LIMITS[name].on_level:
+    scenario, limit = model.scenario, LIMITS[name]
+    if not limit.on_level:
         farthest = needed + 4 * model.flow_scale
-    elif name in _LOWER_LIMITS:
-        farthest = _value(scenario, name) - float(scenario.curve.levels[0])
+    elif limit.side < 0:
+        farthest = limit.value(scenario) - float(scenario.curve.levels[0])
     else:
-        farthest = float(scenario.curve.level(float(model.unreleased.max()))) - _value(scenario, name)
+        farthest = float(scenario.curve.level(float(model.unreleased.max()))) - limit.value(scenario)
     broken = [breach.amount for breach in fallback.breaches if breach.limit == name]
-    if len(fallback.breaches) == len(broken) and LIMITS[name].on_level:
+    if len(fallback.breaches) == len(broken) and limit.on_level:
         farthest = broken[0] + 1e-9
 
     def works(amount: float) -> bool:
@@ -123,22 +116,22 @@ def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
 
 
 def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
-    unit, amount = _unit(scenario, name), _as_printed(scenario, name, amount)
-    if name == "outlet":
-        return f"the outlet passing {unit.text(amount)} more at every level would be enough"
-    value = _value(moved(scenario, name, amount), name)
-    figure = unit.text(value) + (" per hour" if name in ("max_rise", "max_fall") else "")
-    if LIMITS[name].on_level and not scenario.curve.covers(value):
+    limit, unit, amount = LIMITS[name], _unit(scenario, name), _as_printed(scenario, name, amount)
+    if limit.setting.kind == "rating":
+        return f"the {name} passing {unit.text(amount)} more at every level would be enough"
+    value = limit.value(moved(scenario, name, amount))
+    figure = unit.text(value) + " per hour" * (limit.setting.kind == "rate")
+    if limit.on_level and not scenario.curve.covers(value):
         figure += " (beyond the curve, by extrapolation)"
-    subject = _NAMES.get(name, name)
+    subject = limit.subject or name
     if exact:
-        return f"{subject} would have to be at {'most' if name in _LOWER_LIMITS else 'least'} {figure}"
+        return f"{subject} would have to be at {'most' if limit.side < 0 else 'least'} {figure}"
     return f"{subject} at {figure} would be enough"
 
 
 def _about_fixed(program: Program, name: str) -> str:
     """The steps that give way when, in all, the fixed releases change least."""
-    steps = np.tile(np.flatnonzero(~np.isnan(dict(program.model.fixed_parts())[name])), 2)
+    steps = np.tile(np.flatnonzero(~np.isnan(program.model.bounds[name])), 2)
     if program.attempt(program.excess[name]) is not None:
         giving = steps[program.lp.values[program.excess[name]] > 1e-7]
         steps = giving if len(giving) else steps
@@ -153,7 +146,6 @@ def _unit(scenario: Scenario, name: str) -> Unit:
 
 def _as_printed(scenario: Scenario, name: str, amount: float) -> float:
     """The amount, grown until the limit is a round figure, so that the printed one is itself enough."""
-    unit, sign = _unit(scenario, name), -1 if name in _LOWER_LIMITS else 1
-    now = 0.0 if name == "outlet" else sign * _value(scenario, name)
+    unit, now = _unit(scenario, name), LIMITS[name].side * LIMITS[name].value(scenario)
     digit = unit.size / 10 ** len(unit.number(now + amount).partition(".")[2])
     return float(digit * math.ceil((now + amount) / digit - 1e-7) - now)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from floodctl.advice.caveats import caveats
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, peaks, route_schedule
 from floodctl.planning import diagnose
+from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import chosen_levels, exact_schedules
@@ -162,7 +162,6 @@ def _assemble(
 ) -> Plan:
     gaps = tuple(front.gap_percent(schedule) for schedule in found)
     choice = choose(model.scenario, front, peaks(found))
-    warnings += caveats(model, found[choice.recommended])
     if not choice.acceptable:
         warnings.append("The recommended schedule keeps the limits, but is worse than your reservation.")
     if record.stopped:
@@ -172,7 +171,8 @@ def _assemble(
             f"The recommended schedule's {model.scenario.flow_name} is {gaps[choice.recommended]:.1f}% above "
             "the least possible. The exact method closes that gap; more evaluations may too."
         )
-    return Plan(model, front, tuple(found), gaps, choice, record, (*model.scenario.warnings, *warnings))
+    told = (*model.scenario.warnings, *warnings)
+    return Plan(model, front, tuple(found), gaps, choice, record, conventional_schedule(model), told)
 
 
 def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
@@ -186,6 +186,7 @@ def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -
         (float("nan"),),
         Choice((False,), 0, diagnose.RULE),
         record,
-        (*model.scenario.warnings, *caveats(model, schedule)),
+        conventional_schedule(model),
+        model.scenario.warnings,
         diagnose.diagnose(model, schedule, proven=front is None),
     )

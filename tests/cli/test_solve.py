@@ -107,7 +107,7 @@ def test_no_schedule_exits_3_and_still_writes_the_least_harmful_one_marked(tmp_p
         ("level = 320", "level = 329", ["preference[1].aspiration.level", "worse than the reservation"]),
         ("min_level = 300", "min_level = 331", ["reservoir.min_level", "below max_level"]),
         ("37474", "-1", ["reservoir.max_discharge", "greater than or equal to 0"]),
-        ("format = 1", 'format = 1\nunits = "us"', ["min_level", 'needs units = "si"']),
+        ("format = 1", 'format = 1\nunits = "us"', ["start_level", 'needs units = "si"']),
         ("format = 1", "format = 2", ["format", "newer"]),
         ("format = 1", "", ["format = 1"]),
     ],

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.files import saved_run
@@ -38,7 +37,7 @@ def test_a_run_reopens_bit_for_bit(kind, tmp_path):
     before = plan(kind)
     run = reopened(Decision(before), tmp_path)
     after = run.decision.plan
-    assert result_files(after, brief(after)) == result_files(before, brief(before))
+    assert result_files(Decision(after)) == result_files(Decision(before))
     np.testing.assert_equal([asdict(s) for s in after.schedules], [asdict(s) for s in before.schedules])
     np.testing.assert_equal(asdict(after.record), asdict(before.record))
     assert as_saved_run(run.decision) == as_saved_run(Decision(before))

@@ -76,8 +76,8 @@ class Operator:
 
     def command(self, name, *paths):
         self.will_pick(*paths)
-        assert self.space.menus.actions[name].isEnabled()
-        self.space.menus.actions[name].trigger()
+        assert self.space.window.menus.actions[name].isEnabled()
+        self.space.window.menus.actions[name].trigger()
         self.settle()
 
     def go(self, step):

@@ -150,6 +150,6 @@ def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
     town = traces(page.timeline, 2)
     assert town["chosen"].y.max() == review.chosen.schedule.peak_flow
     assert town["limit"].y.tolist() == [1400, 1400]
-    assert traces(page.timeline, 1)["fan"].y.max() == review.fan.levels.max()
+    assert traces(page.timeline, 1)["fan"].y.max() == review.chosen.advice.fan.levels.max()
     assert page.shares.isVisible() and page.shares.text().startswith("Of the 10 members")
     assert "Still on its way" in dict(page.notes.sections)

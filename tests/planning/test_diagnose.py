@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from floodctl.advice.decision import Decision
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import Point, Wish
@@ -17,7 +18,7 @@ from tests.reservoirs import LINEAR_RULES, random_scenario, rating, searched, se
 def told(scenario):
     plan = solve(searched(scenario, evaluations=500, population=10))
     assert not plan.feasible
-    return "\n".join(plan.diagnosis.lines()), plan.recommended
+    return "\n".join(Decision(plan).problems), plan.recommended
 
 
 def test_too_small_a_discharge_names_the_limit_the_time_the_amount_and_what_is_enough():
@@ -78,7 +79,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
             "max_fall would have to be at least 300 m³/s per hour",
         ),
         (
-            {"max_level": 14.0, "downstream": ControlPoint(safe_flow=150.0)},
+            {"max_level": 14.0, "downstream": ControlPoint(), "safe_flow": 150.0},
             "safe_flow would have to be at least 200",
         ),
         ({"max_level": 14.0, "outlet": rating((0, 150), (40, 150))}, "the outlet passing 50.0 m³/s more"),
@@ -96,7 +97,7 @@ def test_a_trivial_breach_does_not_cost_the_operators_preference():
 
 
 def test_the_dam_is_defended_before_the_town():
-    _, schedule = told(tank(max_level=14.0, downstream=ControlPoint(safe_flow=150.0)))
+    _, schedule = told(tank(max_level=14.0, downstream=ControlPoint(), safe_flow=150.0))
     assert [breach.limit for breach in schedule.breaches] == ["safe_flow"]
     assert schedule.peak_flow == pytest.approx(200)
 
@@ -112,21 +113,21 @@ def test_with_a_spillway_the_remedy_is_a_level_that_was_really_reached():
 def test_a_flood_that_overtops_the_curve_says_so():
     plan = solve(tank(inflow=series([5000, 5000]), max_discharge=100.0))
     assert plan.recommended.peak_level == pytest.approx(108)
-    assert "beyond the level–volume curve" in plan.warnings[0]
+    assert "beyond the level–volume curve" in Decision(plan).warnings[0]
 
 
 def test_every_printed_figure_is_enough_and_a_little_less_is_not():
     checked = 0
     for seed in range(12):
         scenario = random_scenario(seed, LINEAR_RULES, most_steps=15)
-        scenario = replace(scenario, max_discharge=scenario.max_discharge / 5, end_level=None)
+        scenario = scenario.changed(max_discharge=scenario.max_discharge / 5, end_level=None)
         plan = solve(searched(scenario, evaluations=20, population=10, steady=False))
         text = "" if plan.feasible else " ".join(plan.diagnosis.remedies)
         for key, side, figure in re.findall(r"(m\w+) would have to be at (least|most) ([\d,.]+)", text):
             value = float(figure.replace(",", ""))
             last_digit = 10.0 ** -len(figure.partition(".")[2]) * (1 if side == "least" else -1)
-            assert prove_front(build_model(replace(scenario, **{key: value}))) is not None
-            assert prove_front(build_model(replace(scenario, **{key: value - 1.01 * last_digit}))) is None
+            assert prove_front(build_model(scenario.changed(**{key: value}))) is not None
+            assert prove_front(build_model(scenario.changed(**{key: value - 1.01 * last_digit}))) is None
             checked += 1
     assert checked >= 8
 
@@ -134,12 +135,11 @@ def test_every_printed_figure_is_enough_and_a_little_less_is_not():
 def overwhelmed(seed):
     scenario, rng = random_mix(seed), np.random.default_rng([seed, 2])
     span = scenario.max_level - scenario.min_level
-    return replace(
-        scenario,
+    return scenario.changed(
         max_discharge=max(scenario.max_discharge * rng.choice([0.1, 0.3, 1]), scenario.min_discharge),
         max_level=scenario.min_level + span * rng.choice([0.3, 0.6, 1]),
-        max_rise=scenario.max_rise and scenario.max_rise * rng.choice([0.05, 1]),
-        max_fall=scenario.max_fall and scenario.max_fall * rng.choice([0.05, 1]),
+        max_rise=scenario.setting("max_rise") and scenario.setting("max_rise") * rng.choice([0.05, 1]),
+        max_fall=scenario.setting("max_fall") and scenario.setting("max_fall") * rng.choice([0.05, 1]),
     )
 
 

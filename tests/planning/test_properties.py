@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.files.writing.results import result_files
-from floodctl.model.breaches import LIMITS
 from floodctl.model.grid_model import build_model
+from floodctl.model.rules.table import LIMITS
 from floodctl.planning.decoding.encoding import Decoder
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
@@ -68,7 +68,7 @@ def test_any_genes_at_all_decode_to_a_schedule_that_keeps_the_linear_rules(encod
 def test_the_same_seed_gives_the_same_bytes(algorithm):
     def tables(scenario, seed):
         plan = solve(searched(scenario, algorithm=algorithm, seed=seed, evaluations=1000, population=16))
-        files = result_files(plan, brief(plan))
+        files = result_files(Decision(plan))
         return files["front.csv"], files["schedules.csv"], files["summary.txt"]
 
     for _, scenario in feasible_scenarios(2, LINEAR_RULES, most_steps=15):

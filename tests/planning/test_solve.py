@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from floodctl.advice.briefing import brief
+from floodctl.advice.decision import Decision
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import peaks, route_schedule
@@ -57,8 +58,8 @@ def test_every_method_solves_a_reservoir_with_gates_and_a_spillway(reference_dat
     )
     assert plan.feasible
     assert not any(schedule.breaches for schedule in plan.schedules)
-    assert "proven within" in brief(plan).text
-    assert "lower bound" in brief(plan).text
+    assert "proven within" in brief(Decision(plan))
+    assert "lower bound" in brief(Decision(plan))
 
 
 @pytest.mark.parametrize("algorithm", [*THREE, "exact"])
@@ -76,7 +77,7 @@ def test_the_outcome_is_told_and_the_middle_point_recommended(
     wish = Wish(Point(*aspiration), Point(*reservation))
     plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
     assert outcome in plan.choice.outcomes[0]
-    assert ("worse than your reservation" in " ".join(plan.warnings)) == (outcome == "Neither")
+    assert ("worse than your reservation" in " ".join(Decision(plan).warnings)) == (outcome == "Neither")
     assert peaks([plan.recommended])[0] == pytest.approx(recommended, rel=0.015)
 
 
@@ -116,7 +117,9 @@ def test_a_lone_hoped_for_figure_is_met_at_the_least_cost_in_the_other(algorithm
 
 
 def test_a_fixed_first_release_is_what_to_release_now():
-    text = brief(solve(searched(tank(fixed=((0, 60.0),), flood_limit_level=15.4), algorithm="exact"))).text
+    text = brief(
+        Decision(solve(searched(tank(fixed=((0, 60.0),), flood_limit_level=15.4), algorithm="exact")))
+    )
     assert "60.0 m³/s, fixed, until hour 1; then 150 m³/s" in text
 
 
@@ -135,15 +138,15 @@ def test_the_exact_method_is_never_beaten_by_the_conventional_rule():
                 steady=False,
             )
         )
-        rule = brief(plan).conventional
+        rule = plan.conventional
         assert rule.breaches or not (peaks([plan.recommended]) > peaks([rule]) + 1e-6).all()
 
 
 def test_a_spillway_too_quick_for_the_grid_and_a_peak_already_under_way_are_warned_of():
     steep = tank(max_discharge=10.0, spillway=rating((14, 0), (20, 6000)))
-    assert "step of at most 12min" in " ".join(solve(searched(steep, algorithm="exact")).warnings)
+    assert "step of at most 12min" in " ".join(Decision(solve(searched(steep, algorithm="exact"))).warnings)
     late = tank(start_discharge=900.0, downstream=ControlPoint(lag=HOUR))
-    assert "no schedule can lower it" in " ".join(solve(searched(late, algorithm="exact")).warnings)
+    assert "no schedule can lower it" in " ".join(Decision(solve(searched(late, algorithm="exact"))).warnings)
 
 
 def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_reservoir():
@@ -170,9 +173,9 @@ def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_r
 def test_corner_cases_get_an_optimal_schedule(algorithm, changes):
     plan = solve(searched(tank(**changes), algorithm=algorithm, evaluations=3000, population=12))
     assert plan.feasible
-    assert not plan.warnings
+    assert not Decision(plan).warnings
     assert plan.gaps[plan.choice.recommended] == pytest.approx(0, abs=0.5)
-    assert "Release now" in brief(plan).text
+    assert "Release now" in brief(Decision(plan))
 
 
 def test_a_stop_keeps_the_best_so_far_and_a_later_run_carries_on_from_it():

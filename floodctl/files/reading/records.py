@@ -1,4 +1,4 @@
-"""What every format is reduced to: the series that a file offers, and the readings of one."""
+"""The common form of every input format: the series that a file offers, and the readings of one."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

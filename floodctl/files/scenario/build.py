@@ -1,11 +1,11 @@
 """From a scenario file to a scenario: read its tables, convert to SI, and check that they agree."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from floodctl.errors import InputError
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
@@ -13,6 +13,8 @@ from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
 from floodctl.files.settings_file import spoken, validate
 from floodctl.model.checks import check_covers, check_scenario
+from floodctl.model.rules.rule import Setting
+from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import InputFile, Point, Scenario, Search, Wish
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.channel import ControlPoint
@@ -76,40 +78,33 @@ class _Tables:
 def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
     units = SYSTEMS[document.units]
     level, flow = units.level, units.flow
-    reservoir, flood, schedule = document.reservoir, document.flood, document.schedule
+    reservoir, flood = document.reservoir, document.flood
     tables = _Tables(base, units)
     curve = tables.read("reservoir.curve", read_curve, reservoir.curve)
     inflow = _from_start_time(
         tables.read("flood.inflow", read_series, flood.inflow), flood.start_time, tables
     )
-    outlet, spillway = (
-        None if source is None else tables.read(f"reservoir.{key}", read_rating, source)
-        for key, source in (("outlet", reservoir.outlet), ("spillway", reservoir.spillway))
-    )
+    step = parse_duration(document.schedule.step)
+    rules = {
+        name: _in_si(
+            setting, document.setting(setting.section, name), tables, count_steps(inflow.duration, step)
+        )
+        for name, setting in SETTINGS.items()
+    }
     point = document.downstream
     downstream = None if point is None else _control_point(point, tables, inflow)
-    step, band = parse_duration(schedule.step), schedule.end_level
     return Scenario(
+        **{field.name: rules.pop(field.name) for field in fields(Scenario) if field.name in rules},
+        rules=rules,
         name=document.name or "Untitled",
         units=units,
         curve=curve,
-        min_level=reservoir.min_level * level.size,
-        max_level=reservoir.max_level * level.size,
-        flood_limit_level=_si(reservoir.flood_limit_level, level),
-        min_discharge=reservoir.min_discharge * flow.size,
-        max_discharge=reservoir.max_discharge * flow.size,
         safe_discharge=_si(reservoir.safe_discharge, flow),
-        outlet=outlet,
-        spillway=spillway,
         inflow=inflow,
         start_level=flood.start_level * level.size,
         start_discharge=_si(flood.start_discharge, flow),
         risk=flood.risk,
         step=step,
-        max_rise=_si(schedule.max_rise, flow),
-        max_fall=_si(schedule.max_fall, flow),
-        end_level=band and (band[0] * level.size, band[1] * level.size),
-        fixed=_fixed(schedule.fixed, count_steps(inflow.duration, step), flow),
         downstream=downstream,
         wishes=tuple(_wish(preference, units) for preference in document.preference),
         search=Search(**document.search.model_dump()),
@@ -117,6 +112,18 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         inputs=tuple(tables.inputs),
         settings=document.model_dump(mode="json", exclude_none=True),
     )
+
+
+def _in_si(setting: Setting, given: Any, tables: _Tables, steps: int) -> Any:
+    level, flow = tables.units.level, tables.units.flow
+    match None if given is None else setting.kind:
+        case "rating":
+            return tables.read(setting.key, read_rating, given)
+        case "steps":
+            return _fixed(given, steps, flow)
+        case "band":
+            return tuple(_si(end, level) for end in given)
+    return _si(given, level if setting.kind == "level" else flow)
 
 
 def _si(value: float | None, unit: Unit) -> float | None:
@@ -189,6 +196,4 @@ def _control_point(section: written.DownstreamSection, tables: _Tables, inflow: 
             local.window(max(offset, 0.0), local.duration), start=inflow.start, elapsed=inflow.elapsed
         )
     lag, storage_time = parse_duration(section.lag), parse_duration(section.k)
-    return ControlPoint(
-        section.name, lag, storage_time, section.x, local, _si(section.safe_flow, tables.units.flow)
-    )
+    return ControlPoint(section.name, lag, storage_time, section.x, local)

@@ -3,15 +3,16 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import tomli_w
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictStr
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictStr, create_model
 
 from floodctl.errors import suggest
 from floodctl.files.atomic import write_atomically
 from floodctl.files.reading.sources import CurveSource, Moment, RatingSource, SeriesSource
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
+from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import parse_duration
 
@@ -22,8 +23,7 @@ MAX_POPULATION = 2_000
 
 TABLES = (
     ("reservoir", "curve"),
-    ("reservoir", "outlet"),
-    ("reservoir", "spillway"),
+    *((setting.section, name) for name, setting in SETTINGS.items() if setting.kind == "rating"),
     ("flood", "inflow"),
     ("downstream", "local_inflow"),
 )
@@ -79,19 +79,40 @@ Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 Duration = Annotated[StrictStr, BeforeValidator(_duration)]
 Series = Annotated[SeriesSource, BeforeValidator(_named_file)]
-RatingTable = Annotated[RatingSource, BeforeValidator(_named_file)]
+Keys = TypeVar("Keys", bound=Section)
 
 
+class FixedRelease(Section):
+    step: Count
+    through: Count | None = None
+    release: Flow
+
+
+_TYPES: dict[str, Any] = {
+    "level": Number,
+    "flow": Flow,
+    "positive flow": Positive,
+    "rate": Flow,
+    "band": tuple[Number, Number],
+    "steps": Annotated[tuple[FixedRelease, ...], BeforeValidator(_numbered)],
+    "rating": Annotated[RatingSource, BeforeValidator(_named_file)],
+}
+
+
+def _with_rules(section: type[Keys]) -> type[Keys]:
+    """The section, with a key for each setting that a rule places in it."""
+    keys: dict[str, Any] = {
+        name: (_TYPES[s.kind], ...) if s.required else (_TYPES[s.kind] | None, s.default)
+        for name, s in SETTINGS.items()
+        if section.__name__ == f"{s.section.title()}Section"
+    }
+    return create_model(section.__name__, __base__=section, __module__=__name__, **keys)
+
+
+@_with_rules
 class ReservoirSection(Section):
     curve: Annotated[CurveSource, BeforeValidator(_named_file)]
-    min_level: Number
-    max_level: Number
-    flood_limit_level: Number | None = None
-    min_discharge: Flow = 0.0
-    max_discharge: Flow
     safe_discharge: Flow | None = None
-    outlet: RatingTable | None = None
-    spillway: RatingTable | None = None
 
 
 class FloodSection(Section):
@@ -102,27 +123,18 @@ class FloodSection(Section):
     risk: Annotated[Number, Field(ge=0, lt=1)] | None = None
 
 
-class FixedRelease(Section):
-    step: Count
-    through: Count | None = None
-    release: Flow
-
-
+@_with_rules
 class ScheduleSection(Section):
     step: Annotated[Duration, AfterValidator(_step)]
-    max_rise: Flow | None = None
-    max_fall: Flow | None = None
-    end_level: tuple[Number, Number] | None = None
-    fixed: Annotated[tuple[FixedRelease, ...], BeforeValidator(_numbered)] = ()
 
 
+@_with_rules
 class DownstreamSection(Section):
     name: StrictStr = "the control point"
     lag: Duration = "0h"
     k: Duration = "0h"
     x: Annotated[Number, Field(ge=0, le=0.5)] = 0.2
     local_inflow: Series | None = None
-    safe_flow: Positive | None = None
 
 
 class PointSection(Section):
@@ -165,6 +177,9 @@ class ScenarioDocument(Section):
         tuple[PreferenceSection, ...], BeforeValidator(_listed), Field(max_length=MAX_PREFERENCES)
     ] = ()
     search: SearchSection = SearchSection()
+
+    def setting(self, section: str, name: str) -> Any:
+        return getattr(getattr(self, section), name, None)
 
     def as_data(self) -> dict[str, Any]:
         """Plain dictionaries and lists without the defaults, which `parse_document` takes back."""

@@ -1,4 +1,4 @@
-"""Plan again in the middle of a flood, from what has been observed."""
+"""The scenario file for planning again in the middle of a flood, from what has been observed."""
 
 from datetime import date
 from pathlib import Path
@@ -7,8 +7,9 @@ from floodctl.errors import InputError
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
+from floodctl.operation.restart import fixed_ahead
 from floodctl.operation.timing import offset_of
-from floodctl.reservoir.grid import SAME_TIME, count_steps
+from floodctl.reservoir.grid import SAME_TIME
 
 
 def restart(
@@ -36,22 +37,10 @@ def restart(
         data["flood"]["inflow"] = inflow.model_dump(exclude_defaults=True)
     if not data["schedule"].pop("fixed", None):
         return parse_document(data, origin)
-    old, new = (
-        build_scenario(document, base, origin),
-        build_scenario(parse_document(data, origin), base, origin),
-    )
-    later, _ = offset_of(new.inflow, old.inflow, "")
-    passed, steps = later / old.step, count_steps(new.inflow.duration, new.step)
-    ahead = [(step, release) for step, release in old.fixed if 0 < step + 1 - passed <= steps]
-    if ahead and abs(passed - round(passed)) > 1e-6:
-        raise InputError(
-            f"{origin}: releases are fixed after the restart, which falls inside a step. "
-            "Restart where a step begins, or remove them from schedule.fixed.",
-            "flood.start_time",
-        )
+    old, new = (build_scenario(each, base, origin) for each in (document, parse_document(data, origin)))
     data["schedule"]["fixed"] = [
-        {"step": step + 1 - round(passed), "release": round(release / old.units.flow.size, 9)}
-        for step, release in ahead
+        {"step": step + 1, "release": round(release / old.units.flow.size, 9)}
+        for step, release in fixed_ahead(old, new)
     ]
     return parse_document(data, origin)
 
@@ -69,7 +58,7 @@ def with_flood(
     given = {"start_level": level, "start_discharge": discharge, "inflow": inflow}
     data["flood"] |= {key: value for key, value in given.items() if value is not None}
     changed = parse_document(data, origin)
-    if inflow is not None and (level is None or document.schedule.fixed):
+    if inflow is not None and (level is None or document.setting("schedule", "fixed")):
         old, new = (build_scenario(each, base, origin).inflow for each in (document, changed))
         if abs(later := offset_of(new, old, "")[0]) > SAME_TIME:
             raise InputError(

@@ -51,7 +51,12 @@ def flow_chart(decision: Decision) -> Chart:
         )
 
     traces = [
-        steps("Planned inflow" if decision.fan.is_ensemble else "Inflow", grid.seconds, model.inflow, GREY)
+        steps(
+            "Planned inflow" if decision.advice.fan.is_ensemble else "Inflow",
+            grid.seconds,
+            model.inflow,
+            GREY,
+        )
     ]
     if model.channel is not None and schedule.downstream is not None:
         traces.append(steps("At the control point", model.channel.seconds, schedule.downstream, GREEN))
@@ -66,7 +71,7 @@ def flow_chart(decision: Decision) -> Chart:
 
 
 def level_chart(decision: Decision) -> Chart:
-    scenario, fan, levels = decision.plan.scenario, decision.fan, decision.schedule.levels
+    scenario, fan, levels = decision.plan.scenario, decision.advice.fan, decision.schedule.levels
     unit, hours, end = scenario.units.level, decision.plan.model.grid.seconds / HOUR, _hours(decision)
     outline = np.concatenate((fan.levels.max(axis=0), fan.levels.min(axis=0)[::-1])) / unit.size
     spread = "Range of members" if fan.is_ensemble else "Inflow ±20%"
@@ -78,9 +83,8 @@ def level_chart(decision: Decision) -> Chart:
         traces.append(_limit("Flood-limit level", scenario.flood_limit_level / unit.size, end, GREEN))
     if fan.levels.min() - scenario.min_level < 0.25 * (scenario.max_level - scenario.min_level):
         traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
-    if scenario.end_level is not None:
-        band = np.array(scenario.end_level) / unit.size
-        traces.append(Trace("End band", hours[[-1, -1]], band, PURPLE, "bold"))
+    if band := scenario.setting("end_level"):
+        traces.append(Trace("End band", hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
     traces.append(Trace("Level", hours, levels / unit.size, BLUE, "bold"))
     return Chart("Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end)
 
@@ -100,9 +104,9 @@ def trade_off_chart(decision: Decision) -> Chart:
             trace("Preferred", found[preferred], SKY, "dots"),
         ]
     else:
-        flows = (0.0, max(decision.schedule.peak_flow, decision.conventional.peak_flow))
+        flows = (0.0, max(decision.schedule.peak_flow, decision.plan.conventional.peak_flow))
         traces = [trace("Highest allowed", [(plan.scenario.max_level, q) for q in flows], RED, "dashed")]
-    traces.append(trace("Conventional rule", peaks([decision.conventional]), ORANGE, "square"))
+    traces.append(trace("Conventional rule", peaks([decision.plan.conventional]), ORANGE, "square"))
     traces.append(trace("Chosen", peaks([decision.schedule]), RED if decision.problems else BLUE, "diamond"))
     flow = "Peak discharge" if plan.model.channel is None else "Peak at control point"
     return Chart(

@@ -62,7 +62,7 @@ def dated_series(decision: Decision) -> list[Series]:
                 "PI-XML and HEC-DSS hold whole seconds, and two of this schedule's times fall within one. "
                 "Use a step and inflow times of whole seconds."
             )
-        label = "" if member is None else decision.fan.labels[member - 1]
+        label = "" if member is None else decision.advice.fan.labels[member - 1]
         return Series(
             name, place, kind, unit, start.replace(microsecond=0), whole, values / unit.size, member, label
         )
@@ -83,7 +83,7 @@ def dated_series(decision: Decision) -> list[Series]:
             found.append(
                 series(name, "mean", units.flow, flows, scenario.downstream.name, model.channel.seconds)
             )
-    for member, levels in enumerate(decision.fan.levels, start=1):
+    for member, levels in enumerate(decision.advice.fan.levels, start=1):
         found.append(series("fan", "instant", units.level, levels, member=member))
     return found
 
@@ -99,6 +99,6 @@ def remarks(decision: Decision, format: str) -> list[str]:
         f"{scenario.name}, by floodctl {__version__}.",
         f"{decision.verdict}. {decision.provenance}",
         *decision.problems,
-        decision.fan.describe(),
+        decision.advice.fan.describe(),
         *(f"Warning: {text}" for text in (*export_warnings([format], decision.plan), *decision.warnings)),
     ]

@@ -18,13 +18,8 @@ Table = Curve | Rating | Hydrograph
 
 def tables_of(scenario: Scenario) -> dict[str, Table]:
     """By their keys in the scenario file."""
-    tables: dict[str, Table | None] = {
-        "curve": scenario.curve,
-        "outlet": scenario.outlet,
-        "spillway": scenario.spillway,
-        "inflow": scenario.inflow,
-        "local_inflow": scenario.downstream.local_inflow if scenario.downstream else None,
-    }
+    tables = {key: scenario.setting(key) for _, key in TABLES}
+    tables["local_inflow"] = scenario.downstream and scenario.downstream.local_inflow
     return {key: table for key, table in tables.items() if table is not None}
 
 

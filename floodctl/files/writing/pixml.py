@@ -58,7 +58,7 @@ def _header(series: Series, decision: Decision) -> Element:
     for mark in marks(decision):
         add("qualifierId", mark)
     if series.member is not None:
-        add("ensembleId", "members" if decision.fan.is_ensemble else "scaled")
+        add("ensembleId", "members" if decision.advice.fan.is_ensemble else "scaled")
         add("ensembleMemberIndex", str(series.member))
     step = {"unit": "second", "multiplier": str(series.interval)}
     SubElement(header, "timeStep", step if series.interval else {"unit": "nonequidistant"})

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from floodctl.advice.briefing import Briefing
+from floodctl.advice.advice import Advice
+from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
 from floodctl.files.atomic import remove_file, write_atomically
@@ -14,7 +15,6 @@ from floodctl.files.writing.run_record import as_json, run_record, scenario_reco
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
-from floodctl.planning.plan import Plan
 
 RECORD = "run.json"
 EVERY_FILE = (
@@ -35,26 +35,32 @@ def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dic
     return files
 
 
-def result_files(plan: Plan, briefing: Briefing, formats: Sequence[str] = ()) -> dict[str, bytes]:
+def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, bytes]:
     """By name. The record comes last, so that a folder which has it is complete.
 
-    `formats` are names from `formats.FORMATS`, each written for the recommended schedule.
+    `formats` are names from `formats.FORMATS`, each written for the chosen schedule.
     """
-    decision, record = Decision(plan), run_record(plan, briefing)
+    plan, record = decision.plan, run_record(decision)
     record["warnings"] += export_warnings(formats, plan)
     files = {
         "front.csv": as_csv(front_table(plan)),
-        **schedule_files(plan.model, plan.schedules, briefing.fan),
-        "summary.txt": (briefing.text + "\n").encode(),
+        **schedule_files(plan.model, plan.schedules, decision.advice.fan),
+        "summary.txt": (brief(decision) + "\n").encode(),
         **{FORMATS[name].file: export(name, decision) for name in formats},
     }
     return {**files, RECORD: as_json({**record, "files": list(files)})}
 
 
-def routed_files(model: Model, schedule: Schedule, fan: Fan, text: str) -> dict[str, bytes]:
-    files = {**schedule_files(model, [schedule], fan), "summary.txt": (text + "\n").encode()}
-    broken = [breach.describe(model.scenario) for breach in schedule.breaches]
-    record = {**scenario_record(model.scenario), "broken_limits": broken, "files": list(files)}
+def routed_files(advice: Advice, text: str) -> dict[str, bytes]:
+    files = {
+        **schedule_files(advice.model, [advice.schedule], advice.fan),
+        "summary.txt": (text + "\n").encode(),
+    }
+    record = {
+        **scenario_record(advice.model.scenario),
+        "broken_limits": advice.breaches,
+        "files": list(files),
+    }
     return {**files, RECORD: as_json(record)}
 
 

@@ -5,9 +5,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from floodctl.advice.briefing import Briefing
+from floodctl.advice.decision import Decision
 from floodctl.model.scenario import Scenario
-from floodctl.planning.plan import Plan
 from floodctl.planning.recommend import preferences
 from floodctl.planning.solve import budget
 from floodctl.version import __version__
@@ -27,8 +26,9 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
     }
 
 
-def run_record(plan: Plan, briefing: Briefing) -> dict[str, Any]:
+def run_record(decision: Decision) -> dict[str, Any]:
     """Levels and flows are in the scenario's units."""
+    plan = decision.plan
     scenario, record, front = plan.scenario, plan.record, plan.front
     level, flow = scenario.units.level.size, scenario.units.flow.size
     regions = () if front is None else preferences(scenario, front)
@@ -41,7 +41,7 @@ def run_record(plan: Plan, briefing: Briefing) -> dict[str, Any]:
             **scenario.settings,
             "search": {**asdict(scenario.search), "evaluations": budget(plan.model)},
         },
-        "warnings": list(plan.warnings),
+        "warnings": decision.warnings,
         "evaluations": record.evaluations,
         "search_seconds": record.seconds,
         "search_notes": list(record.notes),
@@ -58,11 +58,11 @@ def run_record(plan: Plan, briefing: Briefing) -> dict[str, Any]:
         "recommendation_rule": plan.choice.rule,
         "diagnosis": None if plan.diagnosis is None else asdict(plan.diagnosis),
         "conventional_rule": {
-            "peak_level": briefing.conventional.peak_level / level,
-            "peak_discharge": briefing.conventional.peak_flow / flow,
-            "within_limits": not briefing.conventional.breaches,
+            "peak_level": plan.conventional.peak_level / level,
+            "peak_discharge": plan.conventional.peak_flow / flow,
+            "within_limits": not plan.conventional.breaches,
         },
-        "share_of_members_breaking": briefing.fan.broken,
+        "share_of_members_breaking": decision.advice.fan.broken,
     }
 
 

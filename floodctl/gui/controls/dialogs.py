@@ -5,8 +5,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from floodctl.gui.controls.parts import as_tip
 from floodctl.gui.state.saving.user_settings import Settings
+from floodctl.gui.widgets import as_tip
 
 Buttons = QMessageBox.StandardButton
 

@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from floodctl.gui.controls.parts import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
 from floodctl.gui.state.editing.fields import METHOD, Field, Options
 from floodctl.gui.state.session import Session
+from floodctl.gui.widgets import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
 
 Groups = dict[str, Sequence[Field]]
 """Fields under their headings. The first may have none."""

@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QProgressBar
 
-from floodctl.gui.controls.parts import Elided, button, column, ems, frame, row
 from floodctl.gui.state.session import Session
 from floodctl.gui.theme import icon
+from floodctl.gui.widgets import Elided, button, column, ems, frame, row
 
 STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule"}
 _TOOLS = {"batch": "Batch", "validation": "Validation"}

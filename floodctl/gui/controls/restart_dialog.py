@@ -6,11 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QWidget
 
 from floodctl.gui.controls import dialogs
-from floodctl.gui.controls.parts import Elided, button, column, ems, label, say, set_tone
 from floodctl.gui.state.editing.checking import TABLE_FILES
-from floodctl.gui.state.replanning import LEVEL, RELEASE, TIME, Observation, Replanner, restart_times
+from floodctl.gui.state.replanning import LEVEL, RELEASE, TIME, Observation, Replanner
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post
+from floodctl.gui.widgets import Elided, button, column, ems, label, say, set_tone
+from floodctl.operation.restart import restart_times
 
 _PURPOSE = (
     "Give what has been observed, and the rest of the flood is optimised from there. "
@@ -25,7 +26,7 @@ class RestartDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._replanner, self._forecast = Replanner(session, post), Path()
         self.time, self.level, self.release = QComboBox(editable=True), QLineEdit(), QLineEdit()
-        self.time.addItems(restart_times(session))
+        self.time.addItems(restart_times(session.checked.scenario) if session.checked.scenario else [])
         self.time.setCurrentIndex(min(1, self.time.count() - 1))
         self.level.setPlaceholderText("needed")
         self.release.setPlaceholderText("needed" if session.draft[RELEASE] else "optional")

@@ -14,10 +14,10 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
-from floodctl.gui.controls.parts import as_tip, ems
 from floodctl.gui.plots.styles import swatch
 from floodctl.gui.state.sheet import Row, Sheet
 from floodctl.gui.theme import colours
+from floodctl.gui.widgets import as_tip, ems
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

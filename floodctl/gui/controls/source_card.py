@@ -8,7 +8,12 @@ from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget, QWidget
 
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import Form, FormFold
-from floodctl.gui.controls.parts import (
+from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state.editing.checking import TABLE_FILES
+from floodctl.gui.state.editing.fields import Table, in_form_words
+from floodctl.gui.state.plotting.time_pictures import table_picture
+from floodctl.gui.state.session import Session
+from floodctl.gui.widgets import (
     Elided,
     Notice,
     button,
@@ -22,11 +27,6 @@ from floodctl.gui.controls.parts import (
     set_tone,
     signed,
 )
-from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state.editing.checking import TABLE_FILES
-from floodctl.gui.state.editing.fields import Table, in_form_words
-from floodctl.gui.state.plotting.time_pictures import table_picture
-from floodctl.gui.state.session import Session
 
 
 def dropped_files(data: QMimeData) -> list[Path]:

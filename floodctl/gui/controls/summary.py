@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QWidget
 
-from floodctl.gui.controls.parts import (
+from floodctl.gui.state.choosing.review_text import Fact
+from floodctl.gui.widgets import (
     Elided,
     clear,
     column,
@@ -15,7 +16,6 @@ from floodctl.gui.controls.parts import (
     scrolling,
     set_tone,
 )
-from floodctl.gui.state.choosing.review_text import Fact
 
 
 class _Tile(QWidget):

@@ -7,7 +7,13 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QProgressBar, QRadioButton, 
 
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui.controls import dialogs
-from floodctl.gui.controls.parts import (
+from floodctl.gui.controls.sheet_view import SheetView
+from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state.search_runner import MAIN_METHODS
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.tasks import Post
+from floodctl.gui.state.tools.batch import SWEPT, Batch, Sweep
+from floodctl.gui.widgets import (
     GAP,
     Elided,
     Fold,
@@ -24,12 +30,6 @@ from floodctl.gui.controls.parts import (
     scrolling,
     set_tone,
 )
-from floodctl.gui.controls.sheet_view import SheetView
-from floodctl.gui.plots.chart import Chart
-from floodctl.gui.state.search_runner import MAIN_METHODS
-from floodctl.gui.state.session import Session
-from floodctl.gui.state.tasks import Post
-from floodctl.gui.state.tools.batch import SWEPT, Batch, Sweep
 from floodctl.planning.methods import METHODS
 
 _EXAMPLES = {

@@ -5,7 +5,10 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from floodctl.gui.controls.form import Form, FormFold
-from floodctl.gui.controls.parts import (
+from floodctl.gui.controls.source_card import SourceCard
+from floodctl.gui.state.editing import fields
+from floodctl.gui.state.session import Session
+from floodctl.gui.widgets import (
     GAP,
     button,
     card,
@@ -18,9 +21,6 @@ from floodctl.gui.controls.parts import (
     set_tone,
     signed,
 )
-from floodctl.gui.controls.source_card import SourceCard
-from floodctl.gui.state.editing import fields
-from floodctl.gui.state.session import Session
 
 _FOLDED = {
     "Operating rules": fields.RULES,

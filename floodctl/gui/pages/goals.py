@@ -7,7 +7,13 @@ from PySide6.QtWidgets import QButtonGroup, QRadioButton, QStackedWidget, QWidge
 
 from floodctl.files.scenario.document import MAX_PREFERENCES
 from floodctl.gui.controls.form import Form, FormFold
-from floodctl.gui.controls.parts import (
+from floodctl.gui.plots.trade_off_chart import TradeOffChart
+from floodctl.gui.state.editing import fields
+from floodctl.gui.state.editing.goals import with_region_added
+from floodctl.gui.state.plotting.trade_off import about_the_curve, why_no_curve
+from floodctl.gui.state.search_runner import MAIN_METHODS
+from floodctl.gui.state.session import Session
+from floodctl.gui.widgets import (
     GAP,
     Notice,
     button,
@@ -22,12 +28,6 @@ from floodctl.gui.controls.parts import (
     rule,
     scrolling,
 )
-from floodctl.gui.plots.trade_off_chart import TradeOffChart
-from floodctl.gui.state.editing import fields
-from floodctl.gui.state.editing.goals import with_region_added
-from floodctl.gui.state.plotting.trade_off import about_the_curve, why_no_curve
-from floodctl.gui.state.search_runner import MAIN_METHODS
-from floodctl.gui.state.session import Session
 from floodctl.planning.methods import METHODS
 
 _LABEL_EMS = 8.4

@@ -6,7 +6,17 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget, QTabWidget, QWidget
 
 from floodctl.errors import InputError
-from floodctl.gui.controls.parts import (
+from floodctl.gui.controls.sheet_view import SheetView
+from floodctl.gui.controls.summary import Notes, Summary
+from floodctl.gui.plots.timeline_chart import TimelineChart
+from floodctl.gui.plots.trade_off_chart import TradeOffChart
+from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.editing.field_text import parse_number
+from floodctl.gui.state.plotting.picture import Picture
+from floodctl.gui.state.session import Session
+from floodctl.gui.theme import colours
+from floodctl.gui.widgets import (
     GAP,
     Banner,
     Elided,
@@ -21,16 +31,6 @@ from floodctl.gui.controls.parts import (
     say,
     scrolling,
 )
-from floodctl.gui.controls.sheet_view import SheetView
-from floodctl.gui.controls.summary import Notes, Summary
-from floodctl.gui.plots.timeline_chart import TimelineChart
-from floodctl.gui.plots.trade_off_chart import TradeOffChart
-from floodctl.gui.state.choosing import review_text
-from floodctl.gui.state.choosing.review import Review
-from floodctl.gui.state.editing.field_text import parse_number
-from floodctl.gui.state.plotting.picture import Picture
-from floodctl.gui.state.session import Session
-from floodctl.gui.theme import colours
 
 
 class SchedulePage(QWidget):
@@ -74,8 +74,8 @@ class SchedulePage(QWidget):
             waiting = ("", "Getting ready to search…")
             self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
             return
-        if review.fan.is_ensemble != self._ensemble:
-            self._ensemble = review.fan.is_ensemble
+        if review.chosen.advice.fan.is_ensemble != self._ensemble:
+            self._ensemble = review.chosen.advice.fan.is_ensemble
             self.fan.setChecked(self._ensemble)
         if self._stack.currentWidget() is self._searching and self._prepare_next():
             return

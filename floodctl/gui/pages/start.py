@@ -7,7 +7,9 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from floodctl.files.examples import example_path, list_examples
-from floodctl.gui.controls.parts import (
+from floodctl.gui.state.saving.user_settings import Settings
+from floodctl.gui.theme import icon
+from floodctl.gui.widgets import (
     Banner,
     Elided,
     button,
@@ -19,8 +21,6 @@ from floodctl.gui.controls.parts import (
     row,
     scrolling,
 )
-from floodctl.gui.state.saving.user_settings import Settings
-from floodctl.gui.theme import icon
 from floodctl.version import __version__
 
 _MOST_SHOWN = 4

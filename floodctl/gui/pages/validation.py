@@ -3,10 +3,10 @@
 from PySide6.QtWidgets import QWidget
 
 from floodctl.gui.controls.form import Choice
-from floodctl.gui.controls.parts import GAP, button, card, column, ems, label, row, set_tone
 from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.tasks import Post
 from floodctl.gui.state.tools.validation import Trial, Validation
+from floodctl.gui.widgets import GAP, button, card, column, ems, label, row, set_tone
 from floodctl.search.algorithms.table import ALGORITHMS
 from floodctl.validation.problems.table import PROBLEMS
 

@@ -7,11 +7,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QFont, QFontMetricsF, QMouseEvent, QResizeEvent, QWheelEvent
 
-from floodctl.gui.controls.parts import label
 from floodctl.gui.plots.panel import Panel
 from floodctl.gui.state.plotting.picture import Picture
 from floodctl.gui.state.plotting.ticks import number_ticks
 from floodctl.gui.theme import colours
+from floodctl.gui.widgets import label
 
 Place = tuple[float, float]
 Reader = Callable[[Place], list[tuple[str, str]]]

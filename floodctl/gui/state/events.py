@@ -1,4 +1,4 @@
-"""How a model tells its widgets that something happened."""
+"""A signal without Qt, by which the state tells the widgets of a change."""
 
 from collections.abc import Callable
 from typing import Generic, ParamSpec

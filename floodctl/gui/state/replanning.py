@@ -12,8 +12,6 @@ from floodctl.gui.state.editing.field_text import parse_number
 from floodctl.gui.state.editing.fields import INFLOW
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Lane, Post, explain
-from floodctl.model.grid_model import build_model
-from floodctl.units import format_duration
 
 TIME, LEVEL, RELEASE = "flood.start_time", "flood.start_level", "flood.start_discharge"
 
@@ -26,17 +24,6 @@ class Observation:
     level: str
     release: str
     forecast: Path | None
-
-
-def restart_times(session: Session) -> list[str]:
-    """When each step begins: by the clock, or else since the start of the inflow file."""
-    if (scenario := session.checked.scenario) is None:
-        return []
-    starts = build_model(scenario).grid.boundaries[:-1].tolist()
-    if scenario.inflow.start is not None:
-        return [f"{scenario.inflow.clock(seconds):%Y-%m-%d %H:%M}" for seconds in starts]
-    hours = (scenario.inflow.elapsed + seconds for seconds in starts)
-    return [format_duration(seconds) for seconds in hours if seconds >= 0]
 
 
 class Replanner:

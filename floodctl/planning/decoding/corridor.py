@@ -1,4 +1,4 @@
-"""For each step and volume, the releases from which every later limit can still be kept.
+"""The corridor: for each step and volume, the releases from which every later limit can still be kept.
 
 The states (volume, release) that have such a future form a convex polygon. It is carried from
 the last step back to the first. A search that stays inside never has to be penalised for ramps,

@@ -6,6 +6,7 @@ where the curves are known `around` one schedule, so that every solution can rea
 """
 
 from contextlib import suppress
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.rule import Limit
+from floodctl.model.rules.table import limits_on
 from floodctl.model.schedule import Schedule
 from floodctl.planning.proof import envelope
 from floodctl.planning.proof.linear_solver import LinearProgram, SolverError
@@ -79,6 +82,11 @@ class Program:
     def releases(self) -> Floats:
         """Of the last solution."""
         return np.maximum(self.lp.values[self.release], 0.0) * self.flow_unit
+
+    @cached_property
+    def release_before(self) -> Ints:
+        start = self.model.start_release / self.flow_unit
+        return np.append(self.lp.add_columns(1, start, start), self.release[:-1])
 
     def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
         self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), 0.0))
@@ -199,28 +207,33 @@ class Program:
         used = np.isfinite(most_local)
         arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
         lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
-        self._limit("safe_flow", [(1.0, arriving)], room + self.model.safe_flow / self.flow_unit)
+        for limit in limits_on("downstream"):
+            self._limit(limit, [(1.0, arriving)], room + self.model.bounds[limit.name] / self.flow_unit)
 
     def _add_limits(self) -> None:
         model, release, unit = self.model, self.release, self.flow_unit
-        self._limit("max_discharge", [(1.0, release)], model.scenario.max_discharge / unit)
-        if model.scenario.min_discharge > 0:
-            self._limit("min_discharge", [(-1.0, release)], -model.scenario.min_discharge / unit)
-        self._limit("max_level", [(1.0, self.volume)], self.scaled(model.max_volume))
-        self._limit("min_level", [(-1.0, self.volume)], -self.scaled(model.min_volume))
-        self._limit("end_high", [(1.0, self.volume[-1:])], self.scaled(model.end_volumes[1]))
-        self._limit("end_low", [(-1.0, self.volume[-1:])], -self.scaled(model.end_volumes[0]))
+        for limit in (limit for limit in limits_on("release") if limit.side):
+            bound = limit.side * model.bounds[limit.name] / unit
+            # No column is negative, so a least release of zero needs no row.
+            if limit.side > 0 or bound.any():
+                self._limit(limit, [(limit.side, release)], bound)
+        for limit in limits_on("level", "end level"):
+            if np.isfinite(level := model.bounds[limit.name]).any():
+                volumes = self.volume if limit.on == "level" else self.volume[-1:]
+                bound = self.scaled(model.scenario.curve.volume(level))
+                self._limit(limit, [(limit.side, volumes)], limit.side * bound)
         signs = np.repeat([1.0, -1.0], len(release))
-        for name, fixed in model.fixed_parts():
-            self._limit(name, [(signs, np.tile(release, 2))], signs * np.tile(fixed, 2) / unit)
-        start = model.start_release / unit
-        self.release_before = np.append(self.lp.add_columns(1, start, start), release[:-1])
-        self._limit("max_rise", [(1.0, release), (-1.0, self.release_before)], model.rise / unit)
-        self._limit("max_fall", [(-1.0, release), (1.0, self.release_before)], model.fall / unit)
+        for limit in (limit for limit in limits_on("release") if not limit.side):
+            self._limit(
+                limit, [(signs, np.tile(release, 2))], signs * np.tile(model.bounds[limit.name], 2) / unit
+            )
+        for limit in limits_on("rise", "fall"):
+            up = 1.0 if limit.on == "rise" else -1.0
+            self._limit(limit, [(up, release), (-up, self.release_before)], model.bounds[limit.name] / unit)
         if self.elastic and model.outlet is not None:
             self._add_excess("outlet", len(release))
 
-    def _limit(self, name: str, terms: Terms, upper: ArrayLike) -> None:
+    def _limit(self, limit: Limit, terms: Terms, upper: ArrayLike) -> None:
         """Σ terms ≤ upper, wherever that is finite. A lone term has the weight 1 or −1."""
         shape = terms[0][1].shape
         bound = np.broadcast_to(np.asarray(upper, float), shape)
@@ -230,8 +243,8 @@ class Program:
         bound = bound[active]
         rows: Terms = [(np.broadcast_to(weight, shape)[active], column[active]) for weight, column in terms]
         if self.elastic:
-            self.lp.add_rows([*rows, (-1.0, self._add_excess(name, len(bound)))], upper=bound)
-        elif len(rows) > 1 or name == "safe_flow":
+            self.lp.add_rows([*rows, (-1.0, self._add_excess(limit.name, len(bound)))], upper=bound)
+        elif len(rows) > 1 or limit.on == "downstream":
             self.lp.add_rows(rows, upper=bound)
         else:
             upward, columns = np.asarray(rows[0][0]) > 0, rows[0][1]

@@ -142,7 +142,7 @@ def test_the_baishan_curve_needs_its_volume_unit_and_has_a_dip(reference_data):
 def test_every_clean_table_gives_the_numbers_written_in_it(reference_data):
     checked = 0
     for path in reference_data.glob("*/*.csv"):
-        if path.parent.name == "raw" or path.name == "observed-1999-04.csv":
+        if path.parent.name in ("raw", "anyang") or path.name == "observed-1999-04.csv":
             continue
         header, *rows = csv.reader(path.read_text(encoding="utf-8").splitlines())
         expected = np.array([float(row[1]) for row in rows]) * SIZES[header[1].split("(")[1][:-1]]

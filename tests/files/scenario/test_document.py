@@ -25,8 +25,8 @@ def pasted(inflow="time (h),inflow (m3/s)\n0,10\n1,30\n2,20\n", **sections):
 def test_us_numbers_become_si_and_tables_keep_their_own_units(tmp_path):
     document = pasted(units="us", schedule={"max_rise": 100, "fixed": [50], "end_level": [20, 30]})
     scenario = build_scenario(document, tmp_path, "test")
-    assert (scenario.start_level, *scenario.end_level) == pytest.approx((15.24, 6.096, 9.144))
-    assert (scenario.max_rise, scenario.fixed[0][1]) == pytest.approx((2.8316846592, 1.4158423296))
+    assert (scenario.start_level, *scenario.setting("end_level")) == pytest.approx((15.24, 6.096, 9.144))
+    assert (scenario.setting("max_rise"), scenario.fixed[0][1]) == pytest.approx((2.8316846592, 1.4158423296))
     assert scenario.inflow.flows.tolist() == [[10, 30, 20]]
 
 

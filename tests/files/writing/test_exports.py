@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
-from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.files.reading.read import read_series
@@ -159,13 +158,13 @@ def test_calamine_gets_the_same_levels_and_times(kind):
 def test_the_operating_rules_reach_pixml_and_the_workbook():
     decision = Decision(plan("millbrook"))
     schedule, found, book = decision.schedule, pi_series(decision), sheets(decision)
-    assert [events(member)[1] for member in found["H.fan"]] == decision.fan.levels.tolist()
+    assert [events(member)[1] for member in found["H.fan"]] == decision.advice.fan.levels.tolist()
     assert events(found["Q.downstream"][0])[1][1:] == schedule.downstream.tolist()
     assert events(found["Q.spillway"][0])[1] == schedule.spill.tolist()
     assert events(found["fixed"][0])[1][1:5] == [1, 1, 1, 0]
     assert found["Q.downstream"][0].findtext("header/locationId", namespaces=PI) == "Millbrook town"
     assert columns(book["Downstream"])["downstream_m3s"] == pytest.approx(schedule.downstream)
-    assert columns(book["Fan"])["level_m"] == pytest.approx(decision.fan.levels.ravel())
+    assert columns(book["Fan"])["level_m"] == pytest.approx(decision.advice.fan.levels.ravel())
     assert columns(book["Releases"])["fixed"][:2] == [True, False]
     assert "spillway_now_m3s" in book["Schedule"][0]
 
@@ -175,7 +174,7 @@ def test_the_operating_rules_reach_dss(tmp_path):
     decision = Decision(plan("millbrook"))
     records = dict(sorted(dss_records(decision, tmp_path).items()))
     fan = [record.values.tolist() for path, record in records.items() if "/C:0000" in path]
-    assert fan == decision.fan.levels.tolist()
+    assert fan == decision.advice.fan.levels.tolist()
     assert (
         records["//MILLBROOK TOWN/FLOW//1Hour/FLOODCTL/"].values.tolist()
         == decision.schedule.downstream.tolist()
@@ -218,7 +217,7 @@ def test_dates_that_are_not_real_come_with_a_warning(tmp_path):
     undated = plan("no clock")
     assert write_export("pixml", Decision(undated), tmp_path / "a.xml") == [NO_CLOCK]
     assert NO_CLOCK in (tmp_path / "a.xml").read_text(encoding="utf-8")
-    assert NO_CLOCK.encode() in result_files(undated, brief(undated), ["pixml"])["run.json"]
+    assert NO_CLOCK.encode() in result_files(Decision(undated), ["pixml"])["run.json"]
     assert write_export("xlsx", Decision(undated), tmp_path / "a.xlsx") == []
     assert write_export("pixml", Decision(plan("plain")), tmp_path / "a.xml") == []
 
@@ -259,4 +258,4 @@ def test_formats_are_split_checked_and_ordered(monkeypatch):
 
 @needs_dss
 def test_the_list_of_every_file_is_complete():
-    assert set(result_files(plan("millbrook"), brief(plan("millbrook")), list(FORMATS))) == set(EVERY_FILE)
+    assert set(result_files(Decision(plan("millbrook")), list(FORMATS))) == set(EVERY_FILE)

@@ -77,10 +77,10 @@ def dense_least_flow(scenario, level):
 
     eye = np.eye(len(starts))
     change, before = eye - np.eye(len(starts), k=-1), scenario.start_discharge * eye[0]
-    hours, (low, high) = scenario.step / HOUR, scenario.end_level
+    hours, (low, high) = scenario.step / HOUR, scenario.setting("end_level")
     rows = np.vstack([eye, -out, out, -out[-1:], out[-1:], change, -change])
     bounds = [0 * starts, -room(level), room(scenario.min_level), -room(high)[-1:], room(low)[-1:]]
-    bounds += [scenario.max_rise * hours + before, scenario.max_fall * hours - before]
+    bounds += [scenario.setting("max_rise") * hours + before, scenario.setting("max_fall") * hours - before]
     cap = -1.0 * (np.arange(len(rows)) < len(starts))
     ranges = (scenario.min_discharge / peak, scenario.max_discharge / peak)
     cost = np.append(0 * starts, 1)

@@ -7,7 +7,6 @@ from typing import Any
 from floodctl.advice import grounds
 from floodctl.advice.briefing import describe_conventional
 from floodctl.advice.decision import Decision
-from floodctl.advice.summary import summarise
 from floodctl.files.writing import charts
 from floodctl.files.writing.excel.charts import add_charts
 from floodctl.files.writing.excel.sheets import ALARM, HEADER, add_table, new_workbook, write_text
@@ -30,8 +29,8 @@ def as_workbook(decision: Decision) -> bytes:
     if model.channel is not None:
         tables["Downstream"] = _unnumbered(downstream_table(model, [decision.schedule]))
     left_out = []
-    if times * len(decision.fan.labels) <= MAX_ROWS:
-        tables["Fan"] = fan_table(model, decision.fan)
+    if times * len(decision.advice.fan.labels) <= MAX_ROWS:
+        tables["Fan"] = fan_table(model, decision.advice.fan)
     else:
         left_out.append("The fan is too long for this workbook; fan.csv has the recommended schedule's.")
     alarmed = set(tables) if decision.problems else set()
@@ -76,9 +75,9 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
         "Broken limits": [("", problem) for problem in decision.problems],
         "Decision": [
             ("Schedule", decision.provenance),
-            *summarise(plan.model, decision.schedule, plan.front),
-            ("Other floods", decision.fan.describe()),
-            ("For comparison", describe_conventional(plan.model, decision.conventional)),
+            *decision.advice.facts,
+            ("Other floods", decision.advice.fan.describe()),
+            ("For comparison", describe_conventional(plan.model, decision.plan.conventional)),
         ],
         "Warnings": [("", warning) for warning in (*decision.warnings, *left_out)],
         "Flood": grounds.flood_facts(plan),

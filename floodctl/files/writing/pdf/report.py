@@ -9,7 +9,6 @@ from reportlab.pdfgen.canvas import Canvas
 from floodctl.advice import grounds
 from floodctl.advice.briefing import describe_conventional
 from floodctl.advice.decision import Decision
-from floodctl.advice.summary import summarise
 from floodctl.files.writing import charts
 from floodctl.files.writing.pdf.chart import draw_chart
 from floodctl.files.writing.pdf.tables import alternatives, draw_gate_settings
@@ -61,8 +60,8 @@ def _decision_page(canvas: Any, decision: Decision, top: float, width: float) ->
         paragraph(grounds.flood_facts(plan)[0][1], 8, colour=MUTED),
     ]
     y = _banner(canvas, decision, put(canvas, title, _MARGIN, top, width, 64) - _GAP, width)
-    (label, release), *facts = summarise(plan.model, decision.schedule, plan.front)
-    facts.append(("Other floods", decision.fan.describe()))
+    (label, release), *facts = decision.advice.facts
+    facts.append(("Other floods", decision.advice.fan.describe()))
     summary = [paragraph(f"{label}: {release}", 9.5, bold=True), fact_table(facts, width, 84, 8)]
     y = put(canvas, summary, _MARGIN, y - _GAP, width, 150) - _GAP
     y = _warnings(canvas, decision.warnings, y, width, y - foot - _LEAST_CHARTS_HEIGHT)
@@ -133,7 +132,7 @@ def _grounds_page(canvas: Any, decision: Decision, top: float, width: float) -> 
     y = heading(canvas, "Alternatives", _MARGIN, y - _GAP, width)
     height = min(y - _FOOT - below + 15 + _GAP + _ALTERNATIVES_HEIGHT, 250)
     draw_chart(canvas, charts.trade_off_chart(decision), lefts[0], y - 2, half, height - 2)
-    rule_text = paragraph(describe_conventional(plan.model, decision.conventional), 6.8, colour=MUTED)
+    rule_text = paragraph(describe_conventional(plan.model, decision.plan.conventional), 6.8, colour=MUTED)
     put(canvas, [alternatives(decision, half), rule_text], lefts[1], y - 2, half, height - 2)
 
     for title, left, (block, tall) in zip(columns, lefts, blocks, strict=True):

@@ -94,7 +94,7 @@ def alternatives(decision: Decision, width: float) -> Any:
         mark = " recommended" if plan.feasible else " least harmful"
         listed.append((f"{index + 1}" + mark * (index == plan.choice.recommended), plan.schedules[index]))
     chosen = decision.schedule if decision.is_edited else plan.schedules[decision.index]
-    listed += [("Edited", chosen)] * decision.is_edited + [("Conventional", decision.conventional)]
+    listed += [("Edited", chosen)] * decision.is_edited + [("Conventional", decision.plan.conventional)]
 
     def gap(schedule: Schedule) -> str:
         if schedule.breaches or plan.front is None:

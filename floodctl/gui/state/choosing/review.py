@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from floodctl.advice.fan import Fan, fan_of
+from floodctl.advice.advice import Advice
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.methods import METHODS
 from floodctl.planning.plan import Plan
 
@@ -27,10 +26,14 @@ class Candidate:
 
     key: str
     title: str
-    schedule: Schedule
+    advice: Advice
     gap: float
     preferred: bool = False
     recommended: bool = False
+
+    @property
+    def schedule(self) -> Schedule:
+        return self.advice.schedule
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,10 +85,6 @@ class Review:
     @property
     def recommended(self) -> Candidate:
         return self.result.found[self.plan.choice.recommended]
-
-    @cached_property
-    def fan(self) -> Fan:
-        return fan_of(self.model, self.chosen.schedule)
 
     @property
     def chosen_pin(self) -> Candidate | None:
@@ -155,14 +154,14 @@ def result_of(plan: Plan, draft: Draft) -> Result:
         Candidate(
             str(n + 1),
             f"{method} {n + 1}" if plan.feasible else "Least harmful",
-            schedule,
+            Advice(plan.model, schedule, plan.front),
             plan.gaps[n],
             choice.preferred[n],
             n == choice.recommended,
         )
         for n, schedule in enumerate(plan.schedules)
     )
-    rule = _routed(plan, CONVENTIONAL, "Conventional rule", conventional_schedule(plan.model).releases)
+    rule = _routed(plan, CONVENTIONAL, "Conventional rule", plan.conventional.releases)
     return Result(plan, draft, rule, found)
 
 
@@ -191,4 +190,5 @@ def _same_steps(one: Result, other: Result) -> bool:
 
 def _routed(plan: Plan, key: str, title: str, releases: Floats) -> Candidate:
     schedule = route_schedule(plan.model, releases)
-    return Candidate(key, title, schedule, plan.front.gap_percent(schedule) if plan.front else float("nan"))
+    gap = plan.front.gap_percent(schedule) if plan.front else float("nan")
+    return Candidate(key, title, Advice(plan.model, schedule, plan.front), gap)

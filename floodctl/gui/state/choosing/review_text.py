@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
+from floodctl.advice.advice import describe_diagnosis
 from floodctl.advice.briefing import describe_conventional, describe_method
-from floodctl.advice.caveats import caveats
-from floodctl.advice.summary import describe_proof, gap_text, summarise
+from floodctl.advice.summary import describe_proof, gap_text
 from floodctl.gui.state.choosing.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.editing.fields import in_form_words
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
@@ -41,7 +41,7 @@ def facts(review: Review) -> list[Fact]:
     told = []
     broken = {breach.limit for breach in review.chosen.schedule.breaches}
     limits = {"Margin": {"max_level"}, "End level": {"end_low", "end_high"}, "Peak downstream": {"safe_flow"}}
-    for label, text in summarise(review.model, review.chosen.schedule, review.plan.front):
+    for label, text in review.chosen.advice.facts:
         found = _FIGURE.fullmatch(text)
         tone: Tone = "danger" if broken & limits.get(label, set()) else "plain"
         if found is None:
@@ -83,16 +83,12 @@ def diagnosis(review: Review) -> tuple[str, str] | None:
     """A headline, then the conflict and what would settle it."""
     if (found := review.plan.diagnosis) is None:
         return None
-    needed = "For a schedule to exist" + (", any one of these: " if len(found.remedies) > 1 else ": ")
-    remedies = f"{needed}{'; '.join(found.remedies)}." * bool(found.remedies)
-    return f"{found.headline} The least harmful one is shown.", in_form_words(
-        f"{found.conflict} {remedies}".strip()
-    )
+    headline, *detail = describe_diagnosis(found)
+    return f"{headline} The least harmful one is shown.", in_form_words(" ".join(detail).strip())
 
 
 def warnings(review: Review) -> list[str]:
-    beyond = caveats(review.model, review.chosen.schedule)
-    return [in_form_words(warning) for warning in dict.fromkeys((*review.plan.warnings, *beyond))]
+    return [in_form_words(warning) for warning in review.chosen.advice.warnings(review.plan.warnings)]
 
 
 def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
@@ -108,22 +104,21 @@ def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
 
 
 def uncertainty(review: Review) -> str:
-    return in_form_words(review.fan.describe())
+    return in_form_words(review.chosen.advice.fan.describe())
 
 
 def notes(review: Review) -> list[tuple[str, list[str]]]:
     """Headings, each with its sentences."""
     plan, model = review.plan, review.model
-    summary = summarise(model, review.chosen.schedule, plan.front)
     run = [describe_method(plan), *plan.choice.outcomes, *plan.record.notes] if plan.feasible else []
     sections = [
         ("Broken limits", _breaches(review)),
         ("Warnings", warnings(review)),
         ("If the flood turns out otherwise", [uncertainty(review)]),
-        *((label, [f"{text}."]) for label, text in summary if label in _IN_NOTES),
+        *((label, [f"{text}."]) for label, text in review.chosen.advice.facts if label in _IN_NOTES),
         (
             "Without optimising",
-            [in_form_words(describe_conventional(model, review.result.conventional.schedule))],
+            [in_form_words(describe_conventional(model, plan.conventional))],
         ),
         (
             "This run",
@@ -196,8 +191,7 @@ def releases_sheet(review: Review) -> Sheet:
 
 
 def _breaches(review: Review) -> list[str]:
-    breaches = review.chosen.schedule.breaches
-    return [f"The limit {in_form_words(breach.describe(review.plan.scenario))}" for breach in breaches]
+    return [f"The limit {in_form_words(breach)}" for breach in review.chosen.advice.breaches]
 
 
 def _name_and_mark(candidate: Candidate) -> tuple[str, str]:

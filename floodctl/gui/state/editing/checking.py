@@ -29,8 +29,6 @@ TABLE_FILES = f"Tables ({' '.join(f'*{suffix}' for format in FORMATS for suffix 
 _READERS: dict[str, tuple[Any, Any]] = {
     INFLOW: (SeriesSource, read_series),
     CURVE: (CurveSource, read_curve),
-    "reservoir.outlet": (RatingSource, read_rating),
-    "reservoir.spillway": (RatingSource, read_rating),
     "downstream.local_inflow": (SeriesSource, partial(read_series, want="local")),
 }
 
@@ -170,7 +168,7 @@ def _preview(key: str, draft: Draft, data: dict[str, Any], earlier: Preview | No
     stamp = (settings, draft.base, draft.units, _file_stamp(draft.base / settings.get("file", "")))
     if earlier is not None and earlier.stamp == stamp:
         return earlier
-    kind, read = _READERS[key]
+    kind, read = _READERS.get(key, (RatingSource, read_rating))
     offered = earlier.choices if earlier else Choices()
     try:
         source = validate(kind, settings, ORIGIN)

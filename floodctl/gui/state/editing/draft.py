@@ -11,9 +11,9 @@ from floodctl.files.saved_run import SavedRun
 from floodctl.files.scenario.document import FORMAT, ScenarioDocument
 from floodctl.gui.state.editing.field_text import parse_value, value_text
 from floodctl.gui.state.editing.fields import DEFAULT_METHOD, INFLOW, METHOD, TABLES, all_fields
+from floodctl.model.rules.table import SETTINGS
 from floodctl.units import SYSTEMS, Units
 
-_END = "schedule.end_level"
 _RIVALS = {f"{INFLOW}.{one}": f"{INFLOW}.{other}" for one, other in permutations(("column", "members"))}
 
 
@@ -63,7 +63,7 @@ class Draft:
     def saved_name(self, table: str) -> str:
         """The file that a table was read from, if it is still the one that came with a saved run."""
         section, _, role = table.partition(".")
-        source = self.saved and getattr(getattr(self.saved.document, section), role, None)
+        source = self.saved and self.saved.document.setting(section, role)
         if self.saved is None or not source or source.text != self[f"{table}.text"]:
             return ""
         return next((file.name for file in self.saved.decision.plan.scenario.inputs if file.role == role), "")
@@ -113,10 +113,13 @@ class Draft:
             except InputError as error:
                 problems[key] = str(error)
         data["preference"] = list(data["preference"].values())
-        if len(band := data["schedule"].pop("end_level", {})) == 2:
-            data["schedule"]["end_level"] = [band["0"], band["1"]]
-        elif band:
-            problems.setdefault(f"{_END}.{int('0' in band)}", "Give both ends of the band, or neither.")
+        for setting in (setting for setting in SETTINGS.values() if setting.kind == "band"):
+            if len(band := data[setting.section].pop(setting.name, {})) == 2:
+                data[setting.section][setting.name] = [band["0"], band["1"]]
+            elif band:
+                problems.setdefault(
+                    f"{setting.key}.{int('0' in band)}", "Give both ends of the band, or neither."
+                )
         return data, problems
 
     def as_json(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Between what is typed in a field and the value in the scenario file."""
+"""Converts a field's typed text to its value in the scenario file, and back."""
 
 import math
 import re

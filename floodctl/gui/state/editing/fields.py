@@ -1,12 +1,15 @@
 """Every setting of the scenario file as a field of a form: its name for the operator, unit and hint."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
 from floodctl.files.reading.cells.unit_names import UNIT_NAMES
 from floodctl.files.scenario.document import SearchSection
+from floodctl.model.rules.rule import Setting
+from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import Units
 
@@ -51,9 +54,25 @@ class Table:
 NEEDED = "needed"
 DEFAULT_METHOD = SearchSection().algorithm
 DETECTED = "auto"
-_LEVEL, _FLOW, _RAMP = "{level}", "{flow}", "{flow} per h"
+_LEVEL, _FLOW = "{level}", "{flow}"
 _LENGTH = "A length of time, such as 4h, 30min or 1d."
 _MOMENT = "A time such as 2005-10-02 08:00, or one since the start such as 24h."
+
+
+def _fields_of(setting: Setting) -> Iterator[Field]:
+    key, label, kind, hint = setting.key, setting.label, setting.kind, setting.hint
+    if kind == "band":
+        yield Field(f"{key}.0", f"{label} from", unit=_LEVEL, hint=f"{hint} at or above this.")
+        yield Field(f"{key}.1", f"{label} to", unit=_LEVEL, hint=f"{hint} at or below this.")
+    elif kind != "rating":
+        unit = {"level": _LEVEL, "rate": f"{_FLOW} per h"}.get(kind, _FLOW)
+        blank = NEEDED if setting.required else "0" if setting.default == 0 else "none"
+        yield Field(key, label, "fixed" if kind == "steps" else "number", unit, blank, hint)
+
+
+_OF_RULES = [field for setting in SETTINGS.values() for field in _fields_of(setting)]
+_OF_RIVER = [field for field in _OF_RULES if field.key.startswith("downstream.")]
+LIMITS = tuple(field for field in _OF_RULES if field.required or field.key.endswith("_level"))
 
 # fmt: off
 GENERAL = (
@@ -67,28 +86,14 @@ START = (
           hint="What the gates pass when the plan starts. The first step is ramped from it."),
     Field("schedule.step", "Step", "text", "e.g. 4h", NEEDED, f"How often the gates may be moved. {_LENGTH}"),
 )
-LIMITS = (
-    Field("reservoir.max_level", "Highest level", unit=_LEVEL, blank=NEEDED, hint="Never to be passed."),
-    Field("reservoir.flood_limit_level", "Flood-limit level", unit=_LEVEL,
-          hint="Where the reservoir should end up. It may be passed during the flood."),
-    Field("reservoir.min_level", "Lowest level", unit=_LEVEL, blank=NEEDED, hint="Never to be drawn below."),
-    Field("reservoir.max_discharge", "Largest release", unit=_FLOW, blank=NEEDED,
-          hint="The most that may be let through the gates."),
-)
 RULES = (
-    Field("reservoir.min_discharge", "Least release", unit=_FLOW, blank="0"),
-    Field("schedule.max_rise", "Fastest rise", unit=_RAMP, hint="How fast the release may be raised."),
-    Field("schedule.max_fall", "Fastest fall", unit=_RAMP, hint="How fast the release may be lowered."),
-    Field("schedule.end_level.0", "End level from", unit=_LEVEL, hint="The level must end at or above this."),
-    Field("schedule.end_level.1", "End level to", unit=_LEVEL, hint="The level must end at or below this."),
-    Field("schedule.fixed", "Fixed releases", "fixed", _FLOW,
-          hint="Releases already made or decided, by step: 1 = 300; 2-4 = 450"),
+    *(field for field in _OF_RULES if field not in (*LIMITS, *_OF_RIVER)),
     Field("reservoir.safe_discharge", "Safe discharge", unit=_FLOW, blank="not given",
           hint="What the conventional rule holds. It serves the comparison only, and limits nothing."),
 )
 DOWNSTREAM = (
     Field("downstream.name", "Place", "text", hint="With a control point, its peak flow is what is lowered."),
-    Field("downstream.safe_flow", "Safe flow", unit=_FLOW, hint="Never to be passed at the control point."),
+    *_OF_RIVER,
     Field("downstream.lag", "Lag", "text", "e.g. 3h", "0h", f"The delay from the dam. {_LENGTH}"),
     Field("downstream.k", "Muskingum K", "text", "e.g. 4h", "0h", f"The river's storage time. {_LENGTH}"),
     Field("downstream.x", "Muskingum x", unit="0 to 0.5", blank="0.2"),
@@ -173,8 +178,7 @@ TABLES = {
     for key, title, holds, fields in (
         (INFLOW, "Inflow", "times and flows", _SERIES),
         (CURVE, "Level–volume curve", "levels and volumes", _CURVE),
-        ("reservoir.outlet", "Gate capacity", "what the gates can pass, by level", _RATING),
-        ("reservoir.spillway", "Spillway", "uncontrolled flow, by level", _RATING),
+        *((s.key, s.label, s.hint, _RATING) for s in SETTINGS.values() if s.kind == "rating"),
         ("downstream.local_inflow", "Local inflow", "what joins above the control point", _SERIES),
     )
 }
@@ -198,8 +202,7 @@ def all_fields(regions: int) -> dict[str, Field]:
 
 _KEY_WORDS = {
     **{field.key.rpartition(".")[2]: field.label for field in all_fields(0).values()},
-    "end_level": "End level",
-    "outlet": TABLES["reservoir.outlet"].title,
+    **{name: setting.label for name, setting in SETTINGS.items()},
 }
 _KEY = re.compile(
     rf"(?<![\w/\\\"'-])({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"

@@ -155,13 +155,13 @@ def _level(review: Review, span: Range, others: bool, fan: bool) -> Picture:
     scenario, unit, hours = model.scenario, model.scenario.units.level, model.grid.seconds / HOUR
     traces = []
     if fan:
-        rows = review.fan.levels / unit.size
-        label = f"{len(rows)} members" if review.fan.is_ensemble else "Forecast ±20%"
+        rows = review.chosen.advice.fan.levels / unit.size
+        label = f"{len(rows)} members" if review.chosen.advice.fan.is_ensemble else "Forecast ±20%"
         traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
         traces += [Trace("fan lines", *bundle(hours, rows, 6_000))]
     traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
-    if scenario.end_level is not None:
-        ends = np.array(scenario.end_level) / unit.size
+    if end_band := scenario.setting("end_level"):
+        ends = np.array(end_band) / unit.size
         traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
     for role, name, level in (
         ("limit", "Highest", scenario.max_level),

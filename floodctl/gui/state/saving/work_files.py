@@ -1,4 +1,4 @@
-"""Between the window's work and the files that keep it. This runs on a worker."""
+"""Converts the window's work to a scenario file or a saved run, and back. This runs on a worker."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -98,7 +98,9 @@ def decision_of(review: Review, draft: Draft) -> Decision:
     )
     edited = None if found and source is chosen else chosen
     outside = None if found else review.chosen.title
-    return Decision(plan, found[0] if found else None, edited, view.model_dump(), outside)
+    return Decision(
+        plan, found[0] if found else None, edited, view.model_dump(), outside, review.chosen.advice
+    )
 
 
 def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:

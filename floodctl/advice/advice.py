@@ -1,0 +1,50 @@
+"""One schedule, judged and put into words. The terminal, the window and every export read it from here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from floodctl.advice.caveats import caveats
+from floodctl.advice.fan import Fan, fan_of
+from floodctl.advice.summary import summarise
+from floodctl.model.grid_model import Model
+from floodctl.model.rules.rule import Facts
+from floodctl.model.schedule import Schedule
+from floodctl.planning.diagnose import Diagnosis
+from floodctl.planning.proof.front import Front
+
+
+@dataclass(frozen=True, eq=False)
+class Advice:
+    """Each part is worked out when it is first wanted, and kept."""
+
+    model: Model
+    schedule: Schedule
+    front: Front | None = None
+
+    @cached_property
+    def fan(self) -> Fan:
+        return fan_of(self.model, self.schedule)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return summarise(self.model, self.schedule, self.front)
+
+    @cached_property
+    def breaches(self) -> list[str]:
+        return [breach.describe(self.model.scenario) for breach in self.schedule.breaches]
+
+    def warnings(self, of_run: tuple[str, ...]) -> list[str]:
+        return list(dict.fromkeys([*of_run, *caveats(self.model, self.schedule)]))
+
+
+def describe_diagnosis(diagnosis: Diagnosis) -> tuple[str, str, str]:
+    """That no schedule meets the limits, which of them conflict, and what would be enough."""
+    remedies = diagnosis.remedies
+    needed = f"For a schedule to exist{', any one of these' * (len(remedies) > 1)}: {'; '.join(remedies)}."
+    return (
+        "No schedule meets the limits."
+        if diagnosis.proven
+        else "No schedule was found that meets the limits.",
+        diagnosis.conflict,
+        needed if remedies else "No change to one limit alone was found to be enough.",
+    )

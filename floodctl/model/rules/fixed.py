@@ -1,0 +1,37 @@
+"""Releases that were made or decided already.
+
+Those in an unbroken run from the start may have been made. Later ones can still be thought better of.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.model.scenario import Scenario
+
+_HINT = "Releases already made or decided, by step: 1 = 300; 2-4 = 450"
+FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=())
+_BROKEN = "the release is {by} away from the {bound} that was fixed"
+
+
+def _by_step(scenario: Scenario, steps: int, leading: bool) -> Floats:
+    fixed = np.full(steps, np.nan)
+    for step, release in scenario.fixed:
+        fixed[step] = release
+    return np.where(np.logical_and.accumulate(~np.isnan(fixed)) == leading, fixed, np.nan)
+
+
+def _words(scenario: Scenario) -> Facts:
+    steps = {step + 1 for step, _ in scenario.fixed}
+    firsts, lasts = ([step for step in sorted(steps) if step + side not in steps] for side in (-1, 1))
+    spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
+    return [(FIXED.label, f"step{'s' * (len(steps) > 1)} {', '.join(spans)}")] if steps else []
+
+
+_LIMITS = (
+    Limit("fixed", FIXED, "release", 0, 12, _BROKEN, by_step=partial(_by_step, leading=True)),
+    Limit("fixed_later", FIXED, "release", 0, 50, _BROKEN, by_step=partial(_by_step, leading=False)),
+)
+RULE = Rule((FIXED,), _LIMITS, _words)

@@ -1,0 +1,86 @@
+"""What a rule's file declares: its settings, its limits, its sanity check and its words."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.scenario import Scenario
+
+Facts = list[tuple[str, str]]
+"""Pairs of a label and a text."""
+
+Quantity = Literal["release", "rise", "fall", "capacity", "level", "end level", "downstream"]
+"""What a limit bounds. The check on a schedule, the linear program and the decoder each know these forms.
+
+`rise` and `fall` are the release's change per hour. `capacity` is the release, bounded by level.
+"""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """`key` is dotted as in the scenario file. `kind` settles its type there, its unit and its field.
+
+    A `rate` is a flow per hour, a `band` two levels, `steps` releases by step, a `rating` flow by level.
+    """
+
+    key: str
+    label: str
+    kind: Literal["level", "flow", "positive flow", "rate", "band", "steps", "rating"]
+    hint: str = ""
+    required: bool = False
+    default: Any = None
+
+    @property
+    def section(self) -> str:
+        return self.key.partition(".")[0]
+
+    @property
+    def name(self) -> str:
+        return self.key.partition(".")[2]
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A bound that a setting puts `on` a quantity: from above (`side` 1), from below (−1) or exactly (0).
+
+    When not all limits can be kept, those of lower `rank` are defended first. `wording` tells a breach.
+    The bound is the setting's value unless `by_step` gives one per step, with NaN where there is none.
+    A remedy moves the setting; `subject` names it there, if its key does not.
+    """
+
+    name: str
+    setting: Setting
+    on: Quantity
+    side: int
+    rank: int
+    wording: str
+    subject: str = ""
+    by_step: Callable[[Scenario, int], Floats] | None = None
+
+    @property
+    def key(self) -> str:
+        return self.setting.name
+
+    @property
+    def on_level(self) -> bool:
+        return self.on in ("level", "end level")
+
+    def value(self, scenario: Scenario) -> float:
+        """The figure that the operator set, infinite if none. For a rating it is what is added to it: 0."""
+        if (given := scenario.setting(self.key)) is None:
+            return self.side * np.inf
+        kind = self.setting.kind
+        return 0.0 if kind == "rating" else float(given[self.side > 0] if kind == "band" else given)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`check` raises `InputError` or returns warnings. `words` describe the rule in a report."""
+
+    settings: tuple[Setting, ...]
+    limits: tuple[Limit, ...]
+    words: Callable[[Scenario], Facts]
+    check: Callable[[Scenario], list[str]] = lambda scenario: []
