@@ -18,7 +18,7 @@ MADE_UP = "Made-up data."
 
 def write(path: str, note: str, header: str, *columns: object) -> None:
     rows = (",".join(map(str, row)) for row in zip(*columns, strict=True))
-    (HERE / path).parent.mkdir(exist_ok=True)
+    (HERE / path).parent.mkdir(parents=True, exist_ok=True)
     (HERE / path).write_text("\n".join((f"# {note}", header, *rows, "")), encoding="utf-8", newline="\n")
 
 
@@ -100,7 +100,32 @@ def millbrook() -> None:
     )
 
 
+def alder_creek() -> None:
+    """Two storms, and a five-day ensemble every 12 hours. From afar, the second looks small and late."""
+    levels, start, rng = np.arange(140, 186), datetime(2031, 1, 10), np.random.default_rng(11)
+    volumes = (60 + 7 * (levels - 140) + 0.18 * (levels - 140) ** 2).round(1)
+    write("alder-creek/curve.csv", MADE_UP, "level (m),volume (10^6 m3)", levels, volumes)
+
+    def flood(hours: np.ndarray, sizes: np.ndarray, delays: np.ndarray) -> np.ndarray:
+        first, second = wave(hours - 20 - delays[0], 30, 4), wave(hours - 84 - delays[1], 36, 4)
+        return whole(120 + 900 * sizes[0] * first + 2300 * sizes[1] * second)
+
+    hours = np.arange(0, 289, 3)
+    came = flood(hours, np.ones(2), np.zeros(2))
+    write("alder-creek/inflow.csv", MADE_UP, "time,inflow (m3/s)", clock(start, hours), came)
+    names = ",".join(f"member {n} (m3/s)" for n in range(1, 11))
+    for issue in range(0, 288, 12):
+        hours, doubt = issue + np.arange(0, 121, 6), np.clip((np.array([50, 120]) - issue) / 96, 0.08, 1)
+        members = [
+            flood(hours, np.exp(doubt * rng.normal([0.1, -0.45], 0.35)), doubt * rng.normal([0, 8], 6))
+            for _ in range(10)
+        ]
+        name = f"alder-creek/forecasts/{start + timedelta(hours=issue):%Y-%m-%dT%H}.csv"
+        write(name, MADE_UP, f"time,{names}", clock(start, hours), *members)
+
+
 if __name__ == "__main__":
     ankang()
     cedar_gap()
     millbrook()
+    alder_creek()

@@ -10,9 +10,19 @@ from floodctl.errors import InputError
 from floodctl.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from floodctl.api import Result, Scenario, load_example, load_scenario, optimise, solve
+    from floodctl.api import Replay, Result, Scenario, load_example, load_scenario, optimise, replay, solve
 
-__all__ = ["InputError", "Result", "Scenario", "load_example", "load_scenario", "optimise", "solve"]
+__all__ = [
+    "InputError",
+    "Replay",
+    "Result",
+    "Scenario",
+    "load_example",
+    "load_scenario",
+    "optimise",
+    "replay",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -15,9 +16,13 @@ from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.examples import example_path
+from floodctl.files.replay_inputs import ReplaySettings, run_replay
 from floodctl.files.scenario import build
-from floodctl.files.writing import results, tables
+from floodctl.files.scenario.releases import releases_source
+from floodctl.files.writing import replay_files, results, tables
 from floodctl.model import scenario as planned
+from floodctl.model.schedule import load_of
+from floodctl.operation.replay_report import ReplayReport
 from floodctl.planning import solve as planning
 from floodctl.planning.plan import Plan
 from floodctl.search.algorithms.table import load
@@ -27,8 +32,8 @@ from floodctl.search.problem import Preference, Problem, Settings
 class Scenario:
     """A scenario that has been read and checked. Get one from `load_scenario` or `load_example`."""
 
-    def __init__(self, scenario: planned.Scenario) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: planned.Scenario, path: Path = Path()) -> None:
+        self._scenario, self._path = scenario, path
 
     @property
     def name(self) -> str:
@@ -62,6 +67,21 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         return tuple(self._decision.warnings)
 
+    @property
+    def cautions(self) -> list[dict[str, str]]:
+        """What to know before acting on the recommended schedule: a `code` and a `message` each."""
+        return [asdict(caution) for caution in self._decision.advice.cautions]
+
+    @property
+    def holds_until_hours(self) -> float | None:
+        """When it stops keeping the limits in enough of the fan; None if it never does."""
+        return self._decision.advice.holds_until_hours
+
+    @property
+    def load(self) -> float:
+        """The larger of its shares of the flood space and of the safe flow."""
+        return load_of(self._plan.model, self._plan.recommended)
+
     @cached_property
     def front(self) -> pd.DataFrame:
         """A row per schedule."""
@@ -86,9 +106,45 @@ class Result:
         return self.summary
 
 
+class Replay:
+    """What `replay` returns. The tables are those of the CSV files, in the scenario's units."""
+
+    def __init__(self, report: ReplayReport) -> None:
+        self._report, self._replay = report, report.replay
+
+    @property
+    def load(self) -> float:
+        """Of what was carried out."""
+        return load_of(self._replay.model, self._replay.followed)
+
+    @property
+    def summary(self) -> str:
+        return self._report.describe()
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """What was carried out: a row per grid time."""
+        return pd.DataFrame(tables.schedules_table(self._replay.model, [self._replay.followed]))
+
+    @cached_property
+    def plans(self) -> pd.DataFrame:
+        return pd.DataFrame(replay_files.plans_table(self._replay))
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        return pd.DataFrame(replay_files.comparison_table(self._report))
+
+    def write(self, folder: str | PathLike[str]) -> None:
+        """The same files as `floodctl replay --out`."""
+        results.write_files(replay_files.replay_files(self._report), Path(folder))
+
+    def __repr__(self) -> str:
+        return self.summary
+
+
 def load_scenario(path: str | PathLike[str]) -> Scenario:
     """Read a scenario file and its tables. Raises `InputError` for any fault in them."""
-    return Scenario(build.load_scenario(Path(path)))
+    return Scenario(build.load_scenario(Path(path)), Path(path).absolute())
 
 
 def load_example(name: str = "ankang") -> Scenario:
@@ -116,6 +172,39 @@ def solve(
         steady=steady,
     )
     return Result(planning.solve(settled))
+
+
+def replay(
+    scenario: Scenario | str | PathLike[str],
+    forecasts: str | PathLike[str] | None = None,
+    *,
+    every: str | None = None,
+    risk: float | None = None,
+    median: bool = False,
+    error: float | None = None,
+    seed: int | None = None,
+    algorithm: str | None = None,
+    local_forecasts: str | PathLike[str] | None = None,
+    releases: str | PathLike[str] | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Replay:
+    """Follow the advice through a past flood. The arguments are the flags of `floodctl replay`.
+
+    `progress` is called after each plan with how many are done, and how many there will be.
+    """
+    loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    settings = ReplaySettings(
+        forecasts=None if forecasts is None else Path(forecasts),
+        local_forecasts=None if local_forecasts is None else Path(local_forecasts),
+        error=error,
+        seed=_plain(seed),
+        every=every,
+        risk=risk,
+        median=median,
+        algorithm=algorithm,
+        releases=None if releases is None else releases_source(Path(releases)),
+    )
+    return Replay(run_replay(loaded._scenario, settings.beside(loaded._path), progress or (lambda *_: None)))
 
 
 def optimise(

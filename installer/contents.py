@@ -44,7 +44,7 @@ def own_modules() -> list[str]:
 def own_files() -> list[tuple[str, str]]:
     """Icons, style sheets and examples, each with the folder where a wheel would put it."""
     package = [(path, path.parent.relative_to(ROOT)) for path in (ROOT / "floodctl").rglob("*")]
-    examples = [(path, "floodctl" / path.parent.relative_to(ROOT)) for path in (ROOT / "data").glob("*/*")]
+    examples = [(path, "floodctl" / path.parent.relative_to(ROOT)) for path in (ROOT / "data").glob("*/**/*")]
     return sorted(
         (str(path), folder.as_posix())
         for path, folder in package + examples

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
+from floodctl.advice.cautions import Caution, cautions_of
 from floodctl.advice.caveats import caveats
 from floodctl.advice.fan import Fan, fan_of
 from floodctl.advice.summary import summarise
@@ -11,6 +13,7 @@ from floodctl.model.rules.rule import Facts
 from floodctl.model.schedule import Schedule
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.proof.front import Front
+from floodctl.units import HOUR
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,23 @@ class Advice:
 
     @cached_property
     def facts(self) -> Facts:
-        return summarise(self.model, self.schedule, self.front)
+        return summarise(self.model, self.schedule, self.front, self.fan, self.cautions)
+
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        return cautions_of(self.model, self.schedule, self.fan)
+
+    @property
+    def caution_codes(self) -> str:
+        return " ".join(caution.code for caution in self.cautions)
+
+    @property
+    def holds_until_hours(self) -> float | None:
+        return None if self.fan.failure is None else self.fan.holds_until / HOUR
+
+    @property
+    def tone(self) -> Literal["good", "warning", "danger"]:
+        return "danger" if self.schedule.breaches else "warning" if self.cautions else "good"
 
     @cached_property
     def breaches(self) -> list[str]:

@@ -1,9 +1,10 @@
 """The summary of a plan that the terminal prints and `summary.txt` holds."""
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.decision import Decision
+from floodctl.advice.decision import Decision, reason
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.methods import EXACT, METHODS
@@ -13,16 +14,20 @@ from floodctl.planning.plan import Plan
 def brief(decision: Decision) -> str:
     plan, advice, choice = decision.plan, decision.advice, decision.plan.choice
     if plan.feasible:
-        reason = f"Recommended: schedule {choice.recommended + 1}, because {choice.rule}."
-        opening = [describe_method(plan), *choice.outcomes, "", reason]
+        why = f"Recommended: schedule {choice.recommended + 1}, because {reason(plan)}."
+        opening = [describe_method(plan), *choice.outcomes, "", why]
     else:
-        reason = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
-        opening = [*decision.problems, "", reason]
-    lines = [plan.scenario.name, *opening, *aligned(advice.facts), ""]
+        why = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
+        opening = [*decision.problems, "", why]
+    lines = [plan.scenario.name, *opening, *aligned(advice.facts), "", *_cautions(advice)]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in decision.warnings)])
+
+
+def _cautions(advice: Advice) -> list[str]:
+    return [*(f"CAUTION: {caution.message}" for caution in advice.cautions), *[""] * bool(advice.cautions)]
 
 
 def aligned(facts: list[tuple[str, str]]) -> list[str]:
@@ -50,9 +55,10 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     threshold, origin = safe_discharge(scenario)
-    broken = ", ".join(schedule.broken_limits)
+    broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].label for breach in schedule.breaches))
     return (
-        f"The conventional rule, passing inflow up to {flow.text(threshold)} ({origin}), would reach "
+        f"The conventional rule, which uses no forecast and passes the inflow up to {flow.text(threshold)} "
+        f"({origin}) until the reservoir is full, would reach "
         f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
         + (f", and break {broken}." if broken else ".")
     )
@@ -66,6 +72,7 @@ def brief_routing(what: str, advice: Advice) -> str:
         what,
         *aligned(advice.facts[1:]),
         "",
+        *_cautions(advice),
         *(advice.breaches or ["Every limit is kept."]),
     ]
     if fan.is_ensemble:

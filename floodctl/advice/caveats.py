@@ -4,6 +4,7 @@ import numpy as np
 
 from floodctl.model.breaches import FLOW_TOLERANCE
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.table import RULES
 from floodctl.model.schedule import Schedule
 from floodctl.units import format_duration
 
@@ -12,12 +13,14 @@ _HIDDEN_PEAK = 1.02
 
 def caveats(model: Model, schedule: Schedule) -> list[str]:
     scenario, unit = model.scenario, model.scenario.units.level
+    span = schedule.lowest_level, schedule.peak_level
     beyond = [
         f"The level reaches {unit.text(level)}, beyond the level–volume curve, whose end was extended "
         "in a straight line."
-        for level in (float(schedule.levels.min()), schedule.peak_level)
+        for level in span
         if not scenario.curve.covers(level)
     ]
+    beyond += [caveat for rule in RULES for caveat in rule.caveats(scenario, *span)]
     return [*beyond, *_of_spillway(model, schedule), *_of_river(model, schedule)]
 
 
@@ -26,8 +29,6 @@ def _of_spillway(model: Model, schedule: Schedule) -> list[str]:
     if scenario.spillway is None or not schedule.spill.any():
         return []
     found = []
-    if schedule.peak_level > scenario.spillway.levels[-1] + 1e-6:
-        found.append("The level rises above the spillway table, whose end was extended in a straight line.")
     # The trapezoid overshoots once Δt · dS/dV passes 2.
     steepness = (np.diff(table.flows) / np.diff(table.volumes))[table.volumes[:-1] < schedule.peak_volume]
     longest = 2 / float(steepness.max())

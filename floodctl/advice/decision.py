@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from floodctl.advice.advice import Advice, describe_diagnosis
+from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.schedule import Schedule, route_schedule
@@ -72,7 +73,15 @@ class Decision:
 
     @property
     def verdict(self) -> str:
+        """With a caution, a schedule is never plainly within the limits."""
+        count = len(self.advice.cautions)
+        if self.advice.tone == "warning":
+            return f"CAUTION: read {'this' if count == 1 else f'these {count}'} before acting"
         return _VERDICTS[self.status]
+
+    @property
+    def cautions(self) -> list[str]:
+        return [f"Caution: {caution.message}" for caution in self.advice.cautions]
 
     @property
     def provenance(self) -> str:
@@ -87,7 +96,7 @@ class Decision:
         if not self.plan.feasible:
             return f"This schedule is offered because {choice.rule}."
         if self.index == choice.recommended:
-            return f"Schedule {number} is recommended, because {choice.rule}."
+            return f"Schedule {number} is recommended, because {reason(self.plan)}."
         return f"The operator chose schedule {number}; schedule {choice.recommended + 1} was recommended."
 
     @property
@@ -102,3 +111,8 @@ class Decision:
     @property
     def warnings(self) -> list[str]:
         return self.advice.warnings(self.plan.warnings)
+
+
+def reason(plan: Plan) -> str:
+    """Why the recommended schedule is that, with its figures."""
+    return f"{plan.choice.rule}. It {describe_use(plan.model, plan.recommended)}"

@@ -4,9 +4,14 @@ import math
 
 import numpy as np
 
+from floodctl.advice.cautions import ENDS_EARLY, Caution, describe_holding
+from floodctl.advice.fan import Fan
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
-from floodctl.model.schedule import Schedule
+from floodctl.model.load import flood_shares, safe_flow
+from floodctl.model.rules.rule import Facts
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule, load_of
 from floodctl.planning.proof.front import Front
 
 
@@ -20,28 +25,46 @@ def peak_seconds(model: Model, schedule: Schedule) -> float:
     return float(model.grid.seconds[np.argmax(schedule.levels >= schedule.peak_level - LEVEL_TOLERANCE)])
 
 
-def summarise(model: Model, schedule: Schedule, front: Front | None) -> list[tuple[str, str]]:
-    """(label, text) pairs, the most urgent first."""
+def summarise(
+    model: Model, schedule: Schedule, front: Front | None, fan: Fan, cautions: tuple[Caution, ...]
+) -> Facts:
+    """The most urgent first."""
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     cut, margin = peak_cut_percent(model, schedule), scenario.max_level - schedule.peak_level
     inflow = flow.text(model.peak_inflow) + " that is planned for" * (len(scenario.inflow.flows) > 1)
     against = f", {abs(cut):.1f}% {'below' if cut >= 0 else 'above'} the peak inflow of {inflow}"
     room = f"{level.text(margin)} below" if margin >= -LEVEL_TOLERANCE else f"-{level.text(-margin)}, ABOVE"
+    lowest = float(model.grid.seconds[np.argmax(schedule.levels <= schedule.lowest_level + LEVEL_TOLERANCE)])
+    load = load_of(model, schedule)
+    unknown = ", only as far as the forecast goes" * any(caution.code == ENDS_EARLY for caution in cautions)
     facts = [
-        ("Release now", _release_now(model, schedule)),
+        ("Release now", _release_now(model, schedule, fan.holds_until)),
+        ("Plan holds", describe_holding(scenario, fan)),
         ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
         (
             "Peak level",
             f"{level.text(schedule.peak_level)} at {scenario.when(peak_seconds(model, schedule))}",
         ),
-        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}"),
+        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}{unknown}"),
+        ("Lowest level", f"{level.text(schedule.lowest_level)} at {scenario.when(lowest)}"),
         ("End level", level.text(schedule.end_level)),
         *_downstream(model, schedule),
+        *_so_far(scenario),
+        (
+            "Load",
+            f"{load:.2f}: {describe_use(model, schedule)}, {flow.text(safe_flow(scenario))}",
+        ),
     ]
     if front is not None and not schedule.breaches:
         facts.append(("Gap", describe_gap(front.gap_percent(schedule), front.exact, scenario.flow_name)))
     return facts
+
+
+def describe_use(model: Model, schedule: Schedule) -> str:
+    """Over the whole flood, what has happened included."""
+    space, flow = flood_shares(model.scenario, schedule.peak_level, schedule.peak_flow)
+    return f"uses {space:.0%} of the flood space and {flow:.0%} of the safe flow"
 
 
 def gap_text(gap: float, exact: bool) -> str:
@@ -64,18 +87,36 @@ def describe_proof(front: Front) -> str:
     )
 
 
-def _release_now(model: Model, schedule: Schedule) -> str:
-    """A fixed release was decided already, so the operator is told what follows it too."""
+def _release_now(model: Model, schedule: Schedule, holds_until: float) -> str:
+    """Never for longer than the plan holds. After a fixed release, the operator is told what follows too."""
     scenario, releases = model.scenario, schedule.releases.tolist()
     shown = [scenario.units.flow.text(release) for release in releases]
     step = next((step for step, text in enumerate(shown) if text != shown[0]), len(shown))
-    until = f"until {scenario.when(model.grid.boundaries[step])}"
-    if np.isnan(model.fixed[0]):
-        return f"{shown[0]}, {until}"
-    return f"{shown[0]}, fixed, {until}" + "".join(f"; then {text}" for text in shown[step : step + 1])
+    fixed, end = not np.isnan(model.fixed[0]), float(model.grid.boundaries[step])
+    now = shown[0] + ", fixed" * fixed
+    if holds_until < end:
+        return (
+            f"{now}, until {scenario.when(holds_until)} at the latest"
+            if holds_until
+            else f"{now}; plan again soon"
+        )
+    return f"{now}, until {scenario.when(end)}" + "".join(
+        f"; then {text}" for text in shown[step : step + fixed]
+    )
 
 
-def _downstream(model: Model, schedule: Schedule) -> list[tuple[str, str]]:
+def _so_far(scenario: Scenario) -> Facts:
+    level, flow = scenario.units.level, scenario.units.flow
+    peaks = (
+        ("peak level", level, scenario.peak_level_so_far),
+        (scenario.flow_name, flow, scenario.peak_discharge_so_far),
+        ("peak inflow", flow, scenario.peak_inflow_so_far),
+    )
+    given = [f"{name} {unit.text(value)}" for name, unit, value in peaks if value is not None]
+    return [("So far", ", ".join(given))] if given else []
+
+
+def _downstream(model: Model, schedule: Schedule) -> Facts:
     scenario, channel = model.scenario, model.channel
     if channel is None or schedule.downstream is None or scenario.downstream is None:
         return []

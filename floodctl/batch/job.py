@@ -12,6 +12,7 @@ from floodctl.files.writing.formats import export_warnings, parse_formats
 from floodctl.files.writing.results import result_files
 from floodctl.files.writing.tables import broken_keys
 from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import load_of
 from floodctl.planning.solve import solve
 from floodctl.version import __version__
 
@@ -37,6 +38,13 @@ class Result:
     broken_limits: str
     diagnosis: str | None
     warnings: int
+    lowest_level: float | None = None
+    load: float | None = None
+    holds_until_hours: float | None = None
+    cautions: str = ""
+    caution_messages: str = ""
+    search_gap_percent: float | None = None
+    release_now: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,4 +95,11 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         broken_limits=broken_keys(schedule),
         diagnosis=None if plan.feasible else decision.problems[0],
         warnings=len(decision.warnings) + len(export_warnings(formats, plan)),
+        lowest_level=schedule.lowest_level,
+        load=load_of(plan.model, schedule),
+        holds_until_hours=decision.advice.holds_until_hours,
+        cautions=decision.advice.caution_codes,
+        caution_messages=" ".join(decision.cautions),
+        search_gap_percent=plan.record.gaps[decision.index] if plan.record.gaps else None,
+        release_now=float(schedule.releases[0]),
     )

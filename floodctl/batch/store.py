@@ -44,9 +44,9 @@ class Outcome:
 
     @property
     def message(self) -> str:
-        return (
-            " ".join(str(self.failure).splitlines()) if self.result is None else self.result.diagnosis or ""
-        )
+        if self.result is None:
+            return " ".join(str(self.failure).splitlines())
+        return self.result.diagnosis or self.result.caution_messages
 
 
 class _Receipt(BaseModel):

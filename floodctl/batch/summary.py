@@ -9,7 +9,7 @@ from floodctl.batch.comparison import as_png, panels_of
 from floodctl.batch.store import Outcome
 from floodctl.files.atomic import write_atomically
 from floodctl.files.writing.excel.charts import add_charts
-from floodctl.files.writing.excel.sheets import ALARM, add_table, new_workbook
+from floodctl.files.writing.excel.sheets import ALARM, CAUTION, add_table, new_workbook
 from floodctl.files.writing.tables import Table, as_csv
 from floodctl.units import SI, SYSTEMS
 
@@ -43,16 +43,26 @@ def summary_table(outcomes: Sequence[Outcome]) -> Table:
             for name in ("scenario", "name", "flood", "scale", "preference", "algorithm", "seed")
         },
     }
-    used = set(figure("units"))
-    for units in [units for name, units in SYSTEMS.items() if name in used] or [SI]:
-        for name, quantity in _FIGURES.items():
-            unit = getattr(units, quantity)
-            table[f"{name}_{unit.suffix}"] = [
+
+    def in_own_units(figures: dict[str, str]) -> Table:
+        used = [units for name, units in SYSTEMS.items() if name in figure("units")] or [SI]
+        return {
+            f"{name}_{unit.suffix}": [
                 value / unit.size if value is not None and system == units.name else None
                 for value, system in zip(figure(name), figure("units"), strict=True)
             ]
-    table |= {name: figure(name) for name in ("peak_cut_percent", "gap_percent", "broken_limits", "warnings")}
-    return {**table, "message": [outcome.message for outcome in outcomes]}
+            for units in used
+            for name, unit in ((name, getattr(units, quantity)) for name, quantity in figures.items())
+        }
+
+    return {
+        **table,
+        **in_own_units(_FIGURES),
+        **{name: figure(name) for name in ("peak_cut_percent", "gap_percent", "broken_limits", "warnings")},
+        "message": [outcome.message for outcome in outcomes],
+        **in_own_units({"lowest_level": "level", "release_now": "flow"}),
+        **{name: figure(name) for name in ("load", "holds_until_hours", "cautions", "search_gap_percent")},
+    }
 
 
 def write_summary(out: Path, outcomes: Sequence[Outcome]) -> None:
@@ -64,6 +74,9 @@ def write_summary(out: Path, outcomes: Sequence[Outcome]) -> None:
         sheet.freeze_panes(1, 2)
         not_ok = {"type": "cell", "criteria": "!=", "value": '"ok"', "format": book.add_format(ALARM)}
         sheet.conditional_format(1, 1, len(outcomes), 1, not_ok)
+        cautioned = {"type": "no_blanks", "format": book.add_format(CAUTION)}
+        place = list(table).index("cautions")
+        sheet.conditional_format(1, place, len(outcomes), place, cautioned)
         if panels := panels_of(outcomes):
             page = book.add_worksheet("Comparison")
             page.hide_gridlines(2)

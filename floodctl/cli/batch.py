@@ -58,7 +58,7 @@ def batch(
                 reused += step.reused
                 if outcome.failure is not None:
                     failures.add(outcome.failure.kind)
-                if outcome.status != "ok" or not (console.is_terminal or step.reused):
+                if outcome.message or not (console.is_terminal or step.reused):
                     line = f"{step.done}/{step.total} {outcome.run}: {outcome.status}. {outcome.message}"
                     console.print(line.strip())
     except KeyboardInterrupt:

@@ -11,6 +11,7 @@ from floodctl.cli.batch import batch
 from floodctl.cli.example import example
 from floodctl.cli.gui import gui
 from floodctl.cli.inspect import inspect
+from floodctl.cli.replay import replay
 from floodctl.cli.route import route
 from floodctl.cli.solve import solve
 from floodctl.cli.streams import prepare_streams
@@ -21,6 +22,7 @@ from floodctl.version import __version__
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(gui)
 app.command()(solve)
+app.command()(replay)
 app.command()(route)
 app.command()(batch)
 app.command()(inspect)

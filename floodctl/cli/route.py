@@ -9,7 +9,6 @@ from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
 from floodctl.errors import InputError
 
 if TYPE_CHECKING:
-    from floodctl.files.reading.sources import SeriesSource
     from floodctl.model.grid_model import Model
     from floodctl.model.scenario import Scenario
     from floodctl.model.schedule import Schedule
@@ -39,16 +38,13 @@ def route(
         raise InputError("--column and --kind say how to read --releases, which is not given.")
     from floodctl.advice.advice import Advice
     from floodctl.advice.briefing import brief_routing
-    from floodctl.files.reading.sources import SeriesSource
     from floodctl.files.scenario.build import load_scenario
-    from floodctl.files.settings_file import validate
+    from floodctl.files.scenario.releases import read_releases, releases_source
     from floodctl.files.writing.results import routed_files, write_files
 
     loaded = load_scenario(path)
     if releases is not None:
-        settings = {"file": str(releases), "column": int(column) if column and column.isdecimal() else column}
-        source = validate(SeriesSource, {**settings, "kind": kind}, "--releases")
-        what, model, schedule = _given(loaded, source)
+        model, schedule, what = read_releases(loaded, releases_source(releases, column, kind))
     elif rating is not None:
         what, model, schedule = _level_pool(loaded, rating)
     else:
@@ -59,21 +55,6 @@ def route(
     files = routed_files(advice, text)
     write_files(files, folder)
     print(f"\nFiles in {folder}: {', '.join(files)}")
-
-
-def _given(scenario: "Scenario", source: "SeriesSource") -> tuple[str, "Model", "Schedule"]:
-    from floodctl.files.reading.read import read_series
-    from floodctl.files.scenario.build import with_reading
-    from floodctl.model.given_releases import route_releases
-    from floodctl.operation.timing import offset_of
-
-    reading = read_series(source, Path(), scenario.units, want="outflow")
-    offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
-    try:
-        routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)
-    except InputError as error:
-        raise InputError(f"{reading.name}: {error}") from None
-    return f"The releases in {reading.name}, as {reading.value.kind} flows:", *routed
 
 
 def _level_pool(scenario: "Scenario", file: Path) -> tuple[str, "Model", "Schedule"]:

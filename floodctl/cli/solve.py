@@ -2,22 +2,19 @@
 
 import atexit
 import gc
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.cli.progress import progress_bar
 from floodctl.errors import InputError
 from floodctl.files.writing.formats import FORMATS, export_warnings, parse_formats
 from floodctl.planning.methods import METHODS
 
 if TYPE_CHECKING:
     from floodctl.model.scenario import Scenario
-    from floodctl.planning.solve import Progress, Watcher
 
 INFEASIBLE = 3
 
@@ -55,6 +52,10 @@ def solve(
     inflow: Annotated[
         Path | None, typer.Option(help="A newer forecast, read with the same settings.")
     ] = None,
+    recession: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help='Continue the forecast, its flow halving in this time: "24h".'),
+    ] = None,
 ) -> None:
     """Find schedules that trade peak level against peak discharge, and recommend one."""
     path, exports = scenario_path(scenario, example), parse_formats(formats or ())
@@ -62,20 +63,23 @@ def solve(
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     from floodctl.advice.briefing import brief
+    from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
     from floodctl.advice.decision import Decision
     from floodctl.files.scenario.build import with_search
     from floodctl.files.writing.results import result_files, write_files
     from floodctl.planning import solve as planning
 
-    loaded = _load(path, restart_at, start_level, start_discharge, inflow)
+    loaded = _load(path, restart_at, start_level, start_discharge, inflow, recession)
     loaded = with_search(
         loaded, algorithm=algorithm, seed=seed, evaluations=evaluations, encoding=encoding, steady=steady
     )
-    with _progress_bar() as watch:
-        plan = planning.solve(loaded, watch)
+    with progress_bar() as show:
+        plan = planning.solve(loaded, lambda now: show(now.stage, now.done, now.total))
     decision = Decision(plan)
     # The answer is shown first, so that a full disk cannot keep it from the operator.
     print(brief(decision), flush=True)
+    if any(caution.code == ENDS_EARLY for caution in decision.advice.cautions):
+        print(f"To continue the forecast, add: --recession {suggested_recession(loaded)}")
     folder = out or Path(f"{example or path.stem}-results")
     try:
         files = result_files(decision, exports)
@@ -92,13 +96,21 @@ def solve(
 
 
 def _load(
-    path: Path, at: str | None, level: float | None, discharge: float | None, inflow: Path | None
+    path: Path,
+    at: str | None,
+    level: float | None,
+    discharge: float | None,
+    inflow: Path | None,
+    recession: str | None,
 ) -> "Scenario":
     from floodctl.files.scenario.build import build_scenario
-    from floodctl.files.scenario.document import read_document
+    from floodctl.files.scenario.document import parse_document, read_document
     from floodctl.files.scenario.restart import restart, with_flood
 
     document, origin = read_document(path), str(path)
+    if recession is not None:
+        data = document.as_data()
+        document = parse_document(data | {"flood": data["flood"] | {"recession": recession}}, origin)
     source = None
     if inflow is not None:
         source = document.flood.inflow.model_copy(update={"file": str(inflow.resolve()), "text": None})
@@ -109,21 +121,3 @@ def _load(
     else:
         document = restart(document, path.parent, origin, at, level, discharge, source)
     return build_scenario(document, path.parent, origin)
-
-
-@contextmanager
-def _progress_bar() -> Iterator["Watcher | None"]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = (progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn())
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("Preparing (the very first run compiles, and takes longer)", total=None)
-
-        def watch(now: "Progress") -> None:
-            bar.update(task, description=now.stage, completed=now.done, total=now.total)
-
-        yield watch

@@ -28,7 +28,11 @@ def example_path(name: str) -> Path:
 def copy_example(name: str, folder: Path) -> Path:
     """Files that are already there and differ may hold someone's edits, so they stop the copy."""
     scenario = example_path(name)
-    contents = {folder / file.name: file.read_bytes() for file in scenario.parent.iterdir() if file.is_file()}
+    contents = {
+        folder / file.relative_to(scenario.parent): file.read_bytes()
+        for file in scenario.parent.rglob("*")
+        if file.is_file()
+    }
     for target, content in contents.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
             raise InputError(f"{target}: exists already, and would be overwritten. Choose another folder.")

@@ -72,6 +72,7 @@ class _Search(BaseModel):
     seconds: float
     stopped: bool
     notes: tuple[str, ...]
+    gaps: tuple[float, ...] = ()
 
 
 class _Proof(BaseModel):
@@ -274,6 +275,8 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     model, releases, choice = build_model(scenario), arrays["releases"], index.choice
     if releases.shape != (len(choice.preferred), model.grid.steps) or len(releases) > MAX_SCHEDULES:
         raise ValueError("its releases do not fit its steps")
+    if len(index.record.gaps) not in (0, len(releases)):
+        raise ValueError("its gaps do not fit its schedules")
     if not 0 <= choice.recommended < len(releases) or (index.proof is None) == (index.diagnosis is None):
         raise ValueError("its plan is incomplete")
     front = None

@@ -95,7 +95,7 @@ def _check(window: Window, example: Path) -> None:
     def look() -> None:
         if (verdict := space.page("schedule").verdict).isVisible():
             timer.stop()
-            finish(0, f"The window works. {verdict.headline.text().lstrip('✓ ')}")
+            finish(0, f"The window works. {verdict.headline.text().lstrip('✓⚠︎ ')}")
 
     timer = QTimer(window, interval=100)
     timer.timeout.connect(look)

@@ -19,13 +19,24 @@ FLOW_TOLERANCE = 1e-7
 
 @dataclass(frozen=True)
 class Breach:
-    """`limit` names a row of `LIMITS`. It is broken by `amount` at worst, against `bound`."""
+    """`limit` names a row of `LIMITS`. It is broken by `amount` at worst, against `bound`.
+
+    It is broken at these `seconds`, in so many `spells`, until `over_seconds`, which is infinite if it
+    still is at the end. `total` adds up the amounts at all times.
+    """
 
     limit: str
-    first_seconds: float
+    seconds: tuple[float, ...]
     worst_seconds: float
+    over_seconds: float
+    spells: int
     amount: float
+    total: float
     bound: float
+
+    @property
+    def first_seconds(self) -> float:
+        return self.seconds[0]
 
     def describe(self, scenario: Scenario) -> str:
         limit = LIMITS[self.limit]
@@ -35,8 +46,10 @@ class Breach:
             by = f"less than {10**-unit.decimals:g} {unit.label}"
         what = limit.wording.format(by=by, bound=unit.text(self.bound))
         first, worst = scenario.when(self.first_seconds), scenario.when(self.worst_seconds)
-        when = f"at {first}" if first == worst else f"from {first}, worst at {worst}"
-        return f"{limit.key} is broken {when}: {what}."
+        over = "the end" if self.over_seconds == np.inf else scenario.when(self.over_seconds)
+        when = f"from {first} to {over}" + f", in {self.spells} spells" * (self.spells > 1)
+        when = f"at {first}" if limit.on == "end level" else when + f", worst at {worst}" * (worst != first)
+        return f"The limit {limit.label} is broken {when}: {what}."
 
 
 Readings = dict[Quantity, tuple[Floats, Floats]]
@@ -73,7 +86,20 @@ def breaches_in(model: Model, readings: Readings, bounds: dict[str, Floats]) -> 
         excess = np.fmax(limit.side * (values - bound) if limit.side else np.abs(values - bound), 0.0)
         tolerance = LEVEL_TOLERANCE if limit.on_level else FLOW_TOLERANCE * model.flow_scale
         if (amount := float(excess.max())) > tolerance:
-            first, worst = np.argmax(excess > tolerance), np.argmax(excess >= amount - tolerance)
+            broken, worst = np.flatnonzero(excess > tolerance), np.argmax(excess >= amount - tolerance)
+            at, over = np.append(times, np.inf)[[worst, broken[-1] + 1]].tolist()
+            spells = 1 + int((np.diff(broken) > 1).sum())
             at_worst = float(np.broadcast_to(bound, excess.shape)[worst])
-            found.append(Breach(name, float(times[first]), float(times[worst]), amount, at_worst))
+            found.append(
+                Breach(
+                    name,
+                    tuple(times[broken].tolist()),
+                    at,
+                    over,
+                    spells,
+                    amount,
+                    float(excess.sum()),
+                    at_worst,
+                )
+            )
     return tuple(found)

@@ -14,7 +14,7 @@ MAX_READINGS = 20_000
 
 def check_scenario(scenario: Scenario) -> list[str]:
     """Raise `InputError` for the first fault, under its key in the scenario file. Return the warnings."""
-    _check_size(scenario)
+    check_size(scenario)
     _check_levels(scenario)
     warnings = [warning for rule in RULES for warning in rule.check(scenario)]
     _check_preferences(scenario)
@@ -22,7 +22,7 @@ def check_scenario(scenario: Scenario) -> list[str]:
     channel = build_model(scenario).channel if scenario.downstream else None
     if scenario.start_discharge is None and channel is not None:
         warnings.append(
-            "With no start_discharge, the river is taken to start out carrying the first inflow, "
+            "With no “Release now” given, the river is taken to start out carrying the first inflow, "
             f"{scenario.units.flow.text(channel.initial_flow)}."
         )
     return warnings
@@ -39,7 +39,7 @@ def check_covers(series: Hydrograph, offset: float, inflow: Hydrograph, key: str
         )
 
 
-def _check_size(scenario: Scenario) -> None:
+def check_size(scenario: Scenario) -> None:
     steps = count_steps(scenario.inflow.duration, scenario.step)
     shorten = "cut the flood out of the record with the inflow's start and end."
     if len(scenario.inflow.seconds) > MAX_READINGS:
@@ -55,7 +55,10 @@ def _check_size(scenario: Scenario) -> None:
 
 
 def _check_levels(scenario: Scenario) -> None:
-    levels: list[tuple[str, float | None]] = [("flood.start_level", scenario.start_level)]
+    levels: list[tuple[str, float | None]] = [
+        (f"flood.{name}", getattr(scenario, name))
+        for name in ("start_level", "first_level", "peak_level_so_far")
+    ]
     for name, setting in SETTINGS.items():
         if setting.kind in ("level", "band") and (given := scenario.setting(name)) is not None:
             levels += [(setting.key, level) for level in (given if setting.kind == "band" else [given])]
@@ -97,4 +100,6 @@ def _check_risk(scenario: Scenario) -> list[str]:
             "exceed the planned level, such as risk = 0.1, or choose one member with column.",
             "flood.risk",
         )
-    return ["The inflow is a single series, so risk has no effect."] if members == 1 and scenario.risk else []
+    return (
+        ["The inflow is a single series, so “Risk” has no effect."] if members == 1 and scenario.risk else []
+    )

@@ -6,11 +6,13 @@ from functools import cached_property, reduce
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.model.load import free_peaks
 from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.channel import Channel, lay_out
-from floodctl.reservoir.grid import Grid, even_boundaries, make_grid
+from floodctl.reservoir.grid import Grid, count_steps, even_boundaries, make_grid
+from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.reservoir.routing import NO_SPILLWAY, FlowByVolume, outlet_by_volume, spillway_by_volume
 from floodctl.units import HOUR
 
@@ -22,6 +24,9 @@ class Model:
     `inflow_volumes` has a value per grid interval. `bounds` has each limit's own, by name; the fields
     after it are the tightest on each quantity. `fixed` (NaN where free), `least`, `most`, `rise` and
     `fall` have a value per step; the last two bound the change from the release before.
+
+    Peaks up to `free_level` and `free_flow` cost nothing. `affordable` is no limit of the operator's: it
+    is the most that each step may be planned to release, for the sake of an ensemble's dry members.
     """
 
     scenario: Scenario
@@ -42,6 +47,9 @@ class Model:
     spillway: FlowByVolume
     channel: Channel | None
     safe_flow: float
+    free_level: float
+    free_flow: float
+    affordable: Floats
 
     @property
     def inflow(self) -> Floats:
@@ -60,6 +68,16 @@ class Model:
         return float(members.max() if len(members) == 1 else self.inflow.max())
 
     @cached_property
+    def member_volumes(self) -> Floats:
+        """Each member's own inflow volume in each grid interval."""
+        return np.diff(self.scenario.inflow.cumulative(self.grid.seconds), axis=1)
+
+    @property
+    def committed_steps(self) -> int:
+        """How many steps will have been carried out before the next plan."""
+        return min(count_steps(self.scenario.next_plan or 0.0, self.scenario.step), self.grid.steps)
+
+    @cached_property
     def flow_scale(self) -> float:
         """A typical large flow, against which rounding is judged."""
         emptying = (self.max_volume - self.min_volume) / float(self.grid.seconds[-1])
@@ -76,7 +94,8 @@ class Model:
 
     def release_bounds(self) -> tuple[Floats, Floats]:
         free = np.isnan(self.fixed)
-        return np.where(free, self.least, self.fixed), np.where(free, self.most, self.fixed)
+        most = np.maximum(np.minimum(self.most, self.affordable), self.least)
+        return np.where(free, self.least, self.fixed), np.where(free, most, self.fixed)
 
 
 def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
@@ -104,6 +123,12 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         before = max(float(inflow_volumes[0] / grid.lengths[0]), 0.0)
     else:
         before = scenario.start_discharge + float(spillway.at(np.array([start_volume]))[0])
+    earlier = None
+    if flows := scenario.earlier_discharges:
+        earlier = Hydrograph(
+            np.arange(len(flows) + 1, dtype=float) * scenario.step, np.array([flows]), "mean"
+        )
+    free_level, free_flow = free_peaks(scenario)
     return Model(
         scenario=scenario,
         grid=grid,
@@ -121,8 +146,11 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         fall=tightest("fall", 1),
         outlet=None if scenario.outlet is None else outlet_by_volume(scenario.outlet, curve),
         spillway=spillway,
-        channel=None if point is None else lay_out(point, grid, before),
+        channel=None if point is None else lay_out(point, grid, before, earlier),
         safe_flow=float(tightest("downstream", 1)),
+        free_level=free_level,
+        free_flow=free_flow,
+        affordable=np.full(grid.steps, np.inf),
     )
 
 
@@ -142,5 +170,10 @@ def planned_inflow(scenario: Scenario, seconds: Floats) -> Floats:
     One interpolated between two members could be exceeded by more than that share.
     """
     members = np.sort(scenario.inflow.cumulative(seconds), axis=0)
-    exceeding = int((scenario.risk or 0.0) * len(members) + 1e-9)
-    return np.asarray(members[max(len(members) - 1 - exceeding, 0)])
+    return np.asarray(members[len(members) - 1 - members_at_risk(scenario)])
+
+
+def members_at_risk(scenario: Scenario) -> int:
+    """How many members the stated risk allows to be worse than the plan."""
+    members = len(scenario.inflow.flows)
+    return min(int((scenario.risk or 0.0) * members + 1e-9), members - 1)

@@ -54,6 +54,9 @@ class InputFile:
 class Scenario:
     """`step` is in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
 
+    `first_level` and the peaks so far are of the flood before this start, as are `earlier_discharges`,
+    a mean for each of the last steps. `next_plan` is in how many
+    seconds the operator will plan again; by default, after one step.
     `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
     filled in while reading. `settings` is the scenario file as it was written, for the record.
     """
@@ -74,6 +77,12 @@ class Scenario:
     spillway: Rating | None = None
     start_discharge: float | None = None
     risk: float | None = None
+    first_level: float | None = None
+    peak_level_so_far: float | None = None
+    peak_discharge_so_far: float | None = None
+    peak_inflow_so_far: float | None = None
+    earlier_discharges: tuple[float, ...] = ()
+    next_plan: float | None = None
     rules: dict[str, Any] = field(default_factory=dict)
     fixed: tuple[tuple[int, float], ...] = ()
     downstream: ControlPoint | None = None

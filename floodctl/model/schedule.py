@@ -7,6 +7,7 @@ import numpy as np
 from floodctl.arrays import Floats
 from floodctl.model.breaches import Breach, find_breaches
 from floodctl.model.grid_model import Model
+from floodctl.model.load import flood_shares
 from floodctl.model.rules.table import LIMITS
 from floodctl.reservoir.routing import route
 
@@ -16,7 +17,8 @@ class Schedule:
     """`releases` has a value per step; `volumes`, `levels` and `spill` one per grid time.
 
     `discharge` is gates plus spillway, as a mean over each grid interval. `downstream` is the
-    mean flow over each period of the model's channel.
+    mean flow over each period of the model's channel. `counted` are the two objectives: its peak level
+    and peak flow, or what costs nothing if that is more.
     """
 
     releases: Floats
@@ -26,6 +28,7 @@ class Schedule:
     discharge: Floats
     downstream: Floats | None
     breaches: tuple[Breach, ...]
+    counted: tuple[float, float]
 
     @property
     def peak_level(self) -> float:
@@ -45,6 +48,10 @@ class Schedule:
         return self.peak_discharge if self.downstream is None else float(self.downstream.max())
 
     @property
+    def lowest_level(self) -> float:
+        return float(self.levels.min())
+
+    @property
     def end_level(self) -> float:
         return float(self.levels[-1])
 
@@ -54,17 +61,28 @@ class Schedule:
         return tuple(dict.fromkeys(LIMITS[breach.limit].key for breach in self.breaches))
 
 
-def route_schedule(model: Model, releases: Floats) -> Schedule:
+def route_schedule(model: Model, releases: Floats, empty: float = -np.inf) -> Schedule:
+    """No water leaves a reservoir that is down to the volume `empty`, if that is given."""
     grid = model.grid
     gated = releases[grid.step_of]
-    volumes, spill = route(model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway)
+    volumes, spill = route(
+        model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway, empty
+    )
     levels = model.scenario.curve.level(volumes)
     discharge = gated + (spill[:-1] + spill[1:]) / 2
     downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
     breaches = find_breaches(model, releases, volumes, levels, downstream)
-    return Schedule(np.array(releases, float), volumes, levels, spill, discharge, downstream, breaches)
+    flow = float((discharge if downstream is None else downstream).max())
+    counted = max(float(levels.max()), model.free_level), max(flow, model.free_flow)
+    return Schedule(
+        np.array(releases, float), volumes, levels, spill, discharge, downstream, breaches, counted
+    )
 
 
 def peaks(schedules: "tuple[Schedule, ...] | list[Schedule]") -> Floats:
     """A row of the two objectives per schedule."""
-    return np.array([(s.peak_level, s.peak_flow) for s in schedules]).reshape(-1, 2)
+    return np.array([s.counted for s in schedules]).reshape(-1, 2)
+
+
+def load_of(model: Model, schedule: Schedule) -> float:
+    return max(flood_shares(model.scenario, schedule.peak_level, schedule.peak_flow))

@@ -4,33 +4,32 @@ Pass the inflow up to a safe discharge, hold that until the reservoir is full, t
 inflow. The gates' capacity, the ramps and fixed releases are kept, even where that breaks a level.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
+from floodctl.model.load import safe_flow
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
+from floodctl.planning.later_plans import largest
 from floodctl.reservoir.routing import route
 
 
 def safe_discharge(scenario: Scenario) -> tuple[float, str]:
-    """The rule's threshold, and where it comes from."""
+    """The rule's threshold, and the label of the setting that it is."""
     if scenario.safe_discharge is not None:
-        return scenario.safe_discharge, "safe_discharge"
-    if (safe_flow := scenario.setting("safe_flow")) is not None:
-        return safe_flow, "the safe flow downstream"
-    if scenario.wishes and scenario.wishes[0].reservation.discharge is not None:
-        return scenario.wishes[0].reservation.discharge, "your reservation"
-    return scenario.max_discharge, "max_discharge"
+        return scenario.safe_discharge, "“Safe discharge”"
+    return safe_flow(scenario), LIMITS[
+        "safe_flow" if scenario.setting("safe_flow") else "max_discharge"
+    ].label
 
 
 def conventional_schedule(model: Model) -> Schedule:
     """A threshold that is meant for the control point is lessened by the local inflow."""
-    threshold, origin = safe_discharge(model.scenario)
-    safe = threshold - local_inflow_met(model) * (origin not in ("safe_discharge", "max_discharge"))
+    downstream = model.scenario.safe_discharge is None and np.isfinite(model.safe_flow)
+    safe = safe_discharge(model.scenario)[0] - local_inflow_met(model) * downstream
     releases = np.empty(model.grid.steps)
     volume, before = model.start_volume, model.start_release
     for step in range(model.grid.steps):
@@ -50,26 +49,15 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
         spill = routed(release)[1]
         return release + float((spill[:-1] + spill[1:]).max()) / 2
 
-    release = _largest(lambda q: total(q) <= wanted, wanted := min(entering.sum() / lengths.sum(), safe))
+    release = largest(lambda q: total(q) <= wanted, wanted := min(entering.sum() / lengths.sum(), safe))
     full = max(model.max_volume, volume)
     if routed(release)[0].max() > full:
-        release = _largest(lambda q: routed(q)[0].max() > full, model.most[step])
+        release = largest(lambda q: routed(q)[0].max() > full, model.most[step])
     release = max(release, model.least[step])
-    release = _largest(lambda q: routed(q)[0][1:].min() >= min(model.min_volume, volume), release)
+    release = largest(lambda q: routed(q)[0][1:].min() >= min(model.min_volume, volume), release)
     release = min(max(release, before - model.fall[step]), before + model.rise[step], model.most[step])
     if not np.isnan(model.fixed[step]):
         release = model.fixed[step]
     if (outlet := model.outlet) is not None:
-        release = _largest(lambda q: q <= outlet.at(routed(q)[0]).min(), release)
+        release = largest(lambda q: q <= outlet.at(routed(q)[0]).min(), release)
     return float(release), float(routed(release)[0][-1])
-
-
-def _largest(holds: Callable[[float], bool | np.bool_], high: float) -> float:
-    """The largest release from 0 to `high` for which a condition still holds, by bisection."""
-    low, high = 0.0, max(high, 0.0)
-    if holds(high):
-        return high
-    for _ in range(44):
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low

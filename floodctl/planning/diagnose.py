@@ -9,18 +9,21 @@ from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.exact import chosen_levels, constant_discharges, relaxed_discharge
+from floodctl.planning.exact import constant_discharges, recommended_level, relaxed_discharge
 from floodctl.planning.proof.front import trace_front
 from floodctl.planning.proof.linear_solver import SolverError
 from floodctl.planning.proof.program import SLACK, Program, is_convex
-from floodctl.planning.recommend import choose
 from floodctl.planning.remedies import find_remedies, least_excess
-from floodctl.planning.steady import add_end_miss, add_moves, route_solution
+from floodctl.planning.steady import add_unrest, route_solution
 
 RULE = (
     "it does the least harm, by keeping first to what the gates can do, then to the levels, "
     "the safe flow downstream, the minimum release and the end level"
 )
+
+_IMPROVEMENTS = 8
+_FIRST_OF_DAM = 20
+"""The ranks below it are of what the gates can do, which is never given up to shorten another breach."""
 
 
 @dataclass(frozen=True)
@@ -33,31 +36,46 @@ class Diagnosis:
     remedies: tuple[str, ...]
 
 
-def diagnose(model: Model, schedule: Schedule, proven: bool) -> Diagnosis:
-    """`schedule` is the least harmful one."""
-    scenario = model.scenario
-    program = Program(model, elastic=True)
+def diagnose(model: Model, proven: bool) -> tuple[Schedule, Diagnosis]:
+    """The least harmful schedule, and why it is the best there is.
+
+    A schedule that shows a remedy to be enough may itself do less harm, and is then started from.
+    """
+    scenario, program = model.scenario, Program(model, elastic=True)
+    schedule = _least_harmful(model)
     remedies = find_remedies(program, schedule)
+    shown = [route_schedule(model, r.releases) for r in remedies.values() if r.releases is not None]
+    if any(_harm(model, other) < _harm(model, schedule) for other in shown):
+        schedule = _improved(model, shown)
+        remedies |= find_remedies(program, schedule)
     names = _conflicting(program) or [*remedies, *(breach.limit for breach in schedule.breaches)]
-    keys = list(dict.fromkeys(limit.key for name, limit in LIMITS.items() if name in names))
+    labels = list(dict.fromkeys(limit.label for name, limit in LIMITS.items() if name in names))
     if not scenario.min_level <= scenario.start_level <= scenario.max_level:
-        side = "above max_level" if scenario.start_level > scenario.max_level else "below min_level"
-        conflict = f"start_level, {scenario.units.level.text(scenario.start_level)}, is already {side}."
+        side, name = (
+            ("above", "max_level") if scenario.start_level > scenario.max_level else ("below", "min_level")
+        )
+        level = scenario.units.level.text(scenario.start_level)
+        conflict = f"The level now, {level}, is already {side} {LIMITS[name].label}."
     elif not proven:
-        conflict = "With an outlet or spillway curve, it could not be proven that none exists."
-    elif len(keys) > 1:
-        conflict = f"{', '.join(keys[:-1])} and {keys[-1]} cannot be kept together in this flood."
+        conflict = "With a gate capacity or a spillway, it could not be proven that none exists."
+    elif len(labels) > 1:
+        conflict = f"{', '.join(labels[:-1])} and {labels[-1]} cannot be kept together in this flood."
     else:
-        conflict = "".join(f"{key} cannot be kept in this flood." for key in keys)
+        conflict = "".join(f"{label} cannot be kept in this flood." for label in labels)
     failures = tuple(breach.describe(scenario) for breach in schedule.breaches)
-    return Diagnosis(proven, conflict, failures, tuple(remedies.values()))
+    return schedule, Diagnosis(proven, conflict, failures, tuple(r.sentence for r in remedies.values()))
 
 
-def least_harmful(model: Model) -> Schedule:
-    """Break each limit as little, and then as briefly, as the ones before it in `LIMITS` allow."""
+def _least_harmful(model: Model) -> Schedule:
+    """Break each limit as little as the ones before it in `LIMITS` allow, and then as briefly as all do."""
     program = Program(model, elastic=True)
     ideal = _defend(program)
-    if ideal is not None and is_convex(model) and not model.has_spillway and not _breaks(ideal, "outlet"):
+    if (
+        ideal is not None
+        and is_convex(model)
+        and not model.has_spillway
+        and "outlet" not in ideal.broken_limits
+    ):
         return ideal
     # The envelopes promise more than the real curves give, so start from what can really be run.
     wanted = [*([] if ideal is None else [relaxed_discharge(program)]), constant_discharges(model)]
@@ -67,57 +85,53 @@ def least_harmful(model: Model) -> Schedule:
         for fixed in (model.fixed, model.bounds["fixed"])
         for releases in ReleaseLimiter(replace(roomy, fixed=fixed))(np.column_stack(wanted)).releases.T
     ]
-    for _ in range(3):
-        improved = _defend(Program(model, elastic=True, around=min(found, key=lambda s: _harm(model, s))))
-        if improved is not None:
-            found.insert(0, improved)
-    return min(found, key=lambda schedule: _harm(model, schedule))
+    return _improved(model, found)
 
 
-def _breaks(schedule: Schedule, limit: str) -> bool:
-    return any(breach.limit == limit for breach in schedule.breaches)
+def _improved(model: Model, found: list[Schedule]) -> Schedule:
+    """The least harmful of them, made better where the real curves are known around it."""
+    best = min(found, key=lambda schedule: _harm(model, schedule))
+    for _ in range(_IMPROVEMENTS):
+        near = _defend(Program(model, elastic=True, around=best))
+        if near is None or _harm(model, near) > _harm(model, best):
+            break
+        best, before = near, best
+        if _harm(model, best) == _harm(model, before):
+            break
+    return best
 
 
 def _harm(model: Model, schedule: Schedule) -> tuple[float, ...]:
-    amounts = {breach.limit: breach.amount for breach in schedule.breaches}
+    """Each limit's worst breach in the order of defence, then each one's total."""
+    found = {breach.limit: (breach.amount, breach.total) for breach in schedule.breaches}
     return tuple(
-        round(amounts.get(name, 0.0) / (1.0 if limit.on_level else model.flow_scale), 5)
+        round(found.get(name, (0.0, 0.0))[part] / (1.0 if limit.on_level else model.flow_scale), digits)
+        for part, digits in ((0, 5), (1, 3))
         for name, limit in LIMITS.items()
     )
 
 
 def _defend(program: Program) -> Schedule | None:
     """Then weigh the peaks as for any flood, and steady. A stage that fails leaves the earlier answer."""
-    solved = [_give_way(program, name) for name in LIMITS if name in program.worst]
+    model, limits = program.model, [limit for name, limit in LIMITS.items() if name in program.worst]
+    stages = []
+    for limit in limits:
+        # Sharing out the worst would move fixed releases that could be kept.
+        stages += [program.worst[limit.name]] * abs(limit.side)
+        stages += [program.excess[limit.name]] * (limit.rank < _FIRST_OF_DAM or not limit.side)
+    stages += [program.excess[limit.name] for limit in limits if limit.rank >= _FIRST_OF_DAM and limit.side]
+    stages.append(program.add_unaffordable(model.affordable))
+    solved = [program.settle(columns) is not None for columns in stages if len(columns)]
     if not any(solved):
         return None
     with suppress(SolverError):
         if (front := trace_front(program)) is not None:
-            levels = chosen_levels(program.model, front)
-            choice = choose(
-                program.model.scenario, front, np.column_stack((levels, front.least_flow(levels)))
-            )
             program.cap_peaks(
-                front.curve.volume(float(levels[choice.recommended])) + SLACK * program.volume_unit
+                front.curve.volume(recommended_level(model, front)) + SLACK * program.volume_unit
             )
-    for columns in filter(len, (program.peak_flow, add_end_miss(program), add_moves(program))):
-        program.settle(columns)
+    program.settle(program.peak_flow)
+    program.settle(add_unrest(program))
     return route_solution(program)
-
-
-def _give_way(program: Program, name: str) -> bool:
-    """Settle by how much one limit is broken at worst, and then in all."""
-    model = program.model
-    # Sharing out the worst would move fixed releases that could be kept.
-    if LIMITS[name].side and program.settle(program.worst[name]) is None:
-        return False
-    if name == "max_level" and (least := program.attempt(program.peak_flow)) is not None:
-        # To come down sooner is no reason to send more down the river than the flood itself would.
-        natural = model.peak_inflow + (0.0 if model.channel is None else float(model.channel.local.max()))
-        program.cap_peaks(flow=max((least + SLACK) * program.flow_unit, natural))
-    solved = program.settle(program.excess[name]) is not None
-    program.cap_peaks()
-    return solved
 
 
 def _conflicting(program: Program) -> list[str]:

@@ -12,7 +12,7 @@ from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.proof.front import Front
 from floodctl.planning.proof.program import Program
-from floodctl.planning.recommend import preferences
+from floodctl.planning.recommend import choose, least_load_level, preferences
 from floodctl.planning.steady import route_solution
 
 _CHORD_TOLERANCE = 2e-5
@@ -38,9 +38,18 @@ def chosen_levels(model: Model, front: Front) -> Floats:
     for hoped in (wish.aspiration for wish in model.scenario.wishes):
         at_flow = np.interp(-(hoped.discharge or 0.0), -outline[:, 1], outline[:, 0])
         levels.append(np.array([at_flow if hoped.level is None else hoped.level]))
+    if not model.scenario.wishes:
+        levels.append(np.array([least_load_level(model.scenario, front)]))
     if model.scenario.flood_limit_level is not None:
         levels.append(np.array([model.scenario.flood_limit_level]))
     return np.unique(np.clip(np.concatenate(levels), lowest, highest))
+
+
+def recommended_level(model: Model, front: Front) -> float:
+    """The peak level of the point on the front that would be recommended."""
+    levels = chosen_levels(model, front)
+    points = np.column_stack((levels, front.least_flow(levels)))
+    return float(levels[choose(model.scenario, front, points).recommended])
 
 
 def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list[Schedule]]:

@@ -13,13 +13,17 @@ from floodctl.planning.recommend import Choice
 
 @dataclass(frozen=True, eq=False)
 class SearchRecord:
-    """`seconds` is the search alone. `genes` is its last population, to carry on from."""
+    """`seconds` is the search alone. `genes` is its last population, to carry on from.
+
+    `gaps` are those of the plan's schedules before they were steadied.
+    """
 
     evaluations: int = 0
     seconds: float = 0.0
     stopped: bool = False
     notes: tuple[str, ...] = ()
     genes: Floats | None = None
+    gaps: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

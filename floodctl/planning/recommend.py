@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Bools, Floats
+from floodctl.model.load import resting_level, shares
 from floodctl.model.scenario import Point, Scenario, Wish
 from floodctl.planning.proof.front import Front
 from floodctl.search.preference import achievement, derived_radius
@@ -39,31 +40,19 @@ def preferences(scenario: Scenario, front: Front) -> tuple[Preference, ...]:
         return tuple(_complete(wish, front) for wish in scenario.wishes)
     if scenario.flood_limit_level is None:
         return (_complete(Wish(), front),)
-    low, high = _band(scenario, scenario.flood_limit_level, front)
+    low, high = _default_levels(scenario, front)
     most, least = front.least_flow(np.array([low, high]))
     return (Preference(np.array([low, least]), np.array([high, most])),)
 
 
 def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     """Mark the preferred rows of `peaks`, and recommend one of them for the first region."""
+    if not scenario.wishes:
+        return _least_load(scenario, front, peaks)
     regions, span = preferences(scenario, front), front.span
     inside = [_inside(peaks, region, span) for region in regions]
-    scores = achievement(peaks, regions[0], span)
-    flow, limit = scenario.flow_name, scenario.flood_limit_level
-    if scenario.wishes:
-        rule, scores = _for_wish(scenario, front, peaks, scores)
-        inside[0][np.argmin(scores)] |= bool(np.isinf(scores).any())
-    else:
-        rule = f"it is the most even compromise between peak level and {flow} among the preferred"
-    if not scenario.wishes and limit is not None:
-        holds = peaks[:, 0] <= limit + _ROUNDING * span[0]
-        inside = [_nearest_band(peaks[:, 0], *_band(scenario, limit, front))]
-        if (holds & inside[0]).any():
-            scores = np.where(holds, peaks[:, 1], np.inf)
-            rule = (
-                f"it has the least {flow} of those that stay at or below the flood-limit level, "
-                f"{scenario.units.level.text(limit)}"
-            )
+    rule, scores = _for_wish(scenario, front, peaks, achievement(peaks, regions[0], span))
+    inside[0][np.argmin(scores)] |= bool(np.isinf(scores).any())
     recommended = int(np.argmin(np.where(inside[0], scores, np.inf)))
     outcomes = tuple(
         f"Region {n}: " * (len(regions) > 1) + outcome
@@ -72,6 +61,22 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     )
     acceptable = all(_meet(peaks, wish.reservation, front)[recommended] for wish in scenario.wishes[:1])
     return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, outcomes, acceptable)
+
+
+def least_load_level(scenario: Scenario, front: Front) -> float:
+    """Where on the front the two shares are equal, or else the end that comes nearest to that."""
+    outline = front.outline()
+    space, flow = shares(scenario, outline).T
+    return float(front.curve.level(np.interp(0.0, space - flow, front.curve.volume(outline[:, 0]))))
+
+
+def _least_load(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
+    recommended = int(np.argmin(shares(scenario, peaks).max(axis=1)))
+    preferred = _nearest_band(peaks[:, 0], *_default_levels(scenario, front))
+    preferred[recommended] = True
+    preferred |= scenario.flood_limit_level is None
+    rule = "it has the least load, and so leaves both the dam and the river the widest margin"
+    return Choice(tuple(preferred.tolist()), recommended, rule)
 
 
 def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -> tuple[str, Floats]:
@@ -84,10 +89,9 @@ def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -
             meets, peaks[:, column], np.inf
         )
     if not _meet(peaks, wish.reservation, front).any():
-        return f"it misses {your} reservation by the least, in both peaks alike", scores
-    worst = "the worst of each peak" if wish.reservation == Point() else f"{your} reservation"
-    best = "the best of each peak" if wish.aspiration == Point() else "the aspiration"
-    return f"it goes furthest from {worst} toward {best}, in both peaks alike", scores
+        return f"none is within {your} reservation, and this one misses it by the least", scores
+    best = "the best possible" if wish.aspiration == Point() else f"{your} aspiration"
+    return f"it does equally well in peak level and {scenario.flow_name}, measured against {best}", scores
 
 
 def _meet(peaks: Floats, point: Point, front: Front) -> Bools:
@@ -113,11 +117,18 @@ def _complete(wish: Wish, front: Front) -> Preference:
     return Preference(aspiration, reservation, radius, wish.extent, wish.keep_boundary)
 
 
-def _band(scenario: Scenario, limit: float, front: Front) -> tuple[float, float]:
-    """Kept on the front, and at least half as wide as it would be if the front is long enough."""
-    half = min(BAND, _BAND_SHARE * (scenario.max_level - scenario.min_level))
+def _default_levels(scenario: Scenario, front: Front) -> tuple[float, float]:
+    """A band about the flood-limit level, widened to hold the least load.
+
+    It is kept on the front, and at least half as wide as it would be if the front is long enough.
+    """
+    limit, half = resting_level(scenario), min(BAND, _BAND_SHARE * (scenario.max_level - scenario.min_level))
     lowest, highest = front.ideal[0], front.nadir[0]
-    low, high = min(limit - half, highest - half), max(limit + half, lowest + half)
+    least, beyond = least_load_level(scenario, front), _OVERLAP * front.span[0]
+    low, high = (
+        min(limit - half, highest - half, least - beyond),
+        max(limit + half, lowest + half, least + beyond),
+    )
     return float(max(low, lowest)), float(min(high, highest))
 
 

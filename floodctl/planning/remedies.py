@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
@@ -19,6 +20,14 @@ from floodctl.units import HOUR, Unit
 _BISECTIONS = 16
 
 
+@dataclass(frozen=True, eq=False)
+class Remedy:
+    """`releases` keep every limit once the remedy is applied, where that had to be shown by finding them."""
+
+    sentence: str
+    releases: Floats | None = None
+
+
 def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
     """In an elastic program, how far one limit must give while the others in `kept` hold."""
     for other, worst in program.worst.items():
@@ -26,8 +35,8 @@ def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
     return program.minimise(program.worst[name])
 
 
-def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
-    """A sentence for each limit that could make way alone. `fallback` is the least harmful schedule.
+def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
+    """One for each limit that could make way alone. `fallback` is the least harmful schedule.
 
     Without an outlet or a spillway the figure is exact. With one, the program's figure is only a
     start, and the one given is the least for which a schedule was really found.
@@ -43,15 +52,15 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, str]:
         if excess is None:
             continue
         if not LIMITS[name].side:
-            if linear or _has_schedule(replace(model.scenario, fixed=()), fallback):
-                remedies[name] = _about_fixed(program, name)
+            if linear or _schedule_for(replace(model.scenario, fixed=()), fallback) is not None:
+                remedies[name] = Remedy(_about_fixed(program, name))
             continue
         needed = _as_amount(program, name, excess)
         amount = needed if linear else _enough(model, name, needed, fallback)
         if amount is not None:
-            remedies[name] = _sentence(
-                model.scenario, name, amount, exact=amount <= needed * (1 + 1e-6) + 1e-6
-            )
+            sentence = _sentence(model.scenario, name, amount, exact=amount <= needed * (1 + 1e-6) + 1e-6)
+            remedied = moved(model.scenario, name, _as_printed(model.scenario, name, amount))
+            remedies[name] = Remedy(sentence, None if linear else _schedule_for(remedied, fallback))
     return remedies
 
 
@@ -91,7 +100,7 @@ def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float
         farthest = broken[0] + 1e-9
 
     def works(amount: float) -> bool:
-        return _has_schedule(moved(scenario, name, _as_printed(scenario, name, amount)), fallback)
+        return _schedule_for(moved(scenario, name, _as_printed(scenario, name, amount)), fallback) is not None
 
     return _least(works, needed, farthest)
 
@@ -107,23 +116,23 @@ def _least(works: Callable[[float], bool], low: float, high: float) -> float | N
     return high
 
 
-def _has_schedule(scenario: Scenario, fallback: Schedule) -> bool:
-    """Try the least harmful schedule, and constant discharges."""
+def _schedule_for(scenario: Scenario, fallback: Schedule) -> Floats | None:
+    """Releases that keep the limits: the least harmful schedule's, or those of a constant discharge."""
     model = build_model(scenario)
     limited = ReleaseLimiter(model)(constant_discharges(model))
     tried = (fallback.releases, limited.releases[:, limited.violations.argmin()])
-    return any(not route_schedule(model, releases).breaches for releases in tried)
+    return next((releases for releases in tried if not route_schedule(model, releases).breaches), None)
 
 
 def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
     limit, unit, amount = LIMITS[name], _unit(scenario, name), _as_printed(scenario, name, amount)
     if limit.setting.kind == "rating":
-        return f"the {name} passing {unit.text(amount)} more at every level would be enough"
+        return f"{unit.text(amount)} more {limit.label} at every level would be enough"
     value = limit.value(moved(scenario, name, amount))
     figure = unit.text(value) + " per hour" * (limit.setting.kind == "rate")
     if limit.on_level and not scenario.curve.covers(value):
         figure += " (beyond the curve, by extrapolation)"
-    subject = limit.subject or name
+    subject = limit.part + limit.label
     if exact:
         return f"{subject} would have to be at {'most' if limit.side < 0 else 'least'} {figure}"
     return f"{subject} at {figure} would be enough"

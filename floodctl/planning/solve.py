@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.model.grid_model import Model, build_model
+from floodctl.model.grid_model import Model
+from floodctl.model.load import shares
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, peaks, route_schedule
 from floodctl.planning import diagnose
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.exact import chosen_levels, exact_schedules
+from floodctl.planning.exact import chosen_levels, exact_schedules, recommended_level
+from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front, prove_front
@@ -45,34 +47,45 @@ def budget(model: Model) -> int:
     return model.scenario.search.evaluations or min(200_000, 100_000_000 // model.grid.steps)
 
 
-def solve(scenario: Scenario, watch: Watcher | None = None, start: Floats | None = None) -> Plan:
+def solve(
+    scenario: Scenario,
+    watch: Watcher | None = None,
+    start: Floats | None = None,
+    only_recommended: bool = False,
+) -> Plan:
     """`start` is an earlier plan's `record.genes`; it is ignored if it does not fit this scenario.
 
     When stopped, the plan holds the best schedules so far, and the recommended one is steadied.
     """
-    model = build_model(scenario)
+    model = planning_model(scenario)
     front = prove_front(model)
     if front is None:
         return _without_schedule(model, None, SearchRecord())
     watch = watch or (lambda progress: False)
     warnings = []
     if scenario.search.algorithm == EXACT:
-        found, record = _from_program(model, front, watch)
+        found, record = _from_program(model, front, watch, only_recommended)
     else:
         found, record = _search(model, front, watch, start)
         if not found:
-            found, _ = _from_program(model, front, lambda progress: False)
+            found, _ = _from_program(model, front, lambda progress: False, only_recommended)
             warnings.append(
                 "The search found no schedule within the limits; these come from the linear program."
             )
     if not found:
         return _without_schedule(model, front, record)
     found = _unbeaten(found, front)
+    found = _unbeaten([*found, *_evenly_loaded(model, found)], front)
+    if only_recommended:
+        found = [found[choose(scenario, front, peaks(found)).recommended]]
+    search_gaps = [front.gap_percent(schedule) for schedule in found]
     if scenario.search.steady:
         found, jagged, stopped = _steady(model, front, found, watch, record.stopped)
         record = replace(record, stopped=stopped)
         warnings += [f"{jagged} of the schedules are shown as found, without steadying."] if jagged else []
-    return _assemble(model, front, _unbeaten(found, front), record, warnings)
+    kept = _unbeaten(found, front)
+    record = replace(record, gaps=tuple(search_gaps[found.index(schedule)] for schedule in kept))
+    return _assemble(model, front, kept, record, warnings)
 
 
 def _search(
@@ -104,8 +117,15 @@ def _search(
     return [schedule for schedule in routed if not schedule.breaches], record
 
 
-def _from_program(model: Model, front: Front, watch: Watcher) -> tuple[list[Schedule], SearchRecord]:
-    levels = chosen_levels(model, front)
+def _from_program(
+    model: Model, front: Front, watch: Watcher, only_recommended: bool
+) -> tuple[list[Schedule], SearchRecord]:
+    if not only_recommended:
+        levels = chosen_levels(model, front)
+    elif front.exact:
+        levels = np.array([recommended_level(model, front)])
+    else:  # What can really be run lies above the bound, so the recommended one may lie further along.
+        levels = np.unique(np.linspace(recommended_level(model, front), front.nadir[0], 4))
     found: list[Schedule] = []
     began, stopped = time.perf_counter(), False
     for done, schedules in enumerate(exact_schedules(model, front, levels), start=1):
@@ -128,6 +148,18 @@ def _unbeaten(schedules: list[Schedule], front: Front) -> list[Schedule]:
             kept.pop()
         kept.append(index)
     return [schedules[index] for index in kept]
+
+
+def _evenly_loaded(model: Model, found: list[Schedule]) -> list[Schedule]:
+    """The least load lies between two of the schedules found, where a mix of their releases reaches it."""
+    space, flow = shares(model.scenario, peaks(found)).T
+    after = int(np.searchsorted(space - flow, 0.0))
+    if model.scenario.wishes or not 0 < after < len(found):
+        return []
+    pair = slice(after - 1, after + 1)
+    share = float(np.interp(0.0, (space - flow)[pair], [0.0, 1.0]))
+    mixed = route_schedule(model, (1 - share) * found[after - 1].releases + share * found[after].releases)
+    return [] if mixed.breaches or not 1e-6 < share < 1 - 1e-6 else [mixed]
 
 
 def _steady(
@@ -176,7 +208,7 @@ def _assemble(
 
 
 def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
-    schedule = diagnose.least_harmful(model)
+    schedule, diagnosis = diagnose.diagnose(model, proven=front is None)
     if front is not None and not schedule.breaches:
         return _assemble(model, front, [schedule], record, ["Only one schedule within the limits was found."])
     return Plan(
@@ -188,5 +220,5 @@ def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -
         record,
         conventional_schedule(model),
         model.scenario.warnings,
-        diagnose.diagnose(model, schedule, proven=front is None),
+        diagnosis,
     )

@@ -1,7 +1,7 @@
 """Make a schedule fit to operate, at no cost to either of its peaks.
 
-Many schedules share the same two peaks, and a search returns a jagged one. Of all that exceed
-neither peak, take those that end nearest the flood-limit level; of those, the one whose gates move least.
+Many schedules share the same two peaks, and a search returns a jagged one. Of all that exceed neither
+peak, take one that gives the flood space back soon, then stays near its foot, and moves the gates little.
 """
 
 import numpy as np
@@ -9,54 +9,42 @@ import numpy as np
 from floodctl.arrays import Ints
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
+from floodctl.model.load import flood_space, resting_level
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.proof.program import Program, is_convex
 
+NEAR = 0.01
+"""Within this share of the flood space from its foot, the level is not worth a move of the gates."""
+
 
 class Steadier:
-    """In a convex problem the programs are kept, so each schedule starts from the last one's basis."""
+    """In a convex problem the program is kept, so each schedule starts from the last one's basis."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._kept = self._stages(None) if is_convex(model) else None
+        self._kept = self._program(None) if is_convex(model) else None
 
     def __call__(self, schedule: Schedule) -> Schedule | None:
         """None if the solver finds nothing that, routed afresh, keeps the limits and both peaks."""
-        (ending, miss), (moving, moving_miss, moves) = self._kept or self._stages(schedule)
+        program, unrest = self._kept or self._program(schedule)
         for margin in (0.0, 1e-8):
-            volume = schedule.peak_volume + margin * moving.volume_unit
-            flow = schedule.peak_flow + margin * moving.flow_unit
-            if len(miss):
-                ending.cap_peaks(volume, flow)
-                if (nearest := ending.attempt(miss)) is None:
-                    continue
-                moving.lp.bound(moving_miss, upper=nearest + margin)
-            moving.cap_peaks(volume, flow)
-            if moving.attempt(moves) is None:
-                continue
-            steadied = route_solution(moving)
-            if not steadied.breaches and no_worse(self.model, steadied, schedule):
-                return steadied
+            volume = schedule.peak_volume + margin * program.volume_unit
+            program.cap_peaks(volume, schedule.peak_flow + margin * program.flow_unit)
+            if program.attempt(unrest) is not None:
+                steadied = route_solution(program)
+                if not steadied.breaches and no_worse(self.model, steadied, schedule):
+                    return steadied
         return None
 
-    def _stages(self, around: Schedule | None) -> tuple[tuple[Program, Ints], tuple[Program, Ints, Ints]]:
-        def build() -> Program:
-            return Program(self.model, around=around)
-
-        moving = build()
-        moving_miss, moves = add_end_miss(moving), add_moves(moving)
-        ending = moving if around is not None or not len(moving_miss) else build()
-        return (ending, moving_miss if ending is moving else add_end_miss(ending)), (
-            moving,
-            moving_miss,
-            moves,
-        )
+    def _program(self, around: Schedule | None) -> tuple[Program, Ints]:
+        program = Program(self.model, around=around)
+        return program, add_unrest(program)
 
 
 def no_worse(model: Model, schedule: Schedule, other: Schedule) -> bool:
     return (
-        schedule.peak_level <= other.peak_level + LEVEL_TOLERANCE
-        and schedule.peak_flow <= other.peak_flow + FLOW_TOLERANCE * model.flow_scale
+        schedule.counted[0] <= other.counted[0] + LEVEL_TOLERANCE
+        and schedule.counted[1] <= other.counted[1] + FLOW_TOLERANCE * model.flow_scale
     )
 
 
@@ -68,24 +56,21 @@ def route_solution(program: Program) -> Schedule:
     return route_schedule(program.model, releases)
 
 
-def add_end_miss(program: Program) -> Ints:
-    """A column for the distance from the flood-limit level at the end; none if there is no such level."""
-    scenario = program.model.scenario
-    if scenario.flood_limit_level is None:
-        return program.lp.add_columns(0)
-    over_and_under = program.lp.add_columns(2)
-    miss = program.lp.add_columns(1)
-    target = program.scaled(scenario.curve.volume(scenario.flood_limit_level))
-    over, under = over_and_under[:1], over_and_under[1:]
-    program.lp.add_rows([(1.0, program.volume[-1:]), (-1.0, over), (1.0, under)], target, target)
-    program.lp.add_rows([(1.0, over), (1.0, under), (-1.0, miss)], 0.0, 0.0)
-    return miss
+def add_unrest(program: Program) -> Ints:
+    """Columns that add up how far the level is from the foot of the flood space, and the gates' travel.
 
-
-def add_moves(program: Program) -> Ints:
-    """Columns that add up to the gates' travel. The first move counts if the start discharge is known."""
-    first = 1 if program.model.scenario.start_discharge is None else 0
+    A move of the gates weighs as much as being out, for one step, by the water that it passes in one.
+    The end weighs as much as all steps together. The first move counts if the start discharge is known.
+    """
+    model, lp, scenario = program.model, program.lp, program.model.scenario
+    steps, volumes = model.grid.steps, program.volume[model.grid.edges[1:]]
+    foot = program.scaled(scenario.curve.volume(resting_level(scenario)))
+    near = np.append(np.full(steps - 1, NEAR * flood_space(scenario) / program.volume_unit), 0.0)
+    weights, away = np.append(np.ones(steps - 1), steps), lp.add_columns(steps)
+    lp.add_rows([(1.0, volumes), (-1 / weights, away)], upper=foot + near)
+    lp.add_rows([(1.0, volumes), (1 / weights, away)], lower=foot - near)
+    first = 1 if scenario.start_discharge is None else 0
     after, before = program.release[first:], program.release_before[first:]
-    up, down = program.lp.add_columns(len(after)), program.lp.add_columns(len(after))
-    program.lp.add_rows([(1.0, after), (-1.0, before), (-1.0, up), (1.0, down)], 0.0, 0.0)
-    return np.concatenate((up, down))
+    up, down = lp.add_columns(len(after)), lp.add_columns(len(after))
+    lp.add_rows([(1.0, after), (-1.0, before), (-1.0, up), (1.0, down)], 0.0, 0.0)
+    return np.concatenate((away, up, down))

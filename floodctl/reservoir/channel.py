@@ -8,7 +8,7 @@ import numpy as np
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
 from floodctl.errors import InputError
-from floodctl.reservoir.grid import Grid, count_steps, make_grid
+from floodctl.reservoir.grid import Grid, count_steps, even_boundaries, make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
 
 MAX_CELLS = 20_000
@@ -39,6 +39,7 @@ class Channel:
     """A control point laid out on a grid. A flow is constant over each period between `seconds`.
 
     Periods end wherever a cell arrives or the local inflow is read, and `local` is its highest in each.
+    `added` is that, and what earlier discharges add to or take from the steady flow.
 
     The river itself is routed in cells, counted from 1; cell 0 is the steady flow before the
     start. Cell `cells[i]` takes `shares[i]` of its flow from grid interval `intervals[i]`, and
@@ -56,6 +57,7 @@ class Channel:
     coefficients: Floats
     initial_flow: float
     local: Floats
+    added: Floats
 
     def flows(self, discharge: Floats) -> Floats:
         """A row per period, from a row per grid interval; a column per schedule in both."""
@@ -68,13 +70,18 @@ class Channel:
             self.reaches,
             self.coefficients,
             self.initial_flow,
-            self.local,
+            self.added,
         )
 
     def in_transit(self, discharge: Floats, flows: Floats, grid: Grid) -> float:
         """The dam's water that is in the river when the schedule ends, beyond what was at its start."""
         arrived_for = np.diff(np.minimum(self.seconds, grid.seconds[-1]))
-        return float(discharge @ grid.lengths - (flows - self.local) @ arrived_for)
+        return float(discharge @ grid.lengths - (flows - self.added) @ arrived_for)
+
+
+def memory(point: ControlPoint) -> float:
+    """For how many seconds a discharge is felt at the control point."""
+    return point.lag + _TAIL * point.storage_time
 
 
 def stable_division(storage_time: float, weighting: float, interval: float) -> tuple[int, float]:
@@ -94,8 +101,14 @@ def stable_division(storage_time: float, weighting: float, interval: float) -> t
     return reaches, storage_time / reaches
 
 
-def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
-    """`initial_flow` is the dam's discharge before the start, with which the river is steady."""
+def lay_out(
+    point: ControlPoint, grid: Grid, initial_flow: float, earlier: Hydrograph | None = None
+) -> Channel:
+    """`initial_flow` is the dam's discharge just before the start.
+
+    The river is steady with it, unless the mean discharges up to the start are given as `earlier`.
+    """
+    on_its_way = None if earlier is None else _on_its_way(point, grid, initial_flow, earlier)
     if point.storage_time < _BRIEF * float(np.median(grid.lengths)):
         point = replace(point, lag=point.lag + point.storage_time, storage_time=0.0)
     reaches, departures = _cells(point, grid)
@@ -104,8 +117,9 @@ def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
     cells = np.maximum(np.searchsorted(departures, middles), 1)
     arrivals = departures + point.lag
     seconds = np.append(0.0, arrivals) if point.lag > 0 else arrivals
-    if point.local_inflow is not None:
-        seconds = make_grid(point.local_inflow.seconds, seconds).seconds
+    for series in filter(None, (point.local_inflow, on_its_way)):
+        seconds = make_grid(series.seconds, seconds).seconds
+    local = _highest_local(point.local_inflow, seconds)
     return Channel(
         seconds=seconds,
         arriving=np.searchsorted(arrivals, (seconds[:-1] + seconds[1:]) / 2),
@@ -115,7 +129,21 @@ def lay_out(point: ControlPoint, grid: Grid, initial_flow: float) -> Channel:
         reaches=reaches,
         coefficients=_coefficients(point.storage_time / max(reaches, 1), point.weighting, departures[1]),
         initial_flow=initial_flow,
-        local=_highest_local(point.local_inflow, seconds),
+        local=local,
+        added=local + _highest_local(on_its_way, seconds),
+    )
+
+
+def _on_its_way(point: ControlPoint, grid: Grid, initial_flow: float, earlier: Hydrograph) -> Hydrograph:
+    """The river is linear, so how earlier discharges differed from the last arrives like a local inflow."""
+    before = earlier.duration
+    readings = np.append(even_boundaries(before, float(np.median(grid.lengths))), before + grid.seconds)
+    longer = make_grid(readings, np.append(earlier.seconds[:-1], before + grid.boundaries))
+    middles = (longer.seconds[:-1] + longer.seconds[1:]) / 2
+    differences = np.where(middles < before, earlier.flow_at(middles)[0] - initial_flow, 0.0)
+    river = lay_out(replace(point, local_inflow=None), longer, float(differences[0]))
+    return Hydrograph(river.seconds, river.flows(differences[:, None]).T, "mean").window(
+        before, river.seconds[-1]
     )
 
 

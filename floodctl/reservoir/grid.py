@@ -37,6 +37,10 @@ class Grid:
         """The step that each interval lies in."""
         return np.repeat(np.arange(self.steps), np.diff(self.edges))
 
+    def step_means(self, flows: Floats) -> Floats:
+        """From a mean over each interval."""
+        return np.add.reduceat(flows * self.lengths, self.edges[:-1]) / np.diff(self.boundaries)
+
 
 def count_steps(duration: float, step: float) -> int:
     return max(1, math.ceil((duration - SAME_TIME) / step))

@@ -67,6 +67,14 @@ class Hydrograph:
             self, seconds=seconds - first, flows=flows, start=self.clock(first), elapsed=self.elapsed + first
         )
 
+    def receding(self, half_life: float, interval: float, count: int) -> "Hydrograph":
+        """Continued for `count` intervals, as each member falls exponentially toward its lowest flow."""
+        later = interval * np.arange(1, count + 1)
+        left = 0.5 ** ((later - interval / 2 * (self.kind == "mean")) / half_life)
+        base = self.flows.min(axis=1, keepdims=True)
+        flows = np.hstack((self.flows, base + (self.flows[:, -1:] - base) * left))
+        return replace(self, seconds=np.append(self.seconds, self.duration + later), flows=flows)
+
     def scaled(self, factor: float) -> "Hydrograph":
         return replace(self, flows=self.flows * factor)
 

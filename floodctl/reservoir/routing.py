@@ -116,7 +116,13 @@ def advance_spilling(
 
 @kernel
 def _route(
-    start: float, inflow_volumes: Floats, releases: Floats, lengths: Floats, volumes: Floats, flows: Floats
+    start: float,
+    inflow_volumes: Floats,
+    releases: Floats,
+    lengths: Floats,
+    volumes: Floats,
+    flows: Floats,
+    empty: float,
 ) -> tuple[Floats, Floats]:
     held = np.empty(len(lengths) + 1)
     spill = np.empty(len(lengths) + 1)
@@ -125,6 +131,7 @@ def _route(
         held[t + 1], spill[t + 1] = advance_spilling(
             held[t], spill[t], inflow_volumes[t], releases[t], lengths[t], volumes, flows
         )
+        held[t + 1] = max(held[t + 1], empty)
     return held, spill
 
 
@@ -134,7 +141,11 @@ def route(
     releases: Floats,
     lengths: Floats,
     spillway: FlowByVolume = NO_SPILLWAY,
+    empty: float = -np.inf,
 ) -> tuple[Floats, Floats]:
-    """The volume and the spillway's flow at each time, from a gated release per interval."""
+    """The volume and the spillway's flow at each time, from a gated release per interval.
+
+    The volume does not fall below `empty`: what is not there is not released.
+    """
     inflow, gated, seconds = (np.ascontiguousarray(a, float) for a in (inflow_volumes, releases, lengths))
-    return _route(float(start_volume), inflow, gated, seconds, spillway.volumes, spillway.flows)
+    return _route(float(start_volume), inflow, gated, seconds, spillway.volumes, spillway.flows, float(empty))

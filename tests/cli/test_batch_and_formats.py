@@ -53,7 +53,7 @@ def test_formats_come_beside_the_usual_files(floodctl, tmp_path):
 @pytest.mark.parametrize(("command", "file"), [("solve", "dam.toml"), ("batch", "plan.toml")])
 def test_a_missing_extra_is_refused_before_any_search(command, file, floodctl, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "hecdss", None)
-    monkeypatch.setattr("floodctl.planning.solve.build_model", crash)
+    monkeypatch.setattr("floodctl.planning.solve.planning_model", crash)
     code, text = floodctl(command, project(tmp_path).with_name(file), "--format", "dss")
     assert code == 2 and ".[dss]" in text and not (tmp_path / "out").exists()
 

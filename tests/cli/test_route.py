@@ -59,7 +59,7 @@ def test_given_releases_that_break_a_limit_are_told(tmp_path):
     releases = tmp_path / "releases.csv"
     releases.write_text("time (h),release (m3/s)\n0,6000\n72,8000\n", encoding="utf-8")
     status, text = run("route", "--example", "ankang", "--releases", releases, "--out", tmp_path)
-    assert (status, "max_level is broken" in text) == (0, True)
+    assert (status, "“Highest level” is broken" in text) == (0, True)
     assert pd.read_csv(tmp_path / "schedules.csv").discharge_m3s.mean() == pytest.approx(7000)
     assert json.loads((tmp_path / "run.json").read_bytes())["inputs"][-1]["role"] == "releases"
 
@@ -90,6 +90,6 @@ def test_releases_are_matched_to_a_later_start(tmp_path):
 def test_instant_releases_are_judged_by_their_readings_and_not_their_means(tmp_path):
     limits = (("37474", "13950"), ('"4h"', '"4h"\nmax_rise = 200\nmax_fall = 150'))
     text = with_releases(tmp_path, "0,9200\n24,14000\n48,9200\n72,9200\n", *limits)
-    assert "max_discharge is broken at hour 24: the release is 50.0 m³/s above" in text
-    assert "max_fall is broken at hour 24" in text
-    assert "max_rise is broken" not in text
+    assert "“Largest release” is broken from hour 24 to hour 25: the release is 50.0 m³/s above" in text
+    assert "“Fastest fall” is broken from hour 24 to hour 48" in text
+    assert "“Fastest rise” is broken" not in text

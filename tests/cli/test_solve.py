@@ -71,7 +71,7 @@ def test_no_schedule_exits_3_and_still_writes_the_least_harmful_one_marked(tmp_p
     status, text = run("solve", edited(tmp_path, ("37474", "7000")), "--out", tmp_path)
     front = pd.read_csv(tmp_path / "front.csv")
     assert status == 3
-    assert "max_discharge would have to be at least" in text
+    assert "“Largest release” would have to be at least" in text
     assert "LEAST HARMFUL" in (tmp_path / "summary.txt").read_text(encoding="utf-8")
     assert front[["recommended", "within_limits", "broken_limits"]].values.tolist() == [
         [True, False, "max_level"]

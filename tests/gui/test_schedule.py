@@ -72,7 +72,7 @@ def test_a_typed_release_changes_the_level_at_once_and_can_be_undone(solved):
     assert "“Largest release” is broken" in page.verdict.detail.text()
     assert page.releases.sheet.rows[3].tone == "danger"
     solved.press("Ctrl+Z")
-    assert "keeps every limit" in page.verdict.detail.text()
+    assert "is recommended" in page.verdict.detail.text()
     solved.press("Ctrl+Z")
     assert solved.review.chosen.schedule is before
     solved.press("Ctrl+Y")

@@ -24,7 +24,7 @@ def test_a_batch_varies_the_open_scenario_and_any_run_opens(operator, quick, tmp
     with (tmp_path / "out" / "summary.csv").open(encoding="utf-8") as file:
         summary = list(csv.DictReader(file))
     assert page.table.sheet.keys == [row["run"] for row in summary]
-    assert [row.tone for row in page.table.sheet.rows] == ["plain", "plain", "warning"]
+    assert [row.tone for row in page.table.sheet.rows] == ["warning", "warning", "danger"]
     operator.click_row(page.table, 1)
     operator.click(page.open)
     operator.settle()

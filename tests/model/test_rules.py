@@ -49,6 +49,8 @@ def test_a_new_file_and_its_row_reach_the_schema_the_search_the_proof_the_remedy
     found = json.loads(ran.stdout)
     assert 11_000 < found["searched"] <= 12_000
     assert round(found["proven"]) == 12_000
-    assert any(remedy.startswith("bridge_flow would have to be at least") for remedy in found["remedies"])
+    assert any(
+        remedy.startswith("“Under the bridge” would have to be at least") for remedy in found["remedies"]
+    )
     assert "Under the bridge" in found["form"]
     assert found["report"]["Under the bridge"] == "as set"

@@ -7,6 +7,7 @@ import pytest
 from floodctl.advice.decision import Decision
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
+from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import Point, Wish
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
@@ -15,15 +16,25 @@ from tests.planning.test_properties import check_plan, random_mix
 from tests.reservoirs import LINEAR_RULES, random_scenario, rating, searched, series, tank
 
 
+def by_keys(text):
+    """The operator is told the form's labels, never keys. The tests are shorter with keys."""
+    assert not re.search("[a-z]_[a-z]", text)
+    for key, setting in SETTINGS.items():
+        text = text.replace(f"“{setting.label}”", key)
+    return text
+
+
 def told(scenario):
     plan = solve(searched(scenario, evaluations=500, population=10))
     assert not plan.feasible
-    return "\n".join(Decision(plan).problems), plan.recommended
+    return by_keys("\n".join(Decision(plan).problems)), plan.recommended
 
 
 def test_too_small_a_discharge_names_the_limit_the_time_the_amount_and_what_is_enough():
     text, schedule = told(tank(max_level=14.0, max_discharge=150.0))
-    assert "max_level is broken at hour 3: the level is 1.00 m above the limit of 14.00 m" in text
+    assert (
+        "max_level is broken from hour 3 to the end: the level is 1.00 m above the limit of 14.00 m" in text
+    )
     assert "max_discharge would have to be at least 200 m³/s" in text
     assert "max_level would have to be at least 15.00 m" in text
     assert "min_level would have to be at most" not in text
@@ -43,12 +54,42 @@ def test_a_ramp_too_slow_for_the_flood_is_named_and_kept():
     assert schedule.releases == pytest.approx([50, 100, 150, 200])
 
 
-def test_a_start_above_the_limit_is_named_and_left_as_fast_as_can_be_without_worsening_the_flood():
+def test_a_start_above_the_limit_is_named_and_left_as_fast_as_the_other_limits_allow():
     text, schedule = told(tank(start_level=25.0, max_discharge=600.0))
-    assert "start_level, 25.00 m, is already above max_level" in text
-    assert schedule.peak_discharge == pytest.approx(500)
+    assert "The level now, 25.00 m, is already above max_level" in text
+    assert "max_level is broken from hour 0 to hour 1" in text
+    assert schedule.releases[0] == pytest.approx(600)
+    assert schedule.levels[1:].max() <= 20 + 1e-6
+    _, schedule = told(tank(start_level=25.0, downstream=ControlPoint(), safe_flow=500.0))
+    assert schedule.broken_limits == ("max_level",)
     assert schedule.levels[:3] == pytest.approx([25, 21, 21])
-    assert schedule.levels[3:].max() <= 20 + 1e-6
+
+
+def test_the_least_harmful_schedule_goes_no_higher_than_its_own_remedy():
+    gates = rating((20, 0), (20.5, 2000), (22, 2300), (40, 4000))
+    cases = [
+        tank(
+            inflow=series([100, 120, 1000, 2600, 2900, 1700], 24),
+            step=86_400.0,
+            outlet=gates,
+            max_level=22.0,
+            start_level=21.0,
+            max_discharge=5000.0,
+        )
+    ]
+    for seed in range(12):
+        scenario = random_scenario(seed, ("outlet", "spillway")[: 1 + seed % 2], most_steps=10)
+        cases.append(
+            scenario.changed(inflow=scenario.inflow.scaled(2.0), max_discharge=9 * scenario.max_discharge)
+        )
+    checked = 0
+    for scenario in cases:
+        plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
+        text = by_keys(" ".join(Decision(plan).problems))
+        if found := re.search(r"max_level (?:at|would have to be at least) ([\d,.]+) m", text):
+            assert plan.recommended.peak_level <= float(found[1].replace(",", "")) + 1e-4
+            checked += 1
+    assert checked >= 5
 
 
 def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_else_does():
@@ -57,7 +98,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
     text, schedule = told(tank(fixed=((0, 100.0), (2, 900.0)), **rules))
     assert [breach.limit for breach in schedule.breaches] == ["fixed_later"]
     assert schedule.releases[0] == pytest.approx(100)
-    assert "fixed is broken at hour 2" in text
+    assert "fixed is broken from hour 2 to hour 3" in text
 
 
 @pytest.mark.parametrize(
@@ -82,7 +123,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
             {"max_level": 14.0, "downstream": ControlPoint(), "safe_flow": 150.0},
             "safe_flow would have to be at least 200",
         ),
-        ({"max_level": 14.0, "outlet": rating((0, 150), (40, 150))}, "the outlet passing 50.0 m³/s more"),
+        ({"max_level": 14.0, "outlet": rating((0, 150), (40, 150))}, "50.0 m³/s more outlet"),
         ({"start_level": 8.0}, "is already below min_level"),
     ],
 )
@@ -122,7 +163,7 @@ def test_every_printed_figure_is_enough_and_a_little_less_is_not():
         scenario = random_scenario(seed, LINEAR_RULES, most_steps=15)
         scenario = scenario.changed(max_discharge=scenario.max_discharge / 5, end_level=None)
         plan = solve(searched(scenario, evaluations=20, population=10, steady=False))
-        text = "" if plan.feasible else " ".join(plan.diagnosis.remedies)
+        text = "" if plan.feasible else by_keys(" ".join(plan.diagnosis.remedies))
         for key, side, figure in re.findall(r"(m\w+) would have to be at (least|most) ([\d,.]+)", text):
             value = float(figure.replace(",", ""))
             last_digit = 10.0 ** -len(figure.partition(".")[2]) * (1 if side == "least" else -1)

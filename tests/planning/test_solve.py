@@ -118,7 +118,7 @@ def test_a_lone_hoped_for_figure_is_met_at_the_least_cost_in_the_other(algorithm
 
 def test_a_fixed_first_release_is_what_to_release_now():
     text = brief(
-        Decision(solve(searched(tank(fixed=((0, 60.0),), flood_limit_level=15.4), algorithm="exact")))
+        Decision(solve(searched(tank(fixed=((0, 60.0),), wishes=(Wish(Point(15.4)),)), algorithm="exact")))
     )
     assert "60.0 m³/s, fixed, until hour 1; then 150 m³/s" in text
 
@@ -153,7 +153,9 @@ def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_r
     plan = solve(searched(tank(flood_limit_level=15.0), algorithm="exact"))
     levels = peaks(plan.schedules)[np.array(plan.choice.preferred), 0]
     assert (levels.min(), levels.max()) == pytest.approx((15 - 10 / 6, 15 + 10 / 6))
-    assert peaks([plan.recommended])[0] == pytest.approx([15, 150])
+    # Releasing q throughout ends at 20 − 0.04 q metres, so the shares are 1 − 0.008 q and q / 350.
+    plan = solve(searched(tank(flood_limit_level=15.0, safe_discharge=350.0), algorithm="exact"))
+    assert peaks([plan.recommended])[0] == pytest.approx([20 - 70 / 19, 1750 / 19])
 
 
 @pytest.mark.parametrize("algorithm", [*THREE, "exact"])

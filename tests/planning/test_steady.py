@@ -5,7 +5,7 @@ from floodctl.model.grid_model import build_model
 from floodctl.model.schedule import route_schedule
 from floodctl.planning.solve import solve
 from floodctl.planning.steady import Steadier
-from tests.reservoirs import feasible_scenarios, searched, tank
+from tests.reservoirs import feasible_scenarios, searched, series, tank
 
 
 def steadied(scenario, releases):
@@ -13,9 +13,20 @@ def steadied(scenario, releases):
     return Steadier(model)(route_schedule(model, np.array(releases, float)))
 
 
-def test_the_gates_move_as_little_as_the_peaks_allow():
-    # These reach 15 m. The first hour cannot pass more than flows in; the next two must pass 300.
-    assert steadied(tank(), [100, 200, 200, 0]).releases == pytest.approx([100, 150, 150, 150])
+def test_the_flood_space_is_given_back_soon_and_the_level_then_stays_near_its_foot():
+    scenario = tank(inflow=series([100] * 24), flood_limit_level=12.0, start_level=18.0, max_discharge=300.0)
+    schedule = steadied(scenario, [125] * 24)
+    assert schedule.releases[:3] == pytest.approx([225] * 3), "75% of the space is in use"
+    assert schedule.levels[6:] == pytest.approx(12, abs=0.1)
+    assert schedule.end_level == pytest.approx(12)
+    assert len(np.unique(schedule.releases.round(6))) <= 3
+
+
+def test_with_no_flood_limit_level_the_pool_comes_back_to_the_floods_first_level():
+    schedule = steadied(
+        tank(inflow=series([100, 500, 300, 100, 100, 100, 100, 100])), [100, 200, 200] + [100] * 5
+    )
+    assert schedule.end_level == pytest.approx(10)
 
 
 def test_ending_near_the_flood_limit_comes_before_moving_little():
@@ -24,10 +35,9 @@ def test_ending_near_the_flood_limit_comes_before_moving_little():
     assert steadied(tank(flood_limit_level=19.0), [100, 200, 200, 200]).end_level == pytest.approx(14)
 
 
-def test_the_move_from_the_start_discharge_counts():
-    assert steadied(tank(start_level=12.0, start_discharge=80.0), [0, 300, 0, 0]).releases == pytest.approx(
-        [80] * 4
-    )
+def test_the_gates_do_not_follow_every_ripple_of_the_inflow():
+    scenario = tank(inflow=series([100, 104, 96, 104, 96, 100]), start_level=12.0, start_discharge=100.0)
+    assert steadied(scenario, [90, 110, 90, 110, 90, 110]).releases == pytest.approx([100] * 6)
 
 
 @pytest.mark.parametrize("rules", [(), ("ramps", "end"), ("outlet",), ("spillway",), ("downstream",)])

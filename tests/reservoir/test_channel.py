@@ -5,6 +5,7 @@ from scipy.signal import lfilter
 from floodctl.errors import InputError
 from floodctl.reservoir.channel import ControlPoint, lay_out, stable_division
 from floodctl.reservoir.grid import even_boundaries, make_grid
+from floodctl.reservoir.hydrograph import Hydrograph
 from tests.reservoirs import HOUR, series
 
 
@@ -93,3 +94,14 @@ def test_a_long_river_keeps_a_sharp_local_peak():
     channel = lay_out(point, hourly(5), 10.0)
     assert channel.reaches == 4
     assert flow_at(channel, [10] * 5, [0.5, 1.5, 2.5, 3.5, 9]) == pytest.approx([10, 10, 100, 10, 10])
+
+
+@pytest.mark.parametrize(("lag", "storage"), [(2.5, 0.0), (0.0, 3.0), (1.0, 2.0)])
+def test_with_the_earlier_discharges_a_later_start_sees_the_same_river(lag, storage):
+    discharge = np.random.default_rng(1).uniform(0, 100, 20)
+    point, hours = ControlPoint("town", lag * 3600, storage * 3600), np.arange(21) * 3600.0
+    whole = lay_out(point, make_grid(hours, hours), 30.0)
+    earlier = Hydrograph(hours[:10], np.append(30.0, discharge[:8])[None], "mean")
+    later = lay_out(point, make_grid(hours[:13], hours[:13]), discharge[7], earlier)
+    periods = np.searchsorted(whole.seconds, hours[8] + later.seconds[:-1] + 1) - 1
+    assert later.flows(discharge[8:, None]) == pytest.approx(whole.flows(discharge[:, None])[periods])

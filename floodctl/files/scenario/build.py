@@ -12,7 +12,7 @@ from floodctl.files.reading.read import Reading, read_curve, read_rating, read_s
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
 from floodctl.files.settings_file import spoken, validate
-from floodctl.model.checks import check_covers, check_scenario
+from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import InputFile, Point, Scenario, Search, Wish
@@ -21,6 +21,9 @@ from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, SYSTEMS, Unit, Units, parse_duration
+
+_HALVINGS = 5
+"""A recession lasts so many half-lives, which leaves 3% of the flood's flow."""
 
 Table = TypeVar("Table")
 AnySource = TypeVar("AnySource", bound=Source)
@@ -84,7 +87,14 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
     inflow = _from_start_time(
         tables.read("flood.inflow", read_series, flood.inflow), flood.start_time, tables
     )
-    step = parse_duration(document.schedule.step)
+    step, forecast = parse_duration(document.schedule.step), inflow
+    half_life = parse_duration(flood.recession) if flood.recession else 0.0
+    inflow = _continued(forecast, half_life, step)
+    if half_life:
+        tables.warnings.append(
+            f"From hour {forecast.duration / HOUR:g} on, the inflow is not forecast but assumed: it falls "
+            f"toward its lowest value, halving every {flood.recession}. A flood that rises further is worse."
+        )
     rules = {
         name: _in_si(
             setting, document.setting(setting.section, name), tables, count_steps(inflow.duration, step)
@@ -92,7 +102,9 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         for name, setting in SETTINGS.items()
     }
     point = document.downstream
-    downstream = None if point is None else _control_point(point, tables, inflow)
+    downstream = None if point is None else _control_point(point, tables, forecast)
+    if downstream is not None and (local := downstream.local_inflow) and local.duration < inflow.duration:
+        downstream = replace(downstream, local_inflow=_continued(local, half_life, step))
     return Scenario(
         **{field.name: rules.pop(field.name) for field in fields(Scenario) if field.name in rules},
         rules=rules,
@@ -104,6 +116,12 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         start_level=flood.start_level * level.size,
         start_discharge=_si(flood.start_discharge, flow),
         risk=flood.risk,
+        first_level=_si(flood.first_level, level),
+        peak_level_so_far=_si(flood.peak_level_so_far, level),
+        peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
+        peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
+        earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),
+        next_plan=parse_duration(document.schedule.next_plan) if document.schedule.next_plan else None,
         step=step,
         downstream=downstream,
         wishes=tuple(_wish(preference, units) for preference in document.preference),
@@ -152,6 +170,16 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
             f"Hour 0 of these results is hour {inflow.elapsed / HOUR:g} of the inflow's table."
         )
     return inflow
+
+
+def _continued(series: Hydrograph, half_life: float, step: float) -> Hydrograph:
+    if not half_life:
+        return series
+    if (steps := count_steps(_HALVINGS * half_life, step)) > MAX_STEPS:
+        raise InputError(
+            f"adds {steps:,} steps, past the limit of {MAX_STEPS:,}. Shorten it.", "flood.recession"
+        )
+    return series.receding(half_life, step, steps)
 
 
 def _fixed(given: tuple[written.FixedRelease, ...], steps: int, flow: Unit) -> tuple[tuple[int, float], ...]:

@@ -12,6 +12,7 @@ from floodctl.errors import suggest
 from floodctl.files.atomic import write_atomically
 from floodctl.files.reading.sources import CurveSource, Moment, RatingSource, SeriesSource
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
+from floodctl.model.checks import MAX_STEPS
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import parse_duration
@@ -40,9 +41,9 @@ def _duration(value: object) -> object:
     return value
 
 
-def _step(text: str) -> str:
+def _lasting(text: str) -> str:
     if parse_duration(text) < 1:
-        raise ValueError(f'is "{text}", but a step must last at least a second. Try "1h".')
+        raise ValueError(f'is "{text}", but must last at least a second. Try "1h".')
     return text
 
 
@@ -78,6 +79,7 @@ Flow = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 Duration = Annotated[StrictStr, BeforeValidator(_duration)]
+Lasting = Annotated[Duration, AfterValidator(_lasting)]
 Series = Annotated[SeriesSource, BeforeValidator(_named_file)]
 Keys = TypeVar("Keys", bound=Section)
 
@@ -121,11 +123,18 @@ class FloodSection(Section):
     start_discharge: Flow | None = None
     start_time: Moment | None = None
     risk: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    recession: Lasting | None = None
+    first_level: Number | None = None
+    peak_level_so_far: Number | None = None
+    peak_discharge_so_far: Flow | None = None
+    peak_inflow_so_far: Flow | None = None
+    earlier_discharges: Annotated[tuple[Flow, ...], Field(max_length=MAX_STEPS)] | None = None
 
 
 @_with_rules
 class ScheduleSection(Section):
-    step: Annotated[Duration, AfterValidator(_step)]
+    step: Lasting
+    next_plan: Lasting | None = None
 
 
 @_with_rules

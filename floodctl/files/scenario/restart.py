@@ -32,6 +32,8 @@ def restart(
             "flood.start_discharge",
         )
     data = document.as_data()
+    data["flood"].pop("earlier_discharges", None)
+    data["flood"].setdefault("first_level", document.flood.start_level)
     data["flood"] |= {"start_time": at, "start_level": level, "start_discharge": discharge}
     if inflow is not None:
         data["flood"]["inflow"] = inflow.model_dump(exclude_defaults=True)

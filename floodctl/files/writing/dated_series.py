@@ -90,7 +90,8 @@ def dated_series(decision: Decision) -> list[Series]:
 
 def marks(decision: Decision) -> list[str]:
     """Words for a series' own name, so that nobody imports such a schedule as an ordinary one."""
-    return ["EDITED"] * decision.is_edited + [decision.status.upper()] * (decision.status != "ok")
+    standing = {"good": [], "warning": ["CAUTION"], "danger": [decision.status.upper()]}
+    return ["EDITED"] * decision.is_edited + standing[decision.advice.tone]
 
 
 def remarks(decision: Decision, format: str) -> list[str]:
@@ -99,6 +100,8 @@ def remarks(decision: Decision, format: str) -> list[str]:
         f"{scenario.name}, by floodctl {__version__}.",
         f"{decision.verdict}. {decision.provenance}",
         *decision.problems,
+        *decision.cautions,
+        f"The plan holds {dict(decision.advice.facts)['Plan holds']}.",
         decision.advice.fan.describe(),
         *(f"Warning: {text}" for text in (*export_warnings([format], decision.plan), *decision.warnings)),
     ]

@@ -24,9 +24,10 @@ def tables_of(scenario: Scenario) -> dict[str, Table]:
 
 
 def embed(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> dict[str, Any]:
-    """The settings with each table pasted in as it was used: cut out, filled in and scaled."""
+    """The settings with each table pasted in as it was used: cut out, filled in, scaled and continued."""
     data, units = deepcopy(dict(settings)), SYSTEMS[settings.get("units", "si")]
-    data["flood"].pop("start_time", None)
+    for applied in ("start_time", "recession"):
+        data["flood"].pop(applied, None)
     for section, key in TABLES:
         if key in tables:
             data[section][key] = _source(tables[key], units)

@@ -11,7 +11,7 @@ from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
 from floodctl.files.atomic import remove_file, write_atomically
 from floodctl.files.writing.formats import FORMATS, export, export_warnings
-from floodctl.files.writing.run_record import as_json, run_record, scenario_record
+from floodctl.files.writing.run_record import advice_record, as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
@@ -20,6 +20,7 @@ RECORD = "run.json"
 EVERY_FILE = (
     RECORD,
     *("front.csv", "schedules.csv", "fan.csv", "downstream.csv", "summary.txt"),
+    *("plans.csv", "comparison.csv", "replay.png"),
     *(format.file for format in FORMATS.values()),
 )
 """All that a run can write."""
@@ -59,6 +60,7 @@ def routed_files(advice: Advice, text: str) -> dict[str, bytes]:
     record = {
         **scenario_record(advice.model.scenario),
         "broken_limits": advice.breaches,
+        **advice_record(advice),
         "files": list(files),
     }
     return {**files, RECORD: as_json(record)}

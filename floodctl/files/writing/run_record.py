@@ -5,8 +5,10 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
 from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import load_of
 from floodctl.planning.recommend import preferences
 from floodctl.planning.solve import budget
 from floodctl.version import __version__
@@ -63,6 +65,15 @@ def run_record(decision: Decision) -> dict[str, Any]:
             "within_limits": not plan.conventional.breaches,
         },
         "share_of_members_breaking": decision.advice.fan.broken,
+        **advice_record(decision.advice),
+    }
+
+
+def advice_record(advice: Advice) -> dict[str, Any]:
+    return {
+        "load": load_of(advice.model, advice.schedule),
+        "holds_until_hours": advice.holds_until_hours,
+        "cautions": [asdict(caution) for caution in advice.cautions],
     }
 
 

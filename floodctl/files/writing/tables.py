@@ -12,7 +12,7 @@ import numpy as np
 from floodctl.advice.fan import Fan
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
-from floodctl.model.schedule import Schedule
+from floodctl.model.schedule import Schedule, load_of
 from floodctl.planning.plan import Plan
 from floodctl.units import HOUR, Unit
 
@@ -38,7 +38,12 @@ def front_table(plan: Plan) -> Table:
     }
     if plan.model.channel is not None:
         table |= column("peak_downstream", units.flow, [s.peak_flow for s in schedules])
-    return table
+    return {
+        **table,
+        **column("lowest_level", units.level, [s.lowest_level for s in schedules]),
+        "load": [load_of(plan.model, s) for s in schedules],
+        "search_gap_percent": list(plan.record.gaps) or [math.nan] * len(schedules),
+    }
 
 
 def schedules_table(model: Model, schedules: Sequence[Schedule]) -> Table:

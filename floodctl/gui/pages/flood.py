@@ -26,6 +26,7 @@ _FOLDED = {
     "Operating rules": fields.RULES,
     "Control point downstream": fields.DOWNSTREAM,
     "Ensemble and restart": fields.FORECAST,
+    "The flood so far": fields.SO_FAR,
 }
 
 

@@ -44,7 +44,8 @@ class SchedulePage(QWidget):
         self.rerun = button("Run again", session.run)
         self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
         self.warned = button("", lambda: self.tabs.setCurrentWidget(self.notes), "quiet")
-        self.verdict = Banner(self.warned, self.recommend, self.rerun)
+        self.extend = button("Continue the forecast", self._extend)
+        self.verdict = Banner(self.extend, self.warned, self.recommend, self.rerun)
         self.diagnosis = Banner(button("Change the limits", go_to_limits))
         self.splitters = {"columns": self._splitter(Qt.Orientation.Horizontal)}
         for part, share in ((self._choosing(), 33), (self._timeline(), 45), (self._releases(), 22)):
@@ -131,6 +132,7 @@ class SchedulePage(QWidget):
         count = len(review_text.warnings(review))
         self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
         self.warned.setVisible(count > 0)
+        self.extend.setVisible(current and bool(review_text.offered_recession(review)))
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
         self.keep.setEnabled(current and review.edit is not None)
@@ -139,6 +141,11 @@ class SchedulePage(QWidget):
             self.diagnosis.tell("danger", *diagnosis)
         else:
             self.diagnosis.hide()
+
+    def _extend(self) -> None:
+        if (review := self._session.review) is not None:
+            self._session.set("Recession", {"flood.recession": review_text.offered_recession(review)})
+            self._session.run()
 
     def _show_tables(self) -> None:
         if (review := self._session.review) is None:

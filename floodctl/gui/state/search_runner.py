@@ -37,7 +37,9 @@ class Runner:
         if start is not None:
             plan = replace(plan, warnings=(*plan.warnings, CARRIED_ON))
         self._last = draft, plan
-        return result_of(plan, draft)
+        result = result_of(plan, draft)
+        _ = result.found[plan.choice.recommended].advice.facts  # So that the window's thread finds it done.
+        return result
 
     def _population_for(self, draft: Draft, scenario: Scenario) -> Floats | None:
         """Only a changed preference, or a run that was stopped, carries on. Any other run can be repeated."""

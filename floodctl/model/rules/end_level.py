@@ -6,8 +6,8 @@ from floodctl.model.scenario import Scenario
 
 BAND = Setting("schedule.end_level", "End level", "band", "The level must end")
 _LIMITS = (
-    Limit("end_high", BAND, "end level", 1, 41, "the level ends {by} above {bound}", "the top of end_level"),
-    Limit("end_low", BAND, "end level", -1, 42, "the level ends {by} below {bound}", "the foot of end_level"),
+    Limit("end_high", BAND, "end level", 1, 41, "the level ends {by} above {bound}", "the top of "),
+    Limit("end_low", BAND, "end level", -1, 42, "the level ends {by} below {bound}", "the foot of "),
 )
 
 

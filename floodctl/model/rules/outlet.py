@@ -14,16 +14,16 @@ def _words(scenario: Scenario) -> Facts:
     return [(CAPACITY.label, f"by level, up to {most}")]
 
 
-def _check(scenario: Scenario) -> list[str]:
+def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
     if (outlet := scenario.outlet) is None:
         return []
     first, last = (scenario.units.level.text(level) for level in outlet.levels[[0, -1]])
-    warnings = []
-    if outlet.levels[-1] < scenario.max_level - 1e-6:
-        warnings.append(f"Above {last}, where its table ends, the outlet passes no more.")
-    if outlet.flows[0] > 0 and outlet.levels[0] > scenario.min_level:
-        warnings.append(f"Below {first}, where its table starts, the outlet passes nothing.")
-    return warnings
+    found = []
+    if highest > outlet.levels[-1] + 1e-6:
+        found.append(f"Above {last}, where their table ends, the gates are taken to pass no more.")
+    if outlet.flows[0] > 0 and lowest < outlet.levels[0] + 1e-6:
+        found.append(f"Below {first}, where their table starts, the gates are taken to pass nothing.")
+    return found
 
 
-RULE = Rule((CAPACITY,), (Limit("outlet", CAPACITY, "capacity", 1, 10, _BROKEN),), _words, _check)
+RULE = Rule((CAPACITY,), (Limit("outlet", CAPACITY, "capacity", 1, 10, _BROKEN),), _words, caveats=_caveats)

@@ -19,7 +19,9 @@ def _words(scenario: Scenario) -> Facts:
 
 def _check(scenario: Scenario) -> list[str]:
     unheld = scenario.start_discharge is None and _words(scenario)
-    return ["With no start_discharge, the first release is not held to the ramp limits."] if unheld else []
+    return (
+        ["With no “Release now” given, the first release is not held to the ramp limits."] if unheld else []
+    )
 
 
 RULE = Rule((RISE, FALL), _LIMITS, _words, _check)

@@ -48,7 +48,7 @@ class Limit:
 
     When not all limits can be kept, those of lower `rank` are defended first. `wording` tells a breach.
     The bound is the setting's value unless `by_step` gives one per step, with NaN where there is none.
-    A remedy moves the setting; `subject` names it there, if its key does not.
+    A remedy moves the setting; `part` says which part of it, if it has several.
     """
 
     name: str
@@ -57,12 +57,17 @@ class Limit:
     side: int
     rank: int
     wording: str
-    subject: str = ""
+    part: str = ""
     by_step: Callable[[Scenario, int], Floats] | None = None
 
     @property
     def key(self) -> str:
         return self.setting.name
+
+    @property
+    def label(self) -> str:
+        """As the form calls it, in quotation marks."""
+        return f"“{self.setting.label}”"
 
     @property
     def on_level(self) -> bool:
@@ -78,9 +83,13 @@ class Limit:
 
 @dataclass(frozen=True)
 class Rule:
-    """`check` raises `InputError` or returns warnings. `words` describe the rule in a report."""
+    """`check` raises `InputError` or returns warnings. `words` describe the rule in a report.
+
+    `caveats` are warnings that matter only to a schedule whose level spans the given lowest and highest.
+    """
 
     settings: tuple[Setting, ...]
     limits: tuple[Limit, ...]
     words: Callable[[Scenario], Facts]
     check: Callable[[Scenario], list[str]] = lambda scenario: []
+    caveats: Callable[[Scenario, float, float], list[str]] = lambda scenario, lowest, highest: []

@@ -15,14 +15,24 @@ def _words(scenario: Scenario) -> Facts:
 
 
 def _check(scenario: Scenario) -> list[str]:
+    if (spillway := scenario.spillway) is not None and spillway.levels[-1] < scenario.max_level - 1e-6:
+        last, limit = map(scenario.units.level.text, (spillway.levels[-1], scenario.max_level))
+        raise InputError(
+            f"ends at {last}, below max_level, {limit}. Extend the table to that level.", SPILLWAY.key
+        )
+    return []
+
+
+def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
     if (spillway := scenario.spillway) is None:
         return []
-    first, last, limit = map(scenario.units.level.text, (*spillway.levels[[0, -1]], scenario.max_level))
-    if spillway.levels[-1] < scenario.max_level - 1e-6:
-        cause = f"ends at {last}, below max_level, {limit}."
-        raise InputError(f"{cause} Extend the table to that level.", SPILLWAY.key)
-    jumps = spillway.flows[0] > 0 and spillway.levels[0] > scenario.min_level
-    return [f"The spillway's flow jumps from zero at its first row, {first}."] if jumps else []
+    found = []
+    if spillway.flows[0] > 0 and lowest < spillway.levels[0] < highest + 1e-4:
+        first = scenario.units.level.text(spillway.levels[0])
+        found.append(f"The spillway's flow jumps from zero at its first row, {first}.")
+    if highest > spillway.levels[-1] + 1e-6:
+        found.append("The level rises above the spillway table, whose end was extended in a straight line.")
+    return found
 
 
-RULE = Rule((SPILLWAY,), (), _words, _check)
+RULE = Rule((SPILLWAY,), (), _words, _check, _caveats)

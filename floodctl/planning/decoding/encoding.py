@@ -45,6 +45,7 @@ class Decoder:
         tight = encoding == "shares" and front.exact and model.channel is None
         self._limiter = ReleaseLimiter(model, _HEADROOM * front.nadir[1] if tight else np.inf)
         self._caps = (float(front.ideal[1]), float(front.nadir[1]))
+        self._free = np.array([model.free_level, model.free_flow])
         self._local = local_inflow_met(model)
         self._burst = 0.0 if model.channel is None else 10.0
         if not tight:
@@ -64,6 +65,7 @@ class Decoder:
         # Beyond the curve the level stays at its end. Such a schedule is judged by its violation.
         objectives[:, 0] = np.interp(limited.peak_volumes, curve.volumes, curve.levels)
         objectives[:, 1] = limited.peak_flows
+        np.maximum(objectives, self._free, out=objectives)
         return objectives, limited.violations
 
     def problem(self) -> Problem:

@@ -76,8 +76,9 @@ class Front:
         """
         if schedule.breaches:
             return float("nan")
-        least = float(self.least_flow(np.array([schedule.peak_level]))[0])
-        excess = schedule.peak_flow - least
+        level, flow = schedule.counted
+        least = float(self.least_flow(np.array([level]))[0])
+        excess = flow - least
         if abs(excess) < 1e-3 * self.negligible_flow:
             return 0.0
         return 100 * excess / max(least, 1e3 * self.negligible_flow)

@@ -59,9 +59,10 @@ class Program:
         self.lp = LinearProgram(np.inf if model.channel is None else self._reach(model.channel))
         self.release = self.lp.add_columns(grid.steps)
         self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
-        self.peak_volume = self.lp.add_columns(1)
-        losses = 0.0 if model.channel is None else min(float(model.channel.local.min()), 0.0)
-        self.peak_flow = self.lp.add_columns(1, losses / self.flow_unit)
+        free_volume = max(float(self.scaled(model.scenario.curve.volume(model.free_level))), 0.0)
+        losses = 0.0 if model.channel is None else min(float(model.channel.added.min()), 0.0)
+        self._free = free_volume, max(losses, model.free_flow) / self.flow_unit
+        self.peak_volume, self.peak_flow = (self.lp.add_columns(1, free) for free in self._free)
         spills = model.may_spill or (elastic and model.has_spillway)
         self.spill = self.lp.add_columns(len(grid.seconds) if spills else 0)
         self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
@@ -89,8 +90,9 @@ class Program:
         return np.append(self.lp.add_columns(1, start, start), self.release[:-1])
 
     def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
-        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), 0.0))
-        self.lp.bound(self.peak_flow, upper=flow / self.flow_unit)
+        """What costs nothing stays allowed, however low the caps."""
+        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), self._free[0]))
+        self.lp.bound(self.peak_flow, upper=max(flow / self.flow_unit, self._free[1]))
 
     def minimise(self, columns: Ints) -> float | None:
         """Edges of the envelopes are added only as solutions cross them, since few ever bind."""
@@ -116,6 +118,16 @@ class Program:
                 1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK + 1e-7 * abs(least)
             )
         return least
+
+    def add_unaffordable(self, affordable: Floats) -> Ints:
+        """Columns for how far each step's release is above a finite bound."""
+        capped = np.isfinite(affordable)
+        over = self.lp.add_columns(int(capped.sum()))
+        if len(over):
+            self.lp.add_rows(
+                [(1.0, self.release[capped]), (-1.0, over)], upper=affordable[capped] / self.flow_unit
+            )
+        return over
 
     def relax(self, top_volume: float = np.inf) -> "Program":
         """Valid for schedules that stay below `top_volume`, which must not rise from call to call."""
@@ -154,7 +166,7 @@ class Program:
         model = self.model
         water = np.ptp(model.scenario.curve.volumes) + np.abs(model.inflow_volumes).sum()
         given = np.nansum(model.fixed) + model.scenario.min_discharge + channel.initial_flow
-        flow = water / np.diff(model.grid.boundaries).min() + given + np.abs(channel.local).max()
+        flow = water / np.diff(model.grid.boundaries).min() + given + np.abs(channel.added).max()
         return float(4 * flow / self.flow_unit)
 
     def _reachable(self) -> tuple[float, float]:
@@ -203,7 +215,7 @@ class Program:
             terms = [(now, entering[1:]), (earlier, entering[:-1]), (stored, leaving[:-1])]
             lp.add_rows([*terms, (-1.0, leaving[1:])], 0.0, 0.0)
         most_local = np.full(count + 1, -np.inf)
-        np.maximum.at(most_local, channel.arriving, channel.local)
+        np.maximum.at(most_local, channel.arriving, channel.added)
         used = np.isfinite(most_local)
         arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
         lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
@@ -230,7 +242,9 @@ class Program:
         for limit in limits_on("rise", "fall"):
             up = 1.0 if limit.on == "rise" else -1.0
             self._limit(limit, [(up, release), (-up, self.release_before)], model.bounds[limit.name] / unit)
-        if self.elastic and model.outlet is not None:
+        if not self.elastic:
+            self.lp.narrow(release, upper=model.affordable / unit)
+        elif model.outlet is not None:
             self._add_excess("outlet", len(release))
 
     def _limit(self, limit: Limit, terms: Terms, upper: ArrayLike) -> None:

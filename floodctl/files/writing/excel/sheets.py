@@ -13,6 +13,7 @@ import xlsxwriter
 from floodctl.files.writing.charts import INK
 from floodctl.files.writing.tables import Table
 
+CAUTION = {"bold": True, "font_color": "#7A4B00", "bg_color": "#FFF1CC"}
 ALARM = {"font_color": "#FFFFFF", "bg_color": "#B3261E", "bold": True}
 HEADER = {"font_color": "#FFFFFF", "bg_color": INK, "bold": True}
 

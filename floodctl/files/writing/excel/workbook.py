@@ -9,7 +9,7 @@ from floodctl.advice.briefing import describe_conventional
 from floodctl.advice.decision import Decision
 from floodctl.files.writing import charts
 from floodctl.files.writing.excel.charts import add_charts
-from floodctl.files.writing.excel.sheets import ALARM, HEADER, add_table, new_workbook, write_text
+from floodctl.files.writing.excel.sheets import ALARM, CAUTION, HEADER, add_table, new_workbook, write_text
 from floodctl.files.writing.releases import releases_table
 from floodctl.files.writing.tables import Table, downstream_table, fan_table, front_table, schedules_table
 
@@ -17,6 +17,11 @@ MAX_ROWS = 200_000
 """A table that is longer is left to the CSV files, and the summary says so."""
 
 _TEXT_WIDTH = 78
+_BANNERS: dict[str, dict[str, Any]] = {
+    "good": {"font_color": "#14532D", "bg_color": "#DCF2E3"},
+    "warning": CAUTION,
+    "danger": ALARM,
+}
 
 
 def as_workbook(decision: Decision) -> bytes:
@@ -64,7 +69,7 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
         sheet.set_column(column, column, width)
     label = book.add_format({"bold": True, "valign": "top"})
     text, heading = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format(HEADER)
-    banner = ALARM if decision.problems else {"bold": True, "font_color": "#14532D", "bg_color": "#DCF2E3"}
+    banner = _BANNERS[decision.advice.tone]
     title = {"bold": True, "font_size": 14, "text_wrap": True, "valign": "vcenter"}
     for row, (line, look) in enumerate(((scenario.name, title), (decision.verdict, {**title, **banner}))):
         style = book.add_format(look)
@@ -73,6 +78,7 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
         sheet.set_row(row, 6 + 19 * _lines(line, 70))
     sections = {
         "Broken limits": [("", problem) for problem in decision.problems],
+        "Cautions": [("", caution.message) for caution in decision.advice.cautions],
         "Decision": [
             ("Schedule", decision.provenance),
             *decision.advice.facts,

@@ -29,8 +29,7 @@ from floodctl.units import US
 from floodctl.version import __version__
 
 _MARGIN, _FOOT, _GAP = 40.0, 48.0, 9.0
-_SAFE = "#14532D"
-_PALE = {ALARM: "#FCEAE8", _SAFE: "#E6F4EA"}
+_TONES = {"good": ("#14532D", "#E6F4EA"), "warning": ("#7A4B00", "#FFF4D6"), "danger": (ALARM, "#FCEAE8")}
 _SIGNATURES_HEIGHT, _LEAST_CHARTS_HEIGHT, _ALTERNATIVES_HEIGHT = 58, 230, 175
 
 
@@ -63,7 +62,7 @@ def _decision_page(canvas: Any, decision: Decision, top: float, width: float) ->
     (label, release), *facts = decision.advice.facts
     facts.append(("Other floods", decision.advice.fan.describe()))
     summary = [paragraph(f"{label}: {release}", 9.5, bold=True), fact_table(facts, width, 84, 8)]
-    y = put(canvas, summary, _MARGIN, y - _GAP, width, 150) - _GAP
+    y = put(canvas, summary, _MARGIN, y - _GAP, width, 185) - _GAP
     y = _warnings(canvas, decision.warnings, y, width, y - foot - _LEAST_CHARTS_HEIGHT)
     height = (y - foot) / 2
     for place, chart in enumerate((charts.flow_chart(decision), charts.level_chart(decision))):
@@ -72,12 +71,12 @@ def _decision_page(canvas: Any, decision: Decision, top: float, width: float) ->
 
 
 def _banner(canvas: Any, decision: Decision, top: float, width: float) -> float:
-    colour = ALARM if decision.problems else _SAFE
+    colour, pale = _TONES[decision.advice.tone]
     parts = [paragraph(decision.verdict, 11, bold=True, colour=colour), paragraph(decision.provenance)]
-    parts += [paragraph(f"• {problem}") for problem in decision.problems]
+    parts += [paragraph(f"• {problem}") for problem in (*decision.problems, *decision.cautions)]
     block, height = fitted(canvas, parts, width - 18, 150)
     bottom = top - height - 10
-    for fill, across in ((_PALE[colour], width), (colour, 3.5)):
+    for fill, across in ((pale, width), (colour, 3.5)):
         canvas.setFillColor(fill)
         canvas.rect(_MARGIN, bottom, across, height + 10, stroke=0, fill=1)
     block.drawOn(canvas, _MARGIN + 11, bottom + 5)
@@ -87,7 +86,7 @@ def _banner(canvas: Any, decision: Decision, top: float, width: float) -> float:
 def _warnings(canvas: Any, warnings: list[str], top: float, width: float, room: float) -> float:
     """They come before the signature, so the plots give way to them as far as they can."""
     if not warnings:
-        return put(canvas, [paragraph("No warnings.", 7, colour=MUTED)], _MARGIN, top + 6, width, 20) - 4
+        return top
     y, room = heading(canvas, f"Warnings ({len(warnings)})", _MARGIN, top, width), max(room - 24, 30)
     parts, used = [], 0.0
     for shown, warning in enumerate(warnings):
@@ -146,7 +145,7 @@ def _footer(canvas: Any, decision: Decision, page: int, width: float) -> None:
     canvas.setFillColor(MUTED)
     canvas.drawString(_MARGIN, _FOOT - 18, f"floodctl {__version__}, {search.algorithm}, seed {search.seed}")
     canvas.drawRightString(_MARGIN + width, _FOOT - 18, f"Page {page} of 2")
-    if decision.problems:
+    if (tone := decision.advice.tone) != "good":
         canvas.setFont(BOLD, 7)
-        canvas.setFillColor(ALARM)
+        canvas.setFillColor(_TONES[tone][0])
         canvas.drawCentredString(_MARGIN + width / 2, _FOOT - 18, decision.verdict)

@@ -9,7 +9,9 @@ import numpy as np
 
 from floodctl.advice.advice import describe_diagnosis
 from floodctl.advice.briefing import describe_conventional, describe_method
-from floodctl.advice.summary import describe_proof, gap_text
+from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
+from floodctl.advice.decision import reason
+from floodctl.advice.summary import describe_proof, describe_use, gap_text
 from floodctl.gui.state.choosing.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.editing.fields import in_form_words
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
@@ -18,7 +20,7 @@ from floodctl.units import HOUR
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
 _BREAK = re.compile(r"(?<=\d) (?=m\b|m³|ft\b|cfs\b)|(?<=hour) ")
-_IN_NOTES = ("Still on its way",)
+_IN_NOTES = ("Plan holds", "Load", "So far", "Still on its way")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Fact:
     @property
     def room(self) -> int:
         """Its share of the strip's width."""
-        widths = {"End level": 6, "Margin": 8, "Gap": 9}
+        widths = {"End level": 6, "Lowest level": 8, "Margin": 8, "Gap": 9}
         return widths.get(self.label, 14 if len(self.detail) > 50 else 10)
 
 
@@ -40,13 +42,20 @@ def facts(review: Review) -> list[Fact]:
     """The summary that the terminal and the report give, with each leading figure set apart."""
     told = []
     broken = {breach.limit for breach in review.chosen.schedule.breaches}
-    limits = {"Margin": {"max_level"}, "End level": {"end_low", "end_high"}, "Peak downstream": {"safe_flow"}}
+    limits = {
+        "Margin": {"max_level"},
+        "Lowest level": {"min_level"},
+        "End level": {"end_low", "end_high"},
+        "Peak downstream": {"safe_flow"},
+    }
     for label, text in review.chosen.advice.facts:
         found = _FIGURE.fullmatch(text)
         tone: Tone = "danger" if broken & limits.get(label, set()) else "plain"
+        if label in _IN_NOTES:
+            continue
         if found is None:
             told.append(Fact(label, "", "", text, tone))
-        elif label not in _IN_NOTES:
+        else:
             figure, detail = "≤ " * bool(found[1]) + found[2], _BREAK.sub("\N{NO-BREAK SPACE}", found[4])
             if label == "Gap":
                 detail = f"{'proven within this of' if found[1] else 'above'} the least possible peak flow"
@@ -61,22 +70,32 @@ def verdict(review: Review) -> tuple[Tone, str, str]:
     chosen, plan = review.chosen, review.plan
     if breaches := _breaches(review):
         more = f" And {len(breaches) - 1} more: see the notes." * (len(breaches) > 1)
-        return "danger", f"{chosen.title}: not within the limits", breaches[0] + more
+        cautions = " See the cautions in the notes too." * bool(chosen.advice.cautions)
+        return "danger", f"{chosen.title}: not within the limits", breaches[0] + more + cautions
+    tone: Tone
+    advice = chosen.advice
+    holds = f"It holds {dict(advice.facts)['Plan holds']}." * (advice.fan.failure is not None)
     if chosen.recommended:
-        stopped = " (stopped early)" * plan.record.stopped
-        reason = f"{plan.choice.rule[0].upper()}{plan.choice.rule[1:]}."
-        if not plan.choice.acceptable:
-            return (
-                "warning",
-                f"Nearest to your reservation: {chosen.title}{stopped}",
-                " ".join(plan.choice.outcomes),
-            )
-        return "good", f"Recommended: {chosen.title}{stopped}", " ".join((reason, *plan.choice.outcomes))
-    return (
-        "plain",
-        f"Your choice: {chosen.title}",
-        f"It keeps every limit. {review.recommended.title} is recommended.",
-    )
+        why, tone = reason(plan), advice.tone if plan.choice.acceptable else "warning"
+        standing = "Recommended" if plan.choice.acceptable else "Nearest to your reservation"
+        title = chosen.title + " (stopped early)" * plan.record.stopped
+        detail = [f"{why[0].upper()}{why[1:]}.", *plan.choice.outcomes]
+    else:
+        standing, title, tone = "Your choice", chosen.title, "warning" if advice.cautions else "plain"
+        detail = [
+            f"It {describe_use(review.model, chosen.schedule)}. {review.recommended.title} is recommended."
+        ]
+    if not advice.cautions:
+        return tone, f"{standing}: {title}", " ".join([*detail, holds]).strip()
+    count = f"{len(advice.cautions)} cautions" if len(advice.cautions) > 1 else "a caution"
+    lines = [" ".join(detail), *(f"• {caution.message}" for caution in advice.cautions)]
+    return tone, f"{standing}, with {count}: {title}", "\n".join(lines)
+
+
+def offered_recession(review: Review) -> str:
+    """With which to continue a forecast that stops too early. Empty if it does not."""
+    early = any(caution.code == ENDS_EARLY for caution in review.chosen.advice.cautions)
+    return suggested_recession(review.plan.scenario) if early else ""
 
 
 def diagnosis(review: Review) -> tuple[str, str] | None:
@@ -104,7 +123,7 @@ def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
 
 
 def uncertainty(review: Review) -> str:
-    return in_form_words(review.chosen.advice.fan.describe())
+    return review.chosen.advice.fan.describe()
 
 
 def notes(review: Review) -> list[tuple[str, list[str]]]:
@@ -113,12 +132,17 @@ def notes(review: Review) -> list[tuple[str, list[str]]]:
     run = [describe_method(plan), *plan.choice.outcomes, *plan.record.notes] if plan.feasible else []
     sections = [
         ("Broken limits", _breaches(review)),
+        ("Cautions", [caution.message for caution in review.chosen.advice.cautions]),
         ("Warnings", warnings(review)),
         ("If the flood turns out otherwise", [uncertainty(review)]),
-        *((label, [f"{text}."]) for label, text in review.chosen.advice.facts if label in _IN_NOTES),
+        *(
+            (label, [f"{text[0].upper()}{text[1:]}."])
+            for label, text in review.chosen.advice.facts
+            if label in _IN_NOTES
+        ),
         (
             "Without optimising",
-            [in_form_words(describe_conventional(model, plan.conventional))],
+            [describe_conventional(model, plan.conventional)],
         ),
         (
             "This run",
@@ -165,12 +189,11 @@ def releases_sheet(review: Review) -> Sheet:
     model, schedule = review.model, review.chosen.schedule
     scenario, grid, units = model.scenario, model.grid, model.scenario.units
     edited, fixed = set(review.edited_steps), ~np.isnan(model.fixed)
-    broken = {}
+    broken: dict[int, str] = {}
     for breach, sentence in zip(schedule.breaches, _breaches(review), strict=True):
-        for seconds in (breach.first_seconds, breach.worst_seconds):
-            side: Literal["left", "right"] = "left" if breach.limit.endswith("_level") else "right"
-            step = int(np.clip(np.searchsorted(grid.boundaries, seconds, side) - 1, 0, grid.steps - 1))
-            broken[step] = sentence
+        side: Literal["left", "right"] = "left" if breach.limit.endswith("_level") else "right"
+        steps = np.clip(np.searchsorted(grid.boundaries, breach.seconds, side) - 1, 0, grid.steps - 1)
+        broken |= dict.fromkeys(steps.tolist(), sentence)
     rows = []
     for step, seconds in enumerate(grid.boundaries[:-1].tolist()):
         clock = scenario.inflow.clock(seconds)
@@ -191,7 +214,7 @@ def releases_sheet(review: Review) -> Sheet:
 
 
 def _breaches(review: Review) -> list[str]:
-    return [f"The limit {in_form_words(breach)}" for breach in review.chosen.advice.breaches]
+    return review.chosen.advice.breaches
 
 
 def _name_and_mark(candidate: Candidate) -> tuple[str, str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,10 +17,12 @@ from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.settings_file import spoken, validate
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.fields import CURVE, INFLOW, TABLES, Field, Options, all_fields, in_form_words
-from floodctl.model.grid_model import Model, build_model
+from floodctl.model.grid_model import Model
+from floodctl.model.load import free_peaks
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.later_plans import planning_model
 from floodctl.planning.proof.front import Front, prove_front
 
 ORIGIN = "The form"
@@ -126,9 +128,11 @@ def document_of(draft: Draft) -> ScenarioDocument:
 
 
 def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Outlook:
-    model = build_model(scenario)
-    if earlier and same_flood(earlier.draft, draft) and same_files(earlier.model.scenario, scenario):
-        return Outlook(draft, model, earlier.front, conventional_schedule(model))
+    if earlier and same_flood(earlier.draft, draft):
+        before = earlier.model.scenario
+        if same_files(before, scenario) and free_peaks(before) == free_peaks(scenario):
+            return replace(earlier, draft=draft, model=replace(earlier.model, scenario=scenario))
+    model = planning_model(scenario)
     return Outlook(draft, model, prove_front(model), conventional_schedule(model))
 
 

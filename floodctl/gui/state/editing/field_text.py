@@ -34,6 +34,8 @@ def parse_value(kind: Kind, text: str) -> Any:
         case "number":
             number = parse_number(text)
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        case "numbers":
+            return [parse_number(part) for part in _parts(text)]
         case "whole":
             return _whole(text)
         case "flag":
@@ -55,6 +57,8 @@ def value_text(kind: Kind, value: Any) -> str:
     match kind:
         case "number":
             return number_text(value)
+        case "numbers":
+            return "; ".join(map(number_text, value))
         case "name":
             return f"#{value}" if isinstance(value, int) else str(value)
         case "members" if value != "all":

@@ -13,7 +13,7 @@ from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import Units
 
-Kind = Literal["number", "whole", "text", "flag", "name", "members", "fixed", "options"]
+Kind = Literal["number", "numbers", "whole", "text", "flag", "name", "members", "fixed", "options"]
 Options = tuple[tuple[str, str], ...]
 
 
@@ -89,7 +89,7 @@ START = (
 RULES = (
     *(field for field in _OF_RULES if field not in (*LIMITS, *_OF_RIVER)),
     Field("reservoir.safe_discharge", "Safe discharge", unit=_FLOW, blank="not given",
-          hint="What the conventional rule holds. It serves the comparison only, and limits nothing."),
+          hint="What the river takes without harm. It is no limit, but the load counts against it."),
 )
 DOWNSTREAM = (
     Field("downstream.name", "Place", "text", hint="With a control point, its peak flow is what is lowered."),
@@ -102,6 +102,20 @@ FORECAST = (
     Field("flood.risk", "Risk", unit="0 to 1",
           hint="For an ensemble: the share of members that may rise above the planned level, such as 0.1."),
     Field("flood.start_time", "Plan from", "text", "time", "the start", _MOMENT),
+    Field("flood.recession", "Recession", "text", "e.g. 24h",
+          hint="Continues a forecast that stops too early: the time in which the flow then halves."),
+    Field("schedule.next_plan", "Next plan in", "text", "e.g. 6h", "one step",
+          "Releases up to then must suit the driest member too."),
+)
+SO_FAR = (
+    Field("flood.first_level", "First level", unit=_LEVEL, blank="level now",
+          hint="When the flood began. With no flood-limit level, the flood space begins there."),
+    Field("flood.peak_level_so_far", "Peak level", unit=_LEVEL, hint="Rising to it again costs nothing."),
+    Field("flood.peak_discharge_so_far", "Peak discharge", unit=_FLOW,
+          hint="At the control point, if there is one. Reaching it again costs nothing."),
+    Field("flood.peak_inflow_so_far", "Peak inflow", unit=_FLOW),
+    Field("flood.earlier_discharges", "Last discharges", "numbers", _FLOW, "steady",
+          "What is on its way to the control point: a mean per step, oldest first, with ; between."),
 )
 METHOD = Field("search.algorithm", "Method", "text", options=tuple(
     ("" if name == DEFAULT_METHOD else name, title) for name, (title, _) in METHODS.items()))
@@ -113,7 +127,7 @@ EXPERT = (
     Field("search.population", "Population", "whole", blank="100"),
     Field("search.encoding", "Encoding", "text", options=(("", "Cap and shares"), ("direct", "Direct"))),
     Field("search.steady", "Steadying", "flag", options=(("", "On"), ("false", "Off")),
-          hint="Moves the gates as little as possible, at no cost to either peak."),
+          hint="Gives the flood space back and moves the gates little, at no cost to either peak."),
     Field("search.options", "Options", "options", hint="The method's own: neighbours = 20; variation = sbx"),
 )
 _POINTS = (
@@ -194,7 +208,7 @@ def region_shape(region: int) -> tuple[Field, ...]:
 
 @cache
 def all_fields(regions: int) -> dict[str, Field]:
-    listed = [*GENERAL, *START, *LIMITS, *RULES, *DOWNSTREAM, *FORECAST, *EXPERT]
+    listed = [*GENERAL, *START, *LIMITS, *RULES, *DOWNSTREAM, *FORECAST, *SO_FAR, *EXPERT]
     listed += [field for table in TABLES.values() for field in table.fields]
     listed += [field for n in range(regions) for field in (*region_points(n), *region_shape(n))]
     return {field.key: field for field in listed}
@@ -205,7 +219,8 @@ _KEY_WORDS = {
     **{name: setting.label for name, setting in SETTINGS.items()},
 }
 _KEY = re.compile(
-    rf"(?<![\w/\\\"'-])({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"
+    rf"(?<![\w/\\\"'-])(?:(?:reservoir|flood|schedule|downstream)\.)?"
+    rf"({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"
     # These two are also plain words, so they count only where a limit is named.
     r"|(?<!he )(?<!was )\b(outlet|fixed)(?= is broken| in \d|, | and | cannot|\.$)"
 )
@@ -213,4 +228,4 @@ _KEY = re.compile(
 
 def in_form_words(message: str) -> str:
     """The scenario file's keys in a message, as the form calls them: max_level is “Highest level”."""
-    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[0]]}”", message)
+    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[1] or found[2]]}”", message)

@@ -96,7 +96,7 @@ def _compose(
         outline = front.outline() / _sizes(scenario)
         role = "front" if len(outline) > 1 else "not preferred"
         traces.append(through(role, outline, "Best possible" if front.exact else "Proven bound"))
-    label = f"Conventional rule, {units.flow.text(safe_discharge(scenario)[0])}"
+    label = f"Conventional: inflow up to {units.flow.text(safe_discharge(scenario)[0])}"
     label += " (breaks a limit)" * bool(rule.breaches)
     traces += [through("conventional", _points(scenario, [rule]), label), *found]
     picture = Picture(

@@ -106,14 +106,15 @@ def decision_of(review: Review, draft: Draft) -> Decision:
 def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
     """The texts that differ, and the tables that are given anew.
 
-    A saved run holds its series from `start_time` on, so they and that setting change together.
+    A saved run holds its series from `start_time` on and with their `recession`, so all change together.
     """
     changed = {key for key in {*before.texts, *now.texts} if before[key] != now[key]}
     changed |= {key for key in now.texts if key.endswith(".file") and before.base != now.base}
     replaced = [table for table in TABLES if any(key.startswith(f"{table}.") for key in changed)]
     series = [INFLOW, "downstream.local_inflow"]
-    if "flood.start_time" in changed or (now["flood.start_time"] and {*series} & {*replaced}):
-        replaced, changed = [*dict.fromkeys(replaced + series)], changed | {"flood.start_time"}
+    applied = {"flood.start_time", "flood.recession"}
+    if applied & changed or (any(now[key] for key in applied) and {*series} & {*replaced}):
+        replaced, changed = [*dict.fromkeys(replaced + series)], changed | applied
     changed |= {key for key in now.texts for table in replaced if key.startswith(f"{table}.")}
     form = {
         key: str(now.base / now[key]) if key.endswith(".file") and now[key] else now[key] for key in changed

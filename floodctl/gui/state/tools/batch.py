@@ -33,7 +33,8 @@ _SCENARIO = "batch-scenario"
 _HEADINGS = ("Run", "Outcome", "Peak level", "Peak discharge", "End level", "Gap (%)")
 _OUTCOMES: dict[str, tuple[str, Tone, str]] = {
     "ok": ("Within the limits", "plain", "found"),
-    "infeasible": ("Breaks a limit", "warning", "conventional"),
+    "caution": ("Caution", "warning", "not preferred"),
+    "infeasible": ("Breaks a limit", "danger", "conventional"),
     "error": ("Failed", "danger", ""),
 }
 
@@ -67,7 +68,7 @@ class Batch:
     @property
     def status(self) -> str:
         done, total = len(self.standing.outcomes), self.standing.total
-        statuses = [outcome.status for outcome in self.standing.outcomes]
+        statuses = [_kind(outcome) for outcome in self.standing.outcomes]
         counts = [
             f"{name.lower()}: {statuses.count(key):,}"
             for key, (name, *_) in _OUTCOMES.items()
@@ -108,7 +109,7 @@ class Batch:
             return np.asarray(np.reshape(rows, (-1, 2)) / np.array([units.level.size, units.flow.size]))
 
         groups = [
-            (mark, peaks([o for o in solved if o.status == key]), name)
+            (mark, peaks([o for o in solved if _kind(o) == key]), name)
             for key, (name, _, mark) in _OUTCOMES.items()
         ]
         traces = tuple(
@@ -174,6 +175,10 @@ def _standing(total: int, outcomes: Sequence[Outcome], rows: Sequence[Row]) -> S
     return Standing(total, tuple(outcomes), Sheet(_HEADINGS, tuple(rows)))
 
 
+def _kind(outcome: Outcome) -> str:
+    return "caution" if outcome.status == "ok" and outcome.message else outcome.status
+
+
 def _title(outcome: Outcome) -> str:
     """The scenario, and this run's place on each axis that is swept."""
     axes = dict(outcome.axes)
@@ -189,7 +194,7 @@ def _title(outcome: Outcome) -> str:
 
 def _row(outcome: Outcome) -> Row:
     """Each figure has its unit beside it, since one batch may hold both systems."""
-    (name, tone, mark), result = _OUTCOMES[outcome.status], outcome.result
+    (name, tone, mark), result = _OUTCOMES[_kind(outcome)], outcome.result
     figures = [Cell("")] * 4
     if result is not None:
         units, gap = SYSTEMS[result.units], result.gap_percent

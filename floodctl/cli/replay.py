@@ -1,0 +1,85 @@
+"""`floodctl replay`: run a past flood as if it were happening."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.cli.progress import progress_bar
+from floodctl.errors import InputError
+
+
+def replay(
+    scenario: ScenarioFile = None,
+    example: Example = None,
+    forecasts: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A file per forecast.  [default: forecasts, beside SCENARIO]"),
+    ] = None,
+    every: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help='How often to plan, such as "12h".  [default: each step]'),
+    ] = None,
+    risk: Annotated[
+        float | None, typer.Option(help="For ensembles.  [default: the scenario's, or 0.1]")
+    ] = None,
+    median: Annotated[bool, typer.Option("--median", help="Use only each ensemble's median.")] = False,
+    error: Annotated[
+        float | None, typer.Option(help="Simulate forecasts that are off by this share; 0 is perfect.")
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Of the simulated forecasts, and of a search.")] = None,
+    algorithm: Annotated[
+        str | None, typer.Option(metavar="NAME", help="As for solve.  [default: exact]")
+    ] = None,
+    local_forecasts: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Forecasts of the local inflow.")
+    ] = None,
+    forecast_unit: Annotated[
+        str | None, typer.Option(metavar="UNIT", help="Where the forecasts do not say.")
+    ] = None,
+    forecast_kind: Annotated[
+        str | None, typer.Option(metavar="KIND", help="Whether they are instant or mean.")
+    ] = None,
+    releases: Annotated[
+        Path | None, typer.Option(help="The releases that were really made, to compare.")
+    ] = None,
+    column: Annotated[str | None, typer.Option(help="Which column or series of --releases.")] = None,
+    kind: Annotated[str | None, typer.Option(help="Whether those releases are instant or mean.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for results.  [default: ./NAME-replayed]")
+    ] = None,
+) -> None:
+    """Follow the advice through a past flood, planning again from each forecast that was to be had."""
+    path = scenario_path(scenario, example)
+    if releases is None and (column or kind):
+        raise InputError("--column and --kind say how to read --releases, which is not given.")
+    from floodctl.files.replay_inputs import ReplaySettings, run_replay
+    from floodctl.files.scenario.build import load_scenario
+    from floodctl.files.scenario.releases import releases_source
+    from floodctl.files.writing.replay_files import replay_files
+    from floodctl.files.writing.results import write_files
+
+    settings = ReplaySettings(
+        forecasts=forecasts,
+        local_forecasts=local_forecasts,
+        unit=forecast_unit,
+        kind=forecast_kind,
+        error=error,
+        seed=seed,
+        every=every,
+        risk=risk,
+        median=median,
+        algorithm=algorithm,
+        releases=releases_source(releases, column, kind) if releases else None,
+    )
+    with progress_bar() as show:
+        report = run_replay(
+            load_scenario(path),
+            settings.beside(path),
+            lambda done, total: show(f"Plan {done} of {total}", done, total),
+        )
+    print(report.describe(), flush=True)
+    folder, files = out or Path(f"{example or path.stem}-replayed"), replay_files(report)
+    write_files(files, folder)
+    print(f"\nFiles in {folder}: {', '.join(files)}")

@@ -1,0 +1,30 @@
+"""A file of given or observed releases, routed through a scenario."""
+
+from pathlib import Path
+
+from floodctl.errors import InputError
+from floodctl.files.reading.read import read_series
+from floodctl.files.reading.sources import SeriesSource
+from floodctl.files.scenario.build import with_reading
+from floodctl.files.settings_file import validate
+from floodctl.model.given_releases import route_releases
+from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
+from floodctl.model.schedule import Schedule
+from floodctl.operation.timing import offset_of
+
+
+def releases_source(file: Path, column: str | None = None, kind: str | None = None) -> SeriesSource:
+    chosen = int(column) if column and column.isdecimal() else column
+    return validate(SeriesSource, {"file": str(file), "column": chosen, "kind": kind}, "--releases")
+
+
+def read_releases(scenario: Scenario, source: SeriesSource) -> tuple[Model, Schedule, str]:
+    """The routing, and what was routed in a few words."""
+    reading = read_series(source, Path(), scenario.units, want="outflow")
+    offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
+    try:
+        routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)
+    except InputError as error:
+        raise InputError(f"{reading.name}: {error}") from None
+    return *routed, f"The releases in {reading.name}, as {reading.value.kind} flows:"

@@ -1,0 +1,163 @@
+"""The files that a replay leaves in its folder: what was carried out, each plan, and the comparison."""
+
+import io
+from typing import Any
+
+import numpy as np
+
+from floodctl.files.writing import charts
+from floodctl.files.writing.run_record import as_json, scenario_record
+from floodctl.files.writing.tables import (
+    Table,
+    as_csv,
+    broken_keys,
+    clock_times,
+    column,
+    downstream_table,
+    schedules_table,
+)
+from floodctl.model.load import flood_shares, safe_flow, space_share
+from floodctl.model.schedule import load_of
+from floodctl.operation import replay_report
+from floodctl.operation.replay import Replay
+from floodctl.operation.replay_report import ReplayReport
+from floodctl.units import DAY, HOUR
+
+_LOOKS: dict[str, dict[str, Any]] = {
+    replay_report.FOLLOWED: {"color": charts.BLUE, "linewidth": 2.4, "zorder": 5},
+    replay_report.CONVENTIONAL: {"color": charts.ORANGE, "linewidth": 1.4, "linestyle": "--"},
+    replay_report.OBSERVED: {"color": charts.PURPLE, "linewidth": 1.4, "linestyle": "-."},
+    replay_report.HINDSIGHT: {"color": charts.INK, "linewidth": 1.3, "linestyle": ":"},
+}
+
+
+def replay_files(report: ReplayReport) -> dict[str, bytes]:
+    replay, model = report.replay, report.replay.model
+    files = {
+        "schedules.csv": as_csv(schedules_table(model, [replay.followed])),
+        **({"downstream.csv": as_csv(downstream_table(model, [replay.followed]))} if model.channel else {}),
+        "plans.csv": as_csv(plans_table(replay)),
+        "comparison.csv": as_csv(comparison_table(report)),
+        "replay.png": replay_picture(report),
+        "summary.txt": (report.describe() + "\n").encode(),
+    }
+    record = {
+        **scenario_record(model.scenario),
+        "forecasts": report.source,
+        "risk": model.scenario.risk,
+        "every_hours": model.committed_steps * model.scenario.step / HOUR,
+        "algorithm": model.scenario.search.algorithm,
+        "seed": model.scenario.search.seed,
+        "plans": len(replay.turns),
+        "load": load_of(model, replay.followed),
+        "broken_limits": report.breaches,
+        "files": list(files),
+    }
+    return {**files, "run.json": as_json(record)}
+
+
+def plans_table(replay: Replay) -> Table:
+    """A row per plan. The planned peaks are those from its own start on; its load is the whole flood's."""
+    model, turns, units = replay.model, replay.turns, replay.model.scenario.units
+    steps, advised = [turn.step for turn in turns], [turn.decision.advice for turn in turns]
+    return {
+        "plan": list(range(1, len(turns) + 1)),
+        "time": clock_times(model, model.grid.boundaries[steps]),
+        "hours": (model.grid.boundaries[steps] / HOUR).tolist(),
+        "forecast": [turn.forecast for turn in turns],
+        **column("level", units.level, replay.followed.levels[model.grid.edges[steps]]),
+        **column("advised_release", units.flow, [advice.schedule.releases[0] for advice in advised]),
+        **column("release", units.flow, replay.followed.releases[steps]),
+        **column("planned_peak_level", units.level, [advice.schedule.peak_level for advice in advised]),
+        **column("planned_peak_flow", units.flow, [advice.schedule.peak_flow for advice in advised]),
+        "planned_load": [load_of(advice.model, advice.schedule) for advice in advised],
+        "status": [turn.decision.status for turn in turns],
+        "holds_for_hours": [advice.holds_until_hours for advice in advised],
+        "cautions": [advice.caution_codes for advice in advised],
+    }
+
+
+def comparison_table(report: ReplayReport) -> Table:
+    scenario = report.replay.model.scenario
+    level, schedules = scenario.units.level, [schedule for _, schedule in report.operations.values()]
+    shares = np.array([flood_shares(scenario, s.peak_level, s.peak_flow) for s in schedules])
+    return {
+        "operation": list(report.operations),
+        "load": shares.max(axis=1).tolist(),
+        "flood_space_share": shares[:, 0].tolist(),
+        "safe_flow_share": shares[:, 1].tolist(),
+        **column("peak_level", level, [s.peak_level for s in schedules]),
+        **column("peak_flow", scenario.units.flow, [s.peak_flow for s in schedules]),
+        **column("lowest_level", level, [s.lowest_level for s in schedules]),
+        **column("end_level", level, [s.end_level for s in schedules]),
+        "end_share": [space_share(scenario, s.end_level) for s in schedules],
+        "broken_limits": [broken_keys(s) for s in schedules],
+    }
+
+
+def replay_picture(report: ReplayReport) -> bytes:
+    from matplotlib.dates import DateFormatter
+    from matplotlib.figure import Figure
+
+    from floodctl.files.writing.pdf.fonts import plot_text
+
+    true, scenario = report.replay.model, report.replay.model.scenario
+    level, flow, start = scenario.units.level, scenario.units.flow, scenario.inflow.start
+
+    def times(seconds: Any) -> Any:
+        if start is None:
+            return seconds / HOUR
+        return np.datetime64(start.replace(tzinfo=None), "s") + np.round(seconds).astype("timedelta64[s]")
+
+    def stairs(seconds: Any, flows: Any) -> tuple[Any, Any]:
+        return times(np.repeat(seconds, 2)[1:-1]), np.repeat(flows, 2) / flow.size
+
+    figure = Figure(figsize=(10, 6.4), layout="constrained")
+    flows, levels = figure.subplots(2, sharex=True)
+    flows.fill_between(
+        *stairs(true.grid.seconds, true.inflow), color=charts.GREY, alpha=0.22, lw=0, label="Inflow"
+    )
+    for name, (model, schedule) in report.operations.items():
+        label = f"{name}: load {load_of(model, schedule):.2f}" + ", breaks a limit" * bool(schedule.breaches)
+        counted = schedule.discharge if schedule.downstream is None else schedule.downstream
+        flows.plot(*stairs((model.channel or model.grid).seconds, counted), label=label, **_LOOKS[name])
+        levels.plot(times(model.grid.seconds), schedule.levels / level.size, **_LOOKS[name])
+    marks = [
+        (
+            flows,
+            "Safe flow",
+            safe_flow(scenario) if safe_flow(scenario) < 1.5 * true.peak_inflow else None,
+            flow,
+        ),
+        (levels, "Highest level", scenario.max_level, level),
+        (levels, "Flood-limit level", scenario.flood_limit_level, level),
+        (levels, "Lowest level", scenario.min_level, level),
+    ]
+    for axes, name, value, unit in marks:
+        if value is not None:
+            colour = charts.GREEN if name == "Flood-limit level" else charts.RED
+            axes.axhline(value / unit.size, color=colour, linewidth=0.9)
+            place = axes.get_yaxis_transform()
+            axes.text(1.005, value / unit.size, name, transform=place, color=colour, fontsize=8, va="center")
+    flows.set(ylabel=f"{'Flow downstream' if true.channel else 'Discharge'} ({flow.label})", ylim=(0, None))
+    levels.set(
+        ylabel=f"Level ({level.label})", xlabel="Hours from the start" if start is None else f"{start:%Y}"
+    )
+    if start is not None:
+        levels.xaxis.set_major_formatter(
+            DateFormatter("%d %b\n%H:%M" if scenario.inflow.duration < 5 * DAY else "%d %b")
+        )  # type: ignore[no-untyped-call]
+    for axes in (flows, levels):
+        axes.margins(x=0)
+        axes.yaxis.set_major_formatter("{x:,.10g}")
+        axes.grid(color="#E3E6EA")
+        axes.set_axisbelow(True)
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=3 if report.observed else 4, frameon=False, fontsize=9)
+    figure.suptitle("", x=0.01, ha="left").set(**plot_text(scenario.name[:90]), fontsize=13)
+    flows.set_title("", loc="left").set(
+        **plot_text(f"{len(report.replay.turns)} plans, from {report.source}"[:140]), fontsize=9
+    )
+    content = io.BytesIO()
+    figure.savefig(content, format="png", dpi=110, metadata={"Software": None})
+    return content.getvalue()

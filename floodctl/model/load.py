@@ -1,0 +1,66 @@
+"""The load of a flood: the larger of the share of the flood space, and of the safe flow, that it uses."""
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.scenario import Scenario
+
+
+def resting_level(scenario: Scenario) -> float:
+    """The foot of the flood space: the flood-limit level, or else the flood's first level."""
+    given = (scenario.flood_limit_level, scenario.first_level, scenario.start_level)
+    level = next(level for level in given if level is not None)
+    return min(max(level, scenario.min_level), scenario.max_level)
+
+
+def flood_space(scenario: Scenario) -> float:
+    """The volume up to the highest level. Where there is none, all that lies between the limits."""
+    low, foot, high = scenario.curve.volume(
+        np.array([scenario.min_level, resting_level(scenario), scenario.max_level])
+    )
+    return float(high - foot if high - foot > 1e-6 * (high - low) else high - low)
+
+
+def safe_flow(scenario: Scenario) -> float:
+    """Never quite zero, so that a share of it exists."""
+    given = (scenario.setting("safe_flow"), scenario.safe_discharge, scenario.max_discharge)
+    return max(float(next(flow for flow in given if flow is not None)), 1e-9)
+
+
+def space_share(scenario: Scenario, level: float) -> float:
+    """Negative below the flood space."""
+    return float(shares(scenario, np.array([[level, 0.0]]))[0, 0])
+
+
+def shares(scenario: Scenario, peaks: Floats) -> Floats:
+    """For rows of a peak level and a peak flow, the shares of the flood space and of the safe flow."""
+    stored = scenario.curve.volume(peaks[:, 0]) - scenario.curve.volume(resting_level(scenario))
+    return np.column_stack((stored / flood_space(scenario), peaks[:, 1] / safe_flow(scenario)))
+
+
+def flood_shares(scenario: Scenario, peak_level: float, peak_flow: float) -> tuple[float, float]:
+    """The two shares over the whole flood, given the peaks from here on. The larger is its load."""
+    level = max(peak_level, highest_so_far(scenario))
+    space, flow = shares(
+        scenario, np.array([[level, max(peak_flow, scenario.peak_discharge_so_far or 0.0)]])
+    )[0]
+    return max(float(space), 0.0), max(float(flow), 0.0)
+
+
+def highest_so_far(scenario: Scenario) -> float:
+    known = (scenario.start_level, scenario.first_level, scenario.peak_level_so_far)
+    return max(level for level in known if level is not None)
+
+
+def free_peaks(scenario: Scenario) -> tuple[float, float]:
+    """The level and the flow up to which a schedule costs nothing, since they can no longer be saved.
+
+    With no preference the load is what counts. The flood space that has been used then makes the same
+    share of the safe flow free, and once the river has had a peak, the pool may refill below that space.
+    """
+    level = min(highest_so_far(scenario), scenario.max_level)
+    used = 0.0 if scenario.wishes else space_share(scenario, level) * safe_flow(scenario)
+    if not scenario.wishes and scenario.peak_discharge_so_far:
+        level = max(level, resting_level(scenario))
+    flow = max(used, scenario.peak_discharge_so_far or 0.0)
+    return level, flow if flow > 0 else -np.inf

@@ -1,0 +1,123 @@
+"""Only a plan's first releases are carried out. What they must leave possible for the plans after it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.grid_model import Model, build_model
+from floodctl.model.scenario import Scenario
+from floodctl.planning.decoding.encoding import local_inflow_met
+from floodctl.planning.proof.program import Program
+from floodctl.reservoir.routing import route
+
+
+def planning_model(scenario: Scenario) -> Model:
+    """The model, with the releases up to the next plan held to what an ensemble's driest member can afford.
+
+    Where the planned flood needs more than that to keep its limits, it gets just so much more.
+    """
+    model = build_model(scenario)
+    if len(scenario.inflow.flows) == 1:
+        return model
+    driest = np.diff(np.cumsum(model.member_volumes, axis=1).min(axis=0), prepend=0.0)
+    affordable = affordable_releases(model, driest)
+    if np.isfinite(affordable).any():
+        program = Program(model)
+        over = program.add_unaffordable(affordable)
+        if program.attempt(over):
+            affordable[: len(over)] += (program.lp.values[over] + 1e-7) * program.flow_unit
+    return replace(model, affordable=affordable)
+
+
+def affordable_releases(model: Model, inflow_volumes: Floats) -> Floats:
+    """The largest steady release up to the next plan after which closing the gates still saves a dry flood.
+
+    A value per step, infinite where any release will do. What no release can save is made no worse.
+    """
+    count = model.committed_steps
+
+    def shortfall(release: float) -> Floats:
+        return _shortfall(model, inflow_volumes, _closing(model, np.full(count, release)))
+
+    unavoidable = np.maximum(shortfall(0.0), 0.0) + 1e-9
+    most = float(model.most[:count].max())
+    release = largest(lambda release: bool((shortfall(release) <= unavoidable).all()), most)
+    affordable = np.full(model.grid.steps, np.inf)
+    if release < most:
+        affordable[:count] = _closing(model, np.full(count, release))[:count]
+    return affordable
+
+
+def beyond_saving(model: Model, releases: Floats, inflow_volumes: Floats) -> list[str]:
+    """The limits that an inflow breaks after the first of these releases, whatever later plans do."""
+    first = releases[: model.committed_steps]
+    below, over_gates = _shortfall(model, inflow_volumes, _closing(model, first, as_given=True))
+    lost = {"min_level": below > 1e-7, "outlet": over_gates > 1e-7}
+    return [
+        name
+        for name, is_lost in (lost | {"max_level": _overfills(model, first, inflow_volumes)}).items()
+        if is_lost
+    ]
+
+
+def largest(holds: Callable[[float], bool | np.bool_], high: float) -> float:
+    """The largest release from 0 to `high` for which a condition still holds, by bisection."""
+    low, high = 0.0, max(high, 0.0)
+    if holds(high):
+        return high
+    for _ in range(44):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def _closing(model: Model, first: Floats, as_given: bool = False) -> Floats:
+    """The first releases, or the nearest that the rules allow, and then the least that they allow."""
+    releases, before = [], model.start_release
+    wanted = np.pad(first, (0, model.grid.steps - len(first)))
+    rules = np.column_stack((wanted, *model.release_bounds(), model.rise, model.fall)).tolist()
+    for step, (release, least, most, rise, fall) in enumerate(rules):
+        if not as_given or step >= len(first):
+            release = max(min(max(release, before - fall), before + rise, most), least)
+        releases.append(before := release)
+    return np.array(releases)
+
+
+def _shortfall(model: Model, inflow_volumes: Floats, releases: Floats) -> Floats:
+    """How far the pool falls below its lowest level, and the gates short of the release, as shares."""
+    gated = releases[model.grid.step_of]
+    volumes = route(model.start_volume, inflow_volumes, gated, model.grid.lengths, model.spillway)[0]
+    capacity = np.inf if model.outlet is None else model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))
+    below = (model.min_volume - volumes[1:].min()) / (model.max_volume - model.min_volume)
+    return np.array([below, max(float((gated - capacity).max()) / model.flow_scale, -1.0)])
+
+
+def _overfills(model: Model, first: Floats, inflow_volumes: Floats) -> bool:
+    """Even if the gates then open as fast and as far as the rules allow, and the pool is kept drawn down."""
+    grid, most = model.grid, np.where(np.isnan(model.fixed), model.most, model.fixed)
+    most = np.minimum(most, np.maximum(model.safe_flow - local_inflow_met(model), 0.0))
+    volume, release = model.start_volume, model.start_release
+    for step in range(grid.steps):
+        part = slice(*grid.edges[step : step + 2])
+        release = first[step] if step < len(first) else min(release + model.rise[step], most[step])
+        passed = release
+        if model.outlet is not None:
+            # A fuller pool passes more, and might so end the step lower than this one.
+            fuller = np.append(volume, model.outlet.volumes[model.outlet.volumes > volume])
+            fuller = np.append(
+                fuller, max(np.interp(release, model.outlet.flows, model.outlet.volumes), volume)
+            )
+            gained = (
+                np.minimum(model.outlet.at(fuller), release) - (fuller - volume) / grid.lengths[part].sum()
+            )
+            passed = float(gained.max())
+        flows = np.full(part.stop - part.start, passed)
+        volumes = route(
+            volume, inflow_volumes[part], flows, grid.lengths[part], model.spillway, model.min_volume
+        )[0]
+        if volumes.max() > model.max_volume + 1e-7 * (model.max_volume - model.min_volume):
+            return True
+        volume = float(volumes[-1])
+    return False
