@@ -16,10 +16,11 @@ from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.examples import example_path
-from floodctl.files.replay_inputs import ReplaySettings, run_replay
+from floodctl.files.replay import outputs
+from floodctl.files.replay.inputs import ReplaySettings, run_replay
 from floodctl.files.scenario import build
 from floodctl.files.scenario.releases import releases_source
-from floodctl.files.writing import replay_files, results, tables
+from floodctl.files.writing import results, tables
 from floodctl.model import scenario as planned
 from floodctl.model.schedule import load_of
 from floodctl.operation.replay_report import ReplayReport
@@ -128,15 +129,15 @@ class Replay:
 
     @cached_property
     def plans(self) -> pd.DataFrame:
-        return pd.DataFrame(replay_files.plans_table(self._replay))
+        return pd.DataFrame(outputs.plans_table(self._replay))
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return pd.DataFrame(replay_files.comparison_table(self._report))
+        return pd.DataFrame(outputs.comparison_table(self._report))
 
     def write(self, folder: str | PathLike[str]) -> None:
         """The same files as `floodctl replay --out`."""
-        results.write_files(replay_files.replay_files(self._report), Path(folder))
+        results.write_files(outputs.replay_files(self._report), Path(folder))
 
     def __repr__(self) -> str:
         return self.summary

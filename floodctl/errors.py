@@ -9,11 +9,12 @@ class InputError(ValueError):
 
     `key` is the setting that would settle it, dotted as in the scenario file
     (`flood.start_level`, `preference.0.aspiration`), so that a form can flag the right field.
+    `others` were found with it, so that all can be mended at once.
     """
 
-    def __init__(self, message: str, key: str | None = None) -> None:
+    def __init__(self, message: str, key: str | None = None, others: Iterable["InputError"] = ()) -> None:
         super().__init__(message)
-        self.key = key
+        self.key, self.others = key, tuple(others)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -32,6 +32,11 @@ class Advice:
     def facts(self) -> Facts:
         return summarise(self.model, self.schedule, self.front, self.fan, self.cautions)
 
+    @property
+    def is_ready(self) -> bool:
+        """Whether the slow parts have been worked out, which asking for `facts` does."""
+        return "facts" in vars(self)
+
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
         return cautions_of(self.model, self.schedule, self.fan)

@@ -19,7 +19,9 @@ def brief(decision: Decision) -> str:
     else:
         why = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
         opening = [*decision.problems, "", why]
-    lines = [plan.scenario.name, *opening, *aligned(advice.facts), "", *_cautions(advice)]
+    row = decision.log[-1].row if len(decision.log) > 1 else None
+    since = [f"Plan {row.number}, {row.when}. {row.change}"] if row else []
+    lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from floodctl.advice.advice import Advice, describe_diagnosis
+from floodctl.advice.log import Log
 from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
@@ -27,6 +28,7 @@ class Decision:
     `edited` are the operator's own releases (m³/s, one per step), which take that schedule's place.
     `source` names them if they come from outside the plan, such as the conventional rule.
     `view` is any JSON that the window wants back with a saved run. `known` is the advice, if it has it.
+    `log` has the flood's plans, this one last; `operation.event.logged` fills it in.
     """
 
     plan: Plan
@@ -35,6 +37,7 @@ class Decision:
     view: dict[str, Any] = field(default_factory=dict)
     source: str | None = None
     known: Advice | None = None
+    log: Log = ()
 
     def __post_init__(self) -> None:
         if not 0 <= self.index < len(self.plan.schedules):

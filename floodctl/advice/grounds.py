@@ -1,6 +1,7 @@
 """What a decision rested on, as (label, text) pairs for the report and the workbook."""
 
 from floodctl.advice.briefing import describe_method
+from floodctl.advice.decision import Decision
 from floodctl.advice.summary import describe_proof
 from floodctl.model.rules.rule import Facts
 from floodctl.model.rules.table import RULES
@@ -10,6 +11,24 @@ from floodctl.planning.plan import Plan
 from floodctl.planning.recommend import preferences
 from floodctl.units import HOUR, format_duration
 from floodctl.version import __version__
+
+
+def plan_title(decision: Decision) -> str:
+    """Its number in the flood, when it takes effect, and when it was worked out."""
+    inflow, row = decision.plan.scenario.inflow, decision.log[-1].row if decision.log else None
+    when = (
+        f"hour {inflow.elapsed / HOUR:g}"
+        if inflow.start is None
+        else f"{inflow.start:%Y-%m-%d %H:%M %Z}".strip()
+    )
+    made = f" (worked out {row.made:%Y-%m-%d %H:%M})" if row and row.made else ""
+    return f"Plan {row.number if row else 1}, issued for {when}{made}"
+
+
+def plan_facts(decision: Decision) -> Facts:
+    row = decision.log[-1].row if decision.log else None
+    told = [("What changed", row.change), ("Note", row.note)] if row else []
+    return [("Plan", plan_title(decision)), *(fact for fact in told if fact[1])]
 
 
 def flood_facts(plan: Plan) -> Facts:

@@ -28,7 +28,7 @@ def peak_seconds(model: Model, schedule: Schedule) -> float:
 def summarise(
     model: Model, schedule: Schedule, front: Front | None, fan: Fan, cautions: tuple[Caution, ...]
 ) -> Facts:
-    """The most urgent first."""
+    """The most urgent first. With no fan, nothing is said of how long the schedule can be followed."""
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     cut, margin = peak_cut_percent(model, schedule), scenario.max_level - schedule.peak_level
@@ -39,8 +39,11 @@ def summarise(
     load = load_of(model, schedule)
     unknown = ", only as far as the forecast goes" * any(caution.code == ENDS_EARLY for caution in cautions)
     facts = [
-        ("Release now", _release_now(model, schedule, fan.holds_until)),
-        ("Plan holds", describe_holding(scenario, fan)),
+        (
+            "Release now",
+            _release_now(model, schedule, fan.holds_until) if fan else flow.text(schedule.releases[0]),
+        ),
+        *([("Plan holds", describe_holding(scenario, fan))] if fan else []),
         ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
         (
             "Peak level",

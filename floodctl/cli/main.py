@@ -9,6 +9,7 @@ import typer
 
 from floodctl.cli.batch import batch
 from floodctl.cli.example import example
+from floodctl.cli.export import export
 from floodctl.cli.gui import gui
 from floodctl.cli.inspect import inspect
 from floodctl.cli.replay import replay
@@ -22,6 +23,7 @@ from floodctl.version import __version__
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(gui)
 app.command()(solve)
+app.command()(export)
 app.command()(replay)
 app.command()(route)
 app.command()(batch)

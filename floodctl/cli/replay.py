@@ -54,10 +54,10 @@ def replay(
     path = scenario_path(scenario, example)
     if releases is None and (column or kind):
         raise InputError("--column and --kind say how to read --releases, which is not given.")
-    from floodctl.files.replay_inputs import ReplaySettings, run_replay
+    from floodctl.files.replay.inputs import ReplaySettings, run_replay
+    from floodctl.files.replay.outputs import replay_files
     from floodctl.files.scenario.build import load_scenario
     from floodctl.files.scenario.releases import releases_source
-    from floodctl.files.writing.replay_files import replay_files
     from floodctl.files.writing.results import write_files
 
     settings = ReplaySettings(

@@ -14,7 +14,7 @@ from floodctl.files.writing.formats import FORMATS, export_warnings, parse_forma
 from floodctl.planning.methods import METHODS
 
 if TYPE_CHECKING:
-    from floodctl.model.scenario import Scenario
+    pass
 
 INFEASIBLE = 3
 
@@ -44,6 +44,10 @@ def solve(
         Path | None, typer.Option(help="The folder for results.  [default: ./NAME-results]")
     ] = None,
     formats: Formats = None,
+    after: Annotated[
+        Path | None,
+        typer.Option(metavar="RUN", help="Make the next plan of this saved run, in place of SCENARIO."),
+    ] = None,
     restart_at: Annotated[
         str | None, typer.Option(metavar="TIME", help='Plan again from "24h" or "2005-10-02 08:00".')
     ] = None,
@@ -52,35 +56,49 @@ def solve(
     inflow: Annotated[
         Path | None, typer.Option(help="A newer forecast, read with the same settings.")
     ] = None,
+    local_inflow: Annotated[Path | None, typer.Option(help="A newer forecast of the local inflow.")] = None,
+    risk: Annotated[float | None, typer.Option(help="For an ensemble, in place of the scenario's.")] = None,
     recession: Annotated[
         str | None,
         typer.Option(metavar="TIME", help='Continue the forecast, its flow halving in this time: "24h".'),
     ] = None,
+    note: Annotated[str, typer.Option(metavar="TEXT", help="For this plan's row in the log.")] = "",
 ) -> None:
     """Find schedules that trade peak level against peak discharge, and recommend one."""
-    path, exports = scenario_path(scenario, example), parse_formats(formats or ())
+    if after is not None and (scenario or example):
+        raise InputError("--after takes the place of a scenario. Give only one of them.")
+    if after is not None and restart_at is None:
+        raise InputError("--after needs --restart-at, the time from which to plan.")
+    if restart_at is not None and start_level is None:
+        raise InputError("--restart-at needs --start-level, the level that was observed at that time.")
+    path = after or scenario_path(scenario, example)
+    exports = parse_formats([*(formats or ()), *["run"] * (after is not None)])
     # Importing makes many objects and no garbage. Sifting them, then and at exit, only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     from floodctl.advice.briefing import brief
     from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
     from floodctl.advice.decision import Decision
+    from floodctl.files.next_plan import next_scenario, scenario_with
     from floodctl.files.scenario.build import with_search
+    from floodctl.files.scenario.restart import News
     from floodctl.files.writing.results import result_files, write_files
+    from floodctl.operation.event import logged, now
     from floodctl.planning import solve as planning
 
-    loaded = _load(path, restart_at, start_level, start_discharge, inflow, recession)
+    news = News(restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk)
+    loaded, log = next_scenario(path, news) if after else (scenario_with(path, news), ())
     loaded = with_search(
         loaded, algorithm=algorithm, seed=seed, evaluations=evaluations, encoding=encoding, steady=steady
     )
     with progress_bar() as show:
-        plan = planning.solve(loaded, lambda now: show(now.stage, now.done, now.total))
-    decision = Decision(plan)
+        plan = planning.solve(loaded, lambda done: show(done.stage, done.done, done.total))
+    decision = logged(Decision(plan), log, note, now())
     # The answer is shown first, so that a full disk cannot keep it from the operator.
     print(brief(decision), flush=True)
     if any(caution.code == ENDS_EARLY for caution in decision.advice.cautions):
         print(f"To continue the forecast, add: --recession {suggested_recession(loaded)}")
-    folder = out or Path(f"{example or path.stem}-results")
+    folder = out or Path(f"plan-{len(decision.log)}-results" if after else f"{example or path.stem}-results")
     try:
         files = result_files(decision, exports)
     except Exception:
@@ -93,31 +111,3 @@ def solve(
     print(f"\nFiles in {folder}: {', '.join(files)}")
     if not plan.feasible:
         raise typer.Exit(INFEASIBLE)
-
-
-def _load(
-    path: Path,
-    at: str | None,
-    level: float | None,
-    discharge: float | None,
-    inflow: Path | None,
-    recession: str | None,
-) -> "Scenario":
-    from floodctl.files.scenario.build import build_scenario
-    from floodctl.files.scenario.document import parse_document, read_document
-    from floodctl.files.scenario.restart import restart, with_flood
-
-    document, origin = read_document(path), str(path)
-    if recession is not None:
-        data = document.as_data()
-        document = parse_document(data | {"flood": data["flood"] | {"recession": recession}}, origin)
-    source = None
-    if inflow is not None:
-        source = document.flood.inflow.model_copy(update={"file": str(inflow.resolve()), "text": None})
-    if at is None:
-        document = with_flood(document, path.parent, origin, level, discharge, source)
-    elif level is None:
-        raise InputError("--restart-at needs --start-level, the level that was observed at that time.")
-    else:
-        document = restart(document, path.parent, origin, at, level, discharge, source)
-    return build_scenario(document, path.parent, origin)

@@ -1,23 +1,29 @@
 """The saved run (`.floodrun`): a zip of `run.json` and raw arrays, which needs no other file.
 
 Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening.
+The file holds a whole flood: the last plan, the log, and in `plans/` each earlier plan as a saved run of
+its own, which is unpacked only to be looked at. Format 1 had one plan and no log.
 """
 
 import io
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, BinaryIO, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from floodctl.advice.decision import Decision
+from floodctl.advice.log import Entry, Log, Row, Track
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.atomic import write_atomically
@@ -28,6 +34,7 @@ from floodctl.files.writing.pasted_tables import Table, embed, tables_of
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import InputFile, Scenario
 from floodctl.model.schedule import route_schedule
+from floodctl.operation.event import log_of, logged
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.plan import Plan, SearchRecord
@@ -37,13 +44,14 @@ from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
 from floodctl.version import __version__
 
-FORMAT = 1
+FORMAT = 2
 SUFFIX = ".floodrun"
 MAX_BYTES = 400_000_000
 """Of the file, and of all that it unpacks to."""
 MAX_INDEX_BYTES = 50_000_000
 MAX_SCHEDULES = 20_000
 
+_PACKED: WeakKeyDictionary[Entry, bytes] = WeakKeyDictionary()
 _KIND = "floodctl saved run"
 _INDEX = "run.json"
 _PASTED = "pasted table"
@@ -99,6 +107,9 @@ class _Index(BaseModel):
     chosen: int | None
     view: dict[str, Any]
     arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
+    log: tuple[Row, ...] = ()
+    free_flow: float | None = None
+    """As the front was proven with. In format 1 every flow counted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +128,7 @@ class SavedRun:
     def rebuild(self, document: ScenarioDocument, base: Path, origin: str) -> Scenario:
         """`build_scenario` for an edited `document`.
 
-        Each table that is still the saved one keeps its file's name, checksum and warnings.
+        Each table that is still the saved one keeps its file's name, checksum, warnings and settings.
         """
         scenario, saved = build_scenario(document, base, origin), self.decision.plan.scenario
         same = {
@@ -131,12 +142,16 @@ class SavedRun:
             *(warning for warning in saved.warnings if warning.startswith(names)),
             *(w for w in scenario.warnings if not (w.startswith(_PASTED) and w in self._repeated)),
         ]
+        settings = deepcopy(scenario.settings)
+        for section, key in (table for table in TABLES if table[1] in kept):
+            settings[section][key] = saved.settings[section][key]
         members = saved.inflow.members if "inflow" in same else scenario.inflow.members
         return replace(
             scenario,
             inflow=replace(scenario.inflow, members=members),
             inputs=tuple(kept.get(file.role, file) for file in scenario.inputs),
             warnings=tuple(dict.fromkeys(warnings)),
+            settings=settings,
         )
 
 
@@ -146,8 +161,36 @@ def save_run(decision: Decision, path: Path) -> None:
 
 def as_saved_run(decision: Decision) -> bytes:
     """The plan's scenario must have come from `build_scenario`; only its `search` may differ since."""
+    return _packed(decision, log_of(decision))
+
+
+def earlier_plan(log: Log, number: int) -> Decision:
+    """Plan `number` as it was decided, with the log up to it."""
+    if not 1 <= number <= len(log):
+        raise InputError(f"There is no plan {number}. This flood has {len(log)}.")
+    plan = log[number - 1].plan
+    if isinstance(plan, bytes):
+        with _told_as(Path(f"plan {number}")):
+            plan = _unpacked(io.BytesIO(plan), Path(f"plan {number}")).decision
+    assert isinstance(plan, Decision)
+    return replace(plan, log=log[:number])
+
+
+def _bytes_of(entry: Entry) -> bytes:
+    """An earlier plan never changes, so it is packed once."""
+    if isinstance(entry.plan, Decision) and entry not in _PACKED:
+        _PACKED[entry] = _packed(entry.plan, ())
+    return entry.plan if isinstance(entry.plan, bytes) else _PACKED[entry]
+
+
+def _packed(decision: Decision, log: Log) -> bytes:
     plan, scenario = decision.plan, decision.plan.scenario
     arrays, tables = _arrays(decision), tables_of(scenario)
+    for entry in log:
+        tracks = {"planned": entry.planned, "since": entry.since}
+        arrays |= {
+            f"log/{entry.row.number}-{name}": _as_rows(t) for name, t in tracks.items() if t is not None
+        }
     index = _Index(
         kind="floodctl saved run",
         format=FORMAT,
@@ -174,15 +217,30 @@ def as_saved_run(decision: Decision) -> bytes:
         chosen=decision.chosen,
         view=decision.view,
         arrays={name: (array.shape[0], array.shape[1]) for name, array in arrays.items()},
+        free_flow=plan.model.free_flow if np.isfinite(plan.model.free_flow) else None,
+        log=tuple(entry.row for entry in log),
     )
     members = {_INDEX: json.dumps(index.model_dump(mode="json"), indent=1).encode()}
     members |= {f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()}
+    members |= {f"plans/{entry.row.number}{SUFFIX}": _bytes_of(entry) for entry in log[:-1]}
     _check_size(sum(map(len, members.values())), len(members[_INDEX]), "This run")
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, compresslevel=1)
+            packing = zipfile.ZIP_STORED if "/" in name else zipfile.ZIP_DEFLATED
+            archive.writestr(zipfile.ZipInfo(name), content, packing, compresslevel=1)
     return packed.getvalue()
+
+
+def _as_rows(track: Track) -> Floats:
+    """Flows have one value fewer than times, and are padded."""
+    return np.array([np.pad(row, (0, len(track.seconds) - len(row))) for row in vars(track).values()])
+
+
+def _as_track(rows: Floats) -> Track:
+    if rows.shape[1] < 2 or not (np.diff(rows[0]) > 0).all():
+        raise ValueError("the times in its log do not rise")
+    return Track(*rows[:2], *rows[2:, :-1])
 
 
 def _arrays(decision: Decision) -> dict[str, Floats]:
@@ -205,15 +263,41 @@ def open_run(path: Path) -> SavedRun:
     """`path` is the file, or a folder of results that holds one."""
     if path.is_dir():
         path = path / f"run{SUFFIX}"
-    try:
+    with _told_as(path):
         _check_size(path.stat().st_size, 0, str(path))
         with path.open("rb") as file:
-            if file.read(2) != b"PK":
-                raise _foreign(path)
-            with zipfile.ZipFile(file) as archive:
-                index = _read_index(archive, path)
-                arrays = {name: _read_array(archive, name, shape) for name, shape in index.arrays.items()}
-        return _restore(index, arrays, path)
+            saved = _unpacked(file, path)
+    return saved if saved.decision.log else replace(saved, decision=logged(saved.decision))
+
+
+def _unpacked(file: BinaryIO, path: Path) -> SavedRun:
+    if file.read(2) != b"PK":
+        raise _foreign(path)
+    with zipfile.ZipFile(file) as archive:
+        index = _read_index(archive, path)
+        arrays = {name: _read_array(archive, name, shape) for name, shape in index.arrays.items()}
+        earlier = [_read_member(archive, f"plans/{row.number}{SUFFIX}") for row in index.log[:-1]]
+    saved, log = _restore(index, arrays, path), []
+    for number, (row, plan) in enumerate(zip(index.log, [*earlier, saved.decision], strict=False), start=1):
+        if row.number != number:
+            raise ValueError("its log is out of order")
+        since = arrays.get(f"log/{number}-since")
+        log.append(
+            Entry(
+                row,
+                _as_track(arrays[f"log/{number}-planned"]),
+                None if since is None else _as_track(since),
+                plan,
+            )
+        )
+    return replace(saved, decision=replace(saved.decision, log=tuple(log)))
+
+
+@contextmanager
+def _told_as(path: Path) -> Iterator[None]:
+    """Whatever goes wrong in reading a saved run, as an error that names it."""
+    try:
+        yield
     except InputError:
         raise
     except OSError as error:
@@ -273,6 +357,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     scenario = _with_tables(build_scenario(document, path.parent, str(path)), tables)
     scenario = replace(scenario, settings=index.settings, inputs=index.inputs, warnings=index.input_warnings)
     model, releases, choice = build_model(scenario), arrays["releases"], index.choice
+    model = replace(model, free_flow=-np.inf if index.free_flow is None else index.free_flow)
     if releases.shape != (len(choice.preferred), model.grid.steps) or len(releases) > MAX_SCHEDULES:
         raise ValueError("its releases do not fit its steps")
     if len(index.record.gaps) not in (0, len(releases)):

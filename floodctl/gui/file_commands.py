@@ -12,6 +12,7 @@ from floodctl.files.writing.formats import FORMATS
 from floodctl.gui.controls import dialogs
 from floodctl.gui.pages.start import StartPage
 from floodctl.gui.plots.images import image_of
+from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.choosing.review_text import verdict
 from floodctl.gui.state.plotting.picture import Picture
 from floodctl.gui.state.saving.file_operations import FileOperations
@@ -36,6 +37,7 @@ class FileCommands:
         self._copier = QTimer(parent, interval=COPY_MILLISECONDS)
         self._copier.timeout.connect(lambda: self.operations.keep_copy())
         self._copier.start()
+        session.planned.connect(self.operations.keep_copy)
         self._orphans = [copy for copy in copies() if _lock(copy).tryLock(0)]
         start.restore.clicked.connect(lambda: self.when_safe(self._restore))
         start.discard.clicked.connect(lambda: self._discard())
@@ -75,11 +77,15 @@ class FileCommands:
         ):
             self.operations.save(path, suffix == SUFFIX, then)
 
-    def export(self, name: str) -> None:
-        format = FORMATS[name]
-        suggested = self.operations.suggested(format.suffix, Path(format.file).stem)
+    def export(self, name: str, plan: int | None = None) -> None:
+        """The plan on show, or an earlier one. All but the log are named after their plan."""
+        format, review = FORMATS[name], self._session.review
+        assert review is not None
+        row = decision_of(review, self._session.draft).log[-1 if plan is None else plan - 1].row
+        what = Path(format.file).stem + f" {row.stamp}" * (name != "log")
+        suggested = self.operations.suggested(format.suffix, what)
         if path := dialogs.file_to_save(self._parent, "Export", format.title.partition(" (")[0], suggested):
-            self.operations.export(name, path)
+            self.operations.export(name, path, plan)
 
     def export_plots(self, suffix: str, stacks: list[list[Picture]]) -> None:
         session, kind = self._session, f"{suffix[1:].upper()} image"

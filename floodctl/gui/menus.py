@@ -178,8 +178,11 @@ class Menus:
                 "",
                 lambda: session.draft["schedule.fixed"],
             ),
-            "restart": Command(
-                "&Restart from a later time…", self._space.restart, "Ctrl+T", lambda: session.checked.scenario
+            "new forecast": Command(
+                "&New forecast…",
+                self._space.new_forecast,
+                "Ctrl+T",
+                lambda: session.review and not session.running,
             ),
         }
 
@@ -205,6 +208,7 @@ class Menus:
                 )
                 for n, page in enumerate(("flood", "goals", "schedule"), start=1)
             },
+            "log": Command("&Log", partial(space.show, "log"), "Ctrl+4", lambda: space.session.review),
             "-": None,
             "fit": Command("Show &all of each plot", space.fit_plots, "Ctrl+F"),
             "theme": themes,

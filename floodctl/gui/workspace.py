@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QApplication, QWidget
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import reveal
 from floodctl.gui.controls.header import Header
-from floodctl.gui.controls.restart_dialog import RestartDialog
+from floodctl.gui.controls.new_forecast_dialog import NewForecastDialog
 from floodctl.gui.file_commands import FileCommands
 from floodctl.gui.frame import Frame
 from floodctl.gui.pages.flood import FloodPage
 from floodctl.gui.pages.goals import GoalsPage
+from floodctl.gui.pages.log import LogPage
 from floodctl.gui.pages.schedule import SchedulePage
 from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.choosing import review_text
@@ -35,12 +36,13 @@ class Workspace:
         self.window, self.showing = window, "start"
         self.session = session = Session(window.post)
         self.files = FileCommands(window, session, window.post, window.start)
-        self.header = Header(session, self.show)
+        self.header = Header(session, self.show, self.new_forecast)
         self._pages: dict[str, Any] = {"start": window.start}
         self._makers: dict[str, Callable[[], QWidget]] = {
             "flood": lambda: FloodPage(session, partial(self.show, "goals")),
             "goals": lambda: GoalsPage(session, partial(self.show, "flood")),
             "schedule": self._schedule_page,
+            "log": lambda: LogPage(session, window.post, self.files.export),
             "batch": self._batch_page,
             "validation": self._validation_page,
         }
@@ -99,13 +101,15 @@ class Workspace:
         for chart in self.page(self.showing).findChildren(Chart):
             chart.fit()
 
-    def restart(self) -> None:
-        RestartDialog(self.window, self.session, self.window.post).open()
+    def new_forecast(self) -> None:
+        NewForecastDialog(self.window, self.session, self.window.post).open()
 
     def export_plots(self, suffix: str) -> None:
         if (review := self.session.review) is not None:
             page = self.page("schedule")
-            in_time = schedule_pictures(review, page.others.isChecked(), page.fan.isChecked())
+            in_time = schedule_pictures(
+                review, page.others.isChecked(), review.chosen.advice.fan if page.fan.isChecked() else None
+            )
             self.files.export_plots(suffix, [[export_picture(review)], in_time])
 
     def copy(self, what: str) -> None:
@@ -126,6 +130,8 @@ class Workspace:
             Settings().remember(**layout)
         for tool in {"batch", "validation"} & set(self._pages):
             self._pages[tool].model.close()
+        if "log" in self._pages:
+            self._pages["log"].lane.cancel()
         self.session.close()
         self.files.close()
 

@@ -1,5 +1,7 @@
 """Whether a scenario makes sense. Limits that a flood merely cannot meet are not errors: see `diagnose`."""
 
+from collections.abc import Iterator
+
 from floodctl.errors import InputError
 from floodctl.model.grid_model import build_model
 from floodctl.model.rules.table import RULES, SETTINGS
@@ -13,12 +15,16 @@ MAX_READINGS = 20_000
 
 
 def check_scenario(scenario: Scenario) -> list[str]:
-    """Raise `InputError` for the first fault, under its key in the scenario file. Return the warnings."""
+    """Raise `InputError` for the faults, each under its key in the scenario file. Return the warnings."""
     check_size(scenario)
-    _check_levels(scenario)
-    warnings = [warning for rule in RULES for warning in rule.check(scenario)]
-    _check_preferences(scenario)
-    warnings += _check_risk(scenario)
+    faults, warnings = [*_check_levels(scenario), *_check_preferences(scenario)], list[str]()
+    for check in (*(rule.check for rule in RULES), _check_start):
+        try:
+            warnings += check(scenario)
+        except InputError as fault:
+            faults += [fault] * all(fault.key != other.key for other in faults)
+    if faults:
+        raise InputError(str(faults[0]), faults[0].key, faults[1:])
     channel = build_model(scenario).channel if scenario.downstream else None
     if scenario.start_discharge is None and channel is not None:
         warnings.append(
@@ -54,7 +60,7 @@ def check_size(scenario: Scenario) -> None:
         )
 
 
-def _check_levels(scenario: Scenario) -> None:
+def _check_levels(scenario: Scenario) -> Iterator[InputError]:
     levels: list[tuple[str, float | None]] = [
         (f"flood.{name}", getattr(scenario, name))
         for name in ("start_level", "first_level", "peak_level_so_far")
@@ -72,27 +78,27 @@ def _check_levels(scenario: Scenario) -> None:
             remedy = "Correct it, or extend the curve."
             if curve.covers(level / unit.size * other.level.size):
                 remedy = f'If it is in {other.level.label}, the scenario needs units = "{other.name}".'
-            raise InputError(
+            yield InputError(
                 f"{unit.text(level)} is outside the level–volume curve, which runs from "
                 f"{unit.number(curve.levels[0])} to {unit.text(curve.levels[-1])}. {remedy}",
                 key,
             )
 
 
-def _check_preferences(scenario: Scenario) -> None:
+def _check_preferences(scenario: Scenario) -> Iterator[InputError]:
     level, flow = scenario.units.level, scenario.units.flow
     for n, wish in enumerate(scenario.wishes):
         for name, unit in (("level", level), ("discharge", flow)):
             hoped, accepted = getattr(wish.aspiration, name), getattr(wish.reservation, name)
             if hoped is not None and accepted is not None and hoped > accepted:
-                raise InputError(
+                yield InputError(
                     f"the aspiration, {unit.text(hoped)}, is worse than the reservation, "
                     f"{unit.text(accepted)}. What you hope for must be at or below what you can accept.",
                     f"preference.{n}.aspiration.{name}",
                 )
 
 
-def _check_risk(scenario: Scenario) -> list[str]:
+def _check_start(scenario: Scenario) -> list[str]:
     members = len(scenario.inflow.flows)
     if members > 1 and scenario.risk is None:
         raise InputError(
@@ -100,6 +106,12 @@ def _check_risk(scenario: Scenario) -> list[str]:
             "exceed the planned level, such as risk = 0.1, or choose one member with column.",
             "flood.risk",
         )
-    return (
-        ["The inflow is a single series, so “Risk” has no effect."] if members == 1 and scenario.risk else []
+    if (scenario.first_step or 0.0) >= 2 * scenario.step:
+        raise InputError("must be shorter than two steps.", "schedule.first_step")
+    warnings = ["The inflow is a single series, so “Risk” has no effect."] * bool(
+        members == 1 and scenario.risk
     )
+    if (release := scenario.start_discharge or 0.0) > scenario.max_discharge:
+        now, most = map(scenario.units.flow.text, (release, scenario.max_discharge))
+        warnings.append(f"The release now, {now}, is above the “Largest release”, {most}. Check both.")
+    return warnings

@@ -11,7 +11,7 @@ from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.channel import Channel, lay_out
-from floodctl.reservoir.grid import Grid, count_steps, even_boundaries, make_grid
+from floodctl.reservoir.grid import SAME_TIME, Grid, make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.reservoir.routing import NO_SPILLWAY, FlowByVolume, outlet_by_volume, spillway_by_volume
 from floodctl.units import HOUR
@@ -75,7 +75,8 @@ class Model:
     @property
     def committed_steps(self) -> int:
         """How many steps will have been carried out before the next plan."""
-        return min(count_steps(self.scenario.next_plan or 0.0, self.scenario.step), self.grid.steps)
+        later = self.grid.boundaries[1:-1]
+        return 1 + int((later < (self.scenario.next_plan or 0.0) - SAME_TIME).sum())
 
     @cached_property
     def flow_scale(self) -> float:
@@ -101,11 +102,12 @@ class Model:
 def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
     """Given `boundaries`, the releases change at those times, and nothing is fixed."""
     curve, point = scenario.curve, scenario.downstream
-    even = even_boundaries(scenario.inflow.duration, scenario.step)
-    grid = make_grid(scenario.inflow.seconds, even if boundaries is None else boundaries)
+    grid = make_grid(scenario.inflow.seconds, scenario.boundaries if boundaries is None else boundaries)
     inflow_volumes = np.diff(planned_inflow(scenario, grid.seconds))
     spans = np.diff(grid.boundaries)
-    hours = np.append(scenario.step if boundaries is None else spans[0], spans[:-1]) / HOUR
+    hours = np.append(spans[0], spans[:-1]) / HOUR
+    if boundaries is None:
+        hours[:2] = min(scenario.first_step or scenario.step, scenario.step) / HOUR
     ruled = scenario if boundaries is None else scenario.changed(fixed=())
     bounds = {name: _bound(ruled, limit, hours) for name, limit in LIMITS.items()}
 

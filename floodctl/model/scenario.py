@@ -3,8 +3,10 @@
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from floodctl.arrays import Floats
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
 
@@ -52,11 +54,12 @@ class InputFile:
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """`step` is in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
+    """Times are in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
 
-    `first_level` and the peaks so far are of the flood before this start, as are `earlier_discharges`,
-    a mean for each of the last steps. `next_plan` is in how many
-    seconds the operator will plan again; by default, after one step.
+    `first_level`, the peaks so far and `earlier_discharges` (a mean for each of the last steps) are of the
+    flood before this start. `first_step` may differ from `step`, so that later steps begin at round times.
+    `next_plan` is when the operator will plan again; by default, after the first step.
+
     `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
     filled in while reading. `settings` is the scenario file as it was written, for the record.
     """
@@ -82,6 +85,7 @@ class Scenario:
     peak_discharge_so_far: float | None = None
     peak_inflow_so_far: float | None = None
     earlier_discharges: tuple[float, ...] = ()
+    first_step: float | None = None
     next_plan: float | None = None
     rules: dict[str, Any] = field(default_factory=dict)
     fixed: tuple[tuple[int, float], ...] = ()
@@ -91,6 +95,11 @@ class Scenario:
     warnings: tuple[str, ...] = ()
     inputs: tuple[InputFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def boundaries(self) -> Floats:
+        """When each step begins, and the last ends."""
+        return even_boundaries(self.inflow.duration, self.step, self.first_step)
 
     def setting(self, name: str) -> Any:
         """A rule's setting, or None if it is not given."""

@@ -92,14 +92,15 @@ def _as_seen(model: Model, past: Schedule, step: int, forecast: Forecast, local:
     if point is not None and point.local_inflow is not None:
         expected = local.between(now) if local else _local_like(inflow, scenario, point.local_inflow, now)
         point = replace(point, local_inflow=replace(expected, start=inflow.start, elapsed=inflow.elapsed))
-    ahead = ((at - step, release) for at, release in scenario.fixed)
+    ends = now + inflow.duration - SAME_TIME
     seen = scenario.changed(
         inflow=inflow,
         downstream=point,
         end_level=band,
         fixed=tuple(
-            (at, release) for at, release in ahead if 0 <= at * scenario.step < inflow.duration - SAME_TIME
+            (at - step, flow) for at, flow in scenario.fixed if now <= model.grid.boundaries[at] < ends
         ),
+        first_step=None if step else scenario.first_step,
         risk=scenario.risk if len(inflow.flows) > 1 else None,
         warnings=(),
     )

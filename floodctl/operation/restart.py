@@ -1,34 +1,60 @@
-"""Restarting in mid-flood: the times on offer, and the fixed releases that carry over."""
+"""Planning again in mid-flood: where the new steps fall, and what is carried over from the plans before."""
 
-from floodctl.errors import InputError
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from floodctl.advice.log import Log
 from floodctl.model.scenario import Scenario
-from floodctl.operation.timing import offset_of
-from floodctl.reservoir.grid import count_steps, even_boundaries
-from floodctl.units import format_duration
+from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
+from floodctl.operation.timing import seconds_between
+from floodctl.reservoir.channel import memory
+from floodctl.reservoir.grid import SAME_TIME, count_steps
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.units import HOUR
 
 
-def restart_times(scenario: Scenario) -> list[str]:
-    """When each step begins: by the clock, or else since the start of the inflow file."""
-    inflow = scenario.inflow
-    starts = even_boundaries(inflow.duration, scenario.step)[:-1].tolist()
-    if inflow.start is not None:
-        return [f"{inflow.clock(seconds):%Y-%m-%d %H:%M}" for seconds in starts]
-    return [format_duration(inflow.elapsed + seconds) for seconds in starts if inflow.elapsed + seconds >= 0]
+def first_step(old: Scenario, new: Scenario) -> float | None:
+    """How long the new plan's first step must be for the others to begin at round times. None if as usual.
+
+    Those are the old plan's times, unless it began at an odd minute. A remnant of under half a step joins
+    the next one. While releases are fixed ahead, the steps stay just as they were.
+    """
+    later = seconds_between(old.inflow, new.inflow) or 0.0
+    boundary = (old.first_step or 0.0) - later
+    is_fixed = any(old.boundaries[step + 1] > later + SAME_TIME for step, _ in old.fixed)
+    if (clock := new.inflow.start) is not None and not is_fixed:
+        midnight = (clock.replace(hour=0, minute=0, second=0, microsecond=0) - clock) / timedelta(seconds=1)
+        is_round = round(boundary - midnight, 3) % min(new.step, HOUR) == 0
+        boundary = boundary if is_round or new.step % min(new.step, HOUR) else midnight
+    if min(remnant := boundary % new.step, new.step - remnant) < 1:
+        return None
+    return round(remnant + new.step * (remnant < new.step / 2 and not is_fixed), 3)
 
 
-def fixed_ahead(old: Scenario, new: Scenario) -> tuple[tuple[int, float], ...]:
-    """The fixed releases that still lie ahead, at the same times in the new steps."""
-    passed, steps = (
-        offset_of(new.inflow, old.inflow, "")[0] / old.step,
-        count_steps(new.inflow.duration, new.step),
-    )
-    ahead = tuple(
-        (step - round(passed), release) for step, release in old.fixed if 0 < step + 1 - passed <= steps
-    )
-    if ahead and abs(passed - round(passed)) > 1e-6:
-        raise InputError(
-            "Releases are fixed after the restart, which falls inside a step. "
-            "Restart where a step begins, or remove them from schedule.fixed.",
-            "flood.start_time",
-        )
-    return ahead
+def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
+    """The first level, the peaks so far and the water on its way, under their names in a `Scenario`.
+
+    The level read now is left out of the peak, so that a slip in it can still be corrected.
+    """
+    stretch, past = stretch_before(log, scenario), past_of(log, scenario)
+    if stretch is None or past is None:
+        return dict(log[0].row.so_far) if log else {}
+    before, came = followed(log, begins_at(log, scenario))[-1].row, stretch.came
+    crest = float(came.levels.max()) if came.levels.max() > came.levels[-1] + 1e-6 else before.level
+    peaks = {
+        "peak_level_so_far": float(np.clip(crest, *scenario.curve.levels[[0, -1]])),
+        "peak_discharge_so_far": max(float(came.river.max()), 0.0),
+        "peak_inflow_so_far": max(float(came.inflow.max()), 0.0),
+    }
+    carried: dict[str, Any] = {name: max(peak, before.so_far.get(name, peak)) for name, peak in peaks.items()}
+    carried["first_level"] = before.so_far.get("first_level", before.level)
+    if scenario.downstream is not None:
+        made = Hydrograph(past.seconds - past.seconds[0], past.discharge[None], "mean")
+        steps = count_steps(min(memory(scenario.downstream), made.duration), scenario.step)
+        edges = np.maximum(made.duration - scenario.step * np.arange(steps, -1, -1), 0.0)
+        means = np.diff(made.cumulative(edges)[0]) / np.diff(edges)
+        at_first = log[0].row.release if edges[0] == 0 else None
+        carried["earlier_discharges"] = (*([] if at_first is None else [at_first]), *means.tolist())
+    return carried

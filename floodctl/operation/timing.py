@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 
 from floodctl.errors import InputError
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.units import parse_duration
+from floodctl.units import format_duration, parse_duration
 
 
 def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[str]]:
@@ -41,3 +41,15 @@ def offset_of(flood: Hydrograph, other: Hydrograph, name: str) -> tuple[float, l
     one_zone = (flood.start.tzinfo is None) != (other.start.tzinfo is None)
     note = f"Only one of the inflow and {name} has a time zone; both are taken to be in it."
     return seconds_into(other, flood.start)[0], [note] * one_zone
+
+
+def moment_text(flood: Hydrograph, seconds: float) -> str:
+    """As `seconds_into` reads it: by the clock, or else the hour as the file labels it."""
+    if (clock := flood.clock(round(seconds, 3))) is None:
+        return format_duration(round(flood.elapsed + seconds, 3))
+    return clock.isoformat(" ", "auto" if clock.second or clock.microsecond else "minutes")
+
+
+def seconds_between(earlier: Hydrograph, later: Hydrograph) -> float | None:
+    """From the start of one to that of the other. None if only one has a clock."""
+    return offset_of(later, earlier, "")[0] if (earlier.start is None) == (later.start is None) else None

@@ -38,11 +38,12 @@ def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
 def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
     """One for each limit that could make way alone. `fallback` is the least harmful schedule.
 
-    Without an outlet or a spillway the figure is exact. With one, the program's figure is only a
+    With even steps and no outlet or spillway the figure is exact. Otherwise the
+    program's figure is only a
     start, and the one given is the least for which a schedule was really found.
     """
     model, names = program.model, list(program.worst)
-    linear = model.outlet is None and not model.has_spillway
+    linear = model.outlet is None and not model.has_spillway and model.scenario.first_step is None
     remedies = {}
     for name in (name for name in LIMITS if name in names):
         try:

@@ -46,9 +46,11 @@ def count_steps(duration: float, step: float) -> int:
     return max(1, math.ceil((duration - SAME_TIME) / step))
 
 
-def even_boundaries(duration: float, step: float) -> Floats:
-    """From 0 to the duration. The last step may be shorter."""
-    return np.append(np.arange(count_steps(duration, step)) * step, duration)
+def even_boundaries(duration: float, step: float, first: float | None = None) -> Floats:
+    """From 0 to the duration. The last step may be shorter, and the first may be given its own length."""
+    early = 0.0 if first is None else step - first
+    starts = np.arange(count_steps(duration + early, step)) * step - early
+    return np.concatenate(([0.0], starts[1:], [duration]))
 
 
 def make_grid(inflow_seconds: Floats, boundaries: Floats) -> Grid:

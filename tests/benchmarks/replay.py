@@ -8,7 +8,7 @@ import time
 import numpy as np
 
 import floodctl
-from floodctl.files.replay_inputs import ReplaySettings, run_replay
+from floodctl.files.replay.inputs import ReplaySettings, run_replay
 from floodctl.model.schedule import load_of
 from tests.reference import FOLDER
 from tests.reservoirs import LINEAR_RULES, feasible_scenarios

@@ -122,7 +122,7 @@ def repacked(change=None, without=None):
         (lambda: b"format = 1\n", "not a saved floodctl run"),
         (lambda: repacked(without="run.json"), "not a saved floodctl run"),
         (lambda: repacked({"kind": "other"}), "not a saved floodctl run"),
-        (lambda: repacked({"format": 2, "choice": "new"}), "Install a newer one"),
+        (lambda: repacked({"format": 3, "choice": "new"}), "Install a newer one"),
         (lambda: repacked()[:-40], "damaged"),
         (lambda: repacked(without="releases.f64"), "damaged"),
         (lambda: repacked({"chosen": 99}), "damaged"),

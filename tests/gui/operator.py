@@ -89,7 +89,7 @@ class Operator:
         self.command("open", path)
 
     def run(self):
-        self.click(self.header.run)
+        self.click(self.header.run) if self.header.run.isVisible() else self.press("F5")
         self.settle()
 
     def field(self, key):

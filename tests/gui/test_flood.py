@@ -34,9 +34,10 @@ def test_a_flood_from_a_file_and_a_paste_becomes_a_scenario_for_the_command_line
     assert traces(inflow.chart)["chosen"].y.tolist() == [10, 90, 40, 10]
     assert "m³/s" in inflow.warnings.text() and "Rows: 4" in inflow.account.text()
     operator.select(operator.field("flood.inflow.unit"), "cfs")
-    assert traces(inflow.chart)["chosen"].y.max() == pytest.approx(90 * 0.3048**3)
     QApplication.clipboard().setText(CURVE)
     operator.click(curve.paste)
+    operator.settle()
+    assert traces(inflow.chart)["chosen"].y.max() == pytest.approx(90 * 0.3048**3)
     operator.fill(LIMITS)
     assert traces(curve.chart)["chosen"].y.tolist() == [100, 110, 120]
     assert "complete" in operator.page.status.text()
@@ -93,4 +94,16 @@ def test_an_example_is_never_written_to_and_its_copy_stands_alone(operator, tmp_
     assert ".csv" not in (tmp_path / "copy.toml").read_text(encoding="utf-8")
     assert np.array_equal(
         load_scenario(tmp_path / "copy.toml").inflow.flows, load_scenario(example).inflow.flows
+    )
+
+
+def test_all_wrong_levels_are_marked_at_once(operator, quick):
+    operator.open(quick())
+    operator.go("flood")
+    operator.fill(
+        {"flood.start_level": "3170", "reservoir.max_level": "33", "reservoir.flood_limit_level": "3250"}
+    )
+    assert all(
+        "outside" in operator.fault(key)
+        for key in ("flood.start_level", "reservoir.max_level", "reservoir.flood_limit_level")
     )

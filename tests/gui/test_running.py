@@ -44,7 +44,7 @@ def test_the_front_moves_live_and_stop_keeps_the_best_so_far(searching):
     assert plan.record.stopped and 0 < plan.record.evaluations < int(ENDLESS)
     assert not plan.recommended.breaches
     assert "stopped early" in operator.page.verdict.headline.text()
-    assert operator.header.run.isVisible() and not operator.header.stop.isVisible()
+    assert operator.header.new_forecast.isVisible() and not operator.header.stop.isVisible()
 
 
 def test_a_new_run_during_a_run_is_the_only_one_whose_result_arrives(searching, starts):

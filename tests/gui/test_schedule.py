@@ -3,7 +3,6 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
-from floodctl.gui.controls.restart_dialog import RestartDialog
 from tests.gui.operator import LEFT, traces
 
 
@@ -105,7 +104,9 @@ def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
         operator.type_release(step, "5000")
     operator.click(operator.page.keep)
     operator.settle()
-    assert operator.session.draft["schedule.fixed"] == "1-2 = 5000; 5 = 5000"
+    assert operator.session.draft["schedule.fixed"] == (
+        "2030-03-09 00:00 to 2030-03-09 12:00 = 5000; 2030-03-10 00:00 to 2030-03-10 06:00 = 5000"
+    )
     assert operator.review.edit is None and not operator.session.stale
     for schedule in operator.review.plan.schedules:
         assert schedule.releases[[0, 1, 4]] / 0.3048**3 == pytest.approx(5000)
@@ -115,41 +116,24 @@ def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
     assert operator.review.edit is not None and not operator.session.stale
 
 
-def test_fixed_releases_that_a_new_step_moves_are_pointed_out(solved):
-    solved.session.set("Fixed", {"schedule.fixed": "1-3 = 9000"})
-    solved.run()
-    solved.session.set("Step", {"schedule.step": "6h"})
-    solved.run()
-    assert "now ends at hour 18, and not at hour 12" in solved.message()
-
-
-def test_a_restart_plans_from_the_observed_level_with_the_newer_forecast(solved, tmp_path):
-    newer = tmp_path / "newer.csv"
-    newer.write_text("time (h),inflow (m3/s)\n0,5000\n24,20000\n48,9000\n", encoding="utf-8")
-    solved.command("restart")
-    dialog = solved.window.findChild(RestartDialog)
-    solved.will_pick(newer)
-    solved.click(dialog.pick)
-    solved.write(dialog.time.lineEdit(), "12h")
-    solved.write(dialog.level, "400")
-    solved.click(dialog.go)
-    solved.wait_for(dialog.faults["flood.start_level"].isVisible)
-    assert solved.session.draft["flood.start_level"] == "317"
-    solved.write(dialog.level, "314.5")
-    solved.click(dialog.go)
-    solved.wait_for(lambda: solved.session.draft["flood.start_time"])
-    solved.settle()
-    assert solved.review.chosen.schedule.levels[0] == pytest.approx(314.5)
-    assert traces(solved.page.timeline)["inflow"].y.tolist() == [12_500, 20_000, 9000]
-
-
 def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
     operator.open(quick("millbrook"))
     operator.run()
     page, review = operator.page, operator.review
-    town = traces(page.timeline, 2)
-    assert town["chosen"].y.max() == review.chosen.schedule.peak_flow
-    assert town["limit"].y.tolist() == [1400, 1400]
+    town = traces(page.timeline)
+    assert town["downstream"].y.max() == review.chosen.schedule.peak_flow
+    assert town["target"].y.tolist() == [1400, 1400]
     assert traces(page.timeline, 1)["fan"].y.max() == review.chosen.advice.fan.levels.max()
-    assert page.shares.isVisible() and page.shares.text().startswith("Of the 10 members")
+    assert "Of the 10 members" in page.fan.toolTip()
     assert "Still on its way" in dict(page.notes.sections)
+
+
+def test_fixed_releases_keep_their_times_when_the_step_changes(solved):
+    solved.session.set("Fixed", {"schedule.fixed": "1-3 = 9000"})
+    solved.run()
+    solved.session.set("Step", {"schedule.step": "6h"})
+    solved.run()
+    assert solved.review.plan.scenario.fixed == ((0, 9000), (1, 9000))
+    solved.session.set("Step", {"schedule.step": "5h"})
+    solved.settle()
+    assert "inside a step" in solved.session.problem("schedule.fixed")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from floodctl.errors import InputError
-from floodctl.files.replay_inputs import ReplaySettings, run_replay
+from floodctl.files.replay.inputs import ReplaySettings, run_replay
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
 from floodctl.model.load import space_share

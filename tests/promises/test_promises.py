@@ -11,8 +11,9 @@ import pytest
 
 import floodctl
 from floodctl.batch.store import list_runs
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run import earlier_plan, open_run
 from floodctl.gui.state.saving.work_files import open_work
+from tests.cli.running import run
 from tests.promises import surface
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
@@ -75,3 +76,14 @@ def test_the_window_gets_back_its_pin_its_edit_and_its_changed_field(release):
 
 def test_a_batchs_list_of_runs_opens(release):
     assert [run.status for run in list_runs(release / "batch")] == ["ok", "ok"]
+
+
+def test_the_saved_run_is_an_event_of_one_plan_that_can_be_carried_on(release, tmp_path):
+    then = open_run(release / "run.floodrun").decision
+    readings = ("--restart-at", "12h", "--start-level", 108, "--start-discharge", 300)
+    assert run("solve", "--after", release / "run.floodrun", *readings, "--out", tmp_path)[0] == 0
+    log = open_run(tmp_path).decision.log
+    assert len(log) == len(then.log) + 1
+    kept = earlier_plan(log, len(then.log))
+    assert kept.schedule.releases.tolist() == then.schedule.releases.tolist()
+    assert kept.plan.gaps == then.plan.gaps

@@ -29,6 +29,7 @@ class SeriesDescription:
     peak: float
     peak_at: str
     lowest: float
+    unit_is_assumed: bool = False
 
     def lines(self) -> list[tuple[str, str]]:
         """Labels and their texts, for showing."""

@@ -11,6 +11,7 @@ from floodctl.errors import InputError
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
+from floodctl.files.scenario.fixed_releases import fixed_steps
 from floodctl.files.settings_file import spoken, validate
 from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
 from floodctl.model.rules.rule import Setting
@@ -37,9 +38,12 @@ def build_scenario(document: written.ScenarioDocument, base: Path, origin: str) 
     """File names count from `base`. `origin` opens each error message."""
     try:
         scenario = _convert(document, base)
-        return replace(scenario, warnings=(*scenario.warnings, *check_scenario(scenario)))
+        warnings = check_scenario(scenario)
+        fixed, unused = fixed_steps(document.setting("schedule", "fixed") or (), scenario)
+        return replace(scenario, fixed=fixed, warnings=(*scenario.warnings, *warnings, *unused))
     except InputError as error:
-        raise InputError(f"{origin}: {spoken(error.key or '')}: {error}", error.key) from None
+        lines = (f"{origin}: {spoken(each.key or '')}: {each}" for each in (error, *error.others))
+        raise InputError("\n".join(lines), error.key) from None
 
 
 def with_search(scenario: Scenario, **settings: object) -> Scenario:
@@ -96,9 +100,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
             f"toward its lowest value, halving every {flood.recession}. A flood that rises further is worse."
         )
     rules = {
-        name: _in_si(
-            setting, document.setting(setting.section, name), tables, count_steps(inflow.duration, step)
-        )
+        name: _in_si(setting, document.setting(setting.section, name), tables)
         for name, setting in SETTINGS.items()
     }
     point = document.downstream
@@ -121,6 +123,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
         peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
         earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),
+        first_step=parse_duration(document.schedule.first_step) if document.schedule.first_step else None,
         next_plan=parse_duration(document.schedule.next_plan) if document.schedule.next_plan else None,
         step=step,
         downstream=downstream,
@@ -132,13 +135,13 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
     )
 
 
-def _in_si(setting: Setting, given: Any, tables: _Tables, steps: int) -> Any:
+def _in_si(setting: Setting, given: Any, tables: _Tables) -> Any:
     level, flow = tables.units.level, tables.units.flow
     match None if given is None else setting.kind:
         case "rating":
             return tables.read(setting.key, read_rating, given)
         case "steps":
-            return _fixed(given, steps, flow)
+            return ()  # They are placed once the steps are known to be within their limit.
         case "band":
             return tuple(_si(end, level) for end in given)
     return _si(given, level if setting.kind == "level" else flow)
@@ -180,20 +183,6 @@ def _continued(series: Hydrograph, half_life: float, step: float) -> Hydrograph:
             f"adds {steps:,} steps, past the limit of {MAX_STEPS:,}. Shorten it.", "flood.recession"
         )
     return series.receding(half_life, step, steps)
-
-
-def _fixed(given: tuple[written.FixedRelease, ...], steps: int, flow: Unit) -> tuple[tuple[int, float], ...]:
-    releases: dict[int, float] = {}
-    for entry in given:
-        last = entry.through or entry.step
-        if not entry.step <= last <= steps:
-            raise InputError(
-                f"names steps {entry.step} to {last}, but the steps run from 1 to {steps}.", "schedule.fixed"
-            )
-        for step in range(entry.step - 1, min(last, entry.step + 100_000)):
-            if releases.setdefault(step, entry.release) != entry.release:
-                raise InputError(f"gives step {step + 1} two releases. Keep one.", "schedule.fixed")
-    return tuple((step, release * flow.size) for step, release in sorted(releases.items()))
 
 
 def _wish(preference: written.PreferenceSection, units: Units) -> Wish:

@@ -3,10 +3,18 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import tomli_w
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, StrictStr, create_model
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StrictBool,
+    StrictStr,
+    create_model,
+    model_validator,
+)
 
 from floodctl.errors import suggest
 from floodctl.files.atomic import write_atomically
@@ -85,9 +93,19 @@ Keys = TypeVar("Keys", bound=Section)
 
 
 class FixedRelease(Section):
-    step: Count
+    step: Count | None = None
     through: Count | None = None
+    start: Moment | None = None
+    end: Moment | None = None
     release: Flow
+
+    @model_validator(mode="after")
+    def _says_when(self) -> Self:
+        by_step = self.step is not None and self.start is None and self.end is None
+        by_time = self.step is None and self.through is None and None not in (self.start, self.end)
+        if not (by_step or by_time):
+            raise ValueError("needs either a step (and perhaps through), or a start and an end.")
+        return self
 
 
 _TYPES: dict[str, Any] = {
@@ -134,6 +152,7 @@ class FloodSection(Section):
 @_with_rules
 class ScheduleSection(Section):
     step: Lasting
+    first_step: Lasting | None = None
     next_plan: Lasting | None = None
 
 

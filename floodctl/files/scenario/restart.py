@@ -1,70 +1,125 @@
 """The scenario file for planning again in the middle of a flood, from what has been observed."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
+from typing import Any
 
+from floodctl.advice.log import Log
 from floodctl.errors import InputError
-from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
-from floodctl.operation.restart import fixed_ahead
-from floodctl.operation.timing import offset_of
+from floodctl.files.scenario.fixed_releases import by_time
+from floodctl.model.scenario import Scenario
+from floodctl.operation.event import SO_FAR
+from floodctl.operation.restart import carried_over, first_step
+from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.units import Units, format_duration
+
+CARRIED = (*SO_FAR, "earlier_discharges")
+_OF_ONE_FILE = ("file", "text", "start", "end")
 
 
-def restart(
+@dataclass(frozen=True)
+class News:
+    """What is known now, in the scenario's own units. Whatever is None stays as it was."""
+
+    at: str | date | None = None
+    level: float | None = None
+    discharge: float | None = None
+    inflow: Path | None = None
+    local_inflow: Path | None = None
+    recession: str | None = None
+    risk: float | None = None
+
+
+def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
+    """A newer issue of a forecast is read the same way, but has its own span of time."""
+    return {**{key: value for key, value in settings.items() if key not in _OF_ONE_FILE}, "file": str(file)}
+
+
+def with_news(
     document: ScenarioDocument,
     base: Path,
     origin: str,
-    at: str | date,
-    level: float,
-    discharge: float | None = None,
-    inflow: SeriesSource | None = None,
+    news: News,
+    old: Scenario | None = None,
+    log: Log = (),
 ) -> ScenarioDocument:
-    """The same scenario from a later time. `level` and `discharge` are in its own units.
+    """The same scenario with what is given replaced. What was true of one start is not moved to another.
 
-    `at` is a time of the inflow, the newer one if `inflow` is given.
-    Fixed releases that still lie ahead keep their times.
+    `old` is the document's own scenario, if that is at hand, and `log` the plans so far.
     """
-    if discharge is None and document.flood.start_discharge is not None:
+    if news == News():
+        return document
+    data, written = document.as_data(), old.settings if old else document.as_data()
+    flood = {
+        "start_level": news.level,
+        "start_discharge": news.discharge,
+        "recession": news.recession,
+        "risk": news.risk,
+    }
+    data["flood"] |= {key: value for key, value in flood.items() if value is not None}
+    for section, key, file in (
+        ("flood", "inflow", news.inflow),
+        ("downstream", "local_inflow", news.local_inflow),
+    ):
+        if file is not None and section not in data:
+            raise InputError(f"{origin}: has no control point, so it takes no local inflow. Leave that out.")
+        if file is not None:
+            data[section][key] = newer_issue(written[section].get(key, {}), file.resolve())
+    if news.at is None:
+        changed = parse_document(data, origin)
+        if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):
+            before, after = (build_scenario(each, base, origin).inflow for each in (document, changed))
+            if abs(later := offset_of(after, before, "")[0]) > SAME_TIME:
+                raise InputError(
+                    f"{news.inflow}: starts {abs(later) / 3600:g} h {'after' if later > 0 else 'before'} "
+                    f"the inflow that {origin} was written for. Give --restart-at and --start-level."
+                )
+        return changed
+    if news.discharge is None and document.flood.start_discharge is not None:
         raise InputError(
             f"{origin}: start_discharge no longer holds at the restart. Give the release at that time too.",
             "flood.start_discharge",
         )
-    data = document.as_data()
-    data["flood"].pop("earlier_discharges", None)
-    data["flood"].setdefault("first_level", document.flood.start_level)
-    data["flood"] |= {"start_time": at, "start_level": level, "start_discharge": discharge}
-    if inflow is not None:
-        data["flood"]["inflow"] = inflow.model_dump(exclude_defaults=True)
-    if not data["schedule"].pop("fixed", None):
-        return parse_document(data, origin)
-    old, new = (build_scenario(each, base, origin) for each in (document, parse_document(data, origin)))
+    data["flood"]["start_time"] = news.at
+    later = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
+    if not any(entry.step for entry in document.setting("schedule", "fixed")):
+        return later
+    new, data = build_scenario(later, base, origin), later.as_data()  # They were given by step, and stay so.
     data["schedule"]["fixed"] = [
-        {"step": step + 1, "release": round(release / old.units.flow.size, 9)}
-        for step, release in fixed_ahead(old, new)
+        {"step": n + 1, "release": round(q / new.units.flow.size, 9)} for n, q in new.fixed
     ]
     return parse_document(data, origin)
 
 
-def with_flood(
-    document: ScenarioDocument,
-    base: Path,
-    origin: str,
-    level: float | None,
-    discharge: float | None,
-    inflow: SeriesSource | None,
-) -> ScenarioDocument:
-    """The same scenario with what is given replaced. What was true of one start is not moved to another."""
-    data = document.as_data()
-    given = {"start_level": level, "start_discharge": discharge, "inflow": inflow}
-    data["flood"] |= {key: value for key, value in given.items() if value is not None}
-    changed = parse_document(data, origin)
-    if inflow is not None and (level is None or document.setting("schedule", "fixed")):
-        old, new = (build_scenario(each, base, origin).inflow for each in (document, changed))
-        if abs(later := offset_of(new, old, "")[0]) > SAME_TIME:
-            raise InputError(
-                f"{inflow.file}: starts {abs(later) / 3600:g} h {'after' if later > 0 else 'before'} "
-                f"the inflow that {origin} was written for. Give --restart-at and --start-level."
-            )
-    return changed
+def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: Log) -> ScenarioDocument:
+    """`data` has the new time, readings and forecasts. Add what it takes over from `old` and the log."""
+    data = {**data, "flood": dict(data["flood"]), "schedule": dict(data["schedule"])}
+    for key in ("fixed", "first_step"):
+        data["schedule"].pop(key, None)
+    for key in CARRIED if log else ("earlier_discharges",):
+        data["flood"].pop(key, None)
+    new = build_scenario(parse_document(data, origin), base, origin)
+    carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
+    data["flood"] |= in_own_units(carried, new.units)
+    if (first := first_step(old, new)) is not None:
+        data["schedule"]["first_step"] = format_duration(first)
+    ahead = [entry for entry in by_time(old) if seconds_into(new.inflow, entry["end"])[0] > SAME_TIME]
+    data["schedule"]["fixed"] = ahead
+    return parse_document(data, origin)
+
+
+def in_own_units(values: Mapping[str, Any], units: Units) -> dict[str, Any]:
+    """Settings of `[flood]` from SI, to twelve digits."""
+
+    def own(name: str, value: float) -> float:
+        return float(f"{value / (units.level if 'level' in name else units.flow).size:.12g}")
+
+    return {
+        name: [own(name, part) for part in value] if isinstance(value, tuple) else own(name, value)
+        for name, value in values.items()
+    }

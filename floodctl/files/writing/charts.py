@@ -1,6 +1,7 @@
 """What the report and the workbook plot, in the user's units. Each draws it in its own way."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 import numpy as np
@@ -39,6 +40,7 @@ class Chart:
     traces: tuple[Trace, ...]
     hours: float | None = None
     """Where x is time, how far it runs."""
+    clock: datetime | None = None
 
 
 def flow_chart(decision: Decision) -> Chart:
@@ -67,7 +69,9 @@ def flow_chart(decision: Decision) -> Chart:
     if schedule.spill.any():
         traces.append(steps("With spillway", grid.seconds, schedule.discharge, PURPLE))
     traces.append(steps("Release", grid.boundaries, schedule.releases, BLUE, "bold"))
-    return Chart("Flows", _time_label(decision), f"Flow ({unit.label})", tuple(traces), end)
+    return Chart(
+        "Flows", _time_label(decision), f"Flow ({unit.label})", tuple(traces), end, scenario.inflow.start
+    )
 
 
 def level_chart(decision: Decision) -> Chart:
@@ -86,7 +90,9 @@ def level_chart(decision: Decision) -> Chart:
     if band := scenario.setting("end_level"):
         traces.append(Trace("End band", hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
     traces.append(Trace("Level", hours, levels / unit.size, BLUE, "bold"))
-    return Chart("Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end)
+    return Chart(
+        "Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end, scenario.inflow.start
+    )
 
 
 def trade_off_chart(decision: Decision) -> Chart:
@@ -118,13 +124,7 @@ def trade_off_chart(decision: Decision) -> Chart:
 
 
 def ticks(chart: Chart, axis: Literal["x", "y"]) -> Floats:
-    """Round values that span the traces. Hours go by parts of a day, and may stop short of the end."""
-    if axis == "x" and chart.hours is not None:
-        sizes = (1 / 60, 0.1, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 72, 120, 240, 720)
-        size = next(
-            (size for size in sizes if chart.hours / size <= 12), 2400 * np.ceil(chart.hours / 24_000)
-        )
-        return np.asarray(np.arange(int(chart.hours / size + 1e-9) + 1) * size, dtype=np.float64)
+    """Round values that span the traces."""
     values = np.concatenate([getattr(trace, axis) for trace in chart.traces])
     low, high = float(values.min()), float(values.max())
     span = max(high - low, 1e-3 * abs(high), 1e-3)

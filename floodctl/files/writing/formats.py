@@ -37,6 +37,7 @@ FORMATS = {
     "pixml": ExportFormat("Delft-FEWS PI-XML", "schedule.xml", "writing.pixml.as_pixml", dated=True),
     "dss": ExportFormat("HEC-DSS", "schedule.dss", "writing.dss.as_dss", dated=True),
     "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.pdf.report.as_report"),
+    "log": ExportFormat("Log of all plans (CSV)", "log.csv", "writing.log_table.as_log_csv"),
     "run": ExportFormat("Saved run", "run.floodrun", "saved_run.as_saved_run"),
 }
 
@@ -76,6 +77,13 @@ def unavailable(name: str) -> str | None:
 def export(name: str, decision: "Decision") -> bytes:
     module, _, function = FORMATS[name].writer.rpartition(".")
     return bytes(getattr(import_module(f"floodctl.files.{module}"), function)(decision))
+
+
+def file_name(name: str, decision: "Decision") -> str:
+    """In a flood's record, a report bears its plan's number and time, so that none is taken for another."""
+    return (
+        f"report-{decision.log[-1].row.stamp}.pdf" if name == "pdf" and decision.log else FORMATS[name].file
+    )
 
 
 def export_warnings(names: Iterable[str], plan: "Plan") -> list[str]:

@@ -1,6 +1,7 @@
 """The files that one run leaves in its folder."""
 
 import json
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,7 +11,7 @@ from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
 from floodctl.files.atomic import remove_file, write_atomically
-from floodctl.files.writing.formats import FORMATS, export, export_warnings
+from floodctl.files.writing.formats import FORMATS, export, export_warnings, file_name
 from floodctl.files.writing.run_record import advice_record, as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
@@ -39,6 +40,7 @@ def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dic
 def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, bytes]:
     """By name. The record comes last, so that a folder which has it is complete.
 
+    A flood's first report keeps its plain name.
     `formats` are names from `formats.FORMATS`, each written for the chosen schedule.
     """
     plan, record = decision.plan, run_record(decision)
@@ -47,7 +49,10 @@ def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, b
         "front.csv": as_csv(front_table(plan)),
         **schedule_files(plan.model, plan.schedules, decision.advice.fan),
         "summary.txt": (brief(decision) + "\n").encode(),
-        **{FORMATS[name].file: export(name, decision) for name in formats},
+        **{
+            file_name(name, decision) if len(decision.log) > 1 else FORMATS[name].file: export(name, decision)
+            for name in formats
+        },
     }
     return {**files, RECORD: as_json({**record, "files": list(files)})}
 
@@ -75,7 +80,9 @@ def write_files(files: dict[str, bytes], folder: Path) -> None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         earlier = [str(name) for name in json.loads((folder / RECORD).read_bytes())["files"]]
     for name in (*earlier, RECORD) if earlier else ():
-        if name in EVERY_FILE and (name == RECORD or name not in files):
+        if (name in EVERY_FILE or re.fullmatch(r"report-plan-[\w.-]+\.pdf", name)) and (
+            name == RECORD or name not in files
+        ):
             remove_file(folder / name)
     for name, content in files.items():
         write_atomically(folder / name, content)

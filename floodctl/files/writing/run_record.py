@@ -66,6 +66,8 @@ def run_record(decision: Decision) -> dict[str, Any]:
         },
         "share_of_members_breaking": decision.advice.fan.broken,
         **advice_record(decision.advice),
+        "plan": max(len(decision.log), 1),
+        "change": decision.log[-1].row.change if decision.log else "",
     }
 
 

@@ -44,6 +44,16 @@ def ask_to_save(parent: QWidget, name: str, what: str) -> Buttons:
     return Buttons(box.exec())
 
 
+def ask_if_true(parent: QWidget, doubts: str) -> bool:
+    box = _box(
+        parent, QMessageBox.Icon.Warning, "Are these readings right?", doubts, Buttons.Yes | Buttons.No
+    )
+    box.button(Buttons.Yes).setText("Yes, plan with them")
+    box.button(Buttons.No).setText("No, correct them")
+    box.setDefaultButton(Buttons.No)
+    return box.exec() == Buttons.Yes
+
+
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(parent, title, str(_last_folder()), f"{kinds};;All files (*)")
     return _remembered(name)

@@ -1,6 +1,6 @@
 """Fields that are bound to the session's draft, each with its unit, and its fault beneath it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent, QWheelEvent
@@ -102,7 +102,8 @@ class Form(QWidget):
             set_tone(fault, "danger")
             fault.hide()
 
-    def refresh(self) -> None:
+    def refresh(self, beside: Mapping[str, str] | None = None) -> None:
+        """`beside` has, by key, words to put after a field's unit."""
         session, draft = self._session, self._session.draft
         for field in self.fields:
             widget, text, problem = self.inputs[field.key], draft[field.key], session.problem(field.key)
@@ -112,7 +113,9 @@ class Form(QWidget):
                 widget.setText(text)
                 widget.setCursorPosition(0)
             if field.unit:
-                self._units[field.key].setText(field.unit_in(draft.units))
+                self._units[field.key].setText(
+                    f"{field.unit_in(draft.units)}   {(beside or {}).get(field.key, '')}".strip()
+                )
             say(self.faults[field.key], problem)
             set_tone(widget, "danger" if problem else "")
             widget.setAccessibleDescription(problem or f"{field.unit_in(draft.units)} {field.hint}")

@@ -1,4 +1,4 @@
-"""The bar above every page of a scenario: its name, the three steps, and the run."""
+"""The bar above every page of a scenario: its name, the three steps, the log, and the run."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,14 +10,16 @@ from floodctl.gui.state.session import Session
 from floodctl.gui.theme import icon
 from floodctl.gui.widgets import Elided, button, column, ems, frame, row
 
-STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule"}
+STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule", "log": "Log"}
 _TOOLS = {"batch": "Batch", "validation": "Validation"}
 
 
 class Header(QFrame):
     """`ask` carries out a command of the menus by name."""
 
-    def __init__(self, session: Session, ask: Callable[[str], object]) -> None:
+    def __init__(
+        self, session: Session, ask: Callable[[str], object], new_forecast: Callable[[], object]
+    ) -> None:
         super().__init__()
         self._session = session
         self.setProperty("look", "header")
@@ -35,10 +37,13 @@ class Header(QFrame):
         self._progress = frame(column(None, self.stage, self.bar, None, spacing=3))
         self._progress.setFixedWidth(ems(self, 13))
         self.export = button("Export", look="menu")
+        self.new_forecast = button("New forecast", new_forecast, "primary", "Plan again from now (Ctrl+T)")
         self.stop = button("Stop", session.stop, "stop", "Keep the best schedules so far (Esc)")
         self.run = button("Find schedules", session.run, "primary", "F5")
         left = frame(row(self.home, self.name, None))
-        right = frame(row(None, self._progress, 4, self.stop, self.export, self.run, spacing=8))
+        right = frame(
+            row(None, self._progress, 4, self.stop, self.export, self.run, self.new_forecast, spacing=8)
+        )
         self.name.setAlignment(Qt.AlignmentFlag.AlignVCenter)
         layout = row(left, 12, *self.steps.values(), 12, right, spacing=4, margins=(6, 3, 10, 7))
         layout.setStretchFactor(left, 1)
@@ -54,7 +59,15 @@ class Header(QFrame):
         for name, step in self.steps.items():
             step.setVisible(session.is_open if name in STEPS else name in self._used)
             step.setChecked(name == page)
-        self.run.setVisible(is_step and not session.running)
+        # Once a plan is on show and up to date, the next thing to do is the next plan.
+        planned = session.review is not None and not session.running
+        self.steps["log"].setVisible(session.review is not None)
+        self.new_forecast.setVisible(is_step and planned)
+        self.run.setVisible(
+            is_step
+            and not session.running
+            and (page not in ("schedule", "log") or session.stale or not planned)
+        )
         self.stop.setVisible(session.running)
         self._progress.setVisible(session.running)
         self.export.setVisible(page == "schedule" and session.review is not None and not session.running)

@@ -11,8 +11,8 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPalette, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
 from floodctl.gui.plots.styles import swatch
 from floodctl.gui.state.sheet import Row, Sheet
@@ -86,6 +86,18 @@ class _SheetModel(QAbstractTableModel):
         return Qt.AlignmentFlag.AlignRight if is_number else Qt.AlignmentFlag.AlignLeft
 
 
+class _KeepsColour(QStyledItemDelegate):
+    """A row that is red for a broken limit stays red when it is selected."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        palette = option.palette
+        palette.setColor(
+            QPalette.ColorRole.HighlightedText, index.data(Role.ForegroundRole) or colours().text
+        )
+        option.palette = palette
+
+
 class SheetView(QTableView):
     """`moved` gives the key of the row that the user went to. A table that is not edited can be sorted."""
 
@@ -98,6 +110,7 @@ class SheetView(QTableView):
         self._widths: list[int] = []
         self.typed = self._model.typed
         self.setModel(self._model)
+        self.setItemDelegate(_KeepsColour(self))
         self.setAccessibleName(name)
         self.setShowGrid(False)
         self.setWordWrap(False)
@@ -152,6 +165,10 @@ class SheetView(QTableView):
         self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
         if not in_view:
             self.scrollTo(index, QTableView.ScrollHint.PositionAtCenter)
+
+    def show_top(self) -> None:
+        self.selectionModel().clear()
+        self.scrollToTop()
 
     def sort_by(self, column: int) -> None:
         """A second time turns the order round."""

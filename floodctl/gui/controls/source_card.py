@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QDragEnterEvent, QDragLeaveEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget, QWidget
 
@@ -34,10 +34,16 @@ def dropped_files(data: QMimeData) -> list[Path]:
 
 
 class SourceCard(QFrame):
-    """It takes a file or a table by button, by drop or by paste. An optional one is one line until then."""
+    """It takes a file or a table by button, by drop or by paste. An optional one is one line until then.
 
-    def __init__(self, session: Session, table: Table) -> None:
+    With `newer`, a file is a newer issue of the same forecast, and is read with the same settings.
+    """
+
+    taken = Signal()
+
+    def __init__(self, session: Session, table: Table, newer: bool = False) -> None:
         super().__init__()
+        self._newer = newer
         self._session, self.table, self._flagged, self._name = session, table, "", ""
         self.setProperty("look", "card")
         self.setObjectName(table.key)
@@ -86,7 +92,7 @@ class SourceCard(QFrame):
             self._name = name
             self._side.verticalScrollBar().setValue(0)
         self.origin.setText(name)
-        self.remove.setVisible(given and not table.required)
+        self.remove.setVisible(given and not table.required and not self._newer)
         self._body.setVisible(given or table.required)
         self._side.setVisible(given)
         self.basics.refresh()
@@ -161,7 +167,12 @@ class SourceCard(QFrame):
             session.noticed.emit(f"There is nothing to paste. Copy the {self.table.holds} first.")
 
     def _use(self, path: Path) -> None:
-        self._session.revise(self.table.title, self._session.draft.with_file(self.table.key, path))
+        draft = self._session.draft
+        self._session.revise(
+            self.table.title,
+            (draft.with_newer_file if self._newer else draft.with_file)(self.table.key, path),
+        )
+        self.taken.emit()
 
     def _remove(self) -> None:
         self._session.revise(self.table.title, self._session.draft.without(self.table.key))

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QSplitter, QStackedWidget, QTabWidget, QWidget
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSplitter, QStackedWidget, QTabWidget, QWidget
 
+from floodctl.advice.fan import Fan
 from floodctl.errors import InputError
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.controls.summary import Notes, Summary
@@ -32,6 +33,8 @@ from floodctl.gui.widgets import (
     scrolling,
 )
 
+_PATIENCE_MILLISECONDS = 150
+
 
 class SchedulePage(QWidget):
     def __init__(self, session: Session, go_to_limits: Callable[[], object]) -> None:
@@ -39,6 +42,11 @@ class SchedulePage(QWidget):
         self._session = session
         self._shown: object = None
         self._ensemble = False
+        self._routed: tuple[object, Fan] | None = None
+        self._result: object = None
+        self._slow = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
+        self._slow.timeout.connect(self._show_checking)
+        self.change = label(look="strong", wrap=True)
         self._unprepared: list[Callable[[], object]] = []
         self.summary = Summary()
         self.rerun = button("Run again", session.run)
@@ -52,8 +60,10 @@ class SchedulePage(QWidget):
             self.splitters["columns"].addWidget(part)
             self.splitters["columns"].setStretchFactor(self.splitters["columns"].count() - 1, share)
         self.splitters["columns"].setSizes([4300, 6100, 2900])
-        results = column(self.diagnosis, self.summary, self.verdict, self.splitters["columns"], spacing=8)
-        results.setStretch(3, 1)
+        results = column(
+            self.diagnosis, self.change, self.summary, self.verdict, self.splitters["columns"], spacing=6
+        )
+        results.setStretch(4, 1)
         self.start = button("Find schedules", session.run, "primary")
         self.notice, self._results = Notice(self.start), scrolling(results)
         # On a very small screen it scrolls, where the plots would otherwise be squeezed past reading.
@@ -75,17 +85,31 @@ class SchedulePage(QWidget):
             waiting = ("", "Getting ready to search…")
             self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
             return
-        if review.chosen.advice.fan.is_ensemble != self._ensemble:
-            self._ensemble = review.chosen.advice.fan.is_ensemble
+        if (len(review.plan.scenario.inflow.flows) > 1) != self._ensemble:
+            self._ensemble = not self._ensemble
             self.fan.setChecked(self._ensemble)
         if self._stack.currentWidget() is self._searching and self._prepare_next():
             return
-        shown = (review, colours(), self.others.isChecked(), self.fan.isChecked(), self.timeline.hold_range)
+        ready = review.chosen.advice.is_ready
+        shown = (
+            review,
+            ready,
+            colours(),
+            self.others.isChecked(),
+            self.fan.isChecked(),
+            self.timeline.hold_range,
+        )
         if shown != self._shown:
             self._shown = shown
             self._show_timeline()
             self._show_tables()
-        self._tell_standing(review)
+        if self.note.text() != review.note:
+            self.note.setText(review.note)
+        if ready:
+            self._slow.stop()
+            self._tell_standing(review)
+        elif not self._slow.isActive():
+            self._slow.start()
         self.show_progress()
 
     def show_progress(self) -> None:
@@ -115,7 +139,16 @@ class SchedulePage(QWidget):
         return True
 
     def _show_timeline(self) -> None:
-        self.timeline.refresh(self.others.isChecked(), self.fan.isChecked())
+        """Until a schedule's own fan has been routed, that of the one before stays in view."""
+        if (review := self._session.review) is not None:
+            if review.chosen.advice.is_ready:
+                self._routed = review.result, review.chosen.advice.fan
+            fan = self._routed[1] if self._routed and self._routed[0] is review.result else None
+            self.timeline.refresh(self.others.isChecked(), fan if self.fan.isChecked() else None)
+
+    def _show_checking(self) -> None:
+        self.summary.set_current(False)
+        self.verdict.tell("plain", "Checking…", "This schedule is being routed through the other floods.")
 
     def _tell_standing(self, review: Review) -> None:
         session = self._session
@@ -136,6 +169,7 @@ class SchedulePage(QWidget):
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
         self.keep.setEnabled(current and review.edit is not None)
+        self.keep.setVisible(review.edit is not None)
         self.discard.setEnabled(review.edit is not None)
         if diagnosis := review_text.diagnosis(review):
             self.diagnosis.tell("danger", *diagnosis)
@@ -150,11 +184,17 @@ class SchedulePage(QWidget):
     def _show_tables(self) -> None:
         if (review := self._session.review) is None:
             return
-        self.summary.show_facts(review_text.facts(review))
         self.schedules.show_sheet(review_text.schedules_sheet(review), review.key)
         self.releases.show_sheet(review_text.releases_sheet(review))
-        self.notes.show_notes(review_text.notes(review))
-        say(self.shares, review_text.uncertainty(review) if self.fan.isChecked() else "")
+        if review.result is not self._result:
+            self._result = review.result
+            self.releases.show_top()
+        number = len(review.result.earlier) + 1
+        say(self.change, f"Plan {number}. {review.change}" if review.change else "")
+        self.summary.show_facts(review_text.facts(review))
+        if review.chosen.advice.is_ready:
+            self.notes.show_notes(review_text.notes(review))
+            self.fan.setToolTip(as_tip(review_text.uncertainty(review)))
         self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")
 
     def _splitter(self, orientation: Qt.Orientation) -> QSplitter:
@@ -180,16 +220,12 @@ class SchedulePage(QWidget):
         self.others, self.fan = QCheckBox("Other schedules"), QCheckBox("Forecast range")
         self.others.setChecked(True)
         self.others.setToolTip(as_tip("Show the other preferred schedules faintly."))
-        self.fan.setToolTip(
-            as_tip("Show the levels that these releases give if the flood turns out otherwise.")
-        )
         for box in (self.others, self.fan):
             box.toggled.connect(lambda: self.refresh())
-        self.shares = label(look="small", wrap=True)
         heading = row(
             Elided("Flow and level", "strong"), None, self.others, self.fan, spacing=12, margins=(4, 2, 6, 0)
         )
-        return card(heading, self.timeline, row(self.shares, margins=(4, 0, 6, 0)), margins=(8, 6, 4, 6))
+        return card(heading, self.timeline, margins=(8, 6, 4, 6))
 
     def _releases(self) -> QWidget:
         self.releases = SheetView("Releases", editable=1)
@@ -197,8 +233,11 @@ class SchedulePage(QWidget):
         self.keep = button("Keep my edits, optimise the rest", self._session.keep_edits)
         self.discard = button("Discard edits", self._session.discard_edit, "quiet")
         heading = row(4, label("Releases", "strong"), None, self.discard)
+        self.note = QLineEdit(placeholderText="Note for the log", maxLength=2000)
+        self.note.setAccessibleName("Note for the log")
+        self.note.textEdited.connect(self._session.write_note)
         how = label("Type over a release, or drag it on the plot.", "small", wrap=True)
-        return card(heading, self.releases, row(4, how), self.keep, margins=(8, 4, 8, 8))
+        return card(heading, self.releases, row(4, how), self.keep, self.note, margins=(8, 4, 8, 8))
 
     def _steps_with(self, step: int) -> list[int]:
         if step not in self.releases.selected_rows:

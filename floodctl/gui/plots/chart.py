@@ -7,9 +7,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QFont, QFontMetricsF, QMouseEvent, QResizeEvent, QWheelEvent
 
+from floodctl.files.writing.ticks import number_ticks
 from floodctl.gui.plots.panel import Panel
 from floodctl.gui.state.plotting.picture import Picture
-from floodctl.gui.state.plotting.ticks import number_ticks
 from floodctl.gui.theme import colours
 from floodctl.gui.widgets import label
 
@@ -38,7 +38,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if reader else Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
-        self.ci.setContentsMargins(0, 2, 18, 0)
+        self.ci.setContentsMargins(2, 2, 18, 4)
         self.ci.setSpacing(2)
 
     def sizeHint(self) -> QSize:

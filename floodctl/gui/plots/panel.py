@@ -10,9 +10,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from floodctl.files.writing.ticks import number_ticks, time_ticks
 from floodctl.gui.plots.styles import STYLES, draw_sample
 from floodctl.gui.state.plotting.picture import Picture, Trace
-from floodctl.gui.state.plotting.ticks import number_ticks, time_ticks
 from floodctl.gui.theme import Colours, colours
 
 _LONGEST_LABEL = 230

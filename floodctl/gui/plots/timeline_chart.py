@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 
+from floodctl.advice.fan import Fan
 from floodctl.gui.plots.chart import Chart, Place
 from floodctl.gui.state.editing.goals import as_shown
 from floodctl.gui.state.plotting.time_pictures import readout, release_place, schedule_pictures, step_at
@@ -24,7 +25,7 @@ class TimelineChart(Chart):
         self._held: list[int] = []
         self._step = -1
 
-    def refresh(self, others: bool, fan: bool) -> None:
+    def refresh(self, others: bool, fan: Fan | None) -> None:
         if (review := self._session.review) is not None:
             self.show_pictures(schedule_pictures(review, others, fan))
             self.panels[0].view.dragged = self._drag

@@ -11,6 +11,7 @@ from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.tasks import Task
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import Scenario
+from floodctl.operation.event import now
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.plan import Plan
 from floodctl.planning.solve import Progress, solve
@@ -37,7 +38,7 @@ class Runner:
         if start is not None:
             plan = replace(plan, warnings=(*plan.warnings, CARRIED_ON))
         self._last = draft, plan
-        result = result_of(plan, draft)
+        result = result_of(plan, draft, made=now())
         _ = result.found[plan.choice.recommended].advice.facts  # So that the window's thread finds it done.
         return result
 

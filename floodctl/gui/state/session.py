@@ -1,13 +1,17 @@
 """The one piece of work that a window holds, and everything that can be done to it."""
 
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import groupby
 
+from floodctl.advice.advice import Advice
+from floodctl.advice.log import Log
 from floodctl.errors import InputError
+from floodctl.files.scenario.fixed_releases import by_time
+from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.choosing.review import Result, Review, review_of
-from floodctl.gui.state.choosing.review_text import moved_fixed_releases
 from floodctl.gui.state.editing.checking import (
     Checked,
     Outlook,
@@ -19,11 +23,14 @@ from floodctl.gui.state.editing.checking import (
 )
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.field_text import value_text
-from floodctl.gui.state.editing.fields import all_fields
+from floodctl.gui.state.editing.fields import INFLOW, all_fields
+from floodctl.gui.state.editing.units import units_of_files, with_units
 from floodctl.gui.state.events import Event
 from floodctl.gui.state.history import History
 from floodctl.gui.state.search_runner import Runner, compile_kernels
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
+from floodctl.operation.readings import begins_at
+from floodctl.operation.timing import seconds_between
 from floodctl.planning.solve import Progress
 
 TYPING_SECONDS = 0.3
@@ -36,16 +43,21 @@ _KEEPING = object()
 
 @dataclass(frozen=True)
 class Work:
-    """All that undo restores."""
+    """All that undo restores. With `moves_on`, the next run is a new plan even if it starts no later."""
 
     draft: Draft
     review: Review | None = None
+    moves_on: bool = False
 
 
 class Session:
-    """`checked` and `outlook` follow the draft from worker threads, so they may lag behind it."""
+    """`checked` and `outlook` follow the draft from worker threads, so they may lag behind it.
 
-    def __init__(self, post: Post) -> None:
+    So does the chosen schedule's advice, until it `is_ready`. A session that is `only_form` proves nothing.
+    """
+
+    def __init__(self, post: Post, only_form: bool = False) -> None:
+        self.planned: Event[[]] = Event()
         self.changed: Event[[]] = Event()
         self.progressed: Event[[]] = Event()
         self.run_started: Event[[]] = Event()
@@ -60,7 +72,12 @@ class Session:
         self._runner = Runner()
         self._run_wanted: bool | None = None
         self._running: Draft | None = None
-        self._lanes = self._checks, self._proofs, self._runs, self._compiling = [Lane(post) for _ in range(4)]
+        self._lanes = self._checks, self._proofs, self._runs, self._compiling, self._advising = [
+            Lane(post) for _ in range(5)
+        ]
+        self._only_form, self._units_chosen = only_form, False
+        self._advised: Advice | None = None
+        self.changed.connect(self._advise)
 
     @property
     def draft(self) -> Draft:
@@ -99,7 +116,7 @@ class Session:
 
     @property
     def working(self) -> bool:
-        return self._checks.busy or self._proofs.busy or self.running
+        return self._checks.busy or self._proofs.busy or self._advising.busy or self.running
 
     @property
     def stale(self) -> bool:
@@ -125,7 +142,7 @@ class Session:
         self._runner = Runner((result.draft, result.plan) if result else None)
         self.history, self.checked, self.is_open = History(work), Checked(Draft()), True
         self._outlook = self._run_wanted = self.progress = None
-        self._refused = False
+        self._refused, self._units_chosen = False, bool(work.draft.texts)
         self.recheck()
 
     def close(self) -> None:
@@ -145,12 +162,24 @@ class Session:
         self.revise(label, self.draft.with_texts({key: text}), gesture=key)
 
     def set(self, label: str, texts: Mapping[str, str]) -> None:
-        self.revise(label, self.draft.with_texts(texts))
+        if "units" in texts:
+            self._units_chosen = True
+            self.revise(label, with_units(self.draft, self.checked.previews, texts["units"]))
+        else:
+            self.revise(label, self.draft.with_texts(texts))
 
     def revise(self, label: str, draft: Draft, gesture: object = None) -> None:
         if draft != self.draft:
-            self.history.record(label, Work(draft, self.review), gesture)
+            self.history.record(label, replace(self.history.now, draft=self._fixed_in_time(draft)), gesture)
             self.recheck(TYPING_SECONDS if gesture else 0.0)
+
+    def next_plan(self, draft: Draft) -> None:
+        """Once it has been found, the plan on show goes into the log."""
+        self.history.record("New forecast", Work(draft, self.review, moves_on=True))
+        self.run()
+
+    def write_note(self, note: str) -> None:
+        self._amend("Note", lambda now: replace(now, note=note), gesture="note")
 
     def undo(self) -> None:
         self.history.undo()
@@ -181,7 +210,7 @@ class Session:
 
     def choose(self, key: str) -> None:
         if self.review and (review := self.review.choosing(key)) is not self.review:
-            self.history.now = Work(self.draft, review)
+            self.history.now = replace(self.history.now, review=review)
             self.history.end_gesture()
             self.changed.emit()
 
@@ -207,14 +236,10 @@ class Session:
         """Fix the edited releases, beside those that were fixed already, and optimise the rest."""
         if (review := self.review) is None or review.edit is None or self.stale:
             return
-        releases, size = review.edit.candidate.schedule.releases, self.draft.units.flow.size
-        fixed = dict(review.plan.scenario.fixed) | {step: releases[step] for step in review.edit.steps}
-        entries = []
-        for (_, release), run in groupby(enumerate(sorted(fixed)), lambda at: (at[1] - at[0], fixed[at[1]])):
-            first, *rest = (step + 1 for _, step in run)
-            entries.append(
-                {"step": first, "through": max(rest, default=None), "release": round(release / size, 9)}
-            )
+        releases, scenario = review.edit.candidate.schedule.releases, review.plan.scenario
+        entries = by_time(
+            scenario, dict(scenario.fixed) | {step: releases[step] for step in review.edit.steps}
+        )
         self.revise(
             "Keep my edits", self.draft.with_texts({"schedule.fixed": value_text("fixed", entries)}), _KEEPING
         )
@@ -223,7 +248,7 @@ class Session:
     def _amend(self, label: str, change: Callable[[Review], Review], gesture: object = None) -> None:
         try:
             if self.review and (review := change(self.review)) is not self.review:
-                self.history.record(label, Work(self.draft, review), gesture)
+                self.history.record(label, replace(self.history.now, review=review), gesture)
                 self.changed.emit()
         except InputError as error:
             self.noticed.emit(str(error))
@@ -231,7 +256,13 @@ class Session:
     def _accept(self, checked: Checked) -> None:
         self.checked, afresh, self._run_wanted = checked, self._run_wanted, None
         draft, scenario = checked.draft, checked.scenario
-        if scenario is not None:
+        units = None if self._units_chosen else units_of_files(draft, checked.previews)
+        if units is not None and units != draft["units"]:
+            self.history.now = replace(self.history.now, draft=draft.with_texts({"units": units}))
+            self._run_wanted = afresh
+            self.recheck()
+            return
+        if scenario is not None and not self._only_form:
             work = partial(look_ahead, draft, scenario, self._outlook)
             fail = partial(self._fail, "The trade-off curve could not be worked out")
             self._proofs.start(lambda _: work(), self._accept_outlook, fail)
@@ -243,6 +274,27 @@ class Session:
         self.changed.emit()
         if afresh is not None:
             (self.run_refused if scenario is None else self.run_started).emit()
+
+    def _fixed_in_time(self, draft: Draft) -> Draft:
+        """Before the start or the steps can move, releases fixed by step number are fixed by their times."""
+        fixed, scenario = draft["schedule.fixed"], self.checked.scenario
+        keys = (key for key in {*draft.texts, *self.draft.texts} if draft[key] != self.draft[key])
+        moves = any(key.startswith((INFLOW, "flood.start_time")) or key.endswith("step") for key in keys)
+        if (
+            scenario
+            and moves
+            and re.search(r"(^|;)[\d\s–-]+[=:]", fixed)
+            and fixed == self.checked.draft["schedule.fixed"]
+        ):
+            return draft.with_texts({"schedule.fixed": value_text("fixed", by_time(scenario))})
+        return draft
+
+    def _advise(self) -> None:
+        """The fan is routed on a worker."""
+        advice = self.review.chosen.advice if self.review else None
+        if advice is not None and not advice.is_ready and advice is not self._advised:
+            self._advised, fail = advice, partial(self._fail, "The schedule could not be checked")
+            self._advising.start(lambda _: advice.facts, lambda _: self.changed.emit(), fail)
 
     def _preference_moved(self, draft: Draft) -> bool:
         """Under a run that is going on, which then carries on toward the new one."""
@@ -263,21 +315,42 @@ class Session:
         self.progressed.emit()
 
     def _accept_result(self, result: Result) -> None:
-        earlier, review = self.review, review_of(result, self.review)
-        if earlier and (earlier.pins or earlier.edit) and not (review.pins or review.edit):
+        before, moves_on = self.review, self.history.now.moves_on
+        try:
+            result = replace(result, earlier=self._plans_before(result))
+            begins_at(result.earlier, result.plan.scenario)
+        except InputError as error:
+            self._fail_run(error)
+            return
+        review = review_of(result, before)
+        if before and before.pins and not review.pins:
+            self.noticed.emit("The pins lie outside this plan's time, and were left behind.")
+        if review.edit and all(step in dict(result.plan.scenario.fixed) for step in review.edit.steps):
+            review = replace(review, edit=None)
+        if before and result.earlier == before.result.earlier:
+            review = replace(review, note=before.note)
+        elif before and not moves_on:
             self.noticed.emit(
-                "The steps have moved, so pins and edits were left behind. Undo brings them back."
+                "The plan before is in the log. “New forecast” would also carry its peaks over."
             )
-        if earlier and earlier.result.draft["schedule.fixed"] != result.draft["schedule.fixed"]:
-            fixed = dict(result.plan.scenario.fixed)
-            if review.edit and all(step in fixed for step in review.edit.steps):
-                review = replace(review, edit=None)
-        elif earlier and (moved := moved_fixed_releases(earlier.plan.scenario, result.plan.scenario)):
-            self.failed.emit("Check the fixed releases", moved)
         self.progress = None
-        self.history.record("Run", Work(self.draft, review), _KEEPING)
-        self.history.end_gesture()
+        if moves_on:  # Undo must not drop a plan from the log.
+            self.history = History(Work(self.draft, review))
+        else:
+            self.history.record("Run", Work(self.draft, review), _KEEPING)
+            self.history.end_gesture()
         self.changed.emit()
+        self.planned.emit()
+
+    def _plans_before(self, result: Result) -> Log:
+        """A run replaces the plan on show, unless it moves on from it in time."""
+        if (shown := self.review) is None:
+            return ()
+        flood = shown.plan.scenario.inflow
+        later = seconds_between(flood, result.plan.scenario.inflow) or 0.0
+        if self.history.now.moves_on or 0 < later <= (math.inf if shown.result.earlier else flood.duration):
+            return decision_of(shown, shown.result.draft).log
+        return shown.result.earlier
 
     def _fail_run(self, error: Exception) -> None:
         self.progress = None

@@ -11,7 +11,7 @@ from floodctl.arrays import Floats
 from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 
-_HINT = "Releases already made or decided, by step: 1 = 300; 2-4 = 450"
+_HINT = "Already made or decided. By step, 2-4 = 450, or by time, 2030-06-14 09:00 to 2030-06-14 18:00 = 450"
 FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=())
 _BROKEN = "the release is {by} away from the {bound} that was fixed"
 

@@ -67,6 +67,7 @@ def page_series(
         peak=float(np.nanmax(values)),
         peak_at=times.text(used.start + int(np.nanargmax(values)) % values.shape[1]),
         lowest=float(np.nanmin(values)),
+        unit_is_assumed=found[0] is None,
     )
     members = tuple(series.member or series.name for series in chosen) if len(chosen) > 1 else ()
     return replace(assembly.hydrograph, members=members), description

@@ -10,6 +10,7 @@ from floodctl.advice.decision import Decision
 from floodctl.files.writing import charts
 from floodctl.files.writing.excel.charts import add_charts
 from floodctl.files.writing.excel.sheets import ALARM, CAUTION, HEADER, add_table, new_workbook, write_text
+from floodctl.files.writing.log_table import log_table
 from floodctl.files.writing.releases import releases_table
 from floodctl.files.writing.tables import Table, downstream_table, fan_table, front_table, schedules_table
 
@@ -39,6 +40,7 @@ def as_workbook(decision: Decision) -> bytes:
     else:
         left_out.append("The fan is too long for this workbook; fan.csv has the recommended schedule's.")
     alarmed = set(tables) if decision.problems else set()
+    tables["Log"] = log_table(decision)
     tables["Front"] = front_table(plan)
     if times * len(plan.schedules) <= MAX_ROWS:
         tables["All schedules"] = schedules_table(model, plan.schedules)
@@ -80,6 +82,7 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
         "Broken limits": [("", problem) for problem in decision.problems],
         "Cautions": [("", caution.message) for caution in decision.advice.cautions],
         "Decision": [
+            *grounds.plan_facts(decision),
             ("Schedule", decision.provenance),
             *decision.advice.facts,
             ("Other floods", decision.advice.fan.describe()),

@@ -8,6 +8,7 @@ import numpy as np
 from floodctl.arrays import Floats
 from floodctl.files.writing.charts import INK, Chart, Trace, ticks
 from floodctl.files.writing.pdf.text import MUTED, REGULAR, RULE, rule
+from floodctl.files.writing.ticks import time_ticks
 
 _SIZE = 7
 _AXIS_ROOM = 44
@@ -25,9 +26,14 @@ def draw_chart(canvas: Any, chart: Chart, left: float, top: float, width: float,
     x0, x1, y0 = left + _AXIS_ROOM, left + width - 6, top - height + 22
     y1 = _legend(canvas, chart, x0, top - 8, left + width) - 7
     xs, ys = ticks(chart, "x"), ticks(chart, "y")
+    texts, span, title = _labels(xs), (xs[0], xs[-1]), chart.x_label
+    if chart.hours is not None:
+        marks, span = time_ticks(0.0, chart.hours, 14, chart.clock), (0.0, chart.hours)
+        xs, texts = np.array(list(marks)), list(marks.values())
+        title = f"Date and time ({f'{chart.clock:%Y %Z}'.strip()})" if chart.clock else title
 
     def across(values: Floats) -> Floats:
-        return np.interp(values, (xs[0], chart.hours or xs[-1]), (x0, x1))
+        return np.interp(values, span, (x0, x1))
 
     def up(values: Floats) -> Floats:
         return np.interp(values, (ys[0], ys[-1]), (y0, y1))
@@ -36,11 +42,11 @@ def draw_chart(canvas: Any, chart: Chart, left: float, top: float, width: float,
     for y, label in zip(up(ys), _labels(ys), strict=True):
         rule(canvas, x0, y, x1 - x0, RULE)
         canvas.drawRightString(x0 - 3, y - 2.4, label)
-    for x, label in zip(across(xs), _labels(xs), strict=True):
+    for x, label in zip(across(xs), texts, strict=True):
         canvas.line(x, y0 - 2, x, y1)
         canvas.drawCentredString(x, y0 - 10, label)
     rule(canvas, x0, y0, x1 - x0, MUTED)
-    canvas.drawCentredString((x0 + x1) / 2, y0 - 20, chart.x_label)
+    canvas.drawCentredString((x0 + x1) / 2, y0 - 20, title)
     for trace in chart.traces:
         _draw(canvas, trace, np.column_stack((across(trace.x), up(trace.y))))
     canvas.rotate(90)

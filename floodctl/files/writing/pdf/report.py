@@ -54,15 +54,15 @@ def as_report(decision: Decision) -> bytes:
 def _decision_page(canvas: Any, decision: Decision, top: float, width: float) -> None:
     plan, foot = decision.plan, _FOOT + _SIGNATURES_HEIGHT
     title = [
-        paragraph("FLOOD RELEASE DECISION", 8, bold=True, colour=MUTED),
+        paragraph(f"FLOOD RELEASE DECISION · {grounds.plan_title(decision)}", 8, bold=True, colour=MUTED),
         paragraph(plan.scenario.name, 13, bold=True),
         paragraph(grounds.flood_facts(plan)[0][1], 8, colour=MUTED),
     ]
     y = _banner(canvas, decision, put(canvas, title, _MARGIN, top, width, 64) - _GAP, width)
     (label, release), *facts = decision.advice.facts
-    facts.append(("Other floods", decision.advice.fan.describe()))
+    facts = [*grounds.plan_facts(decision)[1:], *facts, ("Other floods", decision.advice.fan.describe())]
     summary = [paragraph(f"{label}: {release}", 9.5, bold=True), fact_table(facts, width, 84, 8)]
-    y = put(canvas, summary, _MARGIN, y - _GAP, width, 185) - _GAP
+    y = put(canvas, summary, _MARGIN, y - _GAP, width, 215) - _GAP
     y = _warnings(canvas, decision.warnings, y, width, y - foot - _LEAST_CHARTS_HEIGHT)
     height = (y - foot) / 2
     for place, chart in enumerate((charts.flow_chart(decision), charts.level_chart(decision))):
@@ -124,7 +124,14 @@ def _grounds_page(canvas: Any, decision: Decision, top: float, width: float) -> 
     blocks = [fitted(canvas, [fact_table(facts, half, 60, 6.8)], half, 240) for facts in columns.values()]
     below = _ALTERNATIVES_HEIGHT + max(height for _, height in blocks) + 2 * (15 + _GAP)
 
-    y = put(canvas, [paragraph(scenario.name, 8, bold=True, colour=MUTED)], _MARGIN, top, width, 22)
+    y = put(
+        canvas,
+        [paragraph(f"{scenario.name} · {grounds.plan_title(decision)}", 8, bold=True, colour=MUTED)],
+        _MARGIN,
+        top,
+        width,
+        22,
+    )
     y = heading(canvas, "Gate releases", _MARGIN, y - 4, width)
     y = draw_gate_settings(canvas, decision, _MARGIN, y, width, y - _FOOT - below)
 

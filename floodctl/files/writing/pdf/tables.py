@@ -26,16 +26,16 @@ def gate_settings(decision: Decision) -> list[tuple[str, str, str, str]]:
     edges, clocks = decision.plan.model.grid.edges, table["period_start"]
     pattern = "%m-%d %H:%M" + ":%S" * any(bool(clock and clock.second) for clock in clocks)
 
-    def release(step: int) -> str:
-        marks: str = "†" * table["fixed"][step] + "*" * table["edited"][step]
-        return marks + units.flow.number(schedule.releases[step])
+    def release(step: int) -> tuple[str, str]:
+        marks = ["fixed"] * table["fixed"][step] + ["edited"] * table["edited"][step]
+        return ", ".join(marks), units.flow.number(schedule.releases[step])
 
     rows = []
-    for text, group in groupby(range(len(clocks)), release):
+    for (mark, text), group in groupby(range(len(clocks)), release):
         steps = list(group)
         first, last = steps[0], steps[-1]
         start = format(clocks[first], pattern) if clocks[first] else f"{table['period_start_hours'][first]:g}"
-        span = f"{first + 1}" + f"–{last + 1}" * (last > first)
+        span = f"{first + 1}" + f"–{last + 1}" * (last > first) + f" ({mark})" * bool(mark)
         rows.append((span, start, text, units.level.number(schedule.levels[edges[last + 1]])))
     return rows
 
@@ -74,10 +74,9 @@ def draw_gate_settings(
         rule(canvas, x, top - 2 * pitch, block, MUTED)
     note = "Each release holds until the next begins; the level is that at its end."
     note += f" The schedule ends at {scenario.when(scenario.inflow.duration)}."
-    note += " † Fixed beforehand." * bool(scenario.fixed) + " * Edited by the operator." * decision.is_edited
     notes = [paragraph(note, 7, colour=MUTED)]
     if rest := rows[blocks * depth :]:
-        steps = f"{rest[0][0].partition('–')[0]} to {decision.plan.model.grid.steps}"
+        steps = f"{rest[0][0].split()[0].partition('–')[0]} to {decision.plan.model.grid.steps}"
         text = f"Steps {steps} do not fit here. The CSV and workbook exports list every step."
         notes.insert(0, paragraph(text, 7, bold=True, colour=ALARM))
     return put(canvas, notes, left, top - (depth + 2) * pitch - 3, width, _NOTE_ROOM - 3)

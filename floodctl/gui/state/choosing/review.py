@@ -2,16 +2,21 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 
 import numpy as np
 
 from floodctl.advice.advice import Advice
+from floodctl.advice.log import Log, Track
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.operation.event import what_changed
+from floodctl.operation.readings import begins_at, past_of
+from floodctl.operation.timing import seconds_between
 from floodctl.planning.methods import METHODS
 from floodctl.planning.plan import Plan
 
@@ -38,12 +43,22 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A finished run, with the form as it stood."""
+    """A finished run, with the form as it stood, and the flood's plans before it."""
 
     plan: Plan
     draft: Draft
     conventional: Candidate
     found: tuple[Candidate, ...]
+    earlier: Log = ()
+    made: datetime | None = None
+
+    @cached_property
+    def begins(self) -> float:
+        return begins_at(self.earlier, self.plan.scenario)
+
+    @cached_property
+    def past(self) -> Track | None:
+        return past_of(self.earlier, self.plan.scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +79,7 @@ class Review:
     key: str
     pins: tuple[Candidate, ...] = ()
     edit: Edit | None = None
+    note: str = ""
 
     @property
     def plan(self) -> Plan:
@@ -86,6 +102,10 @@ class Review:
     def recommended(self) -> Candidate:
         return self.result.found[self.plan.choice.recommended]
 
+    @cached_property
+    def change(self) -> str:
+        return what_changed(self.result.earlier, self.model, self.chosen.schedule)
+
     @property
     def chosen_pin(self) -> Candidate | None:
         releases = self.chosen.schedule.releases
@@ -97,7 +117,9 @@ class Review:
         return self.edit.steps if self.edit and self.key == EDITED else []
 
     def same_as(self, other: "Review") -> bool:
-        return all(getattr(self, part) == getattr(other, part) for part in ("result", "key", "pins", "edit"))
+        return all(
+            getattr(self, part) == getattr(other, part) for part in ("result", "key", "pins", "edit", "note")
+        )
 
     def choosing(self, key: str) -> "Review":
         return replace(self, key=key) if key in self.candidates and key != self.key else self
@@ -148,7 +170,7 @@ class Review:
         return self.with_pin(free[0], self.chosen.title, self.chosen.schedule.releases)
 
 
-def result_of(plan: Plan, draft: Draft) -> Result:
+def result_of(plan: Plan, draft: Draft, earlier: Log = (), made: datetime | None = None) -> Result:
     method, choice = METHODS[plan.scenario.search.algorithm][0], plan.choice
     found = tuple(
         Candidate(
@@ -162,30 +184,34 @@ def result_of(plan: Plan, draft: Draft) -> Result:
         for n, schedule in enumerate(plan.schedules)
     )
     rule = _routed(plan, CONVENTIONAL, "Conventional rule", plan.conventional.releases)
-    return Result(plan, draft, rule, found)
+    return Result(plan, draft, rule, found, earlier, made)
 
 
 def review_of(result: Result, earlier: Review | None = None) -> Review:
     """The recommended schedule is chosen. Earlier pins and edits are routed through the new inputs.
 
-    They are left behind if the steps now fall at other times.
+    They keep their times, and hold their first and last releases where the new plan reaches further.
+    They are left behind only if the two plans have no time in common.
     """
     review = Review(result, result.found[result.plan.choice.recommended].key)
-    if earlier is None or not _same_steps(earlier.result, result):
-        return review
-    for pin in earlier.pins:
-        review = review.with_pin(pin.key, pin.title, pin.schedule.releases)
-    if (edit := earlier.edit) is not None:
-        review = review.with_edit(edit.candidate.title, edit.candidate.schedule.releases, edit.original)
-    return review
-
-
-def _same_steps(one: Result, other: Result) -> bool:
-    return (
-        np.array_equal(one.plan.model.grid.boundaries, other.plan.model.grid.boundaries)
-        and one.plan.scenario.inflow.start == other.plan.scenario.inflow.start
-        and one.draft["flood.start_time"] == other.draft["flood.start_time"]
+    later = (
+        None
+        if earlier is None
+        else seconds_between(earlier.plan.scenario.inflow, result.plan.scenario.inflow)
     )
+    if earlier is None or later is None:
+        return review
+    old, new = earlier.model.grid.boundaries, later + result.plan.model.grid.boundaries
+    if new[0] >= old[-1] or new[-1] <= old[0]:
+        return review
+    steps = np.searchsorted(old[1:-1], (new[:-1] + new[1:]) / 2, side="right")
+    for pin in earlier.pins:
+        review = review.with_pin(pin.key, pin.title, pin.schedule.releases[steps])
+    if (edit := earlier.edit) is not None:
+        review = review.with_edit(
+            edit.candidate.title, edit.candidate.schedule.releases[steps], edit.original[steps]
+        )
+    return review if review.edit is None or review.edit.steps else replace(review, edit=None)
 
 
 def _routed(plan: Plan, key: str, title: str, releases: Floats) -> Candidate:

@@ -11,11 +11,10 @@ from floodctl.advice.advice import describe_diagnosis
 from floodctl.advice.briefing import describe_conventional, describe_method
 from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
 from floodctl.advice.decision import reason
-from floodctl.advice.summary import describe_proof, describe_use, gap_text
+from floodctl.advice.summary import describe_proof, describe_use, gap_text, summarise
 from floodctl.gui.state.choosing.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.editing.fields import in_form_words
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
-from floodctl.model.scenario import Scenario
 from floodctl.units import HOUR
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
@@ -48,7 +47,10 @@ def facts(review: Review) -> list[Fact]:
         "End level": {"end_low", "end_high"},
         "Peak downstream": {"safe_flow"},
     }
-    for label, text in review.chosen.advice.facts:
+    advice = review.chosen.advice
+    for label, text in (
+        advice.facts if advice.is_ready else summarise(advice.model, advice.schedule, advice.front)
+    ):
         found = _FIGURE.fullmatch(text)
         tone: Tone = "danger" if broken & limits.get(label, set()) else "plain"
         if label in _IN_NOTES:
@@ -108,18 +110,6 @@ def diagnosis(review: Review) -> tuple[str, str] | None:
 
 def warnings(review: Review) -> list[str]:
     return [in_form_words(warning) for warning in review.chosen.advice.warnings(review.plan.warnings)]
-
-
-def moved_fixed_releases(before: Scenario, now: Scenario) -> str:
-    """They are kept by step number, so another step puts them at other times. Empty if it has not."""
-    if not now.fixed or now.step == before.step:
-        return ""
-    steps = now.fixed[-1][0] + 1
-    ends = now.when(min(steps * now.step, now.inflow.duration))
-    return (
-        f"They go by step number, and the step has changed. The last now ends at {ends}, and not at "
-        f"{before.when(steps * before.step)}. Correct them under Operating rules, or undo."
-    )
 
 
 def uncertainty(review: Review) -> str:

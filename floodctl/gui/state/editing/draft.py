@@ -9,6 +9,7 @@ from typing import Any
 from floodctl.errors import InputError
 from floodctl.files.saved_run import SavedRun
 from floodctl.files.scenario.document import FORMAT, ScenarioDocument
+from floodctl.files.scenario.restart import newer_issue
 from floodctl.gui.state.editing.field_text import parse_value, value_text
 from floodctl.gui.state.editing.fields import DEFAULT_METHOD, INFLOW, METHOD, TABLES, all_fields
 from floodctl.model.rules.table import SETTINGS
@@ -88,6 +89,20 @@ class Draft:
         base = draft.base if any(draft[f"{key}.file"] for key in TABLES) else path.parent
         name = path.relative_to(base) if path.is_relative_to(base) else path
         return replace(draft, base=base).with_texts({f"{table}.file": name.as_posix()})
+
+    def with_newer_file(self, table: str, path: Path) -> "Draft":
+        """A newer issue of the same forecast, which is read with the same settings."""
+        section, _, role = table.partition(".")
+        settings = self.as_data()[0].get(section, {}).get(role, {})
+        if self.saved and self.saved_name(table):  # The form's own settings describe the saved copy.
+            settings = self.saved.decision.plan.scenario.settings[section][role]
+        kept = dict(_texts(newer_issue(settings, path), table, 0))
+        kept = {
+            key: text
+            for key, text in kept.items()
+            if key != f"{table}.file" and text != all_fields(0)[key].blank
+        }
+        return self.with_file(table, path).with_texts(kept | {"flood.recession": ""})
 
     def with_pasted(self, table: str, text: str) -> "Draft":
         lines = text.replace("\r\n", "\n").replace("\r", "\n")

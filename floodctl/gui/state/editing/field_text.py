@@ -88,15 +88,18 @@ def _name(text: str) -> Choice:
     return int(text[1:]) if re.fullmatch(r"#\d{1,9}", text) else text
 
 
-def _fixed(text: str) -> dict[str, float]:
+def _fixed(text: str) -> dict[str, float | str]:
+    if timed := re.fullmatch(r"(.+?) to (.+?)\s*=\s*(.+)", text):
+        return {"start": timed[1], "end": timed[2], "release": parse_number(timed[3])}
     if (found := _FIXED.fullmatch(text)) is None:
         raise InputError("Write each step or range of steps with its release, such as 1 = 300; 2-4 = 450.")
     through = {"through": int(found[2])} if found[2] else {}
     return {"step": int(found[1]), **through, "release": parse_number(found[3])}
 
 
-def _fixed_text(step: int, release: float, through: int | None = None) -> str:
-    return f"{step}{f'-{through}' if through else ''} = {number_text(release)}"
+def _fixed_text(release: float, step: int = 0, through: int = 0, start: object = "", end: object = "") -> str:
+    when = f"{step}{f'-{through}' if through else ''}" if step else f"{start} to {end}"
+    return f"{when} = {number_text(release)}"
 
 
 def _option(text: str) -> tuple[str, object]:

@@ -78,7 +78,7 @@ LIMITS = tuple(field for field in _OF_RULES if field.required or field.key.endsw
 GENERAL = (
     Field("name", "Name", "text", blank="Untitled"),
     Field("units", "Units", "text", options=(("", "SI: m, m³/s"), ("us", "US: ft, cfs")),
-          hint="Of every number in this form, and of the results. Changing it converts no number."),
+          hint="Of every number in this form, and of the results. Changing it converts the numbers."),
 )
 START = (
     Field("flood.start_level", "Level now", unit=_LEVEL, blank=NEEDED, hint="When the plan starts."),
@@ -104,6 +104,8 @@ FORECAST = (
     Field("flood.start_time", "Plan from", "text", "time", "the start", _MOMENT),
     Field("flood.recession", "Recession", "text", "e.g. 24h",
           hint="Continues a forecast that stops too early: the time in which the flow then halves."),
+    Field("schedule.first_step", "First step", "text", "e.g. 40min", "one step",
+          "Its own length, so that the other steps begin at round times."),
     Field("schedule.next_plan", "Next plan in", "text", "e.g. 6h", "one step",
           "Releases up to then must suit the driest member too."),
 )

@@ -1,14 +1,28 @@
 """Pictures against time and against level: the tables as read, and the chosen schedule."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from floodctl.advice.fan import Fan
+from floodctl.advice.log import Track
 from floodctl.arrays import Floats
 from floodctl.gui.state.choosing.review import Review
-from floodctl.gui.state.plotting.picture import Picture, Range, Trace, across, band, bundle, padded, stairs
+from floodctl.gui.state.plotting.picture import (
+    Picture,
+    Range,
+    Trace,
+    across,
+    band,
+    bundle,
+    padded,
+    stairs,
+    through,
+)
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
+from floodctl.operation.readings import followed
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, Unit, Units
@@ -34,13 +48,12 @@ def table_picture(table: Hydrograph | Curve | Rating, units: Units) -> Picture:
     return Picture(label, f"Level ({units.level.label})", padded([values], 0.03), padded([levels]), traces)
 
 
-def schedule_pictures(review: Review, others: bool, fan: bool) -> list[Picture]:
-    """The flows at the dam, the level, and the flow at the control point if there is one."""
+def schedule_pictures(review: Review, others: bool, fan: Fan | None) -> list[Picture]:
+    """The flows and the level. The past comes before hour 0, for at most as long as the plan lasts."""
     model = review.model
-    end = (model.grid.seconds if model.channel is None else model.channel.seconds)[-1]
-    span = (0.0, float(end) / HOUR)
-    pictures = [_dam(review, span, others), _level(review, span, others, fan)]
-    return pictures if model.channel is None else [*pictures, _downstream(review, span, others)]
+    end = float((model.channel or model.grid).seconds[-1])
+    span = (-min(review.result.begins, end) / HOUR, end / HOUR)
+    return [_with_now(_flows_picture(review, span, others)), _with_now(_level(review, span, others, fan))]
 
 
 def step_at(model: Model, hours: float) -> int | None:
@@ -60,6 +73,14 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
     scenario, seconds = model.scenario, max(hours * HOUR, 0.0)
     flow, level = scenario.units.flow, scenario.units.level
     lines = []
+    if hours < 0 and (past := review.result.past) is not None:
+        at = review.result.begins + hours * HOUR
+        flows = [
+            (name, values[_interval(past.seconds, at)])
+            for name, values in (("Inflow", past.inflow), ("Discharge", past.discharge))
+        ]
+        lines = [("Past", scenario.when(hours * HOUR)), *((name, flow.text(value)) for name, value in flows)]
+        return [*lines, ("Level", level.text(float(np.interp(at, past.seconds, past.levels))))]
     if seconds <= model.grid.seconds[-1]:
         nearest = int(np.argmin(np.abs(model.grid.seconds - seconds)))
         interval, seconds = _interval(model.grid.seconds, seconds), float(model.grid.seconds[nearest])
@@ -96,7 +117,11 @@ def _from_zero(values: list[Floats | float]) -> Range:
 
 def _in_time(series: Hydrograph, label: str, span: Range, y_range: Range, traces: list[Trace]) -> Picture:
     start = series.start
-    name = "Time since the start (h)" if start is None else f"Date and time ({f'{start:%Y %Z}'.strip()})"
+    name = (
+        ("Hours from now" if span[0] < 0 else "Time since the start (h)")
+        if start is None
+        else f"Date and time ({f'{start:%Y %Z}'.strip()})"
+    )
     return Picture(name, label, span, y_range, tuple(traces), hours=True, clock=start)
 
 
@@ -111,7 +136,7 @@ def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trac
     return [*traces, Trace("chosen", *line(review.chosen.schedule), label)]
 
 
-def _dam(review: Review, span: Range, others: bool) -> Picture:
+def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
     model, schedule = review.model, review.chosen.schedule
     scenario, grid, unit = model.scenario, model.grid, model.scenario.units.flow
     hours, boundaries = grid.seconds / HOUR, grid.boundaries / HOUR
@@ -130,6 +155,7 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
     def by_step(schedule: Schedule) -> tuple[Floats, Floats]:
         return stairs(boundaries, schedule.releases / unit.size)
 
+    traces += [*_before_now(review, span, of_level=False), *_at_control_point(review, span)]
     traces += _compared(review, by_grid if model.has_spillway else by_step, others, "Discharge")
     traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
     if schedule.spill.any():
@@ -150,15 +176,16 @@ def _dam(review: Review, span: Range, others: bool) -> Picture:
     return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
 
 
-def _level(review: Review, span: Range, others: bool, fan: bool) -> Picture:
+def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Picture:
     model = review.model
     scenario, unit, hours = model.scenario, model.scenario.units.level, model.grid.seconds / HOUR
     traces = []
     if fan:
-        rows = review.chosen.advice.fan.levels / unit.size
-        label = f"{len(rows)} members" if review.chosen.advice.fan.is_ensemble else "Forecast ±20%"
+        rows = fan.levels / unit.size
+        label = f"{len(rows)} members" if fan.is_ensemble else "Forecast ±20%"
         traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
         traces += [Trace("fan lines", *bundle(hours, rows, 6_000))]
+    traces += _before_now(review, span, of_level=True)
     traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
     if end_band := scenario.setting("end_level"):
         ends = np.array(end_band) / unit.size
@@ -175,22 +202,43 @@ def _level(review: Review, span: Range, others: bool, fan: bool) -> Picture:
     return _in_time(scenario.inflow, f"Level ({unit.label})", span, padded([t.y for t in traces]), traces)
 
 
-def _downstream(review: Review, span: Range, others: bool) -> Picture:
-    model = review.model
-    scenario, channel, unit = model.scenario, model.channel, model.scenario.units.flow
-    assert channel is not None and scenario.downstream is not None
-    hours = channel.seconds / HOUR
-    traces = []
-    if channel.local.any():
-        traces += _filled("inflow", *stairs(hours, channel.local / unit.size), "Local inflow")
-
-    def flow(schedule: Schedule) -> tuple[Floats, Floats]:
-        assert schedule.downstream is not None
-        return stairs(hours, schedule.downstream / unit.size)
-
-    traces += _compared(review, flow, others, f"Flow at {scenario.downstream.name}")
+def _at_control_point(review: Review, span: Range) -> list[Trace]:
+    model, flows = review.model, review.chosen.schedule.downstream
+    point, unit = model.scenario.downstream, model.scenario.units.flow
+    if model.channel is None or point is None or flows is None:
+        return []
+    traces = [Trace("downstream", *stairs(model.channel.seconds / HOUR, flows / unit.size), point.name)]
     if np.isfinite(model.safe_flow):
         traces.append(
-            across("limit", span, model.safe_flow / unit.size, f"Safe {unit.text(model.safe_flow)}")
+            across("target", span, model.safe_flow / unit.size, f"Safe {unit.text(model.safe_flow)}")
         )
-    return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero([t.y for t in traces]), traces)
+    return traces
+
+
+def _before_now(review: Review, span: Range, of_level: bool) -> list[Trace]:
+    """The previous plan, and what was observed up to this one's start."""
+    result, units = review.result, review.plan.scenario.units
+    if not result.earlier:
+        return []
+
+    def trace(role: str, track: Track, values: Floats, label: str) -> Trace:
+        hours = (track.seconds - result.begins) / HOUR
+        x, y = (hours, values / units.level.size) if of_level else stairs(hours, values / units.flow.size)
+        inside = slice(max(int(np.searchsorted(x, span[0])) - 1, 0), int(np.searchsorted(x, span[1])) + 1)
+        return Trace(role, x[inside], y[inside], label)
+
+    last, past, named = result.earlier[-1].planned, result.past, not of_level
+    traces = [trace("previous", last, last.levels if of_level else last.discharge, "Plan before" * named)]
+    if past is not None and not of_level:
+        traces += [trace("inflow", past, past.inflow, ""), trace("past", past, past.discharge, "Past")]
+    elif past is not None:
+        rows = [entry.row for entry in followed(result.earlier, result.begins)]
+        read = np.array([*((row.begins - result.begins, row.level) for row in rows), (0, past.levels[-1])])
+        read = read[read[:, 0] >= span[0] * HOUR] / np.array([HOUR, units.level.size])
+        traces += [trace("past", past, past.levels, ""), through("readings", read, "Read")]
+    return traces
+
+
+def _with_now(picture: Picture) -> Picture:
+    now = Trace("now", np.zeros(2), np.array(picture.y_range), "Now" * picture.y_label.startswith("Flow"))
+    return replace(picture, traces=(*picture.traces, now)) if picture.x_range[0] < 0 else picture

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TypeVar
 
 from floodctl.files.atomic import write_atomically
-from floodctl.files.saved_run import save_run
+from floodctl.files.saved_run import earlier_plan, save_run
 from floodctl.files.writing.formats import write_export
+from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.events import Event
 from floodctl.gui.state.saving.recovery import Copy, new_copy
 from floodctl.gui.state.saving.user_settings import Settings
-from floodctl.gui.state.saving.work_files import decision_of, is_bundled, open_work, save_scenario, writable
+from floodctl.gui.state.saving.work_files import is_bundled, open_work, save_scenario, writable
 from floodctl.gui.state.session import Session, Work
 from floodctl.gui.state.tasks import Lane, Post, explain
 
@@ -47,7 +48,7 @@ class FileOperations:
         """What would be lost by closing now, if anything."""
         saved, now = self._saved, self._session.history.now
         if now.review is not None and not (saved.review and saved.review.same_as(now.review)):
-            return "This run, with your choice, pins and edits,"
+            return "This flood's plans, with your choice, pins, edits and notes,"
         return "" if saved.draft == now.draft else "Your changes to the scenario"
 
     def suggested(self, suffix: str, what: str = "") -> Path:
@@ -98,15 +99,19 @@ class FileOperations:
 
         self._do("The work was not saved", write, done)
 
-    def export(self, format: str, path: Path) -> None:
+    def export(self, format: str, path: Path, plan: int | None = None) -> None:
+        """The plan on show, or an earlier one."""
         review, draft = self._session.review, self._session.draft
-        if review is not None:
+        stale = [_STALE] * (self._session.stale and plan is None and format != "log")
+
+        def write() -> list[str]:
+            assert review is not None
             decision = decision_of(review, draft)
-            stale = [_STALE] * self._session.stale
-            marked = replace(
-                decision, plan=replace(decision.plan, warnings=(*stale, *decision.plan.warnings))
-            )
-            self._export(path, lambda: stale + write_export(format, marked, writable(path)))
+            decision = decision if plan is None else earlier_plan(decision.log, plan)
+            marked = replace(decision.plan, warnings=(*stale, *decision.plan.warnings))
+            return stale + write_export(format, replace(decision, plan=marked), writable(path))
+
+        self._export(path, write)
 
     def write(self, path: Path, content: bytes) -> None:
         def write() -> list[str]:

@@ -1,6 +1,7 @@
 """A copy of unsaved work, kept in the user's folder in case the window never closes properly."""
 
 import json
+import zlib
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -8,10 +9,11 @@ from pathlib import Path
 
 from floodctl.errors import InputError
 from floodctl.files.atomic import write_atomically
-from floodctl.files.saved_run import SUFFIX, save_run
+from floodctl.files.saved_run import SUFFIX, as_saved_run
+from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import draft_from_json
 from floodctl.gui.state.saving.user_settings import user_folder
-from floodctl.gui.state.saving.work_files import decision_of, open_work
+from floodctl.gui.state.saving.work_files import open_work
 from floodctl.gui.state.session import Work
 
 FORMAT = 1
@@ -37,26 +39,28 @@ class Copy:
         return "It may be damaged."
 
     def write(self, work: Work) -> None:
-        run = work.review.result.draft if work.review else None
+        """The run goes first, so that no plan is lost. The form says which run it belongs to."""
+        record: dict[str, object] = {"format": FORMAT, "form": work.draft.as_json(), "run": None}
         if work.review is not None:
-            save_run(decision_of(work.review, work.draft), self.path.with_suffix(SUFFIX))
-        record = {
-            "format": FORMAT,
-            "form": work.draft.as_json(),
-            "run": run and run.as_json(),
-            "reopened": work.draft.saved is not None,
-        }
+            if not self.path.exists():  # Or else a kill between the two would leave a run that nobody offers.
+                write_atomically(self.path, json.dumps({**record, "run": True}).encode())
+            run = as_saved_run(decision_of(work.review, work.draft))
+            write_atomically(self.path.with_suffix(SUFFIX), run)
+            own = work.draft.saved is None
+            record |= {"run": work.review.result.draft.as_json(), "checksum": own and zlib.crc32(run)}
         write_atomically(self.path, json.dumps(record).encode())
 
     def read(self) -> Work:
         """The form names its files again. If the run cannot be had, the form still is."""
         try:
-            record = json.loads(self.path.read_bytes())
-            draft, run = draft_from_json(record["form"]), record["run"] and draft_from_json(record["run"])
+            record, run = json.loads(self.path.read_bytes()), self.path.with_suffix(SUFFIX)
+            draft = draft_from_json(record["form"])
             with suppress(InputError):
-                if run and (work := open_work(self.path.with_suffix(SUFFIX))).review:
-                    result = replace(work.review.result, draft=run)
-                    return work if record["reopened"] else Work(draft, replace(work.review, result=result))
+                if record["run"] and (work := open_work(run)).review:
+                    if record.get("checksum") != zlib.crc32(run.read_bytes()):
+                        return work
+                    result = replace(work.review.result, draft=draft_from_json(record["run"]))
+                    return Work(draft, replace(work.review, result=result))
         except _DAMAGE as error:
             raise InputError(f"{self.path}: is damaged, so that work cannot be restored.") from error
         return Work(draft)

@@ -24,13 +24,23 @@ from floodctl.gui.state.plotting.picture import Picture, padded, through
 from floodctl.gui.state.saving.work_files import save_scenario, writable
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
+from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import SYSTEMS
 
 SWEPT = {"scales": "Inflow scales", "start_levels": "Start levels", "seeds": "Seeds"}
 
 _SCENARIO = "batch-scenario"
-_HEADINGS = ("Run", "Outcome", "Peak level", "Peak discharge", "End level", "Gap (%)")
+_HEADINGS = (
+    "Run",
+    "Outcome",
+    "Release now",
+    "Peak level",
+    "Peak discharge",
+    "Peak downstream",
+    "End level",
+    "Gap (%)",
+)
 _OUTCOMES: dict[str, tuple[str, Tone, str]] = {
     "ok": ("Within the limits", "plain", "found"),
     "caution": ("Caution", "warning", "not preferred"),
@@ -195,15 +205,22 @@ def _title(outcome: Outcome) -> str:
 def _row(outcome: Outcome) -> Row:
     """Each figure has its unit beside it, since one batch may hold both systems."""
     (name, tone, mark), result = _OUTCOMES[_kind(outcome)], outcome.result
-    figures = [Cell("")] * 4
+    figures = [Cell("")] * 6
     if result is not None:
         units, gap = SYSTEMS[result.units], result.gap_percent
         pairs = (
+            (units.flow, result.release_now),
             (units.level, result.peak_level),
             (units.flow, result.peak_discharge),
+            (units.flow, result.peak_downstream),
             (units.level, result.end_level),
         )
-        figures = [Cell(unit.text(value), value, unit.text(value).replace(",", "")) for unit, value in pairs]
+        figures = [
+            Cell("") if value is None else Cell(unit.text(value), value, unit.text(value).replace(",", ""))
+            for unit, value in pairs
+        ]
+        if broken := [SETTINGS[key].label.lower() for key in result.broken_limits.split() if key in SETTINGS]:
+            name = f"Breaks {', '.join(broken)}"
         figures.append(Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap))
     return Row(
         outcome.run, (Cell(_title(outcome)), Cell(name), *figures), tone, mark, in_form_words(outcome.message)

@@ -47,7 +47,14 @@ def test_every_operating_rule_is_stated():
     first, second = texts(Decision(plan("millbrook")))
     for words in ("Range of members", "Safe flow", "At the control point", "End band", "Of the 10 members"):
         assert words in first
-    for words in ("†300", "uncontrolled above 214.00 m", "lag 3h, K 4h", "up 100 m³/s", "risk of 10%", "≤"):
+    for words in (
+        "1 (fixed) 06-14 06:00 300",
+        "uncontrolled above 214.00 m",
+        "lag 3h, K 4h",
+        "up 100 m³/s",
+        "risk of 10%",
+        "≤",
+    ):
         assert words in second
 
 
@@ -56,9 +63,9 @@ def test_an_edited_schedule_is_the_one_reported_with_what_it_breaks():
     decision = Decision(plan("plain"), 0, edited)
     levels = [f"{level:.2f}" for level in route_schedule(decision.plan.model, edited).levels[[2, 4, 8]]]
     assert gate_settings(decision) == [
-        ("1", "05-01 00:00", "*100", levels[0]),
-        ("2", "05-01 04:00", "*2,500", levels[1]),
-        ("3–4", "05-01 08:00", "*300", levels[2]),
+        ("1 (edited)", "05-01 00:00", "100", levels[0]),
+        ("2 (edited)", "05-01 04:00", "2,500", levels[1]),
+        ("3–4 (edited)", "05-01 08:00", "300", levels[2]),
     ]
     first, _ = texts(decision)
     assert "NOT WITHIN THE LIMITS The operator edited" in first
@@ -69,7 +76,7 @@ def test_what_does_not_fit_is_counted_not_dropped():
     long = replace(solved(step="2min"), warnings=tuple(f"Made-up warning {n}." for n in range(200)))
     first, second = texts(Decision(long, 0, 100.0 + np.arange(480)))
     assert f"{200 - first.count('Made-up warning')} more do not fit" in first
-    assert f"Steps {second.count('*')} to 480 do not fit" in second  # One star is the footnote's.
+    assert f"Steps {second.count('(edited)') + 1} to 480 do not fit" in second
 
 
 def test_a_flood_of_nothing_still_has_a_report():

@@ -5,11 +5,12 @@ import pytest
 
 from floodctl.errors import InputError
 from floodctl.files.saved_run import save_run
+from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.choosing.review import CONVENTIONAL, result_of, review_of
 from floodctl.gui.state.choosing.review_text import releases_sheet
 from floodctl.gui.state.editing.checking import check
 from floodctl.gui.state.saving.user_settings import Settings
-from floodctl.gui.state.saving.work_files import decision_of, open_work
+from floodctl.gui.state.saving.work_files import open_work
 from floodctl.planning.solve import solve
 
 
@@ -44,7 +45,7 @@ def test_whichever_schedule_is_chosen_is_the_one_that_is_exported(draft):
         )
 
 
-def test_pins_are_routed_through_a_new_flood_but_not_onto_other_steps(draft):
+def test_pins_are_routed_through_a_new_flood_and_keep_their_times_on_other_steps(draft):
     earlier = reviewed(draft).with_pin_toggled()
     (before,), (after,) = (
         earlier.pins,
@@ -52,7 +53,8 @@ def test_pins_are_routed_through_a_new_flood_but_not_onto_other_steps(draft):
     )
     assert np.array_equal(after.schedule.releases, before.schedule.releases)
     assert after.schedule.peak_level > before.schedule.peak_level
-    assert not reviewed(draft.with_texts({"schedule.step": "12h"}), earlier).pins
+    (halved,) = reviewed(draft.with_texts({"schedule.step": "3h"}), earlier).pins
+    assert np.array_equal(halved.schedule.releases, np.repeat(before.schedule.releases, 2))
 
 
 @pytest.mark.parametrize("view", [{"pins": {"A": {"title": "", "releases": [1]}}}, {"form": {"units": "x"}}])

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from floodctl.files.replay.event import as_event
+from floodctl.files.saved_run import as_saved_run
 from floodctl.files.writing import charts
 from floodctl.files.writing.run_record import as_json, scenario_record
 from floodctl.files.writing.tables import (
@@ -39,6 +41,7 @@ def replay_files(report: ReplayReport) -> dict[str, bytes]:
         "plans.csv": as_csv(plans_table(replay)),
         "comparison.csv": as_csv(comparison_table(report)),
         "replay.png": replay_picture(report),
+        "run.floodrun": as_saved_run(as_event(replay)),
         "summary.txt": (report.describe() + "\n").encode(),
     }
     record = {
@@ -144,9 +147,8 @@ def replay_picture(report: ReplayReport) -> bytes:
         ylabel=f"Level ({level.label})", xlabel="Hours from the start" if start is None else f"{start:%Y}"
     )
     if start is not None:
-        levels.xaxis.set_major_formatter(
-            DateFormatter("%d %b\n%H:%M" if scenario.inflow.duration < 5 * DAY else "%d %b")
-        )  # type: ignore[no-untyped-call]
+        pattern = "%d %b\n%H:%M" if scenario.inflow.duration < 5 * DAY else "%d %b"
+        levels.xaxis.set_major_formatter(DateFormatter(pattern))  # type: ignore[no-untyped-call]
     for axes in (flows, levels):
         axes.margins(x=0)
         axes.yaxis.set_major_formatter("{x:,.10g}")

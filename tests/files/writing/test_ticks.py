@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from floodctl.gui.state.plotting.ticks import number_ticks, time_ticks
+from floodctl.files.writing.ticks import number_ticks, time_ticks
 
 
 def test_number_ticks_are_round_and_told_apart():

@@ -1,0 +1,82 @@
+"""The log of a flood: an entry for each plan, with what was seen, advised and chosen. All in SI."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from floodctl.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Levels at `seconds`, counted from the flood's first plan, and mean flows between those times.
+
+    `inflow` is an ensemble's median. `river` is the flow that counts: at the control point, if there is one.
+    """
+
+    seconds: Floats
+    levels: Floats
+    inflow: Floats
+    release: Floats
+    discharge: Floats
+    river: Floats
+
+
+@dataclass(frozen=True)
+class Row:
+    """A plan starts `begins` seconds after the first: at `time`, or at second `elapsed` of its inflow.
+
+    `level` and `release` were read at that time. `made` is when it was worked out, by the computer's clock.
+    `so_far` has the scenario's first level and peaks so far, by name. `came` and `expected` are the mean
+    inflow since the plan before: as worked out from the readings, and as that plan had it.
+    """
+
+    number: int
+    begins: float
+    time: datetime | None
+    elapsed: float
+    made: datetime | None
+    forecast: str
+    level: float
+    release: float | None
+    so_far: dict[str, float]
+    came: float | None
+    expected: float | None
+    advised: float
+    chosen: float
+    overruled: bool
+    choice: str
+    change: str
+    peak_level: float
+    peak_flow: float
+    load: float
+    status: str
+    holds_for: float | None
+    cautions: str
+    note: str
+
+    @property
+    def when(self) -> str:
+        return (
+            f"hour {round(self.elapsed / 3600, 2):g}" if self.time is None else f"{self.time:%Y-%m-%d %H:%M}"
+        )
+
+    @property
+    def stamp(self) -> str:
+        """Its number and time, fit for a file's name."""
+        return f"plan-{self.number}-{self.when.replace(':', '').replace(' ', 'T' if self.time else '-')}"
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """`planned` is the chosen schedule, and `since` what really happened from the plan before until this one.
+
+    `plan` is the whole `Decision`, or the bytes of its saved run until somebody wants to look at it.
+    """
+
+    row: Row
+    planned: Track
+    since: Track | None
+    plan: object
+
+
+Log = tuple[Entry, ...]

@@ -1,0 +1,35 @@
+"""The scenario to solve: a file's with news from the command line, or the next plan of a saved run."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+from floodctl.advice.log import Log
+from floodctl.errors import InputError
+from floodctl.files.saved_run import open_run
+from floodctl.files.scenario.build import build_scenario
+from floodctl.files.scenario.document import read_document
+from floodctl.files.scenario.restart import News, with_news
+from floodctl.model.scenario import Scenario
+from floodctl.operation.readings import doubts, stretch_before
+from floodctl.units import parse_duration
+
+
+def scenario_with(path: Path, news: News) -> Scenario:
+    return build_scenario(
+        with_news(read_document(path), path.parent, str(path), news), path.parent, str(path)
+    )
+
+
+def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
+    """And the plans so far. A time such as "24h" counts from the flood's first plan, if there is a clock."""
+    saved = open_run(run)
+    log = saved.decision.log
+    if (first := log[0].row.time) is not None and isinstance(news.at, str):
+        with suppress(InputError):
+            news = replace(news, at=first + timedelta(seconds=parse_duration(news.at)))
+    document = with_news(saved.document, Path(), str(run), news, saved.decision.plan.scenario, log)
+    scenario = saved.rebuild(document, Path(), str(run))
+    asked = [f"Check the readings. {doubt}" for doubt in doubts(stretch_before(log, scenario), scenario)]
+    return replace(scenario, warnings=(*asked, *scenario.warnings)), log

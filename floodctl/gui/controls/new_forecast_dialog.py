@@ -1,0 +1,87 @@
+"""Asks for the newest forecast and the readings, to make a flood's next plan."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QPushButton, QWidget
+
+from floodctl.gui.controls import dialogs
+from floodctl.gui.controls.form import Form
+from floodctl.gui.controls.source_card import SourceCard
+from floodctl.gui.state.editing.fields import TABLES, all_fields
+from floodctl.gui.state.new_forecast import FIELDS, LEVEL, RELEASE, RISK, NewForecast
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.tasks import Post
+from floodctl.gui.widgets import GAP, button, card, column, ems, label, row, say, scrolling, set_tone, signed
+
+
+class NewForecastDialog(QDialog):
+    def __init__(self, parent: QWidget, session: Session, post: Post) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.model = model = NewForecast(session, post)
+        self.setWindowTitle(f"New forecast: plan {len(model.log) + 1}")
+        self.cards = {key: SourceCard(model.form, TABLES[key], newer=True) for key in model.tables}
+        self.readings, self.risk = (
+            Form(model.form, FIELDS, 6, 9),
+            Form(model.form, [all_fields(0)[RISK]], 6, 9),
+        )
+        self.finding, self.doubts, self.problem = (label(wrap=True) for _ in range(3))
+        set_tone(self.doubts, "warning")
+        set_tone(self.problem, "danger")
+        self.go = button("Plan from now", self._submit, "primary")
+        how = "With no new forecast, leave the one on the left and give only the readings."
+        side = card(
+            *(
+                label("The readings", "strong"),
+                label(how, "small", wrap=True),
+                4,
+                self.readings,
+                self.risk,
+                6,
+            ),
+            *(
+                self.finding,
+                self.doubts,
+                self.problem,
+                None,
+                row(None, button("Cancel", self.reject), self.go),
+            ),
+            margins=(14, 12, 12, 12),
+        )
+        side.setFixedWidth(ems(self, 28))
+        tables = scrolling(column(*self.cards.values(), spacing=GAP))
+        self.setLayout(row(tables, side, spacing=GAP, margins=(GAP, GAP, GAP, GAP)))
+        for other in self.findChildren(QPushButton):
+            other.setAutoDefault(False)
+        self.go.setDefault(True)
+        self.resize(
+            min(parent.width() - 40, ems(self, 92)),
+            min(parent.height() - 50, ems(self, 8 + 20 * len(self.cards))),
+        )
+        self.problem.hide()
+        self.risk.hide()
+        model.form.changed.connect(self._refresh)
+        model.form.noticed.connect(self._answer)
+        for table in self.cards.values():
+            table.taken.connect(self.readings.inputs[LEVEL].setFocus)
+        self.finished.connect(lambda: model.close())
+        self._refresh()
+        self.readings.inputs[LEVEL].setFocus()
+
+    def _refresh(self) -> None:
+        model = self.model
+        for table in self.cards.values():
+            table.refresh()
+        self.risk.refresh()
+        level, release = (f"plan: {text}" if text else "" for text in model.planned)
+        self.readings.refresh({LEVEL: level, RELEASE: release})
+        self.risk.setVisible(self.risk.isVisible() or bool(model.form.problem(RISK)))
+        doubts, finding = model.findings()
+        say(self.finding, "" if doubts else finding)
+        say(self.doubts, "\n".join(signed("warning", doubt) for doubt in doubts))
+        self.problem.hide()
+
+    def _submit(self) -> None:
+        self.model.submit(lambda doubts: dialogs.ask_if_true(self, " ".join(doubts)), self._answer)
+
+    def _answer(self, problem: str) -> None:
+        say(self.problem, signed("danger", problem)) if problem else self.accept()

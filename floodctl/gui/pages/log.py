@@ -1,0 +1,72 @@
+"""The log: a row per plan of the flood. Any of them can be looked at, and none changed."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from floodctl.advice.log import Log
+from floodctl.gui.controls.sheet_view import SheetView
+from floodctl.gui.controls.summary import Notes
+from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state.choosing.decisions import decision_of
+from floodctl.gui.state.choosing.log_text import log_sheet, looked_at
+from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.plotting.time_pictures import readout, schedule_pictures
+from floodctl.gui.state.session import Session
+from floodctl.gui.state.tasks import Lane, Post, explain
+from floodctl.gui.theme import colours
+from floodctl.gui.widgets import GAP, Elided, button, card, column, label, row
+
+
+class LogPage(QWidget):
+    """`export` takes a format's name and a plan's number."""
+
+    def __init__(self, session: Session, post: Post, export: Callable[[str, int | None], object]) -> None:
+        super().__init__()
+        self._session, self.lane = session, Lane(post)
+        self._log: Log = ()
+        self._shown: object = None
+        self.plan: Review | None = None
+        self.table, self.notes, self.title = SheetView("Plans"), Notes(), Elided(look="strong")
+        self.chart = Chart(
+            "That plan through time", lambda at: readout(self.plan, at[0]) if self.plan else []
+        )
+        self.table.moved.connect(lambda key: self._look_at(int(key)))
+        self.export_log = button("Export the log…", lambda: export("log", None), "quiet")
+        self.report = button("Its report…", lambda: export("pdf", self._number), "quiet")
+        plans = card(row(label("Plans of this flood", "strong"), None, self.export_log), self.table)
+        one = row(self.chart, self.notes, spacing=14)
+        one.setStretch(0, 3)
+        one.setStretch(1, 2)
+        layout = column(
+            plans, card(row(self.title, None, self.report), one), spacing=8, margins=(GAP, GAP, GAP, 0)
+        )
+        layout.setStretch(0, 2)
+        layout.setStretch(1, 3)
+        self.setLayout(layout)
+
+    @property
+    def _number(self) -> int:
+        return int(self.table.current_row.key) if self.table.current_row else len(self._log)
+
+    def refresh(self) -> None:
+        review = self._session.review
+        if review is None or not review.chosen.advice.is_ready or (review, colours()) == self._shown:
+            return
+        self._shown, self._log = (review, colours()), decision_of(review, review.result.draft).log
+        self.table.show_sheet(log_sheet(self._log, review.plan.scenario.units), str(len(self._log)))
+        self._look_at(len(self._log))
+
+    def _look_at(self, number: int) -> None:
+        log = self._log
+
+        def show(found: tuple[Review, list[tuple[str, list[str]]]]) -> None:
+            self.plan, sections = found
+            self.title.setText(f"Plan {number}, {log[number - 1].row.when}")
+            self.chart.show_pictures(schedule_pictures(self.plan, False, None))
+            self.notes.show_notes(sections)
+
+        def fail(error: Exception) -> None:
+            self._session.failed.emit(f"Plan {number} could not be opened", explain(error))
+
+        self.lane.start(lambda _: looked_at(log, number), show, fail)

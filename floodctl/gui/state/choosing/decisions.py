@@ -1,0 +1,114 @@
+"""Converts what the window shows to the `Decision` that is exported, logged and saved, and back."""
+
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+from pydantic import BaseModel, Field
+
+from floodctl.advice.decision import Decision
+from floodctl.gui.state.choosing.review import EDITED, MAX_RELEASE, PIN_LETTERS, Review, result_of, review_of
+from floodctl.gui.state.editing.draft import Draft, draft_from_json
+from floodctl.gui.state.editing.fields import INFLOW, TABLES
+from floodctl.operation.event import logged
+
+_Releases = list[Annotated[float, Field(ge=-1, le=MAX_RELEASE)]]
+
+
+class _Kept(BaseModel):
+    title: str
+    releases: _Releases
+
+
+class _Edit(_Kept):
+    original: _Releases
+
+
+class _View(BaseModel):
+    """`form` holds what had been changed in the form since the run. An empty text is a cleared field."""
+
+    chosen: str = ""
+    pins: dict[Annotated[str, Field(pattern=f"^[{PIN_LETTERS}]$")], _Kept] = {}
+    edit: _Edit | None = None
+    form: dict[str, str] = {}
+    replaced: list[str] = []
+    regions: int | None = None
+
+
+def decision_of(review: Review, draft: Draft) -> Decision:
+    """What exports and saved runs are written from. A schedule from outside the run counts as an edit."""
+    edit, chosen = review.edit, review.chosen.schedule.releases
+    source = edit.original if edit and review.key == EDITED else chosen
+    found = [
+        n for n, schedule in enumerate(review.plan.schedules) if np.array_equal(schedule.releases, source)
+    ]
+    form, replaced = _changes(review.result.draft, draft)
+    view = _View(
+        chosen=review.key,
+        pins={
+            pin.key: _Kept(title=pin.title, releases=pin.schedule.releases.tolist()) for pin in review.pins
+        },
+        edit=None
+        if edit is None
+        else _Edit(
+            title=edit.candidate.title,
+            releases=edit.candidate.schedule.releases.tolist(),
+            original=edit.original.tolist(),
+        ),
+        form=form,
+        replaced=replaced,
+        regions=draft.regions,
+    )
+    plan = replace(
+        review.plan, model=replace(review.model, scenario=replace(review.plan.scenario, name=draft.name))
+    )
+    edited = None if found and source is chosen else chosen
+    outside = None if found else review.chosen.title
+    decision = Decision(
+        plan, found[0] if found else None, edited, view.model_dump(), outside, review.chosen.advice
+    )
+    return logged(decision, review.result.earlier, review.note, review.result.made)
+
+
+def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
+    """The texts that differ, and the tables that are given anew.
+
+    A saved run holds its series from `start_time` on and with their `recession`, so all change together.
+    """
+    changed = {key for key in {*before.texts, *now.texts} if before[key] != now[key]}
+    changed |= {key for key in now.texts if key.endswith(".file") and before.base != now.base}
+    replaced = [table for table in TABLES if any(key.startswith(f"{table}.") for key in changed)]
+    series = [INFLOW, "downstream.local_inflow"]
+    applied = {"flood.start_time", "flood.recession"}
+    if applied & changed or (any(now[key] for key in applied) and {*series} & {*replaced}):
+        replaced, changed = [*dict.fromkeys(replaced + series)], changed | applied
+    changed |= {key for key in now.texts for table in replaced if key.startswith(f"{table}.")}
+    form = {
+        key: str(now.base / now[key]) if key.endswith(".file") and now[key] else now[key] for key in changed
+    }
+    return dict(sorted(form.items())), replaced
+
+
+def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
+    """The inverse of `decision_of`. `draft` is the form of the decision's scenario. For a worker."""
+    row = decision.log[-1].row
+    result = result_of(decision.plan, draft, decision.log[:-1], row.made)
+    review = replace(review_of(result).choosing(str(decision.index + 1)), note=row.note)
+    view, steps = _View.model_validate(decision.view), review.model.grid.steps
+    for letter, pin in view.pins.items():
+        review = review.with_pin(letter, pin.title, np.reshape(pin.releases, steps))
+    if view.edit is not None:
+        releases, original = np.reshape(view.edit.releases, steps), np.reshape(view.edit.original, steps)
+        review = review.with_edit(view.edit.title, releases, original)
+    elif decision.edited is not None and not view.chosen:
+        chosen = review.chosen
+        review = review.with_edit(f"{chosen.title}, edited", decision.edited, chosen.schedule.releases)
+        review = review.choosing(EDITED)
+    for table in view.replaced:
+        draft = draft.without(table)
+    draft = replace(
+        draft.with_texts(view.form), regions=draft.regions if view.regions is None else view.regions
+    )
+    review = review.choosing(view.chosen)
+    _ = review.chosen.advice.facts, result.past  # So that the window's thread finds them done.
+    return replace(draft_from_json(draft.as_json()), saved=draft.saved), review

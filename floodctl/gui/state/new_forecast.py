@@ -1,0 +1,134 @@
+"""The next plan of a flood, while it is being described: a form of its own, set beside the plan before."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from floodctl.advice.log import Log
+from floodctl.errors import InputError
+from floodctl.files.scenario.restart import CARRIED, carry_on
+from floodctl.gui.state.choosing.decisions import decision_of
+from floodctl.gui.state.editing.checking import ORIGIN, check, problems_of
+from floodctl.gui.state.editing.draft import Draft, draft_of
+from floodctl.gui.state.editing.fields import INFLOW, all_fields
+from floodctl.gui.state.session import Session, Work
+from floodctl.gui.state.tasks import Lane, Post, explain
+from floodctl.model.scenario import Scenario
+from floodctl.operation.readings import describe_forecast_error, doubts, stretch_before
+from floodctl.operation.timing import moment_text, seconds_between, seconds_into
+
+TIME, LEVEL, RELEASE, RISK = "flood.start_time", "flood.start_level", "flood.start_discharge", "flood.risk"
+LOCAL = "downstream.local_inflow"
+FIELDS = (
+    replace(all_fields(0)[TIME], label="Time now", unit=" ", blank="needed"),
+    all_fields(0)[LEVEL],
+    all_fields(0)[RELEASE],
+)
+_WORKED_OUT = ("schedule.fixed", "schedule.first_step", *(f"flood.{name}" for name in CARRIED))
+
+
+class NewForecast:
+    """`form` starts as the session's, without its readings. The session is unchanged until `submit`."""
+
+    def __init__(self, session: Session, post: Post) -> None:
+        assert session.review is not None
+        self._session, self._lane = session, Lane(post)
+        self._plan = session.review.plan.scenario
+        self._old = session.checked.scenario or self._plan
+        self.log = decision_of(session.review, session.draft).log
+        self._proposed = self._proposal(None)
+        self.form = Session(post, only_form=True)
+        blank = dict.fromkeys((*_WORKED_OUT, LEVEL, RELEASE), "")
+        self.form.open(Work(session.draft.with_texts(blank | {TIME: self._proposed})))
+        self.form.changed.connect(self._propose)
+
+    @property
+    def tables(self) -> list[str]:
+        return [INFLOW, *[LOCAL] * (self._plan.downstream is not None)]
+
+    @property
+    def planned(self) -> tuple[str, str]:
+        """The level and the release that the plan before has for the time in the form. Empty if none."""
+        track, units = self.log[-1].planned, self.form.draft.units
+        with suppress(InputError):
+            now = track.seconds[0] + seconds_into(self._plan.inflow, self.form.draft[TIME])[0]
+            if track.seconds[0] <= now <= track.seconds[-1]:
+                release = track.release[max(int(np.searchsorted(track.seconds, now - 1e-3)) - 1, 0)]
+                return units.level.text(float(np.interp(now, track.seconds, track.levels))), units.flow.text(
+                    release
+                )
+        return "", ""
+
+    def findings(self) -> tuple[list[str], str]:
+        """The doubts about the readings, and what they say of the inflow."""
+        if (scenario := self.form.checked.scenario) is None:
+            return [], ""
+        try:
+            stretch = stretch_before(self.log, scenario)
+        except InputError as error:
+            return [], str(error)
+        if stretch is None:
+            return doubts(
+                None, scenario
+            ), "This is the first plan's own time, so the new plan takes over from it."
+        came = scenario.units.flow.text(stretch.mean_inflows()[1])
+        usual = f"{came} came in since the last plan, much as forecast."
+        return doubts(stretch, scenario), describe_forecast_error(stretch, scenario) or usual
+
+    def submit(self, confirm: Callable[[list[str]], bool], answer: Callable[[str], object]) -> None:
+        """`confirm` is asked about any doubts. `answer` gets what is wrong, or nothing if a run began."""
+        draft, release_needed = self.form.draft, self._plan.start_discharge is not None
+        needed = [field.label for field in FIELDS[: 2 + release_needed] if not draft[field.key].strip()]
+        if needed:
+            answer(f"Still needed: {', '.join(needed).lower()}.")
+            return
+
+        def done(outcome: tuple[Draft, list[str]] | str) -> None:
+            if isinstance(outcome, str):
+                answer(outcome)
+            elif not outcome[1] or confirm(outcome[1]):
+                self._session.next_plan(outcome[0])
+                answer("")
+
+        self._lane.start(
+            lambda _: _completed(draft, self._old, self.log), done, lambda error: answer(explain(error))
+        )
+
+    def close(self) -> None:
+        self._lane.cancel()
+        self.form.close()
+
+    def _propose(self) -> None:
+        """Until the operator types a time, it follows the forecast that is chosen."""
+        preview, draft = self.form.checked.previews.get(INFLOW), self.form.draft
+        if preview and preview.reading and draft[TIME] == self._proposed:
+            self._proposed = self._proposal(seconds_between(self._plan.inflow, preview.reading.value))
+            if self._proposed != draft[TIME]:
+                self.form.set("Time", {TIME: self._proposed})
+
+    def _proposal(self, forecast_starts: float | None) -> str:
+        """The present minute if the flood is happening; else a newer forecast's start, or the next step's."""
+        flood, starts = self._plan.inflow, max(forecast_starts or 0.0, 0.0)
+        if flood.start is not None:
+            present = datetime.now(flood.start.tzinfo).replace(second=0, microsecond=0)
+            if starts < (now := (present - flood.start).total_seconds()) < flood.duration:
+                return moment_text(flood, now)
+        return moment_text(flood, starts or float(self._plan.boundaries[1]))
+
+
+def _completed(draft: Draft, old: Scenario, log: Log) -> tuple[Draft, list[str]] | str:
+    """With all that is carried over, and the doubts about it; or else what is wrong."""
+    checked = check(draft, {})
+    if checked.scenario is None:
+        return checked.obstacle
+    try:
+        carried = draft_of(carry_on(draft.as_data()[0], draft.base, ORIGIN, old, log), draft.base)
+    except InputError as error:
+        return " ".join(problems_of(error, draft).values())
+    checked = check(draft.with_texts({key: carried[key] for key in _WORKED_OUT}), checked.previews)
+    if checked.scenario is None:
+        return checked.obstacle
+    return checked.draft, doubts(stretch_before(log, checked.scenario), checked.scenario)

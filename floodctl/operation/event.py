@@ -1,0 +1,117 @@
+"""The event: one flood's plans in order. Each goes into the log, with what changed since the one before."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from floodctl.advice.decision import Decision
+from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.arrays import Floats
+from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule, load_of
+from floodctl.operation.readings import begins_at, describe_forecast_error, stretch_before
+from floodctl.reservoir.grid import SAME_TIME
+
+SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
+
+
+def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime | None = None) -> Decision:
+    """The decision, with a log of the earlier plans and then itself."""
+    model, schedule, advice = decision.plan.model, decision.schedule, decision.advice
+    scenario, begins = model.scenario, begins_at(earlier, model.scenario)
+    stretch = stretch_before(earlier, scenario)
+    expected, came = stretch.mean_inflows() if stretch else (None, None)
+    row = Row(
+        number=len(earlier) + 1,
+        begins=begins,
+        time=scenario.inflow.start,
+        elapsed=scenario.inflow.elapsed,
+        made=made,
+        forecast=next((file.name for file in scenario.inputs if file.role == "inflow"), ""),
+        level=scenario.start_level,
+        release=scenario.start_discharge,
+        so_far={name: value for name in SO_FAR if (value := getattr(scenario, name)) is not None},
+        came=came,
+        expected=expected,
+        advised=float(decision.plan.recommended.releases[0]),
+        chosen=float(schedule.releases[0]),
+        overruled=not np.array_equal(schedule.releases, decision.plan.recommended.releases),
+        choice=decision.provenance,
+        change=what_changed(earlier, model, schedule),
+        peak_level=schedule.peak_level,
+        peak_flow=schedule.peak_flow,
+        load=load_of(model, schedule),
+        status=decision.status,
+        holds_for=None if advice.fan.failure is None else advice.fan.holds_until,
+        cautions=advice.caution_codes,
+        note=note,
+    )
+    alone = replace(decision, known=advice, log=())
+    entry = Entry(row, track_of(model, schedule, begins), stretch.came if stretch else None, alone)
+    return replace(alone, log=(*earlier, entry))
+
+
+def log_of(decision: Decision) -> Log:
+    """A plan on its own is an event of one."""
+    return decision.log or logged(decision).log
+
+
+def now() -> datetime:
+    return datetime.now().astimezone().replace(microsecond=0)
+
+
+def track_of(model: Model, schedule: Schedule, begins: float) -> Track:
+    grid, river = model.grid, schedule.discharge
+    if model.channel is not None and schedule.downstream is not None:
+        periods = np.searchsorted(model.channel.seconds[:-1], grid.seconds + SAME_TIME) - 1
+        river = np.maximum.reduceat(schedule.downstream, periods)[:-1]
+    inflow = np.diff(_median_volumes(model, grid.seconds)) / grid.lengths
+    return Track(
+        begins + grid.seconds,
+        schedule.levels,
+        inflow,
+        schedule.releases[grid.step_of],
+        schedule.discharge,
+        river,
+    )
+
+
+def what_changed(earlier: Log, model: Model, schedule: Schedule) -> str:
+    """Since the plan before, and what to do about it. Empty for a flood's first plan."""
+    if not earlier:
+        return ""
+    scenario, before = model.scenario, earlier[-1].planned
+    level, flow, begins = scenario.units.level, scenario.units.flow, begins_at(earlier, scenario)
+    reasons = [_forecast_change(before, model, begins)]
+    off = scenario.start_level - float(np.interp(begins, before.seconds, before.levels))
+    if abs(off) > 0.005 * (scenario.max_level - scenario.min_level):
+        reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than planned")
+    old = scenario.start_discharge
+    if old is None:
+        old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
+    new = float(schedule.releases[0])
+    action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
+    if flow.number(old) == flow.number(new):
+        action = f"keep the release at {flow.text(new)}"
+    error = describe_forecast_error(stretch_before(earlier, scenario), scenario)
+    return f"The forecast {' and '.join(reasons)}; {action}. {error}".strip()
+
+
+def _forecast_change(before: Track, model: Model, begins: float) -> str:
+    """In volume, over the time that both forecasts cover."""
+    common = min(before.seconds[-1] - begins, float(model.grid.seconds[-1]))
+    volumes = np.append(0.0, np.cumsum(before.inflow * np.diff(before.seconds)))
+    old = np.ptp(np.interp([begins, begins + common], before.seconds, volumes))
+    if common <= SAME_TIME or old <= 0:
+        return "is new"
+    change = float(_median_volumes(model, np.array([common]))[0] / old - 1)
+    return (
+        "is much the same"
+        if abs(change) < 0.015
+        else f"is {abs(change):.0%} {'larger' if change > 0 else 'smaller'}"
+    )
+
+
+def _median_volumes(model: Model, seconds: Floats) -> Floats:
+    return np.asarray(np.median(model.scenario.inflow.cumulative(seconds), axis=0))

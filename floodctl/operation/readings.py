@@ -1,0 +1,173 @@
+"""What the levels and releases that were read say about the time since the last plan."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.errors import InputError
+from floodctl.model.load import safe_flow
+from floodctl.model.scenario import Scenario
+from floodctl.operation.timing import seconds_between
+from floodctl.reservoir.grid import SAME_TIME
+from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.reservoir.routing import NO_SPILLWAY, route, spillway_by_volume
+
+FAR = 0.1
+"""A reading this share of the range of levels, or of the safe flow, from the plan is asked about."""
+
+OFF = 0.1
+"""A forecast that misses by this share is said to run low or high."""
+
+_LEVEL_READING = 0.01
+"""Metres. No inflow is inferred from a difference that a gauge cannot show."""
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """From one plan's start to the next one's: as that plan `expected` it, and as it `came`."""
+
+    expected: Track
+    came: Track
+
+    def mean_inflows(self) -> tuple[float, float]:
+        """As expected, and as it came."""
+        lengths = np.diff(self.came.seconds)
+        return float(np.average(self.expected.inflow, weights=lengths)), float(
+            np.average(self.came.inflow, weights=lengths)
+        )
+
+
+def begins_at(log: Log, scenario: Scenario) -> float:
+    """How long after the flood's first plan the scenario starts. It cannot be before the last plan."""
+    if not log:
+        return 0.0
+    last = log[-1].row
+    if (later := seconds_after(last, scenario)) is None:
+        raise InputError(
+            f"The new inflow has {'no' if last.time else 'a'} clock, unlike that of plan {last.number}. "
+            "Give dates throughout a flood, or hours from one start.",
+            "flood.inflow",
+        )
+    if later < -SAME_TIME:
+        raise InputError(
+            f"This is before plan {last.number}, of {last.when}. Give a later time; hours count from "
+            "one start "
+            "throughout a flood.",
+            "flood.start_time",
+        )
+    return last.begins + max(later, 0.0)
+
+
+def seconds_after(row: Row, scenario: Scenario) -> float | None:
+    then = Hydrograph(np.array([0.0, 1.0]), np.zeros((1, 2)), start=row.time, elapsed=row.elapsed)
+    return seconds_between(then, scenario.inflow)
+
+
+def followed(log: Log, until: float) -> list[Entry]:
+    """The plans that began before a time. Of several with one start, only the last was followed."""
+    return list({entry.row.begins: entry for entry in log if entry.row.begins < until - SAME_TIME}.values())
+
+
+def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
+    """The forecast's shape, scaled until the water balance ends at the level that was read.
+
+    The plan's releases are taken as made. If the release that was read differs, it is taken throughout.
+    """
+    now = begins_at(log, scenario)
+    if not (before := followed(log, now)):
+        return None
+    expected, curve = _until(before[-1].planned, now), scenario.curve
+    release, read = expected.release, scenario.start_discharge
+    if read is not None and abs(read - release[-1]) > 0.01 * release[-1] + 0.5 * scenario.units.flow.size * (
+        read > 100
+    ):
+        release = np.full(len(release), read)
+    lengths = np.diff(expected.seconds)
+    shape = np.maximum(expected.inflow, 0.0) if expected.inflow.max() > 0 else np.ones(len(lengths))
+    spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
+    start, end = curve.volume(np.array([expected.levels[0], scenario.start_level]))
+    scale = 0.0
+    for _ in range(
+        200
+    ):  # One round settles it unless water spills, which takes up a part of each correction.
+        volumes, spill = route(start, scale * shape * lengths, release, lengths, spillway)
+        if abs(end - volumes[-1]) < 1e-9 * curve.volumes[-1]:
+            break
+        scale += (end - volumes[-1]) / (shape @ lengths)
+    discharge = release + (spill[:-1] + spill[1:]) / 2
+    river = discharge
+    if scenario.downstream is not None:  # The river is slower than a change at the dam, so only less is sure.
+        river = expected.river + min(float((discharge - expected.discharge).min()), 0.0)
+    return Stretch(
+        expected, Track(expected.seconds, curve.level(volumes), scale * shape, release, discharge, river)
+    )
+
+
+def joined(tracks: list[Track]) -> Track:
+    """Each begins where the one before ends."""
+    parts = {}
+    for name in (field.name for field in fields(Track)):
+        shared = name in ("seconds", "levels")
+        parts[name] = np.concatenate(
+            [getattr(track, name)[shared and n > 0 :] for n, track in enumerate(tracks)]
+        )
+    return Track(**parts)
+
+
+def past_of(log: Log, scenario: Scenario) -> Track | None:
+    """From the flood's first plan until this scenario's start."""
+    if (last := stretch_before(log, scenario)) is None:
+        return None
+    return joined([*filter(None, (entry.since for entry in followed(log, last.came.seconds[-1]))), last.came])
+
+
+def doubts(stretch: Stretch | None, scenario: Scenario) -> list[str]:
+    """Readings that are more likely slips than facts."""
+    level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.start_discharge, []
+    if read is not None and read > scenario.max_discharge:
+        found.append(
+            f"The release, {flow.text(read)}, is above the “Largest release”, "
+            f"{flow.text(scenario.max_discharge)}."
+        )
+    if stretch is None:
+        return found
+    planned, released = float(stretch.expected.levels[-1]), float(stretch.expected.release[-1])
+    off, came = scenario.start_level - planned, stretch.mean_inflows()[1]
+    if abs(off) > FAR * (scenario.max_level - scenario.min_level) or (
+        came < 0 and off < -10 * _LEVEL_READING
+    ):
+        found.append(
+            f"The level, {level.text(scenario.start_level)}, is {level.text(abs(off))} "
+            f"{'above' if off > 0 else 'below'} "
+            f"the {level.text(planned)} that was planned. That would take an inflow of {flow.text(came)}."
+        )
+    if read is not None and abs(read - released) > max(
+        FAR * min(safe_flow(scenario), released * 10), released / 2
+    ):
+        found.append(
+            f"The release, {flow.text(read)}, is far from the {flow.text(released)} that was planned."
+        )
+    return found
+
+
+def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> str:
+    """Empty unless the forecast missed by more than a gauge's error could explain."""
+    if stretch is None:
+        return ""
+    (expected, came), flow = stretch.mean_inflows(), scenario.units.flow
+    noise = np.ptp(scenario.curve.volume(scenario.start_level + np.array([0.0, _LEVEL_READING])))
+    if abs(came - expected) <= max(OFF * abs(expected), noise / np.ptp(stretch.came.seconds)):
+        return ""
+    return (
+        f"The last forecast ran {'low' if came > expected else 'high'}: "
+        f"{flow.text(came)} came in, against {flow.number(expected)}."
+    )
+
+
+def _until(track: Track, now: float) -> Track:
+    """Past its end, its last flows and level are held."""
+    seconds = np.append(track.seconds[track.seconds < now - SAME_TIME], now)
+    intervals = np.minimum(np.arange(len(seconds) - 1), len(track.inflow) - 1)
+    flows = (track.inflow, track.release, track.discharge, track.river)
+    return Track(seconds, np.interp(seconds, track.seconds, track.levels), *(f[intervals] for f in flows))

@@ -1,0 +1,164 @@
+"""One flood through several forecasts."""
+
+import pandas as pd
+import pytest
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMessageBox
+
+from floodctl.files.saved_run import open_run
+from floodctl.gui.controls.new_forecast_dialog import NewForecastDialog
+from floodctl.gui.state.new_forecast import LEVEL, RELEASE, TIME
+from floodctl.gui.state.saving.recovery import copies
+from tests.gui.operator import traces
+
+
+def new_forecast(operator, *files):
+    operator.click(operator.header.new_forecast)
+    dialog = next(d for d in operator.window.findChildren(NewForecastDialog) if d.isVisible())
+    for card, file in zip(dialog.cards.values(), files, strict=False):
+        operator.will_pick(file)
+        operator.click(card.pick)
+    operator.wait_for(lambda: not dialog.model.form.working)
+    return dialog
+
+
+def plan(operator, dialog, level, release, time=None):
+    plans = len(dialog.model.log)
+    for key, text in ((TIME, time), (LEVEL, level), (RELEASE, release)):
+        if text is not None:
+            operator.write(dialog.readings.inputs[key], text)
+    QTest.keyClick(dialog.readings.inputs[RELEASE], Qt.Key.Key_Return)
+    operator.wait_for(lambda: len(operator.review.result.earlier) == plans)
+    operator.settle()
+
+
+def later_issue(path, hours, factor):
+    table = pd.read_csv(path, comment="#", parse_dates=["time"]).set_index("time")
+    longer = table.reindex(table.index + pd.Timedelta(hours=hours), method="ffill") * factor
+    longer.to_csv(newer := path.with_stem(f"{path.stem}-{hours}"))
+    return newer
+
+
+@pytest.fixture
+def millbrook(operator, quick):
+    operator.open(path := quick("millbrook"))
+    operator.run()
+    return path.parent
+
+
+def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_lost(
+    operator, millbrook, tmp_path
+):
+    operator.click(operator.page.pin)
+    pinned = operator.review.pins[0].schedule.releases
+    operator.write(operator.page.note, "=told the town")
+    files = [later_issue(millbrook / name, 6, 1.1) for name in ("forecast.csv", "local.csv")]
+    level = operator.review.chosen.schedule.levels[6]
+    dialog = new_forecast(operator, *files)
+    assert dialog.readings.inputs[TIME].text() == "2030-06-14 12:00"
+    assert dialog.model.planned[0] == f"{level:.2f} m"
+    plan(operator, dialog, f"{level:.2f}", f"{pinned[1]:.0f}")
+    scenario = operator.review.plan.scenario
+    assert scenario.fixed == (), "the release that was fixed for 06:00 has passed"
+    assert (scenario.first_level, scenario.peak_level_so_far) == (206, 206)
+    assert operator.review.pins[0].schedule.releases[:30].tolist() == pinned[2:].tolist()
+    assert operator.page.change.text().startswith("Plan 2. The forecast is 10% larger;")
+    assert traces(operator.page.timeline, 1)["readings"].x.tolist() == [-6, 0]
+    assert {"now", "past", "previous"} <= set(traces(operator.page.timeline))
+    assert operator.session.history.undo_label is None
+
+    operator.command("save", saved := tmp_path / "night.floodrun")
+    assert [entry.row.note for entry in open_run(saved).decision.log] == ["=told the town", ""]
+    operator.open(saved)
+    page = operator.go("log")
+    operator.click_row(page.table, 0)
+    operator.wait_for(lambda: page.title.text() == "Plan 1, 2030-06-14 06:00")
+    assert page.plan.chosen.schedule.releases.tolist() == pinned.tolist()
+    operator.will_pick(tmp_path / "log.csv")
+    operator.click(page.export_log)
+    operator.settle()
+    assert pd.read_csv(tmp_path / "log.csv").note[0] == "'=told the town"
+
+
+def test_a_reading_alone_at_an_odd_minute_keeps_the_steps_and_the_fixed_release_on_the_clock(
+    operator, millbrook
+):
+    plan(operator, new_forecast(operator), "206", "300", "2030-06-14 06:20")
+    assert [row.cells[0].text for row in operator.page.releases.sheet.rows[:3]] == [
+        "14 Jun 06:20",
+        "14 Jun 09:00",
+        "14 Jun 12:00",
+    ]
+    assert operator.review.plan.scenario.fixed == ((0, 300),)
+
+
+def test_a_reading_far_from_the_plan_is_asked_about(operator, millbrook):
+    dialog = new_forecast(operator)
+    operator.write(dialog.readings.inputs[LEVEL], "215")
+    operator.write(dialog.readings.inputs[RELEASE], "3000")
+    operator.wait_for(dialog.doubts.isVisible)
+    assert "above the “Largest release”" in dialog.doubts.text()
+    assert "The level, 215.00 m, is 9." in dialog.doubts.text()
+    asked = []
+
+    def refuse():
+        asked.extend(box for box in dialog.findChildren(QMessageBox) if box.isVisible())
+        asked[0].button(QMessageBox.StandardButton.No).click() if asked else QTimer.singleShot(20, refuse)
+
+    refuse()
+    operator.click(dialog.go)
+    operator.wait_for(lambda: asked)
+    assert dialog.isVisible()
+    assert operator.session.draft[LEVEL] == "206"
+    dialog.reject()
+
+
+def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_plan(operator, millbrook):
+    page = operator.go("flood")
+    for key, name in (("flood.inflow", "forecast.csv"), ("downstream.local_inflow", "local.csv")):
+        operator.drop(page.cards[key], later_issue(millbrook / name, 6, 1.0))
+    operator.run()
+    scenario = operator.review.plan.scenario
+    assert scenario.fixed == ()
+    assert any("300 m³/s fixed until 2030-06-14 09:00" in warning for warning in scenario.warnings)
+    assert len(operator.review.result.earlier) == 1
+
+
+def test_every_plan_is_recovered_even_if_the_kill_came_between_the_copys_two_files(solved):
+    plan(solved, new_forecast(solved), "315.5", "12,200")
+    (copy,) = copies()
+    form_of_plan_two = copy.path.read_bytes()
+    plan(solved, new_forecast(solved), "314", "12,200")
+    assert len(copy.read().review.result.earlier) == 2
+    copy.path.write_bytes(form_of_plan_two)
+    work = copy.read()
+    assert (len(work.review.result.earlier), work.draft[LEVEL]) == (2, "314")
+
+
+def test_switching_units_converts_every_number_and_back(operator, millbrook):
+    before, solved = dict(operator.session.draft.texts), operator.review.plan.scenario
+    operator.go("flood")
+    operator.select(operator.field("units"), "us")
+    scenario = operator.session.checked.scenario
+    assert float(operator.field("reservoir.max_level").text()) == pytest.approx(216 / 0.3048)
+    assert (scenario.max_level, scenario.fixed[0][1], scenario.setting("max_rise")) == pytest.approx(
+        (216, 300, 100)
+    )
+    assert scenario.wishes[0].aspiration.discharge == pytest.approx(solved.wishes[0].aspiration.discharge)
+    operator.select(operator.field("units"), "")
+    assert dict(operator.session.draft.texts) == before
+
+
+def test_a_new_scenario_takes_the_units_of_its_files_and_a_bare_table_keeps_its_own(
+    operator, quick, tmp_path
+):
+    (bare := tmp_path / "bare.csv").write_text("time (h),inflow\n0,100\n6,200\n", encoding="utf-8")
+    operator.command("new")
+    operator.drop(operator.page.cards["reservoir.curve"], quick("cedar-gap").with_name("curve.csv"))
+    operator.drop(operator.page.cards["flood.inflow"], bare)
+    assert operator.session.draft.units.name == "us"
+    operator.select(operator.field("units"), "")
+    assert operator.session.checked.previews["flood.inflow"].reading.value.flows.max() == pytest.approx(
+        5.66337
+    )
