@@ -26,7 +26,11 @@ def peak_seconds(model: Model, schedule: Schedule) -> float:
 
 
 def summarise(
-    model: Model, schedule: Schedule, front: Front | None, fan: Fan, cautions: tuple[Caution, ...]
+    model: Model,
+    schedule: Schedule,
+    front: Front | None,
+    fan: Fan | None = None,
+    cautions: tuple[Caution, ...] = (),
 ) -> Facts:
     """The most urgent first. With no fan, nothing is said of how long the schedule can be followed."""
     scenario = model.scenario

@@ -65,9 +65,9 @@ class Workspace:
 
     def prepare(self) -> None:
         """Build the pages ahead of their use, one at a time, with the window answering in between."""
-        for n, name in enumerate(("goals", "schedule", "flood")):
+        for n, name in enumerate(("goals", "schedule", "flood", "log")):
             QTimer.singleShot(60 * n, self.window, partial(self.page, name))
-        QTimer.singleShot(180, self.window, lambda: self.page("schedule").rehearse())
+        QTimer.singleShot(240, self.window, lambda: self.page("schedule").rehearse())
 
     def show(self, name: str) -> None:
         arriving, self.showing = name != self.showing, name

@@ -10,7 +10,7 @@ from floodctl.advice.log import Entry, Log, Row, Track
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, load_of
-from floodctl.operation.readings import begins_at, describe_forecast_error, stretch_before
+from floodctl.operation.readings import begins_at, describe_forecast_error, likely_level, stretch_before
 from floodctl.reservoir.grid import SAME_TIME
 
 SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
@@ -84,9 +84,10 @@ def what_changed(earlier: Log, model: Model, schedule: Schedule) -> str:
     scenario, before = model.scenario, earlier[-1].planned
     level, flow, begins = scenario.units.level, scenario.units.flow, begins_at(earlier, scenario)
     reasons = [_forecast_change(before, model, begins)]
-    off = scenario.start_level - float(np.interp(begins, before.seconds, before.levels))
+    stretch = stretch_before(earlier, scenario)
+    off = scenario.start_level - (likely_level(stretch, scenario) if stretch else float(before.levels[0]))
     if abs(off) > 0.005 * (scenario.max_level - scenario.min_level):
-        reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than planned")
+        reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than expected")
     old = scenario.start_discharge
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
@@ -94,7 +95,7 @@ def what_changed(earlier: Log, model: Model, schedule: Schedule) -> str:
     action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
     if flow.number(old) == flow.number(new):
         action = f"keep the release at {flow.text(new)}"
-    error = describe_forecast_error(stretch_before(earlier, scenario), scenario)
+    error = describe_forecast_error(stretch, scenario)
     return f"The forecast {' and '.join(reasons)}; {action}. {error}".strip()
 
 

@@ -72,7 +72,7 @@ def followed(log: Log, until: float) -> list[Entry]:
 def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
     """The forecast's shape, scaled until the water balance ends at the level that was read.
 
-    The plan's releases are taken as made. If the release that was read differs, it is taken throughout.
+    The plan's releases are taken as made. A release that was read and differs replaces the last of them.
     """
     now = begins_at(log, scenario)
     if not (before := followed(log, now)):
@@ -82,7 +82,8 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
     if read is not None and abs(read - release[-1]) > 0.01 * release[-1] + 0.5 * scenario.units.flow.size * (
         read > 100
     ):
-        release = np.full(len(release), read)
+        last_setting = np.logical_and.accumulate(np.isclose(release, release[-1], rtol=0.01)[::-1])[::-1]
+        release = np.where(last_setting, read, release)
     lengths = np.diff(expected.seconds)
     shape = np.maximum(expected.inflow, 0.0) if expected.inflow.max() > 0 else np.ones(len(lengths))
     spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
@@ -102,6 +103,13 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
     return Stretch(
         expected, Track(expected.seconds, curve.level(volumes), scale * shape, release, discharge, river)
     )
+
+
+def likely_level(stretch: Stretch, scenario: Scenario) -> float:
+    """At its end, by the forecast's median. An ensemble's plan is made for a higher level than that."""
+    track = stretch.expected
+    stored = float((track.inflow - track.discharge) @ np.diff(track.seconds))
+    return float(scenario.curve.level(scenario.curve.volume(float(track.levels[0])) + stored))
 
 
 def joined(tracks: list[Track]) -> Track:
@@ -134,9 +142,9 @@ def doubts(stretch: Stretch | None, scenario: Scenario) -> list[str]:
         return found
     planned, released = float(stretch.expected.levels[-1]), float(stretch.expected.release[-1])
     off, came = scenario.start_level - planned, stretch.mean_inflows()[1]
-    if abs(off) > FAR * (scenario.max_level - scenario.min_level) or (
-        came < 0 and off < -10 * _LEVEL_READING
-    ):
+    low, high = sorted((planned, likely_level(stretch, scenario)))
+    far = FAR * (scenario.max_level - scenario.min_level)
+    if not low - far <= scenario.start_level <= high + far or (came < 0 and off < -10 * _LEVEL_READING):
         found.append(
             f"The level, {level.text(scenario.start_level)}, is {level.text(abs(off))} "
             f"{'above' if off > 0 else 'below'} "

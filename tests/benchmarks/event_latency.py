@@ -58,7 +58,8 @@ def watched(name, action, done):
 def main():
     app, ready = QApplication([]), []
     with tempfile.TemporaryDirectory() as os.environ["FLOODCTL_HOME"]:
-        long_event(path := Path(os.environ["FLOODCTL_HOME"]) / "long.floodrun")
+        path = Path(os.environ["FLOODCTL_HOME"]) / "long.floodrun"
+        long_event(path)
         print(f"{path.stat().st_size / 1e6:.0f} MB")
         window = open_window(ready.append)
         while not ready or window.workspace.session.compiling:
@@ -71,7 +72,7 @@ def main():
             return not (session.working or files.busy)
 
         watched("Idle", lambda: None, idle)
-        watched("Open", lambda: files.open(path), idle)
+        watched("Open", lambda: files.open(path), lambda: idle() and space.page("schedule").is_drawn)
         watched("Edit", lambda: session.set_release([0], 200.0), idle)
         watched("Autosave", files.keep_copy, idle)
         watched("Save", lambda: files.save(path, True), idle)

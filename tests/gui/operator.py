@@ -48,7 +48,7 @@ class Operator:
     def settle(self):
         self.wait_for(lambda: not self.session.working and not self.space.files.operations.busy)
         if self.review is not None and self.space.showing == "schedule":
-            self.wait_for(self.page.summary.isVisible)
+            self.wait_for(lambda: self.page.is_drawn)
         QApplication.processEvents()
 
     def will_pick(self, *paths):

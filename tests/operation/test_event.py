@@ -50,7 +50,7 @@ def test_one_line_says_what_changed_and_what_to_do():
         Decision(solve(searched(replace(seen, inflow=seen.inflow.scaled(1.18)), algorithm="exact"))), plan.log
     )
     assert second.log[-1].row.change == (
-        "The forecast is 18% larger and the pool is 0.50 m higher than planned; raise the release "
+        "The forecast is 18% larger and the pool is 0.50 m higher than expected; raise the release "
         "from 80.0 to 150 m³/s."
     )
     assert second.log[-1].row.came == pytest.approx(105), "80 m³/s went out, and 25 stayed"

@@ -86,10 +86,13 @@ def with_news(
             "flood.start_discharge",
         )
     data["flood"]["start_time"] = news.at
-    later = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
+    carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
     if not any(entry.step for entry in document.setting("schedule", "fixed")):
-        return later
-    new, data = build_scenario(later, base, origin), later.as_data()  # They were given by step, and stay so.
+        return carried
+    new, data = (
+        build_scenario(carried, base, origin),
+        carried.as_data(),
+    )  # They were given by step, and stay so.
     data["schedule"]["fixed"] = [
         {"step": n + 1, "release": round(q / new.units.flow.size, 9)} for n, q in new.fixed
     ]

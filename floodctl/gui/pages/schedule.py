@@ -1,6 +1,7 @@
 """Step 3: choose among the schedules in linked views, and overrule one."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSplitter, QStackedWidget, QTabWidget, QWidget
@@ -33,7 +34,7 @@ from floodctl.gui.widgets import (
     scrolling,
 )
 
-_PATIENCE_MILLISECONDS = 150
+_PATIENCE_MILLISECONDS = 250
 
 
 class SchedulePage(QWidget):
@@ -48,6 +49,8 @@ class SchedulePage(QWidget):
         self._slow.timeout.connect(self._show_checking)
         self.change = label(look="strong", wrap=True)
         self._unprepared: list[Callable[[], object]] = []
+        self._turn = QTimer(self, singleShot=True, interval=3)
+        self._turn.timeout.connect(self._prepare_next)
         self.summary = Summary()
         self.rerun = button("Run again", session.run)
         self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
@@ -79,33 +82,23 @@ class SchedulePage(QWidget):
     def refresh(self) -> None:
         session, review = self._session, self._session.review
         if review is None:
-            self._unprepared = [self._show_tables, self.trade_off.refresh, self._show_timeline]
+            self._unprepared, self._result = [], None
             self.show_progress()
             self.start.setVisible(not session.running)
             waiting = ("", "Getting ready to search…")
             self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
             return
-        if (len(review.plan.scenario.inflow.flows) > 1) != self._ensemble:
-            self._ensemble = not self._ensemble
-            self.fan.setChecked(self._ensemble)
-        if self._stack.currentWidget() is self._searching and self._prepare_next():
+        if review.result is not self._result:
+            self._begin_drawing(review)
+        if self._unprepared:
             return
-        ready = review.chosen.advice.is_ready
-        shown = (
-            review,
-            ready,
-            colours(),
-            self.others.isChecked(),
-            self.fan.isChecked(),
-            self.timeline.hold_range,
-        )
-        if shown != self._shown:
-            self._shown = shown
+        if self._showing(review) != self._shown:
+            self._shown = self._showing(review)
             self._show_timeline()
             self._show_tables()
         if self.note.text() != review.note:
             self.note.setText(review.note)
-        if ready:
+        if review.chosen.advice.is_ready:
             self._slow.stop()
             self._tell_standing(review)
         elif not self._slow.isActive():
@@ -115,7 +108,6 @@ class SchedulePage(QWidget):
     def show_progress(self) -> None:
         if self._session.review is not None:
             self.trade_off.refresh()
-            self._stack.setCurrentWidget(self._results)
         else:
             live = self._session.running and self.live.refresh()
             self._stack.setCurrentWidget(self._searching if live else self.notice)
@@ -130,13 +122,41 @@ class SchedulePage(QWidget):
                 view.resize(self.window().size())
                 view.grab()
 
-    def _prepare_next(self) -> bool:
-        """The first results are the slowest to draw, so each part gets a turn of its own before they show."""
-        if not self._unprepared:
-            return False
-        self._unprepared.pop()()
-        QTimer.singleShot(3, self, self.refresh)
-        return True
+    @property
+    def is_drawn(self) -> bool:
+        return not self._turn.isActive()
+
+    def _showing(self, review: Review) -> object:
+        boxes = self.others.isChecked(), self.fan.isChecked()
+        return review, review.chosen.advice.is_ready, colours(), boxes, self.timeline.hold_range
+
+    def _begin_drawing(self, review: Review) -> None:
+        """New results are slow to draw, so each part gets a turn of its own: first unseen, then on screen."""
+        columns = [self.splitters["columns"].widget(n) or self for n in range(3)]
+        self._result = review.result
+        self._unprepared = [
+            self._show_tables,
+            self.releases.show_top,
+            self.trade_off.refresh,
+            self._show_timeline,
+            partial(self._tell_standing, review),
+            partial(self._stack.setCurrentWidget, self._results),
+            *(partial(part.setUpdatesEnabled, True) for part in columns),
+        ]
+        for part in columns:
+            part.setUpdatesEnabled(False)
+        if (len(review.plan.scenario.inflow.flows) > 1) != self._ensemble:
+            self._ensemble = not self._ensemble
+            self.fan.setChecked(self._ensemble)
+        self._shown = self._showing(review)
+        self._turn.start()
+
+    def _prepare_next(self) -> None:
+        if self._unprepared:
+            self._unprepared.pop(0)()
+            self._turn.start()
+        else:
+            self.refresh()
 
     def _show_timeline(self) -> None:
         """Until a schedule's own fan has been routed, that of the one before stays in view."""
@@ -186,9 +206,6 @@ class SchedulePage(QWidget):
             return
         self.schedules.show_sheet(review_text.schedules_sheet(review), review.key)
         self.releases.show_sheet(review_text.releases_sheet(review))
-        if review.result is not self._result:
-            self._result = review.result
-            self.releases.show_top()
         number = len(review.result.earlier) + 1
         say(self.change, f"Plan {number}. {review.change}" if review.change else "")
         self.summary.show_facts(review_text.facts(review))

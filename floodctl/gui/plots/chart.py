@@ -38,7 +38,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if reader else Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)
         self.viewport().setAcceptDrops(False)
-        self.ci.setContentsMargins(2, 2, 18, 4)
+        self.ci.setContentsMargins(2, 2, 24, 4)
         self.ci.setSpacing(2)
 
     def sizeHint(self) -> QSize:
@@ -125,7 +125,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def _arrange_legends(self) -> None:
         for panel in self.panels:
-            panel.legend.arrange(self.viewport().width() - 18)
+            panel.legend.arrange(self.viewport().width() - 26)
         if self.panels:
             self.ci.layout.activate()
 

@@ -15,7 +15,7 @@ from floodctl.gui.plots.styles import STYLES, draw_sample
 from floodctl.gui.state.plotting.picture import Picture, Trace
 from floodctl.gui.theme import Colours, colours
 
-_LONGEST_LABEL = 230
+_LONGEST_LABEL = 340
 
 
 class _Axis(pg.AxisItem):  # type: ignore[misc]

@@ -25,7 +25,7 @@ LOCAL = "downstream.local_inflow"
 FIELDS = (
     replace(all_fields(0)[TIME], label="Time now", unit=" ", blank="needed"),
     all_fields(0)[LEVEL],
-    all_fields(0)[RELEASE],
+    replace(all_fields(0)[RELEASE], blank="what the gates pass"),
 )
 _WORKED_OUT = ("schedule.fixed", "schedule.first_step", *(f"flood.{name}" for name in CARRIED))
 

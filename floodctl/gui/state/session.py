@@ -36,6 +36,8 @@ from floodctl.planning.solve import Progress
 TYPING_SECONDS = 0.3
 """A field is checked after this pause, so that a half-typed number is not flagged."""
 
+_DRAWING_SECONDS = 0.06
+"""A worker waits this long for the window to be painted, which would otherwise queue behind it."""
 
 _KEEPING = object()
 """The gesture that joins "keep my edits" to the run that follows, so that one undo takes back both."""
@@ -143,7 +145,7 @@ class Session:
         self.history, self.checked, self.is_open = History(work), Checked(Draft()), True
         self._outlook = self._run_wanted = self.progress = None
         self._refused, self._units_chosen = False, bool(work.draft.texts)
-        self.recheck()
+        self.recheck(8 * _DRAWING_SECONDS if work.review else 0.0)
 
     def close(self) -> None:
         """A search ends within a generation. Compiling cannot be cut short, and is not waited for long."""
@@ -294,7 +296,11 @@ class Session:
         advice = self.review.chosen.advice if self.review else None
         if advice is not None and not advice.is_ready and advice is not self._advised:
             self._advised, fail = advice, partial(self._fail, "The schedule could not be checked")
-            self._advising.start(lambda _: advice.facts, lambda _: self.changed.emit(), fail)
+            self._advising.start(
+                lambda task: task.stop.wait(_DRAWING_SECONDS) or advice.facts,
+                lambda _: self.changed.emit(),
+                fail,
+            )
 
     def _preference_moved(self, draft: Draft) -> bool:
         """Under a run that is going on, which then carries on toward the new one."""

@@ -22,7 +22,7 @@ def log_sheet(log: Log, units: Units) -> Sheet:
         f"Level\n({level.label})",
         *flows,
         "Load",
-        "Standing",
+        "   Standing",
         "Note",
     )
     return Sheet(headings, tuple(_row(entry.row, units) for entry in log))

@@ -184,7 +184,7 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
         rows = fan.levels / unit.size
         label = f"{len(rows)} members" if fan.is_ensemble else "Forecast ±20%"
         traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
-        traces += [Trace("fan lines", *bundle(hours, rows, 6_000))]
+        traces += [Trace("fan lines", *bundle(hours, rows, 3_000))]
     traces += _before_now(review, span, of_level=True)
     traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
     if end_band := scenario.setting("end_level"):
