@@ -124,8 +124,28 @@ def alder_creek() -> None:
         write(name, MADE_UP, f"time,{names}", clock(start, hours), *members)
 
 
+def kestrel_falls() -> None:
+    """The outlet valves are rated as orifices. The spillway's gates need no table."""
+    levels, hours = np.arange(400, 441), np.arange(85)
+    volumes = (90 + 9 * (levels - 400) + 0.25 * (levels - 400) ** 2).round(1)
+    flows = whole(150 + 2900 * wave(hours, 26, 6))
+    write("kestrel-falls/curve.csv", MADE_UP, "level (m),volume (10^6 m3)", levels, volumes)
+    write(
+        "kestrel-falls/inflow.csv",
+        MADE_UP,
+        "time,inflow (m3/s)",
+        clock(datetime(2030, 10, 14, 18), hours),
+        flows,
+    )
+    rated, openings = levels[::5], (0.5, 1, 1.5, 2)
+    passed = [(0.7 * 3 * opening * np.sqrt(2 * 9.81 * (rated - 392))).round(1) for opening in openings]
+    heads = ",".join(f"{opening} m (m3/s)" for opening in openings)
+    write("kestrel-falls/valve.csv", MADE_UP, f"level (m),{heads}", rated, *passed)
+
+
 if __name__ == "__main__":
     ankang()
     cedar_gap()
     millbrook()
     alder_creek()
+    kestrel_falls()

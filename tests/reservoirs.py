@@ -9,6 +9,7 @@ from floodctl.model.scenario import Scenario, Search
 from floodctl.planning.proof.front import prove_front
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.gates import GateFormula, GateGroup
 from floodctl.reservoir.grid import count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 
@@ -94,10 +95,46 @@ def random_scenario(seed, rules=(), most_steps=60):
             "safe_flow": 1.2 * peak,
         },
         "ensemble": {"risk": rng.uniform(0, 0.5)},
+        **manual(
+            np.random.default_rng([seed, 7]),
+            level,
+            peak,
+            rate=peak / (inflow.duration / HOUR),
+            first=flows[0],
+        ),
     }
     for rule in rules:
         scenario = scenario.changed(**changes[rule])
     return replace(scenario, flood_limit_level=level(rng.uniform(0.5, 0.8)) if rng.random() < 0.6 else None)
+
+
+def manual(rng, level, peak, rate, first):
+    """The rules of a dam's manual, and its gates. They have their own random numbers."""
+    heights, flows = np.sort(rng.uniform(0.3, 0.8, 2)), peak * np.sort(rng.uniform(0.15, [0.5, 0.9, 1.5]))
+    bands = [
+        {"level": level(height), "most": most} for height, most in zip((0, *heights), flows, strict=True)
+    ]
+    forced = [*bands[:2], bands[2] | {"least": 0.4 * flows[1]}]
+    ramps = [
+        {"release": peak * share, "rise": rate * rng.uniform(3, 8) * k, "fall": rate * rng.uniform(1, 4) * k}
+        for share, k in ((0, 1), (rng.uniform(0.15, 0.5), 2))
+    ]
+    count, crest, depth = int(rng.integers(2, 7)), level(rng.uniform(0, 0.15)), level(1) - level(0)
+    one = GateFormula(1.0, crest, 0.68, depth * rng.uniform(0.15, 0.4))
+    width = (
+        peak
+        * rng.uniform(0.9, 1.8)
+        / count
+        / one.flow(np.array([one.max_opening]), np.array([level(0.6)]))[0, 0]
+    )
+    order = tuple((rng.permutation(count) + 1).tolist())
+    return {
+        "bands": {"release_by_level": tuple(bands)},
+        "forced": {"release_by_level": tuple(forced)},
+        "peak inflow": {"within_peak_inflow": True},
+        "ramp table": {"ramps": tuple(ramps), "start_discharge": first},
+        "gates": {"gates": (GateGroup("Spillway", replace(one, width=width), one.max_opening / 40, order),)},
+    }
 
 
 def feasible_scenarios(count, rules=(), first_seed=0, **options):

@@ -7,22 +7,45 @@ from typing import Literal
 from floodctl.advice.cautions import Caution, cautions_of
 from floodctl.advice.caveats import caveats
 from floodctl.advice.fan import Fan, fan_of
+from floodctl.advice.order_text import Move, moves_of
 from floodctl.advice.summary import summarise
+from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.rule import Facts
 from floodctl.model.schedule import Schedule
 from floodctl.planning.diagnose import Diagnosis
+from floodctl.planning.ordering.make_order import make_order
+from floodctl.planning.ordering.order import Order, order_of_openings, order_of_releases
 from floodctl.planning.proof.front import Front
 from floodctl.units import HOUR
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Each part is worked out when it is first wanted, and kept."""
+    """Each part is worked out when it is first wanted, and kept.
+
+    The order leaves the releases of the `typed` steps as they are, and is the operator's own `openings`, if
+    there are any. A schedule that is followed `exactly`, as in a replay, is its own order.
+    """
 
     model: Model
     schedule: Schedule
     front: Front | None = None
+    typed: tuple[int, ...] = ()
+    openings: Floats | None = None
+    exactly: bool = False
+
+    @cached_property
+    def order(self) -> Order:
+        if self.openings is not None:
+            return order_of_openings(self.model, self.openings)
+        if self.exactly:
+            return order_of_releases(self.model, self.schedule.releases)
+        return make_order(self.model, self.schedule, self.typed)
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return moves_of(self.model, self.order)
 
     @cached_property
     def fan(self) -> Fan:
@@ -30,7 +53,7 @@ class Advice:
 
     @cached_property
     def facts(self) -> Facts:
-        return summarise(self.model, self.schedule, self.front, self.fan, self.cautions)
+        return summarise(self.model, self.schedule, self.front, self.fan, self.cautions, self.order)
 
     @property
     def is_ready(self) -> bool:
@@ -39,7 +62,7 @@ class Advice:
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
-        return cautions_of(self.model, self.schedule, self.fan)
+        return cautions_of(self.model, self.schedule, self.fan, self.order)
 
     @property
     def caution_codes(self) -> str:

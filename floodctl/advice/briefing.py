@@ -2,6 +2,7 @@
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision, reason
+from floodctl.advice.order_text import describe_move
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
@@ -9,6 +10,8 @@ from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.plan import Plan
+
+_MOVES_SHOWN = 6
 
 
 def brief(decision: Decision) -> str:
@@ -22,6 +25,9 @@ def brief(decision: Decision) -> str:
     row = decision.log[-1].row if len(decision.log) > 1 else None
     since = [f"Plan {row.number}, {row.when}. {row.change}"] if row else []
     lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
+    moves = [f"  {describe_move(plan.scenario, move)}" for move in advice.moves]
+    more = [f"  and {len(moves) - _MOVES_SHOWN} more, in order.csv"] * (len(moves) > _MOVES_SHOWN)
+    lines += ["The order:", *moves[:_MOVES_SHOWN], *more, ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))
@@ -72,7 +78,7 @@ def brief_routing(what: str, advice: Advice) -> str:
     lines = [
         scenario.name,
         what,
-        *aligned(advice.facts[1:]),
+        *aligned([fact for fact in advice.facts if fact[0] not in ("Release now", "As ordered")]),
         "",
         *_cautions(advice),
         *(advice.breaches or ["Every limit is kept."]),

@@ -16,6 +16,7 @@ from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.later_plans import beyond_saving
+from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import count_steps
 from floodctl.units import DAY, format_duration
 
@@ -30,9 +31,10 @@ class Caution:
     message: str
 
 
-def cautions_of(model: Model, schedule: Schedule, fan: Fan) -> tuple[Caution, ...]:
+def cautions_of(model: Model, schedule: Schedule, fan: Fan, order: Order) -> tuple[Caution, ...]:
     """The most urgent first."""
     messages = {
+        "order_breaks_limit": _order_breaks_limit(model, schedule, order),
         ENDS_EARLY: _ends_early(model, schedule),
         "members_break_limit": _members_break_limit(model, schedule, fan),
         "above_safe_discharge": _above_safe_discharge(model, schedule),
@@ -45,6 +47,14 @@ def cautions_of(model: Model, schedule: Schedule, fan: Fan) -> tuple[Caution, ..
 def suggested_recession(scenario: Scenario) -> str:
     """A time in which the flow might halve: half of the forecast's length in whole steps, up to a day."""
     return format_duration(count_steps(min(scenario.inflow.duration / 2, DAY), scenario.step) * scenario.step)
+
+
+def _order_breaks_limit(model: Model, schedule: Schedule, order: Order) -> str:
+    own = [
+        breach for breach in order.routed.breaches if LIMITS[breach.limit].key not in schedule.broken_limits
+    ]
+    told = " ".join(breach.describe(model.scenario) for breach in own)
+    return f"As they are ordered, the gates do not keep to the schedule's limits. {told}" if own else ""
 
 
 def _ends_early(model: Model, schedule: Schedule) -> str:
@@ -114,7 +124,8 @@ def _drawdown(model: Model, schedule: Schedule, fan: Fan) -> str:
 
 
 def _ends_high(model: Model, schedule: Schedule) -> str:
-    if (share := space_share(model.scenario, schedule.end_level)) < MUCH:
+    foot = resting_level(model.scenario, model.scenario.inflow.duration)
+    if (share := space_share(model.scenario, schedule.end_level) - space_share(model.scenario, foot)) < MUCH:
         return ""
     return (
         f"The pool ends at {model.scenario.units.level.text(schedule.end_level)}, with {share:.0%} of the "

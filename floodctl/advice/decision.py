@@ -12,6 +12,7 @@ from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.ordering.order import order_of_openings
 from floodctl.planning.plan import Plan
 
 _VERDICTS = {
@@ -29,6 +30,7 @@ class Decision:
     `source` names them if they come from outside the plan, such as the conventional rule.
     `view` is any JSON that the window wants back with a saved run. `known` is the advice, if it has it.
     `log` has the flood's plans, this one last; `operation.event.logged` fills it in.
+    `openings` are the operator's own, with a row per step and a column per gate.
     """
 
     plan: Plan
@@ -38,6 +40,7 @@ class Decision:
     source: str | None = None
     known: Advice | None = None
     log: Log = ()
+    openings: Floats | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.index < len(self.plan.schedules):
@@ -45,6 +48,9 @@ class Decision:
         steps = self.plan.model.grid.steps
         if self.edited is not None and (self.edited.shape != (steps,) or not np.isfinite(self.edited).all()):
             raise InputError(f"The edited schedule needs a release for each of its {steps} steps.")
+        gates = sum(group.count for group in self.plan.scenario.gates)
+        if self.openings is not None and self.openings.shape != (steps, gates):
+            raise InputError(f"The edited order needs an opening for each of its {gates} gates at each step.")
 
     @property
     def index(self) -> int:
@@ -61,7 +67,11 @@ class Decision:
         schedule = (
             plan.schedules[self.index] if self.edited is None else route_schedule(plan.model, self.edited)
         )
-        return self.known or Advice(plan.model, schedule, plan.front)
+        if self.openings is not None:
+            schedule = order_of_openings(plan.model, self.openings).routed
+        changed = np.flatnonzero(schedule.releases != plan.schedules[self.index].releases)
+        typed = () if self.source else tuple(changed.tolist())
+        return self.known or Advice(plan.model, schedule, plan.front, typed, self.openings)
 
     @property
     def schedule(self) -> Schedule:
@@ -95,7 +105,8 @@ class Decision:
                 f"The operator chose releases from outside this run ({self.source}) over schedule {number}."
             )
         if self.is_edited:
-            return f"The operator edited the releases of schedule {number}."
+            what = "releases" if self.openings is None else "openings"
+            return f"The operator edited the {what} of schedule {number}."
         if not self.plan.feasible:
             return f"This schedule is offered because {choice.rule}."
         if self.index == choice.recommended:

@@ -6,7 +6,7 @@ import numpy as np
 
 from floodctl.arrays import Bools, Floats
 from floodctl.model.breaches import Breach
-from floodctl.model.grid_model import Model, members_at_risk
+from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS, SETTINGS
 from floodctl.model.schedule import Schedule, route_schedule
 
@@ -77,7 +77,7 @@ def fan_of(model: Model, schedule: Schedule) -> Fan:
             key: sum(key in broken for broken in keys) / len(keys)
             for key in ["min_level", "max_level", *listed]
         },
-        next(iter(sorted(firsts, key=_start)[members_at_risk(model.scenario) :]), None),
+        next(iter(sorted(firsts, key=_start)[model.scenario.members_at_risk :]), None),
     )
 
 

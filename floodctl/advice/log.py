@@ -28,6 +28,7 @@ class Row:
     `level` and `release` were read at that time. `made` is when it was worked out, by the computer's clock.
     `so_far` has the scenario's first level and peaks so far, by name. `came` and `expected` are the mean
     inflow since the plan before: as worked out from the readings, and as that plan had it.
+    `order` has its moves in words, and `openings` the time of each with all gates' openings after it.
     """
 
     number: int
@@ -53,6 +54,8 @@ class Row:
     holds_for: float | None
     cautions: str
     note: str
+    order: tuple[str, ...] = ()
+    openings: tuple[tuple[float, tuple[float, ...]], ...] = ()
 
     @property
     def when(self) -> str:
@@ -68,7 +71,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """`planned` is the chosen schedule, and `since` what really happened from the plan before until this one.
+    """`planned` is the chosen schedule as ordered, and `since` what really happened since the plan before.
 
     `plan` is the whole `Decision`, or the bytes of its saved run until somebody wants to look at it.
     """

@@ -6,12 +6,14 @@ import numpy as np
 
 from floodctl.advice.cautions import ENDS_EARLY, Caution, describe_holding
 from floodctl.advice.fan import Fan
+from floodctl.advice.order_text import describe_reach, fully_open
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
 from floodctl.model.load import flood_shares, safe_flow
 from floodctl.model.rules.rule import Facts
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, load_of
+from floodctl.planning.ordering.order import Order
 from floodctl.planning.proof.front import Front
 
 
@@ -31,6 +33,7 @@ def summarise(
     front: Front | None,
     fan: Fan | None = None,
     cautions: tuple[Caution, ...] = (),
+    order: Order | None = None,
 ) -> Facts:
     """The most urgent first. With no fan, nothing is said of how long the schedule can be followed."""
     scenario = model.scenario
@@ -45,7 +48,7 @@ def summarise(
     facts = [
         (
             "Release now",
-            _release_now(model, schedule, fan.holds_until) if fan else flow.text(schedule.releases[0]),
+            _release_now(model, order, fan.holds_until) if fan and order else flow.text(schedule.releases[0]),
         ),
         *([("Plan holds", describe_holding(scenario, fan))] if fan else []),
         ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
@@ -57,6 +60,8 @@ def summarise(
         ("Lowest level", f"{level.text(schedule.lowest_level)} at {scenario.when(lowest)}"),
         ("End level", level.text(schedule.end_level)),
         *_downstream(model, schedule),
+        *([("Gates fully open", wide)] if (wide := fully_open(model, schedule)) else []),
+        *([("As ordered", describe_reach(model, schedule, order))] if order else []),
         *_so_far(scenario),
         (
             "Load",
@@ -89,16 +94,16 @@ def describe_proof(front: Front) -> str:
     if front.exact:
         return "The trade-off curve is exact: it comes from a linear program."
     return (
-        "The outlet or spillway curve makes this problem non-convex, so what is proven is a lower bound: "
+        "A curve or a table of tiers makes this problem non-convex, so what is proven is a lower bound: "
         "no schedule can beat it, and each is within its gap of the best possible."
     )
 
 
-def _release_now(model: Model, schedule: Schedule, holds_until: float) -> str:
-    """Never for longer than the plan holds. After a fixed release, the operator is told what follows too."""
-    scenario, releases = model.scenario, schedule.releases.tolist()
+def _release_now(model: Model, order: Order, holds_until: float) -> str:
+    """As ordered, and never for longer than the plan holds. What follows a fixed release is told too."""
+    scenario, releases = model.scenario, order.releases.tolist()
     shown = [scenario.units.flow.text(release) for release in releases]
-    step = next((step for step, text in enumerate(shown) if text != shown[0]), len(shown))
+    step = [*order.changes, len(shown)][1]
     fixed, end = not np.isnan(model.fixed[0]), float(model.grid.boundaries[step])
     now = shown[0] + ", fixed" * fixed
     if holds_until < end:

@@ -101,5 +101,5 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         cautions=decision.advice.caution_codes,
         caution_messages=" ".join(decision.cautions),
         search_gap_percent=plan.record.gaps[decision.index] if plan.record.gaps else None,
-        release_now=float(schedule.releases[0]),
+        release_now=float(decision.advice.order.releases[0]),
     )

@@ -49,7 +49,7 @@ def route(
         what, model, schedule = _level_pool(loaded, rating)
     else:
         what, model, schedule = _conventional(loaded, safe_discharge)
-    advice = Advice(model, schedule)
+    advice = Advice(model, schedule, exactly=True)
     print(text := brief_routing(what, advice), flush=True)
     folder = out or Path(f"{example or path.stem}-routed")
     files = routed_files(advice, text)

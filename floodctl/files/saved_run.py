@@ -30,7 +30,7 @@ from floodctl.files.atomic import write_atomically
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import TABLES, ScenarioDocument, parse_document
 from floodctl.files.settings_file import check_format
-from floodctl.files.writing.pasted_tables import Table, embed, tables_of
+from floodctl.files.writing.pasted_tables import Table, embed, gate_ratings, tables_of
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import InputFile, Scenario
 from floodctl.model.schedule import route_schedule
@@ -108,6 +108,7 @@ class _Index(BaseModel):
     view: dict[str, Any]
     arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
     log: tuple[Row, ...] = ()
+    gate_ratings: dict[int, dict[str, Any]] = {}
     free_flow: float | None = None
     """As the front was proven with. In format 1 every flow counted."""
 
@@ -136,6 +137,8 @@ class SavedRun:
             for section, key in TABLES
             if document.setting(section, key) == self.document.setting(section, key)
         }
+        pairs = enumerate(zip(document.gates, self.document.gates, strict=False), start=1)
+        same |= {f"gate_rating_{n}" for n, (now, then) in pairs if now.rating == then.rating}
         kept = {file.role: file for file in saved.inputs if file.role in same}
         names = tuple(file.name + mark for file in kept.values() for mark in ":,")
         warnings = [
@@ -218,6 +221,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
         view=decision.view,
         arrays={name: (array.shape[0], array.shape[1]) for name, array in arrays.items()},
         free_flow=plan.model.free_flow if np.isfinite(plan.model.free_flow) else None,
+        gate_ratings=gate_ratings(scenario),
         log=tuple(entry.row for entry in log),
     )
     members = {_INDEX: json.dumps(index.model_dump(mode="json"), indent=1).encode()}
@@ -248,7 +252,9 @@ def _arrays(decision: Decision) -> dict[str, Floats]:
     arrays: dict[str, Any] = {
         "releases": [schedule.releases for schedule in plan.schedules],
         "edited": decision.edited,
+        "openings": decision.openings,
         "genes": plan.record.genes,
+        "branched": front.branched if front and len(front.branched) else None,
         "front": front and (front.volumes, front.flows, front.slopes),
     }
     for key, table in tables_of(plan.scenario).items():
@@ -351,8 +357,14 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, int]) -> 
 def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRun:
     tables = {key: _table(key, index, arrays) for _, key in TABLES if key in arrays}
     data = embed({**index.settings, "search": index.search}, tables)
+    for n, source in index.gate_ratings.items():
+        data["gates"][n]["rating"] = source
     document = parse_document(data, str(path))
-    if any(getattr(document.setting(section, key), "file", None) for section, key in TABLES):
+    sources = (
+        *(document.setting(section, key) for section, key in TABLES),
+        *(g.rating for g in document.gates),
+    )
+    if any(getattr(source, "file", None) for source in sources):
         raise ValueError("a table is missing")
     scenario = _with_tables(build_scenario(document, path.parent, str(path)), tables)
     scenario = replace(scenario, settings=index.settings, inputs=index.inputs, warnings=index.input_warnings)
@@ -368,6 +380,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     if index.proof is not None:
         volumes, flows, slopes = arrays["front"]
         front = Front(scenario.curve, volumes, flows, slopes, index.proof.exact, index.proof.negligible_flow)
+        front = replace(front, branched=arrays.get("branched", front.branched).reshape(-1, 2))
     schedules = tuple(route_schedule(model, row) for row in releases)
     gaps = tuple(float("nan") if front is None else front.gap_percent(schedule) for schedule in schedules)
     record = SearchRecord(**index.record.model_dump(), genes=arrays.get("genes"))
@@ -386,6 +399,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
         decision = Decision(
             plan, index.chosen, arrays["edited"][0] if "edited" in arrays else None, index.view
         )
+        decision = replace(decision, openings=arrays.get("openings"))
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from None
     return SavedRun(decision, document, index.version)

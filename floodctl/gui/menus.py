@@ -208,7 +208,8 @@ class Menus:
                 )
                 for n, page in enumerate(("flood", "goals", "schedule"), start=1)
             },
-            "log": Command("&Log", partial(space.show, "log"), "Ctrl+4", lambda: space.session.review),
+            "order": Command("&Order", partial(space.show, "order"), "Ctrl+4", lambda: space.session.review),
+            "log": Command("&Log", partial(space.show, "log"), "Ctrl+L", lambda: space.session.review),
             "-": None,
             "fit": Command("Show &all of each plot", space.fit_plots, "Ctrl+F"),
             "theme": themes,

@@ -16,6 +16,7 @@ from floodctl.gui.frame import Frame
 from floodctl.gui.pages.flood import FloodPage
 from floodctl.gui.pages.goals import GoalsPage
 from floodctl.gui.pages.log import LogPage
+from floodctl.gui.pages.order import OrderPage
 from floodctl.gui.pages.schedule import SchedulePage
 from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.choosing import review_text
@@ -42,6 +43,7 @@ class Workspace:
             "flood": lambda: FloodPage(session, partial(self.show, "goals")),
             "goals": lambda: GoalsPage(session, partial(self.show, "flood")),
             "schedule": self._schedule_page,
+            "order": lambda: OrderPage(session, self.files.export),
             "log": lambda: LogPage(session, window.post, self.files.export),
             "batch": self._batch_page,
             "validation": self._validation_page,
@@ -65,9 +67,9 @@ class Workspace:
 
     def prepare(self) -> None:
         """Build the pages ahead of their use, one at a time, with the window answering in between."""
-        for n, name in enumerate(("goals", "schedule", "flood", "log")):
+        for n, name in enumerate(("goals", "schedule", "flood", "log", "order")):
             QTimer.singleShot(60 * n, self.window, partial(self.page, name))
-        QTimer.singleShot(240, self.window, lambda: self.page("schedule").rehearse())
+        QTimer.singleShot(300, self.window, lambda: self.page("schedule").rehearse())
 
     def show(self, name: str) -> None:
         arriving, self.showing = name != self.showing, name

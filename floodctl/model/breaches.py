@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.model.grid_model import Model
+from floodctl.model.grid_model import Model, rate_over
 from floodctl.model.rules.rule import Quantity
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
@@ -74,7 +74,26 @@ def find_breaches(
         bounds = bounds | {"outlet": model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))}
     if model.channel is not None and downstream is not None:
         readings["downstream"] = (model.channel.seconds[:-1], downstream)
-    return breaches_in(model, readings, bounds)
+    return breaches_in(
+        model, readings, bounds | (tier_bounds(model, releases, volumes) if model.has_tiers else {})
+    )
+
+
+def tier_bounds(model: Model, releases: Floats, volumes: Floats) -> dict[str, Floats]:
+    """The bounds that were in force at each step."""
+    edges, before = model.grid.edges, np.append(model.start_release, releases[:-1])
+    ramps, bands = model.by_release.of(before), model.by_level.of(volumes[edges[:-1]])
+    bounds = {
+        name: rate_over(rates[ramps], model.ramp_hours) for name, rates in model.by_release.values.items()
+    }
+    lowest = np.minimum(np.minimum.reduceat(volumes, edges[:-1]), volumes[edges[1:]])
+    passable = np.inf if model.outlet is None else model.outlet.at(lowest)
+    slowest = before - model.ramps(np.arange(len(releases)), before)[1]
+    for name, flows in model.by_level.values.items():
+        bounds[name] = (
+            np.maximum(flows[bands], slowest) if LIMITS[name].side > 0 else np.minimum(flows[bands], passable)
+        )
+    return bounds
 
 
 def breaches_in(model: Model, readings: Readings, bounds: dict[str, Floats]) -> tuple[Breach, ...]:

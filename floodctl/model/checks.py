@@ -31,7 +31,7 @@ def check_scenario(scenario: Scenario) -> list[str]:
             "With no “Release now” given, the river is taken to start out carrying the first inflow, "
             f"{scenario.units.flow.text(channel.initial_flow)}."
         )
-    return warnings
+    return list(dict.fromkeys(warnings))
 
 
 def check_covers(series: Hydrograph, offset: float, inflow: Hydrograph, key: str | None = None) -> None:

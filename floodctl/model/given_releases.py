@@ -50,7 +50,11 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
     bounds = {name: np.append(b, b[-1]) if b.ndim else b for name, b in model.bounds.items()}
     bounds |= {ramp.name: grid.lengths / HOUR * ramp.value(scenario) for ramp in limits_on("rise", "fall")}
     bounds |= {"outlet": model.outlet.at(schedule.volumes)} if model.outlet else {}
-    others = (breach for breach in schedule.breaches if LIMITS[breach.limit].on not in readings)
+    others = (
+        breach
+        for breach in schedule.breaches
+        if LIMITS[breach.limit].on not in readings or LIMITS[breach.limit].column
+    )
     highest = scenario.units.flow.text(float(flows.max()))
     warning = (
         f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
@@ -63,7 +67,7 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
 
 def route_level_pool(scenario: Scenario, rating: Rating) -> tuple[Model, Schedule]:
     """All outflow follows one rating, so the gates and their rules play no part."""
-    of_gates = (limit.setting for limit in limits_on("release", "rise", "fall", "capacity"))
+    of_gates = (limit.setting for limit in LIMITS.values() if not limit.on_level and limit.on != "downstream")
     unset = {setting.name: setting.default for setting in of_gates if not setting.required}
-    model = build_model(scenario.changed(**unset, spillway=rating, start_discharge=0.0))
+    model = build_model(scenario.changed(**unset, spillway=rating, gates=(), start_discharge=0.0))
     return model, route_schedule(model, np.zeros(model.grid.steps))

@@ -5,11 +5,12 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from floodctl.arrays import Floats
+from floodctl.arrays import Floats, Ints
 from floodctl.model.load import free_peaks
 from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
+from floodctl.model.tiers import Tiers, tiers_of
 from floodctl.reservoir.channel import Channel, lay_out
 from floodctl.reservoir.grid import SAME_TIME, Grid, make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
@@ -27,6 +28,9 @@ class Model:
 
     Peaks up to `free_level` and `free_flow` cost nothing. `affordable` is no limit of the operator's: it
     is the most that each step may be planned to release, for the sake of an ensemble's dry members.
+
+    `by_level` and `by_release` bound each step further. The fields above hold for all of their tiers.
+    A ramp's rate is allowed `ramp_hours` at each step.
     """
 
     scenario: Scenario
@@ -50,6 +54,9 @@ class Model:
     free_level: float
     free_flow: float
     affordable: Floats
+    by_level: Tiers
+    by_release: Tiers
+    ramp_hours: Floats
 
     @property
     def inflow(self) -> Floats:
@@ -93,6 +100,24 @@ class Model:
         """Whether water can go over the spillway with the level within its limit."""
         return bool(self.spillway.volumes[0] < self.max_volume)
 
+    @property
+    def has_tiers(self) -> bool:
+        return bool(self.by_level.values or self.by_release.values)
+
+    def ramps(self, steps: Ints | int, before: Floats | float) -> tuple[Floats, Floats]:
+        """How far the release may rise and fall."""
+        tier, hours = self.by_release.of(before), self.ramp_hours[steps]
+        rise, fall = (rate_over(self.by_release.tightest(way, 1)[tier], hours) for way in ("rise", "fall"))
+        return np.minimum(self.rise[steps], rise), np.minimum(self.fall[steps], fall)
+
+    def band(
+        self, steps: Ints | int, volume: Floats | float, before: Floats | float
+    ) -> tuple[Floats, Floats]:
+        """The least and the most release at that volume. A falling ramp wins over the most."""
+        tier, fall = self.by_level.of(volume), self.ramps(steps, before)[1]
+        least, most = (self.by_level.tightest("release", side)[tier] for side in (-1, 1))
+        return least, np.maximum(most, before - fall)
+
     def release_bounds(self) -> tuple[Floats, Floats]:
         free = np.isnan(self.fixed)
         most = np.maximum(np.minimum(self.most, self.affordable), self.least)
@@ -108,8 +133,10 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
     hours = np.append(spans[0], spans[:-1]) / HOUR
     if boundaries is None:
         hours[:2] = min(scenario.first_step or scenario.step, scenario.step) / HOUR
+    hours[: scenario.start_discharge is None] = np.inf
+    by_release = tiers_of(scenario, "release")
     ruled = scenario if boundaries is None else scenario.changed(fixed=())
-    bounds = {name: _bound(ruled, limit, hours) for name, limit in LIMITS.items()}
+    bounds = {name: _bound(ruled, limit, grid, hours) for name, limit in LIMITS.items()}
 
     def tightest(quantity: Quantity, side: int) -> Floats:
         own = [bounds[limit.name] for limit in limits_on(quantity) if limit.side == side]
@@ -144,25 +171,32 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         fixed=tightest("release", 0),
         least=np.fmax(tightest("release", -1), np.zeros(grid.steps)),
         most=tightest("release", 1) + np.zeros(grid.steps),
-        rise=tightest("rise", 1),
-        fall=tightest("fall", 1),
-        outlet=None if scenario.outlet is None else outlet_by_volume(scenario.outlet, curve),
+        rise=np.minimum(tightest("rise", 1), rate_over(by_release.tightest("rise", 1).max(), hours)),
+        fall=np.minimum(tightest("fall", 1), rate_over(by_release.tightest("fall", 1).max(), hours)),
+        outlet=None if scenario.capacity is None else outlet_by_volume(scenario.capacity, curve),
         spillway=spillway,
         channel=None if point is None else lay_out(point, grid, before, earlier),
         safe_flow=float(tightest("downstream", 1)),
         free_level=free_level,
         free_flow=free_flow,
+        by_level=tiers_of(scenario, "level"),
+        by_release=by_release,
+        ramp_hours=hours,
         affordable=np.full(grid.steps, np.inf),
     )
 
 
-def _bound(scenario: Scenario, limit: Limit, hours: Floats) -> Floats:
-    """`hours` lie between each step's start and the one before. An unknown first change is free."""
-    bound = np.asarray(limit.by_step(scenario, len(hours)) if limit.by_step else limit.value(scenario))
-    if limit.on in ("rise", "fall"):
-        bound = hours * bound
-        bound[: scenario.start_discharge is None] = np.inf
-    return bound
+def rate_over(rate: Floats | float, hours: Floats | float) -> Floats:
+    """Endless hours, as before a first release that is not known, allow any change even at a rate of zero."""
+    return np.where(np.isinf(hours), np.inf, rate * np.nan_to_num(hours, posinf=1.0))
+
+
+def _bound(scenario: Scenario, limit: Limit, grid: Grid, hours: Floats) -> Floats:
+    """`hours` lie between each step's start and the one before. A bound by level is not known beforehand."""
+    if limit.column or limit.on == "capacity":
+        return np.array(limit.side * np.inf)
+    bound = np.asarray(limit.by_step(scenario, grid.boundaries) if limit.by_step else limit.value(scenario))
+    return rate_over(bound, hours) if limit.on in ("rise", "fall") else bound
 
 
 def planned_inflow(scenario: Scenario, seconds: Floats) -> Floats:
@@ -172,10 +206,4 @@ def planned_inflow(scenario: Scenario, seconds: Floats) -> Floats:
     One interpolated between two members could be exceeded by more than that share.
     """
     members = np.sort(scenario.inflow.cumulative(seconds), axis=0)
-    return np.asarray(members[len(members) - 1 - members_at_risk(scenario)])
-
-
-def members_at_risk(scenario: Scenario) -> int:
-    """How many members the stated risk allows to be worse than the plan."""
-    members = len(scenario.inflow.flows)
-    return min(int((scenario.risk or 0.0) * members + 1e-9), members - 1)
+    return np.asarray(members[len(members) - 1 - scenario.members_at_risk])

@@ -3,12 +3,16 @@
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.scenario import Scenario
 
 
-def resting_level(scenario: Scenario) -> float:
-    """The foot of the flood space: the flood-limit level, or else the flood's first level."""
-    given = (scenario.flood_limit_level, scenario.first_level, scenario.start_level)
+def resting_level(scenario: Scenario, seconds: float = 0.0) -> float:
+    """The foot of the flood space: the flood-limit level, or else the flood's first level.
+
+    Where that goes by date, shares are of the flood space at the plan's start.
+    """
+    given = (flood_limit_at(scenario, seconds), scenario.first_level, scenario.start_level)
     level = next(level for level in given if level is not None)
     return min(max(level, scenario.min_level), scenario.max_level)
 

@@ -1,11 +1,13 @@
 """One flood at one reservoir, and what the operator wants of it. All in SI."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Literal
 
 from floodctl.arrays import Floats
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.gates import GateGroup, capacity_of
 from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
@@ -78,6 +80,9 @@ class Scenario:
     safe_discharge: float | None = None
     outlet: Rating | None = None
     spillway: Rating | None = None
+    gates: tuple[GateGroup, ...] = ()
+    release_step: float | None = None
+    least_change: float | None = None
     start_discharge: float | None = None
     risk: float | None = None
     first_level: float | None = None
@@ -100,6 +105,17 @@ class Scenario:
     def boundaries(self) -> Floats:
         """When each step begins, and the last ends."""
         return even_boundaries(self.inflow.duration, self.step, self.first_step)
+
+    @property
+    def members_at_risk(self) -> int:
+        """How many members the stated risk allows to be worse than the plan."""
+        members = len(self.inflow.flows)
+        return min(int((self.risk or 0.0) * members + 1e-9), members - 1)
+
+    @cached_property
+    def capacity(self) -> Rating | None:
+        """What can be released by level: the less of `outlet` and of what the gates in service pass."""
+        return capacity_of(self.gates, self.curve, self.outlet)
 
     def setting(self, name: str) -> Any:
         """A rule's setting, or None if it is not given."""

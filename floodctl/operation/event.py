@@ -7,6 +7,7 @@ import numpy as np
 
 from floodctl.advice.decision import Decision
 from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.advice.order_text import describe_move
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, load_of
@@ -22,6 +23,8 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
     scenario, begins = model.scenario, begins_at(earlier, model.scenario)
     stretch = stretch_before(earlier, scenario)
     expected, came = stretch.mean_inflows() if stretch else (None, None)
+    plan, order = decision.plan, advice.order
+    overruled = not np.array_equal(schedule.releases, plan.recommended.releases)
     row = Row(
         number=len(earlier) + 1,
         begins=begins,
@@ -34,11 +37,11 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
         so_far={name: value for name in SO_FAR if (value := getattr(scenario, name)) is not None},
         came=came,
         expected=expected,
-        advised=float(decision.plan.recommended.releases[0]),
-        chosen=float(schedule.releases[0]),
-        overruled=not np.array_equal(schedule.releases, decision.plan.recommended.releases),
+        advised=float((plan.recommended_order if overruled else order).releases[0]),
+        chosen=float(order.releases[0]),
+        overruled=overruled,
         choice=decision.provenance,
-        change=what_changed(earlier, model, schedule),
+        change=what_changed(earlier, model, float(order.releases[0])),
         peak_level=schedule.peak_level,
         peak_flow=schedule.peak_flow,
         load=load_of(model, schedule),
@@ -46,9 +49,13 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
         holds_for=None if advice.fan.failure is None else advice.fan.holds_until,
         cautions=advice.caution_codes,
         note=note,
+        order=tuple(describe_move(scenario, move) for move in advice.moves),
+        openings=()
+        if order.openings is None
+        else tuple((m.seconds, tuple(order.openings[m.step].tolist())) for m in advice.moves),
     )
     alone = replace(decision, known=advice, log=())
-    entry = Entry(row, track_of(model, schedule, begins), stretch.came if stretch else None, alone)
+    entry = Entry(row, track_of(model, order.routed, begins), stretch.came if stretch else None, alone)
     return replace(alone, log=(*earlier, entry))
 
 
@@ -77,8 +84,8 @@ def track_of(model: Model, schedule: Schedule, begins: float) -> Track:
     )
 
 
-def what_changed(earlier: Log, model: Model, schedule: Schedule) -> str:
-    """Since the plan before, and what to do about it. Empty for a flood's first plan."""
+def what_changed(earlier: Log, model: Model, new: float) -> str:
+    """Since the plan before, and the `new` release. Empty for a flood's first plan."""
     if not earlier:
         return ""
     scenario, before = model.scenario, earlier[-1].planned
@@ -91,7 +98,6 @@ def what_changed(earlier: Log, model: Model, schedule: Schedule) -> str:
     old = scenario.start_discharge
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
-    new = float(schedule.releases[0])
     action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
     if flow.number(old) == flow.number(new):
         action = f"keep the release at {flow.text(new)}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model, build_model
@@ -69,7 +70,13 @@ def replay(
         plan = solve(seen, only_recommended=True)
         for later in range(step, min(step + steps.step, grid.steps)):
             releases[later] = _carried_out(model, releases, later, plan.recommended.releases[later - step])
-        turns.append(Turn(step, forecast.name, Decision(plan)))
+        turns.append(
+            Turn(
+                step,
+                forecast.name,
+                Decision(plan, known=Advice(plan.model, plan.recommended, plan.front, exactly=True)),
+            )
+        )
         watch(len(turns), len(steps))
     known = replace(
         scenario, wishes=(), risk=None, search=replace(scenario.search, algorithm=EXACT, steady=True)

@@ -10,6 +10,7 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
+from floodctl.reservoir.gates import by_group, total_flows
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
@@ -58,3 +59,23 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
         at_first = log[0].row.release if edges[0] == 0 else None
         carried["earlier_discharges"] = (*([] if at_first is None else [at_first]), *means.tolist())
     return carried
+
+
+def openings_left(log: Log, scenario: Scenario) -> list[list[float]]:
+    """By group, how the last order left the gates.
+
+    Empty unless the release that was read agrees with that.
+    """
+    now, count = begins_at(log, scenario), sum(group.count for group in scenario.gates)
+    rows = [entry.row for entry in followed(log, now)[-1:]]
+    made = [
+        openings
+        for row in rows
+        for seconds, openings in row.openings
+        if row.begins + seconds < now - SAME_TIME
+    ]
+    if not made or len(made[-1]) != count:
+        return []
+    passed = float(total_flows(scenario.gates, np.array(made[-1:]), np.array([scenario.start_level]))[0, 0])
+    agrees = scenario.start_discharge is None or abs(scenario.start_discharge - passed) <= 0.05 * passed
+    return [part.tolist() for _, part in by_group(scenario.gates, np.array(made[-1]))] if agrees else []

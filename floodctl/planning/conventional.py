@@ -1,7 +1,8 @@
 """The conventional rule, which needs no forecast: what optimising is measured against.
 
 Pass the inflow up to a safe discharge, hold that until the reservoir is full, then pass the
-inflow. The gates' capacity, the ramps and fixed releases are kept, even where that breaks a level.
+inflow. The gates' capacity, the manual's bands, the ramps and
+ fixed releases are kept, even where that breaks a level.
 """
 
 import numpy as np
@@ -53,9 +54,10 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
     full = max(model.max_volume, volume)
     if routed(release)[0].max() > full:
         release = largest(lambda q: routed(q)[0].max() > full, model.most[step])
-    release = max(release, model.least[step])
+    (least, most), (rise, fall) = model.band(step, volume, before), model.ramps(step, before)
+    release = max(release, model.least[step], float(least))
     release = largest(lambda q: routed(q)[0][1:].min() >= min(model.min_volume, volume), release)
-    release = min(max(release, before - model.fall[step]), before + model.rise[step], model.most[step])
+    release = min(max(release, before - float(fall)), before + float(rise), model.most[step], float(most))
     if not np.isnan(model.fixed[step]):
         release = model.fixed[step]
     if (outlet := model.outlet) is not None:

@@ -17,7 +17,7 @@ from floodctl.planning.remedies import find_remedies, least_excess
 from floodctl.planning.steady import add_unrest, route_solution
 
 RULE = (
-    "it does the least harm, by keeping first to what the gates can do, then to the levels, "
+    "it does the least harm, by keeping first to what the gates can do, then to the levels, the manual, "
     "the safe flow downstream, the minimum release and the end level"
 )
 
@@ -57,7 +57,7 @@ def diagnose(model: Model, proven: bool) -> tuple[Schedule, Diagnosis]:
         level = scenario.units.level.text(scenario.start_level)
         conflict = f"The level now, {level}, is already {side} {LIMITS[name].label}."
     elif not proven:
-        conflict = "With a gate capacity or a spillway, it could not be proven that none exists."
+        conflict = "With these curves and tables, it could not be proven that none exists."
     elif len(labels) > 1:
         conflict = f"{', '.join(labels[:-1])} and {labels[-1]} cannot be kept together in this flood."
     else:

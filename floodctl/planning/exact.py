@@ -6,10 +6,12 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
+from floodctl.planning.proof.branching import least_flow_below
 from floodctl.planning.proof.front import Front
 from floodctl.planning.proof.program import Program
 from floodctl.planning.recommend import choose, least_load_level, preferences
@@ -40,8 +42,8 @@ def chosen_levels(model: Model, front: Front) -> Floats:
         levels.append(np.array([at_flow if hoped.level is None else hoped.level]))
     if not model.scenario.wishes:
         levels.append(np.array([least_load_level(model.scenario, front)]))
-    if model.scenario.flood_limit_level is not None:
-        levels.append(np.array([model.scenario.flood_limit_level]))
+    if flood_limit_at(model.scenario) is not None:
+        levels.append(np.array([flood_limit_at(model.scenario)]))
     return np.unique(np.clip(np.concatenate(levels), lowest, highest))
 
 
@@ -135,3 +137,15 @@ def _corners(outline: Floats, negligible_flow: float) -> Floats:
             kept.add(corner)
             stretches += [(first, corner), (corner, last)]
     return outline[sorted(kept), 0]
+
+
+def branched_schedule(model: Model, front: Front, volume: float) -> tuple[Front, list[Schedule]]:
+    """The front with what branching proves at a volume, and any runnable schedule that it finds there."""
+    volume += 1e-9 * abs(volume)
+    branched = least_flow_below(model, volume)
+    found = [] if branched.releases is None else [route_schedule(model, branched.releases)]
+    if found and found[0].breaches:  # Its tolerances are wider than the linear program's.
+        found = [_polished(model, found[0])]
+    return front.with_branched(volume, branched.least), [
+        schedule for schedule in found if not schedule.breaches
+    ]

@@ -79,6 +79,8 @@ def _closing(model: Model, first: Floats, as_given: bool = False) -> Floats:
     wanted = np.pad(first, (0, model.grid.steps - len(first)))
     rules = np.column_stack((wanted, *model.release_bounds(), model.rise, model.fall)).tolist()
     for step, (release, least, most, rise, fall) in enumerate(rules):
+        if model.by_release.values:
+            rise, fall = map(float, model.ramps(step, before))
         if not as_given or step >= len(first):
             release = max(min(max(release, before - fall), before + rise, most), least)
         releases.append(before := release)

@@ -1,12 +1,15 @@
 """The result of a solve: its schedules, the proven front, and the recommendation."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.diagnose import Diagnosis
+from floodctl.planning.ordering.make_order import make_order
+from floodctl.planning.ordering.order import Order
 from floodctl.planning.proof.front import Front
 from floodctl.planning.recommend import Choice
 
@@ -50,6 +53,10 @@ class Plan:
     @property
     def feasible(self) -> bool:
         return self.diagnosis is None
+
+    @cached_property
+    def recommended_order(self) -> Order:
+        return make_order(self.model, self.recommended)
 
     @property
     def recommended(self) -> Schedule:

@@ -6,6 +6,7 @@ import numpy as np
 
 from floodctl.arrays import Bools, Floats
 from floodctl.model.load import resting_level, shares
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.scenario import Point, Scenario, Wish
 from floodctl.planning.proof.front import Front
 from floodctl.search.preference import achievement, derived_radius
@@ -38,7 +39,7 @@ class Choice:
 def preferences(scenario: Scenario, front: Front) -> tuple[Preference, ...]:
     if scenario.wishes:
         return tuple(_complete(wish, front) for wish in scenario.wishes)
-    if scenario.flood_limit_level is None:
+    if flood_limit_at(scenario) is None:
         return (_complete(Wish(), front),)
     low, high = _default_levels(scenario, front)
     most, least = front.least_flow(np.array([low, high]))
@@ -74,7 +75,7 @@ def _least_load(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     recommended = int(np.argmin(shares(scenario, peaks).max(axis=1)))
     preferred = _nearest_band(peaks[:, 0], *_default_levels(scenario, front))
     preferred[recommended] = True
-    preferred |= scenario.flood_limit_level is None
+    preferred |= flood_limit_at(scenario) is None
     rule = "it has the least load, and so leaves both the dam and the river the widest margin"
     return Choice(tuple(preferred.tolist()), recommended, rule)
 

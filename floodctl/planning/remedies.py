@@ -43,7 +43,11 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
     start, and the one given is the least for which a schedule was really found.
     """
     model, names = program.model, list(program.worst)
-    linear = model.outlet is None and not model.has_spillway and model.scenario.first_step is None
+    linear = (
+        model.outlet is None
+        and not (model.has_spillway or model.has_tiers)
+        and model.scenario.first_step is None
+    )
     remedies = {}
     for name in (name for name in LIMITS if name in names):
         try:
@@ -70,7 +74,14 @@ def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
     limit = LIMITS[name]
     given, value = scenario.setting(limit.key), limit.value(scenario) + limit.side * amount
     if limit.setting.kind == "rating":
-        given = replace(given, flows=given.flows + amount)
+        assert scenario.capacity is not None
+        return scenario.changed(
+            gates=(), outlet=replace(scenario.capacity, flows=scenario.capacity.flows + amount)
+        )
+    if limit.setting.kind == "table":
+        given = tuple(row | {c: max(row[c] + value, 0.0) for c in row if c == limit.column} for row in given)
+    elif limit.setting.kind == "flag":
+        given = False
     elif limit.setting.kind == "band":
         given = (given[0], value) if limit.side > 0 else (value, given[1])
     else:
@@ -82,7 +93,7 @@ def _as_amount(program: Program, name: str, excess: float) -> float:
     scenario, limit = program.model.scenario, LIMITS[name]
     if not limit.on_level:
         return float(
-            excess * program.flow_unit / (scenario.step / HOUR if limit.setting.kind == "rate" else 1)
+            excess * program.flow_unit / (scenario.step / HOUR if limit.on in ("rise", "fall") else 1)
         )
     volume = scenario.curve.volume(limit.value(scenario)) + limit.side * excess * program.volume_unit
     return float(abs(scenario.curve.level(volume) - limit.value(scenario)))
@@ -129,6 +140,12 @@ def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
     limit, unit, amount = LIMITS[name], _unit(scenario, name), _as_printed(scenario, name, amount)
     if limit.setting.kind == "rating":
         return f"{unit.text(amount)} more {limit.label} at every level would be enough"
+    if limit.setting.kind == "table":
+        by = unit.text(amount) + " per hour" * (limit.on in ("rise", "fall"))
+        way = "raising" if limit.side > 0 else "lowering"
+        return f"{way} {limit.part}every row of {limit.label} by {by} would be enough"
+    if limit.setting.kind == "flag":
+        return f"switching off {limit.label} would be enough"
     value = limit.value(moved(scenario, name, amount))
     figure = unit.text(value) + " per hour" * (limit.setting.kind == "rate")
     if limit.on_level and not scenario.curve.covers(value):

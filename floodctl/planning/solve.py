@@ -15,17 +15,19 @@ from floodctl.planning import diagnose
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.exact import chosen_levels, exact_schedules, recommended_level
+from floodctl.planning.exact import branched_schedule, chosen_levels, exact_schedules, recommended_level
 from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
+from floodctl.planning.proof.branching import least_flow_below
 from floodctl.planning.proof.front import Front, prove_front
 from floodctl.planning.recommend import Choice, choose, preferences
-from floodctl.planning.steady import Steadier, no_worse
+from floodctl.planning.steady import Steadier, no_worse, resting_volumes
 from floodctl.search.algorithms.table import load
 from floodctl.search.problem import Settings
 
-_LARGE_GAP = 2.0
+_LARGE_GAP, _LOOSE_GAP = 2.0, 0.5
+_BRANCHINGS, _BRANCHING_SECONDS = 24, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +74,14 @@ def solve(
             warnings.append(
                 "The search found no schedule within the limits; these come from the linear program."
             )
+    if not found and not front.exact:
+        if least_flow_below(model, model.max_volume).least == np.inf:
+            return _without_schedule(model, None, record)
+        front, found = branched_schedule(model, front, model.max_volume)
     if not found:
         return _without_schedule(model, front, record)
+    if not front.exact and not record.stopped:
+        front, found = _branched(model, front, _unbeaten(found, front), watch, only_recommended)
     found = _unbeaten(found, front)
     found = _unbeaten([*found, *_evenly_loaded(model, found)], front)
     if only_recommended:
@@ -135,6 +143,33 @@ def _from_program(
     return found, SearchRecord(seconds=time.perf_counter() - began, stopped=stopped)
 
 
+def _branched(
+    model: Model, front: Front, found: list[Schedule], watch: Watcher, only_recommended: bool
+) -> tuple[Front, list[Schedule]]:
+    """Tighten a loose bound: at the recommended schedule, then at the preferred ones with the widest gaps.
+
+    Only the exact method takes the schedules that this finds. A search's are its own.
+    """
+    takes, tried, began = model.scenario.search.algorithm == EXACT, set[Schedule](), time.perf_counter()
+    for done in range(2 if only_recommended else _BRANCHINGS):
+        found = _unbeaten([*found, *_evenly_loaded(model, found)], front)
+        choice = choose(model.scenario, front, peaks(found))
+        others = (
+            s
+            for s, preferred in zip(found, choice.preferred, strict=True)
+            if preferred and not only_recommended
+        )
+        waiting = [found[choice.recommended], *sorted(others, key=front.gap_percent, reverse=True)]
+        loose = next((s for s in waiting if s not in tried and front.gap_percent(s) > _LOOSE_GAP), None)
+        if loose is None or time.perf_counter() - began > _BRANCHING_SECONDS:
+            break
+        front, better = branched_schedule(model, front, loose.peak_volume)
+        found, tried = found + better * takes, tried | {loose, *better}
+        if watch(Progress("Proving", done + 1, _BRANCHINGS, peaks(found))):
+            break
+    return front, found
+
+
 def _unbeaten(schedules: list[Schedule], front: Front) -> list[Schedule]:
     """In order of level, without those that another matches or beats in both peaks, up to rounding."""
     points = peaks(schedules)
@@ -182,11 +217,24 @@ def _steady(
 
 
 def _smooth_starts(model: Model, found: list[Schedule]) -> Iterator[Schedule]:
-    """Where steadying can only look nearby, start from releasing all that the peak allows, if no worse."""
-    limited = ReleaseLimiter(model)(peaks(found)[:, 1] - local_inflow_met(model)[:, None])
-    for schedule, releases in zip(found, limited.releases.T, strict=True):
-        smooth = route_schedule(model, releases)
-        yield smooth if not smooth.breaches and no_worse(model, smooth, schedule) else schedule
+    """Where steadying can only look nearby, start from releasing all that the peak allows, if no worse.
+
+    Better still is to stop doing so once the flood space has been given back for good.
+    """
+    limiter, grid = ReleaseLimiter(model), model.grid
+    caps = peaks(found)[:, 1] - local_inflow_met(model)[:, None]
+    draining = [route_schedule(model, releases) for releases in limiter(caps.copy()).releases.T]
+    foot, inflow = resting_volumes(model), grid.step_means(model.inflow)
+    for wanted, drained in zip(caps.T, draining, strict=True):
+        above = drained.volumes[grid.edges[1:]] - foot
+        if (back := int(np.flatnonzero(above > 0).max(initial=-1)) + 1) < grid.steps:
+            rest = np.append(
+                drained.releases[back] + above[back] / np.diff(grid.boundaries)[back], inflow[back + 1 :]
+            )
+            wanted[back:] = np.minimum(wanted[back:], rest)
+    for schedule, drained, releases in zip(found, draining, limiter(caps).releases.T, strict=True):
+        starts = (route_schedule(model, releases), drained)
+        yield next((s for s in starts if not s.breaches and no_worse(model, s, schedule)), schedule)
 
 
 def _assemble(

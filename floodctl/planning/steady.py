@@ -6,7 +6,7 @@ peak, take one that gives the flood space back soon, then stays near its foot, a
 
 import numpy as np
 
-from floodctl.arrays import Ints
+from floodctl.arrays import Floats, Ints
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
 from floodctl.model.load import flood_space, resting_level
@@ -56,6 +56,12 @@ def route_solution(program: Program) -> Schedule:
     return route_schedule(program.model, releases)
 
 
+def resting_volumes(model: Model) -> Floats:
+    """At the end of each step."""
+    levels = [resting_level(model.scenario, seconds) for seconds in model.grid.boundaries[1:].tolist()]
+    return model.scenario.curve.volume(np.array(levels))
+
+
 def add_unrest(program: Program) -> Ints:
     """Columns that add up how far the level is from the foot of the flood space, and the gates' travel.
 
@@ -64,7 +70,7 @@ def add_unrest(program: Program) -> Ints:
     """
     model, lp, scenario = program.model, program.lp, program.model.scenario
     steps, volumes = model.grid.steps, program.volume[model.grid.edges[1:]]
-    foot = program.scaled(scenario.curve.volume(resting_level(scenario)))
+    foot = program.scaled(resting_volumes(model))
     near = np.append(np.full(steps - 1, NEAR * flood_space(scenario) / program.volume_unit), 0.0)
     weights, away = np.append(np.ones(steps - 1), steps), lp.add_columns(steps)
     lp.add_rows([(1.0, volumes), (-1 / weights, away)], upper=foot + near)

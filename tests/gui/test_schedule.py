@@ -23,6 +23,7 @@ def test_choosing_in_one_view_chooses_in_all(solved):
     solved.click_row(page.schedules, page.schedules.sheet.keys.index("12"))
     assert_shows(12)
     assert "others" in traces(page.timeline)
+    solved.settle()
     solved.click(page.recommend)
     assert_shows(solved.review.plan.choice.recommended + 1)
 
@@ -71,6 +72,7 @@ def test_a_typed_release_changes_the_level_at_once_and_can_be_undone(solved):
     assert "“Largest release” is broken" in page.verdict.detail.text()
     assert page.releases.sheet.rows[3].tone == "danger"
     solved.press("Ctrl+Z")
+    solved.settle()
     assert "is recommended" in page.verdict.detail.text()
     solved.press("Ctrl+Z")
     assert solved.review.chosen.schedule is before

@@ -43,8 +43,8 @@ def test_a_new_file_and_its_row_reach_the_schema_the_search_the_proof_the_remedy
     shutil.copytree(package.parent / "data", tmp_path / "data")
     (tmp_path / "floodctl/model/rules/bridge.py").write_text(RULE, encoding="utf-8")
     table = tmp_path / "floodctl/model/rules/table.py"
-    text = table.read_text(encoding="utf-8").replace("in (levels,", "in (bridge, levels,")
-    table.write_text("from floodctl.model.rules import bridge\n" + text, encoding="utf-8")
+    text = table.read_text(encoding="utf-8").replace('"levels",', '"bridge", "levels",')
+    table.write_text(text, encoding="utf-8")
     ran = subprocess.run([sys.executable, "-c", USE], cwd=tmp_path, capture_output=True, check=True)
     found = json.loads(ran.stdout)
     assert 11_000 < found["searched"] <= 12_000

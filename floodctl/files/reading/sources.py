@@ -84,3 +84,11 @@ class RatingSource(Source):
     flow_column: Choice | None = None
     level_unit: str | None = None
     flow_unit: str | None = None
+
+
+class GateSource(Source):
+    """One gate's flow by opening and level. The units overrule those in the headers."""
+
+    opening_unit: str | None = None
+    level_unit: str | None = None
+    flow_unit: str | None = None

@@ -19,6 +19,7 @@ from floodctl.files.writing.tables import (
     schedules_table,
 )
 from floodctl.model.load import flood_shares, safe_flow, space_share
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import load_of
 from floodctl.operation import replay_report
 from floodctl.operation.replay import Replay
@@ -133,7 +134,7 @@ def replay_picture(report: ReplayReport) -> bytes:
             flow,
         ),
         (levels, "Highest level", scenario.max_level, level),
-        (levels, "Flood-limit level", scenario.flood_limit_level, level),
+        (levels, "Flood-limit level", flood_limit_at(scenario), level),
         (levels, "Lowest level", scenario.min_level, level),
     ]
     for axes, name, value, unit in marks:

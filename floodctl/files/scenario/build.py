@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from floodctl.errors import InputError
+from floodctl.files.reading.gate_tables import read_gate
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
 from floodctl.files.scenario.fixed_releases import fixed_steps
+from floodctl.files.scenario.gate_groups import gate_group
 from floodctl.files.settings_file import spoken, validate
 from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
 from floodctl.model.rules.rule import Setting
@@ -78,7 +80,7 @@ class _Tables:
             setting = "" if error.key in (None, "file", "text") else f".{error.key}"
             raise InputError(str(error), key + setting) from None
         self.warnings += reading.warnings
-        self.inputs.append(InputFile(key.partition(".")[2], reading.name, reading.sha256))
+        self.inputs.append(InputFile(written.role_of(key), reading.name, reading.sha256))
         return reading.value
 
 
@@ -123,6 +125,12 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
         peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
         earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),
+        gates=tuple(
+            gate_group(n, group, units, partial(tables.read, f"gates.{n}.rating", read_gate))
+            for n, group in enumerate(document.gates)
+        ),
+        release_step=_si(document.schedule.release_step, flow),
+        least_change=_si(document.schedule.least_change, flow),
         first_step=parse_duration(document.schedule.first_step) if document.schedule.first_step else None,
         next_plan=parse_duration(document.schedule.next_plan) if document.schedule.next_plan else None,
         step=step,
@@ -142,6 +150,13 @@ def _in_si(setting: Setting, given: Any, tables: _Tables) -> Any:
             return tables.read(setting.key, read_rating, given)
         case "steps":
             return ()  # They are placed once the steps are known to be within their limit.
+        case "flag" | "day":
+            return given
+        case "table":
+            cells = (
+                {c.key: _in_si(c, getattr(row, c.key), tables) for c in setting.columns} for row in given
+            )
+            return tuple({key: value for key, value in row.items() if value is not None} for row in cells)
         case "band":
             return tuple(_si(end, level) for end in given)
     return _si(given, level if setting.kind == "level" else flow)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
@@ -18,15 +19,18 @@ from pydantic import (
 
 from floodctl.errors import suggest
 from floodctl.files.atomic import write_atomically
-from floodctl.files.reading.sources import CurveSource, Moment, RatingSource, SeriesSource
+from floodctl.files.reading.sources import CurveSource, GateSource, Moment, RatingSource, SeriesSource
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
 from floodctl.model.checks import MAX_STEPS
+from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import parse_duration
 
 FORMAT = 1
 MAX_PREFERENCES = 10
+MAX_ROWS = 366
+MAX_GROUPS, MAX_GATES = 10, 100
 MAX_EVALUATIONS = 100_000_000
 MAX_POPULATION = 2_000
 
@@ -37,6 +41,12 @@ TABLES = (
     ("downstream", "local_inflow"),
 )
 """The section and key of everything that names a file or holds a pasted table."""
+
+
+def role_of(key: str) -> str:
+    """What the table of that dotted key is called among a scenario's inputs."""
+    section, name, *_ = key.split(".")
+    return f"gate_rating_{int(name) + 1}" if section == "gates" else name
 
 
 def _duration(value: object) -> object:
@@ -119,12 +129,27 @@ _TYPES: dict[str, Any] = {
 }
 
 
+def _day(value: object) -> str:
+    try:
+        return f"{date.fromisoformat('2000-{:0>2}-{:0>2}'.format(*str(value).strip().split('-', 1))):%m-%d}"
+    except (ValueError, IndexError):
+        raise ValueError(f'is "{value}", which is no day of the year. Write it like "05-15".') from None
+
+
+def _key(setting: Setting) -> tuple[Any, Any]:
+    """Its type, and its default."""
+    kind = {**_TYPES, "flag": StrictBool, "day": Annotated[str, BeforeValidator(_day)]}.get(setting.kind)
+    if setting.kind == "table":
+        columns: dict[str, Any] = {column.key: _key(column) for column in setting.columns}
+        row = create_model(f"{setting.name}_row", __base__=Section, **columns)
+        kind = Annotated[tuple[row, ...], Field(min_length=1, max_length=MAX_ROWS)]  # type: ignore[valid-type]
+    return (kind, ...) if setting.required else (kind | None, setting.default)  # type: ignore[operator]
+
+
 def _with_rules(section: type[Keys]) -> type[Keys]:
     """The section, with a key for each setting that a rule places in it."""
     keys: dict[str, Any] = {
-        name: (_TYPES[s.kind], ...) if s.required else (_TYPES[s.kind] | None, s.default)
-        for name, s in SETTINGS.items()
-        if section.__name__ == f"{s.section.title()}Section"
+        name: _key(s) for name, s in SETTINGS.items() if section.__name__ == f"{s.section.title()}Section"
     }
     return create_model(section.__name__, __base__=section, __module__=__name__, **keys)
 
@@ -133,6 +158,13 @@ def _with_rules(section: type[Keys]) -> type[Keys]:
 class ReservoirSection(Section):
     curve: Annotated[CurveSource, BeforeValidator(_named_file)]
     safe_discharge: Flow | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _dated_levels_apart(cls, keys: Any) -> Any:
+        if isinstance(keys, dict) and isinstance(levels := keys.get("flood_limit_level"), list | tuple):
+            return {**keys, "flood_limit_level": None, "flood_limit_by_date": levels}
+        return keys
 
 
 class FloodSection(Section):
@@ -152,6 +184,8 @@ class FloodSection(Section):
 @_with_rules
 class ScheduleSection(Section):
     step: Lasting
+    release_step: Positive | None = None
+    least_change: Flow | None = None
     first_step: Lasting | None = None
     next_plan: Lasting | None = None
 
@@ -163,6 +197,20 @@ class DownstreamSection(Section):
     k: Duration = "0h"
     x: Annotated[Number, Field(ge=0, le=0.5)] = 0.2
     local_inflow: Series | None = None
+
+
+class GatesSection(Section):
+    name: Annotated[StrictStr, Field(min_length=1)] = "Gates"
+    count: Annotated[Count, Field(le=MAX_GATES)] = 1
+    rating: Annotated[GateSource, BeforeValidator(_named_file)] | None = None
+    width: Positive | None = None
+    crest: Number | None = None
+    coefficient: Annotated[Positive, Field(le=1.5)] | None = None
+    max_opening: Positive | None = None
+    opening_step: Positive | None = None
+    order: tuple[Count, ...] | None = None
+    out_of_service: tuple[Count, ...] = ()
+    openings: tuple[Flow, ...] | None = None
 
 
 class PointSection(Section):
@@ -201,6 +249,7 @@ class ScenarioDocument(Section):
     flood: FloodSection
     schedule: ScheduleSection
     downstream: DownstreamSection | None = None
+    gates: Annotated[tuple[GatesSection, ...], BeforeValidator(_listed), Field(max_length=MAX_GROUPS)] = ()
     preference: Annotated[
         tuple[PreferenceSection, ...], BeforeValidator(_listed), Field(max_length=MAX_PREFERENCES)
     ] = ()
@@ -208,6 +257,13 @@ class ScenarioDocument(Section):
 
     def setting(self, section: str, name: str) -> Any:
         return getattr(getattr(self, section), name, None)
+
+    def table(self, key: str) -> Any:
+        """The source that a table's dotted key names, if it is given."""
+        section, name, *_ = key.split(".")
+        if section == "gates":
+            return self.gates[int(name)].rating if int(name) < len(self.gates) else None
+        return self.setting(section, name)
 
     def as_data(self) -> dict[str, Any]:
         """Plain dictionaries and lists without the defaults, which `parse_document` takes back."""
@@ -229,12 +285,12 @@ def read_document(path: Path) -> ScenarioDocument:
 def write_document(document: ScenarioDocument, base: Path, path: Path) -> None:
     """`base` is the folder that its file names count from; they are rewritten to count from `path`."""
     data = document.as_data()
-    for section, key in TABLES:
-        source = data.get(section, {}).get(key, {})
-        if "file" in source:
+    places = [(data.get(section, {}), key) for section, key in TABLES]
+    for holder, key in (*places, *((group, "rating") for group in data.get("gates", ()))):
+        if "file" in (source := holder.get(key, {})):
             source["file"] = _relative(base / source["file"], path.parent)
             if len(source) == 1:
-                data[section][key] = source["file"]
+                holder[key] = source["file"]
     write_atomically(path, tomli_w.dumps(data, multiline_strings=True).encode())
 
 

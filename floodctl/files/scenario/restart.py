@@ -13,7 +13,7 @@ from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.scenario.fixed_releases import by_time
 from floodctl.model.scenario import Scenario
 from floodctl.operation.event import SO_FAR
-from floodctl.operation.restart import carried_over, first_step
+from floodctl.operation.restart import carried_over, first_step, openings_left
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import Units, format_duration
@@ -106,7 +106,10 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
         data["schedule"].pop(key, None)
     for key in CARRIED if log else ("earlier_discharges",):
         data["flood"].pop(key, None)
+    data["gates"] = [{k: v for k, v in group.items() if k != "openings"} for group in data.get("gates", ())]
     new = build_scenario(parse_document(data, origin), base, origin)
+    for group, openings in zip(data["gates"], openings_left(log, new), strict=False):
+        group["openings"] = [round(opening / new.units.level.size, 9) for opening in openings]
     carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
     data["flood"] |= in_own_units(carried, new.units)
     if (first := first_step(old, new)) is not None:

@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from floodctl.advice.decision import Decision
+from floodctl.advice.order_text import bounds_on_release
 from floodctl.arrays import Floats
+from floodctl.model.rules.outlet import CAPACITY
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import peaks
 from floodctl.units import HOUR
 
@@ -66,6 +69,9 @@ def flow_chart(decision: Decision) -> Chart:
         traces.append(_limit("Safe flow", model.safe_flow / unit.size, end, GREEN))
     if scenario.max_discharge <= 1.3 * max(model.peak_inflow, schedule.peak_flow):
         traces.append(_limit("Release limit", scenario.max_discharge / unit.size, end, RED))
+    for label, bound in bounds_on_release(model, schedule).items():
+        colour = INK if label == CAPACITY.label else ORANGE
+        traces.append(steps(label, grid.boundaries, bound, colour, "dashed"))
     if schedule.spill.any():
         traces.append(steps("With spillway", grid.seconds, schedule.discharge, PURPLE))
     traces.append(steps("Release", grid.boundaries, schedule.releases, BLUE, "bold"))
@@ -83,8 +89,9 @@ def level_chart(decision: Decision) -> Chart:
         Trace(spread, np.concatenate((hours, hours[::-1])), outline, SKY, "area"),
         _limit("Highest allowed", scenario.max_level / unit.size, end, RED),
     ]
-    if scenario.flood_limit_level is not None:
-        traces.append(_limit("Flood-limit level", scenario.flood_limit_level / unit.size, end, GREEN))
+    if flood_limit_at(scenario) is not None:
+        foot = np.array([flood_limit_at(scenario, hour * HOUR) for hour in hours.tolist()]) / unit.size
+        traces.append(Trace("Flood-limit level", hours, foot, GREEN, "dashed"))
     if fan.levels.min() - scenario.min_level < 0.25 * (scenario.max_level - scenario.min_level):
         traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
     if band := scenario.setting("end_level"):

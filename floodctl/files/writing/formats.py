@@ -37,6 +37,7 @@ FORMATS = {
     "pixml": ExportFormat("Delft-FEWS PI-XML", "schedule.xml", "writing.pixml.as_pixml", dated=True),
     "dss": ExportFormat("HEC-DSS", "schedule.dss", "writing.dss.as_dss", dated=True),
     "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.pdf.report.as_report"),
+    "order": ExportFormat("Order to sign (PDF)", "order.pdf", "writing.pdf.order.as_order"),
     "log": ExportFormat("Log of all plans (CSV)", "log.csv", "writing.log_table.as_log_csv"),
     "run": ExportFormat("Saved run", "run.floodrun", "saved_run.as_saved_run"),
 }
@@ -80,9 +81,12 @@ def export(name: str, decision: "Decision") -> bytes:
 
 
 def file_name(name: str, decision: "Decision") -> str:
-    """In a flood's record, a report bears its plan's number and time, so that none is taken for another."""
+    """In a flood's record, a PDF bears its plan's number and time, so that none is taken for another."""
+    file = Path(FORMATS[name].file)
     return (
-        f"report-{decision.log[-1].row.stamp}.pdf" if name == "pdf" and decision.log else FORMATS[name].file
+        f"{file.stem}-{decision.log[-1].row.stamp}.pdf"
+        if file.suffix == ".pdf" and decision.log
+        else file.name
     )
 
 

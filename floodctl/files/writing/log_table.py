@@ -33,6 +33,7 @@ def log_table(decision: Decision) -> Table:
         "holds_for_hours": [math.nan if row.holds_for is None else row.holds_for / HOUR for row in rows],
         **{name: [getattr(row, name) for row in rows] for name in ("cautions", "change", "choice", "note")},
         "made": [row.made.isoformat(" ") if row.made else "" for row in rows],
+        "order": [" | ".join(row.order) for row in rows],
     }
 
 

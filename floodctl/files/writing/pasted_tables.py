@@ -10,6 +10,7 @@ from floodctl.arrays import Floats
 from floodctl.files.scenario.document import TABLES
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.gates import GateRating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, SI, SYSTEMS, Unit, Units
 
@@ -32,6 +33,24 @@ def embed(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> dict[str,
         if key in tables:
             data[section][key] = _source(tables[key], units)
     return data
+
+
+def gate_ratings(scenario: Scenario) -> dict[int, dict[str, Any]]:
+    """By group, each rating as a source with a row per point."""
+    units, sources = scenario.units, {}
+    for n, rating in enumerate(group.gate for group in scenario.gates):
+        if isinstance(rating, GateRating):
+            openings, levels = np.meshgrid(rating.openings, rating.levels, indexing="ij")
+            columns = (
+                ("opening", openings, "level"),
+                ("level", levels, "level"),
+                ("flow", rating.flows, "flow"),
+            )
+            exact = [
+                _exact_column(name, v.ravel(), getattr(units, q), getattr(SI, q)) for name, v, q in columns
+            ]
+            sources[n] = {"text": _text(exact)}
+    return sources
 
 
 def _source(table: Table, units: Units) -> dict[str, Any]:

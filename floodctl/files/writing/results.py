@@ -12,6 +12,7 @@ from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
 from floodctl.files.atomic import remove_file, write_atomically
 from floodctl.files.writing.formats import FORMATS, export, export_warnings, file_name
+from floodctl.files.writing.order_tables import order_tables
 from floodctl.files.writing.run_record import advice_record, as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
@@ -21,7 +22,7 @@ RECORD = "run.json"
 EVERY_FILE = (
     RECORD,
     *("front.csv", "schedules.csv", "fan.csv", "downstream.csv", "summary.txt"),
-    *("plans.csv", "comparison.csv", "replay.png"),
+    *("order.csv", "openings.csv", "plans.csv", "comparison.csv", "replay.png"),
     *(format.file for format in FORMATS.values()),
 )
 """All that a run can write."""
@@ -48,6 +49,7 @@ def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, b
     files = {
         "front.csv": as_csv(front_table(plan)),
         **schedule_files(plan.model, plan.schedules, decision.advice.fan),
+        **{f"{name}.csv": as_csv(table) for name, table in order_tables(decision.advice).items()},
         "summary.txt": (brief(decision) + "\n").encode(),
         **{
             file_name(name, decision) if len(decision.log) > 1 else FORMATS[name].file: export(name, decision)
@@ -80,7 +82,7 @@ def write_files(files: dict[str, bytes], folder: Path) -> None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         earlier = [str(name) for name in json.loads((folder / RECORD).read_bytes())["files"]]
     for name in (*earlier, RECORD) if earlier else ():
-        if (name in EVERY_FILE or re.fullmatch(r"report-plan-[\w.-]+\.pdf", name)) and (
+        if (name in EVERY_FILE or re.fullmatch(r"(report|order)-plan-[\w.-]+\.pdf", name)) and (
             name == RECORD or name not in files
         ):
             remove_file(folder / name)

@@ -66,6 +66,12 @@ def run_record(decision: Decision) -> dict[str, Any]:
         },
         "share_of_members_breaking": decision.advice.fan.broken,
         **advice_record(decision.advice),
+        "order": {
+            "changes": len(decision.advice.order.changes),
+            "peak_level": decision.advice.order.peak_level / level,
+            "peak_discharge": decision.advice.order.peak_flow / flow,
+            "within_limits": not decision.advice.order.routed.breaches,
+        },
         "plan": max(len(decision.log), 1),
         "change": decision.log[-1].row.change if decision.log else "",
     }

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from floodctl.gui.controls.rows_entry import RowsEntry
 from floodctl.gui.state.editing.fields import METHOD, Field, Options
 from floodctl.gui.state.session import Session
 from floodctl.gui.widgets import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
@@ -94,8 +95,11 @@ class Form(QWidget):
             name, fault = label(field.label), self.faults[field.key]
             name.setBuddy(self.inputs[field.key])
             name.setToolTip(as_tip(field.hint))
-            grid.addWidget(name, 2 * n, 0)
-            grid.addWidget(self.inputs[field.key], 2 * n, 1, 1, 1 if field.unit else 2)
+            if field.columns:
+                grid.addLayout(column(3, name, self.inputs[field.key], spacing=2), 2 * n, 0, 1, 3)
+            else:
+                grid.addWidget(name, 2 * n, 0)
+                grid.addWidget(self.inputs[field.key], 2 * n, 1, 1, 1 if field.unit else 2)
             if field.unit:
                 grid.addWidget(self._units[field.key], 2 * n, 2)
             grid.addWidget(fault, 2 * n + 1, 0, 1, 3)
@@ -109,6 +113,10 @@ class Form(QWidget):
             widget, text, problem = self.inputs[field.key], draft[field.key], session.problem(field.key)
             if isinstance(widget, Choice):
                 widget.offer(session.checked.options(field), text)
+            elif isinstance(widget, RowsEntry):
+                widget.show_rows(
+                    text, [f"{c.label}\n{c.unit_in(draft.units)}".strip() for c in field.columns]
+                )
             elif widget.text() != text:
                 widget.setText(text)
                 widget.setCursorPosition(0)
@@ -120,10 +128,13 @@ class Form(QWidget):
             set_tone(widget, "danger" if problem else "")
             widget.setAccessibleDescription(problem or f"{field.unit_in(draft.units)} {field.hint}")
 
-    def _input(self, field: Field) -> QLineEdit | Choice:
+    def _input(self, field: Field) -> QLineEdit | Choice | RowsEntry:
         session = self._session
-        widget: QLineEdit | Choice
-        if field.options or field.kind == "name":
+        widget: QLineEdit | Choice | RowsEntry
+        if field.columns:
+            widget = RowsEntry(len(field.columns))
+            widget.edited.connect(lambda text: session.set(field.label, {field.key: text}))
+        elif field.options or field.kind == "name":
             widget = choice = Choice()
             choice.activated.connect(lambda: session.set(field.label, {field.key: choice.currentData()}))
         else:

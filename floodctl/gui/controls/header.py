@@ -1,4 +1,4 @@
-"""The bar above every page of a scenario: its name, the three steps, the log, and the run."""
+"""The bar above every page of a scenario: its name, the steps, the log, and the run."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,13 @@ from floodctl.gui.state.session import Session
 from floodctl.gui.theme import icon
 from floodctl.gui.widgets import Elided, button, column, ems, frame, row
 
-STEPS = {"flood": "1  Flood", "goals": "2  Goals", "schedule": "3  Schedule", "log": "Log"}
+STEPS = {
+    "flood": "1  Flood",
+    "goals": "2  Goals",
+    "schedule": "3  Schedule",
+    "order": "4  Order",
+    "log": "Log",
+}
 _TOOLS = {"batch": "Batch", "validation": "Validation"}
 
 
@@ -61,16 +67,19 @@ class Header(QFrame):
             step.setChecked(name == page)
         # Once a plan is on show and up to date, the next thing to do is the next plan.
         planned = session.review is not None and not session.running
-        self.steps["log"].setVisible(session.review is not None)
+        for name in ("order", "log"):
+            self.steps[name].setVisible(session.review is not None)
         self.new_forecast.setVisible(is_step and planned)
         self.run.setVisible(
             is_step
             and not session.running
-            and (page not in ("schedule", "log") or session.stale or not planned)
+            and (page not in ("schedule", "order", "log") or session.stale or not planned)
         )
         self.stop.setVisible(session.running)
         self._progress.setVisible(session.running)
-        self.export.setVisible(page == "schedule" and session.review is not None and not session.running)
+        self.export.setVisible(
+            page in ("schedule", "order") and session.review is not None and not session.running
+        )
         self.show_progress()
 
     def show_progress(self) -> None:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import Form
+from floodctl.gui.controls.gates_form import ServiceTicks
 from floodctl.gui.controls.source_card import SourceCard
 from floodctl.gui.state.editing.fields import TABLES, all_fields
 from floodctl.gui.state.new_forecast import FIELDS, LEVEL, RELEASE, RISK, NewForecast
@@ -24,6 +25,7 @@ class NewForecastDialog(QDialog):
             Form(model.form, FIELDS, 6, 9),
             Form(model.form, [all_fields(0)[RISK]], 6, 9),
         )
+        self.ticks = ServiceTicks(model.form)
         self.finding, self.doubts, self.problem = (label(wrap=True) for _ in range(3))
         set_tone(self.doubts, "warning")
         set_tone(self.problem, "danger")
@@ -36,6 +38,7 @@ class NewForecastDialog(QDialog):
                 4,
                 self.readings,
                 self.risk,
+                self.ticks,
                 6,
             ),
             *(
@@ -72,6 +75,7 @@ class NewForecastDialog(QDialog):
         for table in self.cards.values():
             table.refresh()
         self.risk.refresh()
+        self.ticks.refresh()
         level, release = (f"plan: {text}" if text else "" for text in model.planned)
         self.readings.refresh({LEVEL: level, RELEASE: release})
         self.risk.setVisible(self.risk.isVisible() or bool(model.form.problem(RISK)))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QWidget
 
 from floodctl.gui.controls.form import Form, FormFold
+from floodctl.gui.controls.gates_form import GatesFold
 from floodctl.gui.controls.source_card import SourceCard
 from floodctl.gui.state.editing import fields
 from floodctl.gui.state.session import Session
@@ -24,6 +25,7 @@ from floodctl.gui.widgets import (
 
 _FOLDED = {
     "Operating rules": fields.RULES,
+    "The dam's manual": fields.MANUAL,
     "Control point downstream": fields.DOWNSTREAM,
     "Ensemble and restart": fields.FORECAST,
     "The flood so far": fields.SO_FAR,
@@ -34,7 +36,8 @@ class FloodPage(QWidget):
     def __init__(self, session: Session, go_on: Callable[[], object]) -> None:
         super().__init__()
         self._session = session
-        self.cards = {key: SourceCard(session, table) for key, table in fields.TABLES.items()}
+        self.cards = {key: SourceCard(session, fields.TABLES[key]) for key in self._table_keys(0)}
+        self.gates = GatesFold(session)
         self._tables = column(*self.cards.values(), spacing=8)
         general = Form(session, fields.GENERAL, label_ems=3)
         start, limits = Form(session, fields.START), Form(session, fields.LIMITS)
@@ -51,7 +54,9 @@ class FloodPage(QWidget):
             limits,
             6,
             rule(),
-            *self.folds.values(),
+            *list(self.folds.values())[:2],
+            self.gates,
+            *list(self.folds.values())[2:],
             None,
             margins=(14, 12, 12, 4),
         )
@@ -63,15 +68,27 @@ class FloodPage(QWidget):
         self.setLayout(row(scrolling(self._tables), side, spacing=GAP, margins=(GAP, GAP, GAP, 0)))
 
     def refresh(self) -> None:
-        checked = self._session.checked
-        for table_card in self.cards.values():
+        checked, draft = self._session.checked, self._session.draft
+        shown = self._table_keys(draft.gate_groups)
+        for key in (key for key in shown if key not in self.cards):
+            self.cards[key] = SourceCard(self._session, fields.TABLES[key])
+            self._tables.addWidget(self.cards[key])
+        for n, (key, table_card) in enumerate(self.cards.items()):
+            table_card.setVisible(key in shown)
             table_card.refresh()
+            self._tables.setStretch(n, int(table_card.table.required or draft.has_table(key)))
+        self.gates.refresh()
         for form in self._forms:
             form.refresh()
         for title, fold in self.folds.items():
             fold.show_fields({"": _FOLDED[title]})
-        for n, (key, table) in enumerate(fields.TABLES.items()):
-            self._tables.setStretch(n, int(table.required or self._session.draft.has_table(key)))
         tone, text = checked.standing
         self.status.setText(signed(tone, text))
         set_tone(self.status, tone)
+
+    @staticmethod
+    def _table_keys(groups: int) -> list[str]:
+        """Each group of gates brings a table of its own."""
+        return [
+            key for key in fields.TABLES if not key.startswith("gates.") or int(key.split(".")[1]) < groups
+        ]

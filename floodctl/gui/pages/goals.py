@@ -132,7 +132,7 @@ class GoalsPage(QWidget):
         next(iter(self.regions[-1].inputs.values())).setFocus()
 
     def _remove(self, region: int) -> None:
-        self._session.revise("Remove region", self._session.draft.without_region(region))
+        self._session.revise("Remove region", self._session.draft.without_item("preference", region))
 
     def _use(self, method: str) -> None:
         self._session.set("Method", {fields.METHOD.key: "" if method == fields.DEFAULT_METHOD else method})

@@ -101,6 +101,8 @@ class SchedulePage(QWidget):
         if review.chosen.advice.is_ready:
             self._slow.stop()
             self._tell_standing(review)
+        elif review.chosen.schedule.breaches:
+            self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         elif not self._slow.isActive():
             self._slow.start()
         self.show_progress()
@@ -174,14 +176,7 @@ class SchedulePage(QWidget):
         session = self._session
         current = not session.stale and not session.running
         self.summary.set_current(current)
-        if session.running:
-            self.verdict.tell("plain", "Searching…", "These are still the schedules of the run before.")
-        elif session.stale:
-            self.verdict.tell(
-                "warning", "Out of date", "The inputs have changed since these schedules were found."
-            )
-        else:
-            self.verdict.tell(*review_text.verdict(review))
+        self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         count = len(review_text.warnings(review))
         self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
         self.warned.setVisible(count > 0)
@@ -206,10 +201,12 @@ class SchedulePage(QWidget):
             return
         self.schedules.show_sheet(review_text.schedules_sheet(review), review.key)
         self.releases.show_sheet(review_text.releases_sheet(review))
-        number = len(review.result.earlier) + 1
-        say(self.change, f"Plan {number}. {review.change}" if review.change else "")
         self.summary.show_facts(review_text.facts(review))
         if review.chosen.advice.is_ready:
+            say(
+                self.change,
+                f"Plan {len(review.result.earlier) + 1}. {review.change}" if review.change else "",
+            )
             self.notes.show_notes(review_text.notes(review))
             self.fan.setToolTip(as_tip(review_text.uncertainty(review)))
         self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")

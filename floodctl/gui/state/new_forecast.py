@@ -9,6 +9,7 @@ import numpy as np
 
 from floodctl.advice.log import Log
 from floodctl.errors import InputError
+from floodctl.files.scenario.document import MAX_GROUPS
 from floodctl.files.scenario.restart import CARRIED, carry_on
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.checking import ORIGIN, check, problems_of
@@ -27,7 +28,12 @@ FIELDS = (
     all_fields(0)[LEVEL],
     replace(all_fields(0)[RELEASE], blank="what the gates pass"),
 )
-_WORKED_OUT = ("schedule.fixed", "schedule.first_step", *(f"flood.{name}" for name in CARRIED))
+_WORKED_OUT = (
+    "schedule.fixed",
+    "schedule.first_step",
+    *(f"flood.{name}" for name in CARRIED),
+    *(f"gates.{n}.openings" for n in range(MAX_GROUPS)),
+)
 
 
 class NewForecast:

@@ -228,6 +228,12 @@ class Session:
             gesture,
         )
 
+    def set_opening(self, steps: Iterable[int], gates: Iterable[int], opening: float) -> None:
+        self._amend(
+            "Opening",
+            lambda now: now.with_opening(steps, gates, opening * now.plan.scenario.units.level.size),
+        )
+
     def discard_edit(self) -> None:
         self._amend("Discard edits", Review.without_edit)
 
@@ -292,7 +298,7 @@ class Session:
         return draft
 
     def _advise(self) -> None:
-        """The fan is routed on a worker."""
+        """The fan and the order are worked out on a worker."""
         advice = self.review.chosen.advice if self.review else None
         if advice is not None and not advice.is_ready and advice is not self._advised:
             self._advised, fail = advice, partial(self._fail, "The schedule could not be checked")

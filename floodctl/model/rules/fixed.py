@@ -16,8 +16,8 @@ FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=())
 _BROKEN = "the release is {by} away from the {bound} that was fixed"
 
 
-def _by_step(scenario: Scenario, steps: int, leading: bool) -> Floats:
-    fixed = np.full(steps, np.nan)
+def _by_step(scenario: Scenario, boundaries: Floats, leading: bool) -> Floats:
+    fixed = np.full(len(boundaries) - 1, np.nan)
     for step, release in scenario.fixed:
         fixed[step] = release
     return np.where(np.logical_and.accumulate(~np.isnan(fixed)) == leading, fixed, np.nan)

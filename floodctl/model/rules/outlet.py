@@ -1,17 +1,52 @@
-"""What the gates can pass at each level."""
+"""What the gates can pass at each level: from a table, or from the gates that are in service."""
 
+import math
+
+from floodctl.errors import InputError
 from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
+from floodctl.reservoir.gates import GateGroup, GateRating
 
 CAPACITY = Setting("reservoir.outlet", "Gate capacity", "rating", "what the gates can pass, by level")
 _BROKEN = "the release is {by} above the {bound} that the gates can pass"
 
 
 def _words(scenario: Scenario) -> Facts:
-    if (outlet := scenario.outlet) is None:
+    if (outlet := scenario.capacity) is None:
         return []
     most = f"{scenario.units.flow.text(outlet.flows[-1])} at {scenario.units.level.text(outlet.levels[-1])}"
-    return [(CAPACITY.label, f"by level, up to {most}")]
+    return [(CAPACITY.label, f"by level, up to {most}"), *((g.name, _group_words(g)) for g in scenario.gates)]
+
+
+def _group_words(group: GateGroup) -> str:
+    out = f"; out of service: {', '.join(map(str, group.out_of_service))}" * bool(group.out_of_service)
+    order = ", ".join(map(str, group.order))
+    return f"{group.count} gate{'s' * (group.count > 1)}, opened in the order {order}{out}"
+
+
+def _check(scenario: Scenario) -> list[str]:
+    unit, names = scenario.units.level, [group.name.casefold() for group in scenario.gates]
+    for n, group in enumerate(scenario.gates):
+        if names.index(names[n]) < n:
+            raise InputError(f'"{group.name}" names two groups of gates. Rename one.', f"gates.{n}.name")
+        if isinstance(rating := group.gate, GateRating):
+            # Below a table that begins with no flow, there is none either.
+            low = rating.levels[0] if rating.flows[:, 0].any() else -math.inf
+            if low > scenario.min_level + 1e-6 or rating.levels[-1] < scenario.max_level - 1e-6:
+                raise InputError(
+                    f"covers {unit.number(rating.levels[0])} to {unit.text(rating.levels[-1])}, but "
+                    "the level may be "
+                    f"anywhere from {unit.number(scenario.min_level)} to "
+                    f"{unit.text(scenario.max_level)}. Extend the table.",
+                    f"gates.{n}.rating",
+                )
+    if scenario.gates and not any(group.in_service for group in scenario.gates):
+        raise InputError(
+            "leaves no gate in service, so nothing can be released and there is nothing to plan. Put "
+            "one back.",
+            f"gates.{len(names) - 1}.out_of_service",
+        )
+    return []
 
 
 def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
@@ -26,4 +61,4 @@ def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
     return found
 
 
-RULE = Rule((CAPACITY,), (Limit("outlet", CAPACITY, "capacity", 1, 10, _BROKEN),), _words, caveats=_caveats)
+RULE = Rule((CAPACITY,), (Limit("outlet", CAPACITY, "capacity", 1, 10, _BROKEN),), _words, _check, _caveats)

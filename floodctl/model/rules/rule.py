@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.errors import InputError
 from floodctl.model.scenario import Scenario
 
 Facts = list[tuple[str, str]]
@@ -24,14 +26,16 @@ class Setting:
     """`key` is dotted as in the scenario file. `kind` settles its type there, its unit and its field.
 
     A `rate` is a flow per hour, a `band` two levels, `steps` releases by step, a `rating` flow by level.
+    A `table` has rows of `columns`, whose first must rise. In a scenario it is a tuple of dictionaries.
     """
 
     key: str
     label: str
-    kind: Literal["level", "flow", "positive flow", "rate", "band", "steps", "rating"]
+    kind: Literal["level", "flow", "positive flow", "rate", "band", "steps", "rating", "flag", "table", "day"]
     hint: str = ""
     required: bool = False
     default: Any = None
+    columns: tuple["Setting", ...] = ()
 
     @property
     def section(self) -> str:
@@ -47,7 +51,9 @@ class Limit:
     """A bound that a setting puts `on` a quantity: from above (`side` 1), from below (−1) or exactly (0).
 
     When not all limits can be kept, those of lower `rank` are defended first. `wording` tells a breach.
-    The bound is the setting's value unless `by_step` gives one per step, with NaN where there is none.
+    The bound is the setting's value, unless `by_step` gives one per step, from the steps' boundaries.
+    In a table it is the `column` of the row in force: the last whose first column, `level` or `release`,
+    is at or below the level at the step's start or the release before; or else the first row.
     A remedy moves the setting; `part` says which part of it, if it has several.
     """
 
@@ -58,7 +64,8 @@ class Limit:
     rank: int
     wording: str
     part: str = ""
-    by_step: Callable[[Scenario, int], Floats] | None = None
+    by_step: Callable[[Scenario, Floats], Floats] | None = None
+    column: str = ""
 
     @property
     def key(self) -> str:
@@ -74,11 +81,15 @@ class Limit:
         return self.on in ("level", "end level")
 
     def value(self, scenario: Scenario) -> float:
-        """The figure that the operator set, infinite if none. For a rating it is what is added to it: 0."""
-        if (given := scenario.setting(self.key)) is None:
+        """The figure that the operator set, infinite if none. For any table it is what is added: 0."""
+        if (given := scenario.setting(self.key)) is None and self.on != "capacity":
             return self.side * np.inf
         kind = self.setting.kind
-        return 0.0 if kind == "rating" else float(given[self.side > 0] if kind == "band" else given)
+        return (
+            0.0
+            if kind in ("rating", "table", "flag")
+            else float(given[self.side > 0] if kind == "band" else given)
+        )
 
 
 @dataclass(frozen=True)
@@ -93,3 +104,16 @@ class Rule:
     words: Callable[[Scenario], Facts]
     check: Callable[[Scenario], list[str]] = lambda scenario: []
     caveats: Callable[[Scenario, float, float], list[str]] = lambda scenario, lowest, highest: []
+
+
+def check_rows(scenario: Scenario, table: Setting) -> list[dict[str, Any]]:
+    """The table's rows, once it is known that their first column rises."""
+    rows, first = list(scenario.setting(table.name) or ()), table.columns[0]
+    for number, (row, after) in enumerate(pairwise(rows), start=2):
+        if after[first.key] <= row[first.key]:
+            raise InputError(
+                f"is out of order: the {first.key} in row {number} is not above that in row {number - 1}. "
+                f"List the rows from the lowest {first.key} up, each once.",
+                table.key,
+            )
+    return rows

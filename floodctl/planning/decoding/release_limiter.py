@@ -12,14 +12,20 @@ from floodctl.arrays import Floats, Ints
 from floodctl.compiled import inlined, kernel
 from floodctl.model.grid_model import Model
 from floodctl.planning.decoding.corridor import build_corridor
+from floodctl.planning.decoding.tier_lookups import (
+    Rule,
+    Tables,
+    closing_dips,
+    reaching_next_band,
+    rule_in_force,
+    tables_of,
+)
 from floodctl.reservoir.routing import NO_SPILLWAY, advance, advance_spilling, flow_at, row_below
 
 # Rows of the state that is carried from step to step.
 _VOLUME, _SPILL, _RELEASE, _HIGHEST, _LOWEST, _PEAK, _OVER_GATES = range(7)
 _ROUNDING = 1e-9
 
-Rule = tuple[float, float, float, float]
-"""A step's least and most release, and how far it may rise and fall."""
 Step = tuple[float, float, Floats, Floats]
 """The volume and spill at a step's start, then its intervals' inflow volumes and lengths."""
 Curves = tuple[bool, Floats, Floats, Floats, Floats]
@@ -56,7 +62,8 @@ class ReleaseLimiter:
             model.spillway.volumes,
             model.spillway.flows,
         )
-        self._curved = model.outlet is not None or model.has_spillway
+        self._curved = model.outlet is not None or model.has_spillway or model.has_tiers
+        self._tables = tables_of(model)
         self._start = np.zeros(7)
         self._start[[_VOLUME, _HIGHEST, _LOWEST]] = model.start_volume
         self._start[_SPILL] = model.spillway.at(np.array([model.start_volume]))[0]
@@ -69,7 +76,16 @@ class ReleaseLimiter:
         state = np.repeat(self._start[:, None], wanted.shape[1], axis=1)
         if self._curved:
             discharge = np.empty((len(model.inflow_volumes), wanted.shape[1]))
-            _limit_curves(wanted, state, discharge, self._rules, *self._corridor, *self._flood, self._curves)
+            _limit_curves(
+                wanted,
+                state,
+                discharge,
+                self._rules,
+                *self._corridor,
+                *self._flood,
+                self._curves,
+                self._tables,
+            )
         else:
             _limit(wanted, state, self._rules, *self._corridor, *self._flood)
         violations = _violations(state, self._limits)
@@ -195,24 +211,41 @@ def _limit_curves(
     inflow_volumes: Floats,
     lengths: Floats,
     curves: Curves,
+    tables: Tables,
 ) -> None:
     gated, _, _, spill_volumes, spill_flows = curves
     for step in range(wanted.shape[0]):
         first, last = edges[step], edges[step + 1]
-        rule = _rule(rules, step)
+        plain = _rule(rules, step)
         step_inflow, step_lengths = inflow_volumes[first:last], lengths[first:last]
         for i in range(wanted.shape[1]):
             volume, spill, before = state[_VOLUME, i], state[_SPILL, i], state[_RELEASE, i]
             this = (volume, spill, step_inflow, step_lengths)
             least = _on_chain(2 * step, volume, chains, volumes, releases, slopes)
             most = _on_chain(2 * step + 1, volume, chains, volumes, releases, slopes)
+            rule, forced, allowed = rule_in_force(plain, step, volume, before, tables)
             release = _within_rules(min(max(wanted[step, i], least), most), before, rule)
             needed = _within_rules(min(least, most), before, rule)
             release = _largest_release(min(needed, release), release, wanted[step, i], this, curves)
+            if step + 1 < wanted.shape[0] and len(tables.band_edges):
+                highest, then = state[_HIGHEST, i], wanted[step + 1, i]
+                release = reaching_next_band(needed, release, then, step, volume, spill, highest, tables)
+            if len(tables.ramp_edges) and closing_dips(release, step, volume, rules, tables):
+                low = min(needed, release)
+                for _ in range(16):
+                    middle = (low + release) / 2
+                    low, release = (
+                        (low, middle)
+                        if closing_dips(middle, step, volume, rules, tables)
+                        else (middle, release)
+                    )
+                release = low
             if gated and release <= needed:
                 # The gates come before every rule. What they cannot pass counts as a violation.
-                release = _largest_release(0.0, release, np.inf, this, curves)
-                state[_OVER_GATES, i] += max(_within_rules(0.0, before, rule) - release, 0.0)
+                passed = _largest_release(0.0, release, np.inf, this, curves)
+                forced, release = min(forced, passed) if passed < release else forced, passed
+            short = max(plain[0], forced, before - rule[3]) - release
+            state[_OVER_GATES, i] += max(short, release - min(allowed, before + rule[2]), 0.0)
             for t in range(first, last):
                 volume, after = advance_spilling(
                     volume, spill, inflow_volumes[t], release, lengths[t], spill_volumes, spill_flows

@@ -2,7 +2,7 @@
 
 from bisect import insort
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Front:
     The least flow is a convex function of the peak volume, so every tangent lies below it, and
     the highest tangent is a lower bound however few the samples. Where the front is not `exact`,
     each sample comes from a relaxation that holds only up to its own volume, and so does its tangent.
+    `branched` has rows of a volume and a flow: no schedule at or below the one has less than the other.
     """
 
     curve: Curve
@@ -40,6 +41,7 @@ class Front:
     slopes: Floats
     exact: bool
     negligible_flow: float
+    branched: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
     def ideal(self) -> Floats:
@@ -62,6 +64,11 @@ class Front:
             tangents[beyond > 1e-9 * np.abs(self.volumes).max()] = -np.inf
         return np.asarray(np.maximum(tangents.max(axis=1), self.flows[-1]))
 
+    def with_branched(self, volume: float, flow: float) -> "Front":
+        return (
+            replace(self, branched=np.vstack((self.branched, [volume, flow]))) if np.isfinite(flow) else self
+        )
+
     def outline(self) -> Floats:
         """Rows of (level, flow) at every corner, so that straight lines between them are the front."""
         corners = self.curve.level(self.volumes)
@@ -77,7 +84,8 @@ class Front:
         if schedule.breaches:
             return float("nan")
         level, flow = schedule.counted
-        least = float(self.least_flow(np.array([level]))[0])
+        holding = self.branched[self.branched[:, 0] >= self.curve.volume(level), 1]
+        least = float(holding.max(initial=self.least_flow(np.array([level]))[0]))
         excess = flow - least
         if abs(excess) < 1e-3 * self.negligible_flow:
             return 0.0

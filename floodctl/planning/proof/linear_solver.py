@@ -21,6 +21,17 @@ _OPTIONS = {
     "small_matrix_value": 1e-12,
 }
 
+_BRANCHING = {
+    "solver": "choose",
+    "presolve": "on",
+    "simplex_iteration_limit": 2**31 - 1,
+    "mip_rel_gap": 2e-4,
+    "mip_abs_gap": 1e-7,
+    "mip_feasibility_tolerance": 1e-8,
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-7,
+    "small_matrix_value": 1e-9,
+}
 
 _RETRIES: tuple[dict[str, object], ...] = (
     {"simplex_strategy": 4},
@@ -113,6 +124,28 @@ class LinearProgram:
             return None
         self.values = np.array(self._highs.getSolution().col_value)
         return float(self.values[columns].sum())
+
+    def branch(self, columns: Ints, whole: Ints, seconds: float) -> tuple[float, bool]:
+        """With the `whole` columns 0 or 1: a proven least for the sum, and whether `values` has a solution.
+
+        The least is infinite if there is proven to be none. The program is not fit for `minimise` afterwards.
+        """
+        if self.minimise(columns) is None:
+            return np.inf, False
+        relaxed, highs = float(self.values[columns].sum()), self._highs
+        highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
+        for option, value in {**_BRANCHING, "time_limit": seconds}.items():
+            highs.setOptionValue(option, value)
+        highs.clearSolver()
+        highs.run()
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _STATUS.kInfeasible:
+            return np.inf, False
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+            return relaxed, False
+        if found := info.primal_solution_status == 2:
+            self.values = np.array(highs.getSolution().col_value)
+        return max(relaxed, float(info.mip_dual_bound)), bool(found)
 
     def price(self, column: int) -> float:
         """How the last optimum changes per unit of this column's active bound."""

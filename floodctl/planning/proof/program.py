@@ -1,25 +1,21 @@
 """The reservoir as a linear program: the water balance, the river and every limit.
 
-An outlet or a spillway curve is not linear. It is replaced by its envelopes, so that the optimum
-is a proven lower bound, and the true optimum if the problem is convex. Or the program keeps to
-where the curves are known `around` one schedule, so that every solution can really be run.
+An outlet or spillway curve is not linear, nor is a table of tiers. Each is replaced by its envelopes, so
+that the optimum is a proven lower bound, and the true optimum if the problem is convex. Or the program
+keeps to where they are known `around` one schedule, so that every solution can really be run.
 """
 
 from contextlib import suppress
-from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model
-from floodctl.model.rules.rule import Limit
-from floodctl.model.rules.table import limits_on
 from floodctl.model.schedule import Schedule
 from floodctl.planning.proof import envelope
-from floodctl.planning.proof.linear_solver import LinearProgram, SolverError
-from floodctl.reservoir.channel import Channel
+from floodctl.planning.proof.balance import Balance, Terms
+from floodctl.planning.proof.linear_solver import SolverError
+from floodctl.planning.proof.tier_rows import add_tiers
 
 SLACK = 1e-9
 """Added to a bound taken from an earlier optimum, which rounding might otherwise cut off."""
@@ -27,11 +23,9 @@ SLACK = 1e-9
 _CUT_ROUNDS = 100
 _CUT_TOLERANCE = 5e-9
 
-Terms = list[tuple[ArrayLike, Ints]]
-
 
 def is_convex(model: Model) -> bool:
-    if model.may_spill:
+    if model.may_spill or model.has_tiers:
         return False
     if model.outlet is None:
         return True
@@ -41,58 +35,20 @@ def is_convex(model: Model) -> bool:
     return bool(np.all(envelope.above(volumes, flows).at(volumes) - flows <= 1e-9 * model.flow_scale))
 
 
-class Program:
-    """Columns are scaled: flows by `flow_unit`, and volumes, from the start's, by `volume_unit`.
+class Program(Balance):
+    """`choices` are the columns that pick a tier of a table.
 
-    In an `elastic` program each limit may be broken. `excess[name]` are then the columns that
-    measure by how much at each time, and `worst[name]` the one that is their largest.
+    They may be fractions, until `branching` says not.
     """
 
     def __init__(self, model: Model, elastic: bool = False, around: Schedule | None = None) -> None:
-        self.model, self.elastic = model, elastic
-        grid = model.grid
-        self.flow_unit = model.flow_scale
-        self.volume_unit = self.flow_unit * float(np.diff(grid.boundaries).max())
-        self.excess: dict[str, Ints] = {}
-        self.worst: dict[str, Ints] = {}
+        super().__init__(model, elastic)
         self._envelopes: list[tuple[float, envelope.Envelope, Terms, Ints]] = []
-        self.lp = LinearProgram(np.inf if model.channel is None else self._reach(model.channel))
-        self.release = self.lp.add_columns(grid.steps)
-        self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
-        free_volume = max(float(self.scaled(model.scenario.curve.volume(model.free_level))), 0.0)
-        losses = 0.0 if model.channel is None else min(float(model.channel.added.min()), 0.0)
-        self._free = free_volume, max(losses, model.free_flow) / self.flow_unit
-        self.peak_volume, self.peak_flow = (self.lp.add_columns(1, free) for free in self._free)
-        spills = model.may_spill or (elastic and model.has_spillway)
-        self.spill = self.lp.add_columns(len(grid.seconds) if spills else 0)
-        self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
-        self._add_balance()
-        self._add_limits()
+        self.choices = add_tiers(self, around)
         if around is None:
             self.relax()
         else:
             self._restrict(around)
-
-    def scaled(self, volume: ArrayLike) -> Floats:
-        return np.asarray((np.asarray(volume) - self.model.start_volume) / self.volume_unit)
-
-    def unscaled(self, value: float) -> float:
-        return value * self.volume_unit + self.model.start_volume
-
-    @property
-    def releases(self) -> Floats:
-        """Of the last solution."""
-        return np.maximum(self.lp.values[self.release], 0.0) * self.flow_unit
-
-    @cached_property
-    def release_before(self) -> Ints:
-        start = self.model.start_release / self.flow_unit
-        return np.append(self.lp.add_columns(1, start, start), self.release[:-1])
-
-    def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
-        """What costs nothing stays allowed, however low the caps."""
-        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), self._free[0]))
-        self.lp.bound(self.peak_flow, upper=max(flow / self.flow_unit, self._free[1]))
 
     def minimise(self, columns: Ints) -> float | None:
         """Edges of the envelopes are added only as solutions cross them, since few ever bind."""
@@ -119,23 +75,13 @@ class Program:
             )
         return least
 
-    def add_unaffordable(self, affordable: Floats) -> Ints:
-        """Columns for how far each step's release is above a finite bound."""
-        capped = np.isfinite(affordable)
-        over = self.lp.add_columns(int(capped.sum()))
-        if len(over):
-            self.lp.add_rows(
-                [(1.0, self.release[capped]), (-1.0, over)], upper=affordable[capped] / self.flow_unit
-            )
-        return over
-
     def relax(self, top_volume: float = np.inf) -> "Program":
         """Valid for schedules that stay below `top_volume`, which must not rise from call to call."""
         low, high = self.volume_range[0], min(self.volume_range[1], top_volume)
         self._envelopes = []
         if self.model.outlet is not None:
             gates = envelope.above(*self._outlet_bends(low, high))
-            self._envelopes.append((1.0, gates, *self._outlet_terms()))
+            self._envelopes.append((1.0, gates, *self.outlet_terms()))
         if len(self.spill):
             corners = envelope.bends(self.model.spillway, low, high)
             times = np.arange(len(self.volume))
@@ -149,7 +95,7 @@ class Program:
         low, high = min(low, float(around.volumes.min())), max(high, around.peak_volume)
         if self.model.outlet is not None:
             volumes, flows = self._outlet_bends(low, high)
-            terms, times = self._outlet_terms()
+            terms, times = self.outlet_terms()
             capacity = np.interp(around.volumes, volumes, flows)
             for slopes in envelope.safe_slopes(volumes, flows, around.volumes):
                 intercepts = capacity - slopes * around.volumes
@@ -161,121 +107,12 @@ class Program:
             slopes, intercepts = envelope.Envelope(volumes, flows).lines(around.volumes)
             self._add_lines([(1.0, self.spill)], np.arange(len(row)), slopes, intercepts, 0.0)
 
-    def _reach(self, channel: Channel) -> float:
-        """More than any column can be: all the water let go at once, and every flow that is given."""
-        model = self.model
-        water = np.ptp(model.scenario.curve.volumes) + np.abs(model.inflow_volumes).sum()
-        given = np.nansum(model.fixed) + model.scenario.min_discharge + channel.initial_flow
-        flow = water / np.diff(model.grid.boundaries).min() + given + np.abs(channel.added).max()
-        return float(4 * flow / self.flow_unit)
-
-    def _reachable(self) -> tuple[float, float]:
-        """From an empty reservoir to one that has released nothing."""
-        kept = self.model.unreleased
-        return min(float(self.model.scenario.curve.volumes[0]), float(kept.min())), float(kept.max())
-
-    def _add_balance(self) -> None:
-        model, lp = self.model, self.lp
-        discharge: list[tuple[float, Ints]] = [(1.0, self.release[model.grid.step_of])]
-        lp.bound(self.volume[:1], 0.0, 0.0)
-        if len(self.spill):
-            discharge += [(0.5, self.spill[:-1]), (0.5, self.spill[1:])]
-            at_start = model.spillway.at(np.array([model.start_volume])) / self.flow_unit
-            lp.bound(self.spill[:1], at_start, at_start)
-        elif self.elastic:
-            lp.narrow(self.volume[1:], lower=self.scaled(self.volume_range[0]))
-        lengths = model.grid.lengths * self.flow_unit / self.volume_unit
-        outflow: Terms = [(share * lengths, columns) for share, columns in discharge]
-        inflow = model.inflow_volumes / self.volume_unit
-        lp.add_rows([(1.0, self.volume[1:]), (-1.0, self.volume[:-1]), *outflow], inflow, inflow)
-        lp.add_rows([(1.0, self.volume[1:]), (-1.0, self.peak_volume)], upper=0.0)
-        if model.channel is not None:
-            self._add_channel(model.channel, discharge)
-        else:
-            at_dam = discharge if len(self.spill) else [(1.0, self.release)]
-            lp.add_rows([*at_dam, (-1.0, self.peak_flow)], upper=0.0)
-
-    def _add_channel(self, channel: Channel, discharge: list[tuple[float, Ints]]) -> None:
-        """A column per cell and sub-reach; the first of each is the steady flow before the start."""
-        lp = self.lp
-        count = int(channel.arriving[-1])
-        initial = channel.initial_flow / self.flow_unit
-        sections = [lp.add_columns(count + 1) for _ in range(channel.reaches + 1)]
-        lp.bound(np.array([section[0] for section in sections]), initial, initial)
-        lp.add_entries(
-            count,
-            np.concatenate([np.arange(count), *(channel.cells - 1 for _ in discharge)]),
-            np.concatenate([sections[0][1:], *(columns[channel.intervals] for _, columns in discharge)]),
-            np.concatenate([-np.ones(count), *(share * channel.shares for share, _ in discharge)]),
-            0.0,
-            0.0,
-        )
-        now, earlier, stored = channel.coefficients
-        for entering, leaving in pairwise(sections):
-            terms = [(now, entering[1:]), (earlier, entering[:-1]), (stored, leaving[:-1])]
-            lp.add_rows([*terms, (-1.0, leaving[1:])], 0.0, 0.0)
-        most_local = np.full(count + 1, -np.inf)
-        np.maximum.at(most_local, channel.arriving, channel.added)
-        used = np.isfinite(most_local)
-        arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
-        lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
-        for limit in limits_on("downstream"):
-            self._limit(limit, [(1.0, arriving)], room + self.model.bounds[limit.name] / self.flow_unit)
-
-    def _add_limits(self) -> None:
-        model, release, unit = self.model, self.release, self.flow_unit
-        for limit in (limit for limit in limits_on("release") if limit.side):
-            bound = limit.side * model.bounds[limit.name] / unit
-            # No column is negative, so a least release of zero needs no row.
-            if limit.side > 0 or bound.any():
-                self._limit(limit, [(limit.side, release)], bound)
-        for limit in limits_on("level", "end level"):
-            if np.isfinite(level := model.bounds[limit.name]).any():
-                volumes = self.volume if limit.on == "level" else self.volume[-1:]
-                bound = self.scaled(model.scenario.curve.volume(level))
-                self._limit(limit, [(limit.side, volumes)], limit.side * bound)
-        signs = np.repeat([1.0, -1.0], len(release))
-        for limit in (limit for limit in limits_on("release") if not limit.side):
-            self._limit(
-                limit, [(signs, np.tile(release, 2))], signs * np.tile(model.bounds[limit.name], 2) / unit
-            )
-        for limit in limits_on("rise", "fall"):
-            up = 1.0 if limit.on == "rise" else -1.0
-            self._limit(limit, [(up, release), (-up, self.release_before)], model.bounds[limit.name] / unit)
-        if not self.elastic:
-            self.lp.narrow(release, upper=model.affordable / unit)
-        elif model.outlet is not None:
-            self._add_excess("outlet", len(release))
-
-    def _limit(self, limit: Limit, terms: Terms, upper: ArrayLike) -> None:
-        """Σ terms ≤ upper, wherever that is finite. A lone term has the weight 1 or −1."""
-        shape = terms[0][1].shape
-        bound = np.broadcast_to(np.asarray(upper, float), shape)
-        active = np.isfinite(bound)
-        if not active.any():
-            return
-        bound = bound[active]
-        rows: Terms = [(np.broadcast_to(weight, shape)[active], column[active]) for weight, column in terms]
-        if self.elastic:
-            self.lp.add_rows([*rows, (-1.0, self._add_excess(limit.name, len(bound)))], upper=bound)
-        elif len(rows) > 1 or limit.on == "downstream":
-            self.lp.add_rows(rows, upper=bound)
-        else:
-            upward, columns = np.asarray(rows[0][0]) > 0, rows[0][1]
-            self.lp.narrow(columns[upward], upper=bound[upward])
-            self.lp.narrow(columns[~upward], lower=-bound[~upward])
-
-    def _add_excess(self, name: str, count: int) -> Ints:
-        self.excess[name], self.worst[name] = self.lp.add_columns(count), self.lp.add_columns(1)
-        self.lp.add_rows([(1.0, self.excess[name]), (-1.0, self.worst[name])], upper=0.0)
-        return self.excess[name]
-
     def _outlet_bends(self, low: float, high: float) -> tuple[Floats, Floats]:
         assert self.model.outlet is not None
         ceiling = np.inf if self.elastic else self.model.scenario.max_discharge
         return envelope.bends(self.model.outlet, low, high, ceiling)
 
-    def _outlet_terms(self) -> tuple[Terms, Ints]:
+    def outlet_terms(self) -> tuple[Terms, Ints]:
         """Each step's release meets the capacity at each of its grid times, both ends included."""
         grid = self.model.grid
         steps = np.append(grid.step_of, np.arange(grid.steps))

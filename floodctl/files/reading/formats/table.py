@@ -159,6 +159,16 @@ def fill(document: Document, source: Source, base: Path) -> None:
         document.notes.append("it is not a workbook, so the sheet setting was not used.")
 
 
+def choose_table(document: Document) -> tuple[Page, Table]:
+    """The one table of a file that holds nothing else."""
+    page, *others = document.pages
+    if others:
+        raise InputError("several of its sheets hold a table. Set sheet to one.", "sheet")
+    if page.table is None:
+        raise InputError(f"{page.format} is not read for this. Give it as a table.", "file")
+    return page, page.table
+
+
 def _file_bytes(base: Path, name: str) -> bytes:
     """A path that was written on Windows is followed anywhere."""
     try:

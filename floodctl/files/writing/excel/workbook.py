@@ -11,6 +11,7 @@ from floodctl.files.writing import charts
 from floodctl.files.writing.excel.charts import add_charts
 from floodctl.files.writing.excel.sheets import ALARM, CAUTION, HEADER, add_table, new_workbook, write_text
 from floodctl.files.writing.log_table import log_table
+from floodctl.files.writing.order_tables import order_tables
 from floodctl.files.writing.releases import releases_table
 from floodctl.files.writing.tables import Table, downstream_table, fan_table, front_table, schedules_table
 
@@ -29,6 +30,7 @@ def as_workbook(decision: Decision) -> bytes:
     plan, model = decision.plan, decision.plan.model
     times = len(model.grid.seconds)
     tables = {
+        **{name.title(): table for name, table in order_tables(decision.advice).items()},
         "Releases": releases_table(decision),
         "Schedule": _unnumbered(schedules_table(model, [decision.schedule])),
     }

@@ -1,7 +1,6 @@
 """The report's two tables: the gate settings, and the alternatives."""
 
 import math
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -21,22 +20,17 @@ _ALTERNATIVES = 7
 
 
 def gate_settings(decision: Decision) -> list[tuple[str, str, str, str]]:
-    """Steps, start, release and end level. Neighbouring steps with the same printed release are one row."""
-    table, units, schedule = releases_table(decision), decision.plan.scenario.units, decision.schedule
-    edges, clocks = decision.plan.model.grid.edges, table["period_start"]
+    """Steps, start, release and end level, for each move of the order."""
+    table, units, advice = releases_table(decision), decision.plan.scenario.units, decision.advice
+    edges, clocks, rows = decision.plan.model.grid.edges, table["period_start"], []
     pattern = "%m-%d %H:%M" + ":%S" * any(bool(clock and clock.second) for clock in clocks)
-
-    def release(step: int) -> tuple[str, str]:
-        marks = ["fixed"] * table["fixed"][step] + ["edited"] * table["edited"][step]
-        return ", ".join(marks), units.flow.number(schedule.releases[step])
-
-    rows = []
-    for (mark, text), group in groupby(range(len(clocks)), release):
-        steps = list(group)
-        first, last = steps[0], steps[-1]
+    for move in advice.moves:
+        first, after = move.step, move.until
+        marks = ", ".join(mark for mark in ("fixed", "edited") if any(table[mark][first:after]))
         start = format(clocks[first], pattern) if clocks[first] else f"{table['period_start_hours'][first]:g}"
-        span = f"{first + 1}" + f"–{last + 1}" * (last > first) + f" ({mark})" * bool(mark)
-        rows.append((span, start, text, units.level.number(schedule.levels[edges[last + 1]])))
+        span = f"{first + 1}" + f"–{after}" * (after > first + 1) + f" ({marks})" * bool(marks)
+        level = advice.order.routed.levels[edges[after]]
+        rows.append((span, start, units.flow.number(move.after), units.level.number(level)))
     return rows
 
 
@@ -73,11 +67,12 @@ def draw_gate_settings(
                 canvas.drawRightString(x + end * block, y + 0.33 * size, cell)
         rule(canvas, x, top - 2 * pitch, block, MUTED)
     note = "Each release holds until the next begins; the level is that at its end."
+    note += " The openings are in the gate order." * bool(scenario.gates)
     note += f" The schedule ends at {scenario.when(scenario.inflow.duration)}."
     notes = [paragraph(note, 7, colour=MUTED)]
     if rest := rows[blocks * depth :]:
         steps = f"{rest[0][0].split()[0].partition('–')[0]} to {decision.plan.model.grid.steps}"
-        text = f"Steps {steps} do not fit here. The CSV and workbook exports list every step."
+        text = f"Steps {steps} do not fit here. order.csv and the workbook list every move."
         notes.insert(0, paragraph(text, 7, bold=True, colour=ALARM))
     return put(canvas, notes, left, top - (depth + 2) * pitch - 3, width, _NOTE_ROOM - 3)
 

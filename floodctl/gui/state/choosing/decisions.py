@@ -22,6 +22,8 @@ class _Kept(BaseModel):
 
 class _Edit(_Kept):
     original: _Releases
+    openings: list[_Releases] | None = None
+    moved: list[int] = []
 
 
 class _View(BaseModel):
@@ -54,6 +56,8 @@ def decision_of(review: Review, draft: Draft) -> Decision:
             title=edit.candidate.title,
             releases=edit.candidate.schedule.releases.tolist(),
             original=edit.original.tolist(),
+            openings=None if (typed := edit.candidate.advice.openings) is None else typed.tolist(),
+            moved=list(edit.moved),
         ),
         form=form,
         replaced=replaced,
@@ -65,7 +69,13 @@ def decision_of(review: Review, draft: Draft) -> Decision:
     edited = None if found and source is chosen else chosen
     outside = None if found else review.chosen.title
     decision = Decision(
-        plan, found[0] if found else None, edited, view.model_dump(), outside, review.chosen.advice
+        plan,
+        found[0] if found else None,
+        edited,
+        view.model_dump(),
+        outside,
+        review.chosen.advice,
+        openings=review.chosen.advice.openings,
     )
     return logged(decision, review.result.earlier, review.note, review.result.made)
 
@@ -100,6 +110,13 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     if view.edit is not None:
         releases, original = np.reshape(view.edit.releases, steps), np.reshape(view.edit.original, steps)
         review = review.with_edit(view.edit.title, releases, original)
+        if view.edit.openings is not None:
+            openings = np.reshape(
+                view.edit.openings, (steps, sum(g.count for g in decision.plan.scenario.gates))
+            )
+            review = review.with_openings(
+                view.edit.title, original, openings, {*view.edit.moved} & {*range(steps)}
+            )
     elif decision.edited is not None and not view.chosen:
         chosen = review.chosen
         review = review.with_edit(f"{chosen.title}, edited", decision.edited, chosen.schedule.releases)

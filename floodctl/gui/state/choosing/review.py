@@ -18,6 +18,7 @@ from floodctl.operation.event import what_changed
 from floodctl.operation.readings import begins_at, past_of
 from floodctl.operation.timing import seconds_between
 from floodctl.planning.methods import METHODS
+from floodctl.planning.ordering.order import check_opening, order_of_openings
 from floodctl.planning.plan import Plan
 
 EDITED, CONVENTIONAL = "edited", "conventional"
@@ -63,14 +64,15 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Edit:
-    """`original` holds the releases before any was changed."""
+    """`original` holds the releases before any was changed. `moved` are steps whose openings were typed."""
 
     candidate: Candidate
     original: Floats
+    moved: tuple[int, ...] = ()
 
     @property
     def steps(self) -> list[int]:
-        return [int(step) for step in np.flatnonzero(self.candidate.schedule.releases != self.original)]
+        return list(self.moved or np.flatnonzero(self.candidate.schedule.releases != self.original).tolist())
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,8 @@ class Review:
 
     @cached_property
     def change(self) -> str:
-        return what_changed(self.result.earlier, self.model, self.chosen.schedule)
+        """Since the plan before. It needs the order, so it is for when the advice is ready."""
+        return what_changed(self.result.earlier, self.model, float(self.chosen.advice.order.releases[0]))
 
     @property
     def chosen_pin(self) -> Candidate | None:
@@ -138,13 +141,36 @@ class Review:
         releases[list(steps)] = release
         if np.array_equal(releases, self.chosen.schedule.releases):
             return self
-        if self.edit and self.key == EDITED:
-            return self.with_edit(self.edit.candidate.title, releases, self.edit.original).choosing(EDITED)
-        title = f"{self.chosen.title}, edited"
-        return self.with_edit(title, releases, self.chosen.schedule.releases).choosing(EDITED)
+        title, original = self._editing
+        return self.with_edit(title, releases, original).choosing(EDITED)
+
+    def with_opening(self, steps: Iterable[int], gates: Iterable[int], opening: float) -> "Review":
+        """`gates` are columns of the order's openings. All else in the order stays as it is."""
+        before, steps, gates = self.chosen.advice.order.openings, list(steps), list(gates)
+        assert before is not None
+        check_opening(self.plan.scenario, gates, opening)
+        openings = before.copy()
+        openings[np.ix_(steps, gates)] = opening
+        if np.array_equal(openings, before):
+            return self
+        return self.with_openings(*self._editing, openings, {*self.edited_steps, *steps}).choosing(EDITED)
 
     def with_edit(self, title: str, releases: Floats, original: Floats) -> "Review":
-        return replace(self, edit=Edit(_routed(self.plan, EDITED, title, releases), original))
+        typed = tuple(np.flatnonzero(releases != original).tolist())
+        return replace(self, edit=Edit(_routed(self.plan, EDITED, title, releases, typed), original))
+
+    def with_openings(self, title: str, original: Floats, openings: Floats, moved: Iterable[int]) -> "Review":
+        advice = Advice(
+            self.model, order_of_openings(self.model, openings).routed, self.plan.front, (), openings
+        )
+        return replace(self, edit=Edit(_judged(EDITED, title, advice), original, tuple(sorted(moved))))
+
+    @property
+    def _editing(self) -> tuple[str, Floats]:
+        """The title and the original releases of the edit that a change now belongs to."""
+        if self.edit and self.key == EDITED:
+            return self.edit.candidate.title, self.edit.original
+        return f"{self.chosen.title}, edited", self.chosen.schedule.releases
 
     def without_edit(self) -> "Review":
         """Back to the schedule that the edit was made from, if it is still there."""
@@ -208,13 +234,18 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
     for pin in earlier.pins:
         review = review.with_pin(pin.key, pin.title, pin.schedule.releases[steps])
     if (edit := earlier.edit) is not None:
-        review = review.with_edit(
-            edit.candidate.title, edit.candidate.schedule.releases[steps], edit.original[steps]
+        releases = np.where(
+            np.isin(steps, edit.steps), edit.candidate.schedule.releases[steps], edit.original[steps]
         )
+        review = review.with_edit(edit.candidate.title, releases, edit.original[steps])
     return review if review.edit is None or review.edit.steps else replace(review, edit=None)
 
 
-def _routed(plan: Plan, key: str, title: str, releases: Floats) -> Candidate:
-    schedule = route_schedule(plan.model, releases)
-    gap = plan.front.gap_percent(schedule) if plan.front else float("nan")
-    return Candidate(key, title, Advice(plan.model, schedule, plan.front), gap)
+def _routed(plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = ()) -> Candidate:
+    return _judged(key, title, Advice(plan.model, route_schedule(plan.model, releases), plan.front, typed))
+
+
+def _judged(key: str, title: str, advice: Advice) -> Candidate:
+    return Candidate(
+        key, title, advice, advice.front.gap_percent(advice.schedule) if advice.front else np.nan
+    )

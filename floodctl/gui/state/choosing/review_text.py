@@ -19,7 +19,7 @@ from floodctl.units import HOUR
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
 _BREAK = re.compile(r"(?<=\d) (?=m\b|m³|ft\b|cfs\b)|(?<=hour) ")
-_IN_NOTES = ("Plan holds", "Load", "So far", "Still on its way")
+_IN_NOTES = ("As ordered", "Gates fully open", "Plan holds", "Load", "So far", "Still on its way")
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,23 @@ def facts(review: Review) -> list[Fact]:
     return told
 
 
+def standing(review: Review, running: bool, stale: bool) -> tuple[Tone, str, str]:
+    """The verdict, unless these schedules are no longer those of the form."""
+    if running:
+        return "plain", "Searching…", "These are still the schedules of the run before."
+    if stale:
+        return "warning", "Out of date", "The inputs have changed since these schedules were found."
+    return verdict(review)
+
+
 def verdict(review: Review) -> tuple[Tone, str, str]:
     """The chosen schedule's standing: a tone, a headline, and the reason."""
     chosen, plan = review.chosen, review.plan
     if breaches := _breaches(review):
         more = f" And {len(breaches) - 1} more: see the notes." * (len(breaches) > 1)
-        cautions = " See the cautions in the notes too." * bool(chosen.advice.cautions)
+        cautions = " See the cautions in the notes too." * bool(
+            chosen.advice.is_ready and chosen.advice.cautions
+        )
         return "danger", f"{chosen.title}: not within the limits", breaches[0] + more + cautions
     tone: Tone
     advice = chosen.advice

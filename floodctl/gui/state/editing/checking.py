@@ -1,5 +1,6 @@
 """From a draft to a scenario, or to what is wrong with it field by field. This runs on a worker."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -10,8 +11,9 @@ from typing import Any
 from floodctl.errors import InputError
 from floodctl.files.reading.description import Choices, Reading, SeriesDescription
 from floodctl.files.reading.formats.table import FORMATS
+from floodctl.files.reading.gate_tables import read_gate
 from floodctl.files.reading.read import choices, read_curve, read_rating, read_series
-from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource
+from floodctl.files.reading.sources import CurveSource, GateSource, RatingSource, SeriesSource
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.settings_file import spoken, validate
@@ -32,6 +34,7 @@ _READERS: dict[str, tuple[Any, Any]] = {
     INFLOW: (SeriesSource, read_series),
     CURVE: (CurveSource, read_curve),
     "downstream.local_inflow": (SeriesSource, partial(read_series, want="local")),
+    **{key: (GateSource, read_gate) for key in TABLES if key.startswith("gates.")},
 }
 
 
@@ -158,8 +161,27 @@ def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, 
         within = [key for key in keys if f"{said}.".startswith((f"{spoken(key)}.", f"{spoken(key)}["))]
         around = [key for key in keys if spoken(key).startswith((f"{said}.", f"{said}["))]
         key = max(within, key=len) if within else next(iter(around), "")
+        if (
+            cell := re.fullmatch(rf"{re.escape(spoken(key))}\[(\d+)\]\.(\w+)", said)
+        ) and "preference" not in key:
+            cause = f"In row {cell[1]}, “{cell[2]}” {cause}"
         if cause.startswith(
-            ("is ", "must ", "makes ", "the ", "has ", "names ", "gives ", "ends ", "covers ")
+            (
+                "is ",
+                "must ",
+                "makes ",
+                "the ",
+                "has ",
+                "names ",
+                "gives ",
+                "ends ",
+                "covers ",
+                "leaves ",
+                "needs ",
+                "goes ",
+                "belongs ",
+                "takes ",
+            )
         ):
             cause = cause[0].upper() + cause[1:]
         found[key] = in_form_words(cause)
@@ -167,8 +189,9 @@ def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, 
 
 
 def _preview(key: str, draft: Draft, data: dict[str, Any], earlier: Preview | None) -> Preview:
-    section, _, name = key.partition(".")
-    settings = data.get(section, {}).get(name, {})
+    settings: Any = data
+    for part in key.split("."):
+        settings = settings[int(part)] if part.isdecimal() else settings.get(part, {})
     stamp = (settings, draft.base, draft.units, _file_stamp(draft.base / settings.get("file", "")))
     if earlier is not None and earlier.stamp == stamp:
         return earlier

@@ -53,6 +53,10 @@ class Draft:
             *(key for key, known in all_fields(0).items() if known.required and not self[key].strip()),
         )
 
+    @property
+    def gate_groups(self) -> int:
+        return max((int(key.split(".")[1]) + 1 for key in self.texts if key.startswith("gates.")), default=0)
+
     def has_table(self, table: str) -> bool:
         return bool(self[f"{table}.file"] or self[f"{table}.text"])
 
@@ -63,11 +67,13 @@ class Draft:
 
     def saved_name(self, table: str) -> str:
         """The file that a table was read from, if it is still the one that came with a saved run."""
-        section, _, role = table.partition(".")
-        source = self.saved and self.saved.document.setting(section, role)
-        if self.saved is None or not source or source.text != self[f"{table}.text"]:
+        if (
+            self.saved is None
+            or getattr(self.saved.document.table(table), "text", None) != self[f"{table}.text"]
+        ):
             return ""
-        return next((file.name for file in self.saved.decision.plan.scenario.inputs if file.role == role), "")
+        inputs = self.saved.decision.plan.scenario.inputs
+        return next((file.name for file in inputs if file.role == TABLES[table].role), "")
 
     def table_name(self, table: str) -> str:
         name = self.saved_name(table)
@@ -108,26 +114,32 @@ class Draft:
         lines = text.replace("\r\n", "\n").replace("\r", "\n")
         return self.without(table).with_texts({f"{table}.text": lines})
 
-    def without_region(self, region: int) -> "Draft":
+    def without_item(self, listed: str, item: int) -> "Draft":
+        """Without one preference or group of gates. The later ones move up."""
         texts = {}
-        for key, text in self.without(f"preference.{region}").texts.items():
+        for key, text in self.without(f"{listed}.{item}").texts.items():
             section, *rest = key.split(".", 2)
-            later = section == "preference" and int(rest[0]) > region
-            texts[f"preference.{int(rest[0]) - 1}.{rest[1]}" if later else key] = text
-        return replace(self, texts=texts, regions=self.regions - 1)
+            later = section == listed and int(rest[0]) > item
+            texts[f"{listed}.{int(rest[0]) - 1}.{rest[1]}" if later else key] = text
+        return replace(self, texts=texts, regions=self.regions - (listed == "preference"))
 
     def as_data(self) -> tuple[dict[str, Any], dict[str, str]]:
         """What the scenario file would hold, and by key what is wrong with the texts left out of it."""
         data: dict[str, Any] = {"format": FORMAT, "reservoir": {}, "flood": {}, "schedule": {}}
         data["preference"] = {str(n): {} for n in range(self.regions)}
+        data["gates"] = {str(n): {} for n in range(self.gate_groups)}
         fields, problems = all_fields(self.regions), {}
         for key, text in self.texts.items():
             try:
                 if text.strip():
-                    _put(data, key, parse_value(fields[key].kind, text.strip()) if key in fields else text)
+                    _put(
+                        data,
+                        key,
+                        parse_value(known.kind, text, known.columns) if (known := fields.get(key)) else text,
+                    )
             except InputError as error:
                 problems[key] = str(error)
-        data["preference"] = list(data["preference"].values())
+        data |= {listed: list(data[listed].values()) for listed in ("preference", "gates")}
         for setting in (setting for setting in SETTINGS.values() if setting.kind == "band"):
             if len(band := data[setting.section].pop(setting.name, {})) == 2:
                 data[setting.section][setting.name] = [band["0"], band["1"]]
@@ -143,6 +155,7 @@ class Draft:
 
 def draft_of(document: ScenarioDocument, base: Path) -> Draft:
     texts = dict(_texts(document.as_data(), "", len(document.preference)))
+    texts |= {f"gates.{n}.name": group.name for n, group in enumerate(document.gates)}
     if document.downstream is not None:
         texts["downstream.name"] = document.downstream.name
     return Draft(
@@ -173,7 +186,7 @@ def _put(data: dict[str, Any], key: str, value: object) -> None:
 
 def _texts(value: Any, key: str, regions: int) -> Iterator[tuple[str, str]]:
     if (known := all_fields(regions).get(key)) is not None:
-        yield key, value_text(known.kind, value)
+        yield key, value_text(known.kind, value, known.columns)
     elif isinstance(value, dict | list):
         for name, part in value.items() if isinstance(value, dict) else enumerate(value):
             yield from _texts(part, f"{key}.{name}".lstrip("."), regions)

@@ -2,11 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from floodctl.errors import InputError
 from floodctl.files.reading.sources import Choice
-from floodctl.gui.state.editing.fields import Kind
+from floodctl.gui.state.editing.fields import Field, Kind
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?")
@@ -29,8 +30,13 @@ def number_text(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def parse_value(kind: Kind, text: str) -> Any:
+def parse_value(kind: Kind, text: str, columns: Sequence[Field] = ()) -> Any:
+    if kind == "rows":
+        return [_row(number, cells, columns) for number, cells in enumerate(cells_of(text), start=1)]
+    text = text.strip()
     match kind:
+        case "wholes":
+            return [_whole(part) for part in re.split(r"[;,\s]+", text) if part]
         case "number":
             number = parse_number(text)
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
@@ -52,12 +58,16 @@ def parse_value(kind: Kind, text: str) -> Any:
             return text
 
 
-def value_text(kind: Kind, value: Any) -> str:
+def value_text(kind: Kind, value: Any, columns: Sequence[Field] = ()) -> str:
     """The inverse of `parse_value`."""
     match kind:
         case "number":
             return number_text(value)
-        case "numbers":
+        case "rows":
+            return rows_text(
+                [[value_text(c.kind, row[c.key]) if c.key in row else "" for c in columns] for row in value]
+            )
+        case "numbers" | "wholes":
             return "; ".join(map(number_text, value))
         case "name":
             return f"#{value}" if isinstance(value, int) else str(value)
@@ -69,6 +79,40 @@ def value_text(kind: Kind, value: Any) -> str:
             return "; ".join(f"{name} = {value_text('text', option)}" for name, option in value.items())
         case _:
             return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def cells_of(text: str) -> list[list[str]]:
+    return [[cell.strip() for cell in line.split("\t")] for line in text.splitlines() if line.strip()]
+
+
+def rows_text(rows: list[list[str]]) -> str:
+    return "\n".join(
+        filter(None, ("\t".join(" ".join(cell.split()) for cell in row).rstrip() for row in rows))
+    )
+
+
+def pasted_over(rows: list[list[str]], text: str, row: int, column: int) -> list[list[str]]:
+    """From that cell on, without any headings. Several rows pasted at the first cell replace the table."""
+    pasted = cells_of(text if "\t" in text else re.sub("[ ;]+", "\t", text))
+    pasted = [cells for cells in pasted if not cells[0][:1].isalpha()]
+    whole = (row, column) == (0, 0) and len(pasted) > 1 and len(pasted[0]) > 1
+    result = [*([] if whole else map(list, rows)), *([] for _ in pasted)]
+    for cells, into in zip(pasted, result[row:], strict=False):
+        into += [""] * (column - len(into))
+        into[column : column + len(cells)] = cells
+    return result
+
+
+def _row(number: int, cells: list[str], columns: Sequence[Field]) -> dict[str, Any]:
+    try:
+        if any(cells[len(columns) :]):
+            raise InputError(f"It has more cells than the {len(columns)} columns. Paste only those.")
+        given = {c.key: parse_value(c.kind, cell) for c, cell in zip(columns, cells, strict=False) if cell}
+        for column in (column for column in columns if column.required and column.key not in given):
+            raise InputError(f"“{column.label}” is empty.")
+    except InputError as error:
+        raise InputError(f"Row {number}: {error}") from None
+    return given
 
 
 def _parts(text: str) -> list[str]:

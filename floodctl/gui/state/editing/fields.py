@@ -7,13 +7,15 @@ from functools import cache
 from typing import Literal
 
 from floodctl.files.reading.cells.unit_names import UNIT_NAMES
-from floodctl.files.scenario.document import SearchSection
+from floodctl.files.scenario.document import MAX_GROUPS, SearchSection, role_of
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import Units
 
-Kind = Literal["number", "numbers", "whole", "text", "flag", "name", "members", "fixed", "options"]
+Kind = Literal[
+    "number", "numbers", "whole", "wholes", "text", "flag", "name", "members", "fixed", "options", "rows"
+]
 Options = tuple[tuple[str, str], ...]
 
 
@@ -22,6 +24,7 @@ class Field:
     """`key` is dotted as in the scenario file. `blank` says what holds while the field is empty.
 
     `unit` may name `{level}` and `{flow}`. `options` are pairs of a value and its wording.
+    A field of `rows` is a small table of `columns`.
     """
 
     key: str
@@ -31,6 +34,7 @@ class Field:
     blank: str = "none"
     hint: str = ""
     options: Options = ()
+    columns: tuple["Field", ...] = ()
 
     @property
     def required(self) -> bool:
@@ -50,6 +54,10 @@ class Table:
     fields: tuple[Field, ...]
     required: bool = False
 
+    @property
+    def role(self) -> str:
+        return role_of(self.key)
+
 
 NEEDED = "needed"
 DEFAULT_METHOD = SearchSection().algorithm
@@ -64,6 +72,15 @@ def _fields_of(setting: Setting) -> Iterator[Field]:
     if kind == "band":
         yield Field(f"{key}.0", f"{label} from", unit=_LEVEL, hint=f"{hint} at or above this.")
         yield Field(f"{key}.1", f"{label} to", unit=_LEVEL, hint=f"{hint} at or below this.")
+    elif kind == "table":
+        columns = tuple(field for column in setting.columns for field in _fields_of(column))
+        yield Field(
+            key, label, "rows", hint=f"{hint} Rows can be pasted from a spreadsheet.", columns=columns
+        )
+    elif kind == "flag":
+        yield Field(key, label, "flag", hint=hint, options=(("", "No"), ("true", "Yes")))
+    elif kind == "day":
+        yield Field(key, label, "text", blank=NEEDED)
     elif kind != "rating":
         unit = {"level": _LEVEL, "rate": f"{_FLOW} per h"}.get(kind, _FLOW)
         blank = NEEDED if setting.required else "0" if setting.default == 0 else "none"
@@ -72,7 +89,11 @@ def _fields_of(setting: Setting) -> Iterator[Field]:
 
 _OF_RULES = [field for setting in SETTINGS.values() for field in _fields_of(setting)]
 _OF_RIVER = [field for field in _OF_RULES if field.key.startswith("downstream.")]
-LIMITS = tuple(field for field in _OF_RULES if field.required or field.key.endswith("_level"))
+LIMITS = tuple(
+    field for field in _OF_RULES if field.required or (field.key.endswith("_level") and field.unit)
+)
+
+MANUAL = tuple(field for field in _OF_RULES if field.kind in ("rows", "flag"))
 
 # fmt: off
 GENERAL = (
@@ -87,9 +108,24 @@ START = (
     Field("schedule.step", "Step", "text", "e.g. 4h", NEEDED, f"How often the gates may be moved. {_LENGTH}"),
 )
 RULES = (
-    *(field for field in _OF_RULES if field not in (*LIMITS, *_OF_RIVER)),
+    *(field for field in _OF_RULES if field not in (*LIMITS, *_OF_RIVER, *MANUAL)),
     Field("reservoir.safe_discharge", "Safe discharge", unit=_FLOW, blank="not given",
           hint="What the river takes without harm. It is no limit, but the load counts against it."),
+    Field("schedule.release_step", "Order in steps of", unit=_FLOW, blank=DETECTED,
+          hint="The order's releases are multiples of this."),
+    Field("schedule.least_change", "Least change", unit=_FLOW, blank=DETECTED,
+          hint="The smallest change of release that is worth ordering."),
+)
+_GATES = (
+    Field("name", "Name", "text", blank="Gates", hint="Groups open in this order: turbines come first."),
+    Field("count", "Gates", "whole", blank="1"),
+    Field("opening_step", "Least movement", unit=_LEVEL, blank="open or shut"),
+    Field("max_opening", "Full opening", unit=_LEVEL, blank="by the rating"),
+    Field("order", "Opening order", "wholes", blank="1; 2; 3…", hint="Their numbers. They close in reverse."),
+    Field("openings", "Openings now", "numbers", _LEVEL, "by the release", "One per gate, with ; between."),
+    Field("width", "Gate width", unit=_LEVEL, blank="by the rating", hint="For the formula, with no rating."),
+    Field("crest", "Crest level", unit=_LEVEL, blank="by the rating"),
+    Field("coefficient", "Coefficient", unit="e.g. 0.68", blank="by the rating"),
 )
 DOWNSTREAM = (
     Field("downstream.name", "Place", "text", hint="With a control point, its peak flow is what is lowered."),
@@ -181,6 +217,9 @@ _CURVE = (_setting("volume_column", "Volume column", "name"), _unit("volume_unit
           *_LEVELS, *_ANY_TABLE)
 _RATING = (_setting("flow_column", "Flow column", "name"), _unit("flow_unit", "Flow unit", "flow"),
            *_LEVELS, *_ANY_TABLE)
+_OPENING_UNITS = tuple((name, name) for name in (*UNIT_NAMES["level"], "mm", "in"))
+_GATE = (_setting("opening_unit", "Opening unit", options=_OPENING_UNITS),
+         _unit("flow_unit", "Flow unit", "flow"), _LEVELS[0], *_ANY_TABLE)
 # fmt: on
 
 
@@ -196,8 +235,21 @@ TABLES = {
         (CURVE, "Level–volume curve", "levels and volumes", _CURVE),
         *((s.key, s.label, s.hint, _RATING) for s in SETTINGS.values() if s.kind == "rating"),
         ("downstream.local_inflow", "Local inflow", "what joins above the control point", _SERIES),
+        *(
+            (
+                f"gates.{n}.rating",
+                f"Gate rating, group {n + 1}",
+                "one gate's flow by opening and level",
+                _GATE,
+            )
+            for n in range(MAX_GROUPS)
+        ),
     )
 }
+
+
+def gate_fields(group: int) -> tuple[Field, ...]:
+    return _under(f"gates.{group}", _GATES)
 
 
 def region_points(region: int) -> tuple[Field, ...]:
@@ -210,7 +262,9 @@ def region_shape(region: int) -> tuple[Field, ...]:
 
 @cache
 def all_fields(regions: int) -> dict[str, Field]:
-    listed = [*GENERAL, *START, *LIMITS, *RULES, *DOWNSTREAM, *FORECAST, *SO_FAR, *EXPERT]
+    listed = [*GENERAL, *START, *LIMITS, *RULES, *MANUAL, *DOWNSTREAM, *FORECAST, *SO_FAR, *EXPERT]
+    for n in range(MAX_GROUPS):
+        listed += [*gate_fields(n), Field(f"gates.{n}.out_of_service", "Out of service", "wholes")]
     listed += [field for table in TABLES.values() for field in table.fields]
     listed += [field for n in range(regions) for field in (*region_points(n), *region_shape(n))]
     return {field.key: field for field in listed}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 from floodctl.errors import InputError
 from floodctl.files.reading.description import SeriesDescription
@@ -9,7 +10,7 @@ from floodctl.gui.state.editing.checking import Preview
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.field_text import parse_value, value_text
 from floodctl.gui.state.editing.fields import CURVE, INFLOW, Field, all_fields
-from floodctl.units import SI, SYSTEMS, US, Unit
+from floodctl.units import SI, SYSTEMS, US, Unit, Units
 
 _US_UNITS = ("ft", "cfs")
 
@@ -19,10 +20,9 @@ def with_units(draft: Draft, previews: Mapping[str, Preview], name: str) -> Draf
     old, new = draft.units, SYSTEMS[name or "si"]
     texts = {"units": name}
     for field in _measured(draft) if old != new else ():
-        units = (old.level, new.level) if "{level}" in field.unit else (old.flow, new.flow)
         with suppress(InputError):  # What is no number stays as it was typed.
-            value = parse_value(field.kind, draft[field.key].strip())
-            texts[field.key] = value_text(field.kind, _converted(value, *units))
+            value = parse_value(field.kind, draft[field.key], field.columns)
+            texts[field.key] = value_text(field.kind, _in_other_units(field, value, old, new), field.columns)
     for table, preview in previews.items():
         for setting, (quantity, unit) in _table_units(preview).items():
             if unit is None and old != new:
@@ -45,7 +45,7 @@ def _measured(draft: Draft) -> list[Field]:
     return [
         field
         for field in all_fields(draft.regions).values()
-        if "{" in field.unit and draft[field.key].strip()
+        if ("{" in field.unit or field.columns) and draft[field.key].strip()
     ]
 
 
@@ -55,7 +55,17 @@ def _table_units(preview: Preview) -> dict[str, tuple[str, str | None]]:
         return {}
     if isinstance(read := preview.reading.description, SeriesDescription):
         return {"unit": ("flow", None if read.unit_is_assumed else read.unit)}
-    return {f"{c.quantity}_unit": (c.quantity, c.unit) for c in read.columns if c.quantity != "volume"}
+    columns = (column for column in read.columns if column.quantity != "volume")
+    return {f"{c.quantity}_unit": ("flow" if c.quantity == "flow" else "level", c.unit) for c in columns}
+
+
+def _in_other_units(field: Field, value: Any, old: Units, new: Units) -> object:
+    if columns := {column.key: column for column in field.columns}:
+        return [
+            {key: _in_other_units(columns[key], cell, old, new) for key, cell in row.items()} for row in value
+        ]
+    units = (old.level, new.level) if "{level}" in field.unit else (old.flow, new.flow)
+    return _converted(value, *units) if field.unit else value
 
 
 def _converted(value: object, old: Unit, new: Unit) -> object:

@@ -7,6 +7,7 @@ import numpy as np
 
 from floodctl.advice.fan import Fan
 from floodctl.advice.log import Track
+from floodctl.advice.order_text import bounds_on_release, wide_open_steps
 from floodctl.arrays import Floats
 from floodctl.gui.state.choosing.review import Review
 from floodctl.gui.state.plotting.picture import (
@@ -21,20 +22,28 @@ from floodctl.gui.state.plotting.picture import (
     through,
 )
 from floodctl.model.grid_model import Model
+from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import Schedule
 from floodctl.operation.readings import followed
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.gates import GateRating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, Unit, Units
 
+_BOUNDS = {"Band": "band", "Band's least": "band least", "Peak inflow so far": "peak inflow"}
 Line = Callable[[Schedule], tuple[Floats, Floats]]
 
 
-def table_picture(table: Hydrograph | Curve | Rating, units: Units) -> Picture:
+def table_picture(table: Hydrograph | Curve | Rating | GateRating, units: Units) -> Picture:
     if isinstance(table, Hydrograph):
         x, rows = _flows(table, units.flow)
         lines = [Trace("members", *bundle(x, rows))] if len(rows) > 1 else _filled("chosen", x, rows[0])
         return _in_time(table, f"Flow ({units.flow.label})", (0.0, x[-1]), _from_zero([rows]), lines)
+    if isinstance(table, GateRating):
+        levels, flows = table.levels / units.level.size, table.flows / units.flow.size
+        label = f"Flow at each opening ({units.flow.label})"
+        traces = (Trace("members", *bundle(levels, flows)[::-1]),)
+        return Picture(label, f"Level ({units.level.label})", padded([flows], 0.03), padded([levels]), traces)
     if isinstance(table, Curve):
         values, label = table.volumes / units.volume.size, units.volume.label
         factor, word = (
@@ -44,8 +53,10 @@ def table_picture(table: Hydrograph | Curve | Rating, units: Units) -> Picture:
     else:
         values, label = table.flows / units.flow.size, f"Flow ({units.flow.label})"
     levels = table.levels / units.level.size
-    traces = (Trace("chosen", values, levels), *[Trace("rows", values, levels)] * (len(levels) <= 100))
-    return Picture(label, f"Level ({units.level.label})", padded([values], 0.03), padded([levels]), traces)
+    lines = [Trace("chosen", values, levels), *[Trace("rows", values, levels)] * (len(levels) <= 100)]
+    return Picture(
+        label, f"Level ({units.level.label})", padded([values], 0.03), padded([levels]), tuple(lines)
+    )
 
 
 def schedule_pictures(review: Review, others: bool, fan: Fan | None) -> list[Picture]:
@@ -156,10 +167,15 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
         return stairs(boundaries, schedule.releases / unit.size)
 
     traces += [*_before_now(review, span, of_level=False), *_at_control_point(review, span)]
+    for name, bound in bounds_on_release(model, schedule).items():
+        traces.append(Trace(_BOUNDS.get(name, "capacity"), *stairs(boundaries, bound / unit.size), name))
     traces += _compared(review, by_grid if model.has_spillway else by_step, others, "Discharge")
     traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
     if schedule.spill.any():
         traces.append(Trace("gates", *by_step(schedule), "Gates"))
+    if len(wide := wide_open_steps(model, schedule)):
+        middle = (boundaries[wide] + boundaries[wide + 1]) / 2
+        traces.append(Trace("wide open", middle, schedule.releases[wide] / unit.size, "Fully open"))
     middles, releases = (boundaries[:-1] + boundaries[1:]) / 2, schedule.releases / unit.size
     if (fixed := ~np.isnan(model.fixed)).any():
         traces.append(Trace("fixed", middles[fixed], releases[fixed], "Fixed"))
@@ -190,9 +206,17 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
     if end_band := scenario.setting("end_level"):
         ends = np.array(end_band) / unit.size
         traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
+    target = flood_limit_at(scenario)
+    dated = np.array(
+        [flood_limit_at(scenario, second) or 0.0 for second in model.grid.boundaries[:-1].tolist()]
+    )
+    if np.ptp(dated):
+        traces.append(
+            Trace("target", *stairs(model.grid.boundaries / HOUR, dated / unit.size), "Flood-limit")
+        )
     for role, name, level in (
         ("limit", "Highest", scenario.max_level),
-        ("target", "Flood-limit", scenario.flood_limit_level),
+        ("target", "Flood-limit", target if np.ptp(dated) == 0 else None),
         ("floor", "Lowest", scenario.min_level),
     ):
         low, high = padded([trace.y for trace in traces])

@@ -1,0 +1,112 @@
+"""The order to sign and hand over: one page, with the moves that are due before the next plan first."""
+
+from typing import Any
+
+from floodctl.advice import grounds
+from floodctl.advice.decision import Decision
+from floodctl.advice.order_text import Move, describe_reach, opening_text, plan_again
+from floodctl.files.writing.pdf import page
+from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
+from floodctl.model.scenario import Scenario
+from floodctl.reservoir.grid import SAME_TIME
+
+_SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
+_NOTE_ROOM = 26
+
+
+def as_order(decision: Decision) -> bytes:
+    return page.document(decision, "Gate order", [_order_page])
+
+
+def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> None:
+    advice, scenario = decision.advice, decision.plan.scenario
+    again, why = plan_again(advice.model, advice.fan)
+    title = [
+        paragraph(f"GATE ORDER · {grounds.plan_title(decision)}", 8, bold=True, colour=MUTED),
+        paragraph(scenario.name, 13, bold=True),
+    ]
+    y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 54) - page.GAP, width)
+    facts = [
+        *grounds.plan_facts(decision)[1:],
+        ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
+        *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
+        *(
+            (group.name, f"out of service: {', '.join(map(str, group.out_of_service))}")
+            for group in scenario.gates
+            if group.out_of_service
+        ),
+    ]
+    summary = [
+        paragraph(f"Plan again by {scenario.when(again)}{why}.", 9.5, bold=True),
+        fact_table(facts, width, 84, 8),
+    ]
+    y = put(canvas, summary, page.MARGIN, y - page.GAP, width, 130) - page.GAP
+    due = [move for move in advice.moves if move.seconds < again - SAME_TIME or move.step == 0]
+    foot = page.FOOT + page.SIGNATURES_HEIGHT
+    y = _moves(canvas, scenario, "Carry out", due, y, width, y - foot, 9.5)
+    if later := advice.moves[len(due) :]:
+        _moves(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
+    page.signatures(canvas, width, "Ordered by", "Carried out by")
+
+
+def _moves(
+    canvas: Any,
+    scenario: Scenario,
+    title: str,
+    moves: list[Move],
+    top: float,
+    width: float,
+    room: float,
+    size: float,
+) -> float:
+    """As many as there is room for, and at least the first if the page is not full. Returns the foot."""
+    units, widths = scenario.units, [share * width for share in _SHARES]
+    gates = f"Gates, in this order ({units.level.label})" * bool(scenario.gates)
+    titles = (
+        "Time",
+        gates,
+        f"Flow before ({units.flow.label})",
+        f"Flow after ({units.flow.label})",
+        f"Level expected ({units.level.label})",
+    )
+    rows, shown = [[paragraph(text, 7, colour=MUTED) for text in titles]], 0
+
+    def table(lines: list[list[Any]]) -> Any:
+        return plain_table(lines, widths, size / 4, ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"))
+
+    for move in moves:
+        more = [*rows, _row(scenario, move, size)]
+        if shown and table(more).wrapOn(canvas, width, room)[1] > room - 15 - _NOTE_ROOM:
+            break
+        rows, shown = more, shown + 1
+    parts = [table(rows)]
+    if rest := moves[shown:]:
+        text = f"{len(rest)} more, from {scenario.when(rest[0].seconds)}, are in the workbook."
+        parts.append(paragraph(text, 7, bold=True, colour=ALARM))
+    if room < 15 + 2 * _NOTE_ROOM:
+        return top
+    return (
+        put(canvas, parts, page.MARGIN, heading(canvas, title, page.MARGIN, top, width), width, room - 15)
+        - page.GAP
+    )
+
+
+def _row(scenario: Scenario, move: Move, size: float) -> list[Any]:
+    flow, level, lines = scenario.units.flow, scenario.units.level, []
+    for gate in move.gates:
+        before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
+        change = (
+            f"stays {'at ' * (after != 'shut')}{after}"
+            if before == after
+            else f"{f'from {before} ' * (before != '?')}to {after}"
+        )
+        lines.append(
+            paragraph(f"{gate.group} {gate.number}: {change}", size, bold=before != after and size > 9)
+        )
+    return [
+        paragraph(scenario.when(move.seconds), size),
+        lines or "",
+        paragraph("not given" if move.before is None else flow.number(move.before), size),
+        paragraph(flow.number(move.after), size, bold=True),
+        paragraph(level.number(move.level), size),
+    ]

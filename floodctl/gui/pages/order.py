@@ -1,0 +1,92 @@
+"""Step 4: what the crew is told. Its moves, and the gates before and after each."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from floodctl.advice.order_text import Move, describe_reach
+from floodctl.errors import InputError
+from floodctl.gui.controls.gates_form import ServiceTicks
+from floodctl.gui.controls.sheet_view import SheetView
+from floodctl.gui.plots.gate_drawing import GateDrawing
+from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.choosing.order_sheets import gate_states, moves_sheet, openings_sheet
+from floodctl.gui.state.editing.field_text import parse_number
+from floodctl.gui.state.session import Session
+from floodctl.gui.widgets import GAP, Banner, button, card, column, ems, frame, label, row
+
+
+class OrderPage(QWidget):
+    def __init__(self, session: Session, export: Callable[[str], object]) -> None:
+        super().__init__()
+        self._session = session
+        self._result: object = None
+        self.rerun = button("Run again", session.run)
+        self.verdict, self.reach = Banner(self.rerun), label(look="muted", wrap=True)
+        self.moves, self.openings = SheetView("Moves"), SheetView("Openings", editable=2)
+        self.drawing, self.ticks = GateDrawing(), ServiceTicks(session)
+        self.save = button("Order to sign…", lambda: export("order"), tip="One page, as a PDF")
+        self.discard = button("Discard edits", session.discard_edit, "quiet")
+        self.moves.moved.connect(lambda _: self._show_gates())
+        self.openings.typed.connect(self._type)
+        how = label("Type over an opening to overrule it until the next move.", "small", wrap=True)
+        side = frame(column(self.openings, how, 4, self.ticks))
+        side.setFixedWidth(ems(self, 17))
+        self._gates = card(row(self.drawing, side, spacing=14), margins=(14, 10, 10, 10))
+        moves = card(row(label("Moves", "strong"), None, self.discard, self.save), self.reach, self.moves)
+        both = row(self._gates, moves, spacing=8)
+        both.setStretch(0, 6)
+        both.setStretch(1, 5)
+        layout = column(self.verdict, both, margins=(GAP, GAP, GAP, 0))
+        layout.setStretch(1, 1)
+        self.setLayout(layout)
+
+    def refresh(self) -> None:
+        session, review = self._session, self._session.review
+        ready = review is not None and review.chosen.advice.is_ready
+        current = ready and not session.stale and not session.running
+        self.ticks.refresh()
+        self.rerun.setVisible(session.stale and not session.running)
+        self.save.setEnabled(current)
+        self.discard.setVisible(review is not None and review.edit is not None)
+        if review is None or not ready:
+            self.verdict.tell("plain", "Checking…" if review else "No order yet")
+            return
+        self.verdict.tell(*review_text.standing(review, session.running, session.stale))
+        advice = review.chosen.advice
+        self.reach.setText(f"As ordered: {describe_reach(advice.model, advice.schedule, advice.order)}.")
+        sheet, before = moves_sheet(advice), self.moves.current_row
+        kept = before is not None and before.key in sheet.keys and review.result is self._result
+        self.moves.show_sheet(sheet, None if kept else "0")
+        self._result = review.result
+        self._gates.setVisible(bool(review.plan.scenario.gates))
+        self._show_gates()
+
+    def _move(self) -> Move | None:
+        review, chosen = self._session.review, self.moves.current_row
+        if review is None or chosen is None or not review.chosen.advice.is_ready:
+            return None
+        return next((move for move in review.chosen.advice.moves if str(move.step) == chosen.key), None)
+
+    def _show_gates(self) -> None:
+        if (review := self._session.review) is not None and (move := self._move()) is not None:
+            scenario, states = review.plan.scenario, gate_states(review.chosen.advice, move)
+            when, unit = scenario.when(move.seconds), scenario.units.level.label
+            known = all(group.now is not None for group in scenario.gates)
+            now = "As they are" + ", judged by the release now" * (
+                not known and scenario.start_discharge is not None
+            )
+            self.drawing.show_gates(
+                states, f"{'Before' if move.step else now} ({unit})", f"From {when} ({unit})"
+            )
+            self.openings.show_sheet(openings_sheet(states, unit))
+
+    def _type(self, gate: int, text: str) -> None:
+        try:
+            if (move := self._move()) is not None:
+                opening = 0.0 if text.strip().lower() == "shut" else parse_number(text)
+                self._session.set_opening(
+                    range(move.step, move.until), self.openings.selected_rows or [gate], opening
+                )
+        except InputError as error:
+            self._session.noticed.emit(f"The opening was not changed. {error}")

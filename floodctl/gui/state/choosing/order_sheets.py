@@ -1,0 +1,83 @@
+"""The chosen schedule's order as the window shows it: its moves, and the gates at one of them."""
+
+from dataclasses import dataclass
+
+from floodctl.advice.advice import Advice
+from floodctl.advice.order_text import Move, describe_gates, opening_text
+from floodctl.gui.state.sheet import Cell, Row, Sheet, number_cell
+from floodctl.planning.ordering.make_order import openings_now
+
+
+@dataclass(frozen=True)
+class GateState:
+    """One gate before and after a move. `shares` are those two openings as shares of the full one."""
+
+    group: str
+    number: int
+    before: str
+    after: str
+    shares: tuple[float | None, float]
+    in_service: bool
+
+    @property
+    def moves(self) -> bool:
+        return self.before != self.after
+
+
+def gate_states(advice: Advice, move: Move) -> list[GateState]:
+    """In the order of the openings' columns."""
+    scenario, openings = advice.model.scenario, advice.order.openings
+    if openings is None:
+        return []
+    old, states = openings[move.step - 1] if move.step else openings_now(scenario), list[GateState]()
+    for group in scenario.gates:
+        for number in range(1, group.count + 1):
+            before = None if old is None else float(old[len(states)])
+            after, full = float(openings[move.step, len(states)]), group.gate.max_opening
+            texts = opening_text(scenario, before), opening_text(scenario, after)
+            shares = None if before is None else before / full, after / full
+            states.append(GateState(group.name, number, *texts, shares, number in group.in_service))
+    return states
+
+
+def moves_sheet(advice: Advice) -> Sheet:
+    """The rows' keys are their steps."""
+    scenario, rows = advice.model.scenario, []
+    flow, level, count = scenario.units.flow, scenario.units.level, 4 + bool(scenario.gates)
+    for move in advice.moves:
+        clock, gates = scenario.inflow.clock(move.seconds), describe_gates(scenario, move) or "No gate moves"
+        cells = (
+            Cell(scenario.when(move.seconds), move.seconds)
+            if clock is None
+            else Cell(f"{clock.day} {clock:%b %H:%M}", move.seconds, f"{clock:%Y-%m-%d %H:%M}"),
+            Cell("–", 0.0) if move.before is None else number_cell(flow, move.before),
+            number_cell(flow, move.after),
+            number_cell(level, move.level),
+            Cell(gates),
+        )
+        rows.append(Row(str(move.step), cells[:count], hint=gates * bool(scenario.gates)))
+    headings = (
+        "Time",
+        f"Before\n({flow.label})",
+        f"After\n({flow.label})",
+        f"Level\n({level.label})",
+        "Gates",
+    )
+    return Sheet(headings[:count], tuple(rows))
+
+
+def openings_sheet(states: list[GateState], unit: str) -> Sheet:
+    rows = (
+        Row(
+            str(column),
+            (
+                Cell(f"{gate.group} {gate.number}"),
+                Cell(gate.before, 0.0, gate.before),
+                Cell(gate.after, 0.0, gate.after),
+            ),
+            "plain" if gate.in_service else "warning",
+            hint="" if gate.in_service else "Out of service",
+        )
+        for column, gate in enumerate(states)
+    )
+    return Sheet(("Gate", f"From ({unit})", f"To ({unit})"), tuple(rows))

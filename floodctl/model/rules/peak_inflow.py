@@ -1,0 +1,37 @@
+"""The dam must not make the flood worse: no release above the highest inflow so far."""
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.model.scenario import Scenario
+from floodctl.reservoir.grid import SAME_TIME
+
+_HINT = "No release above the highest inflow up to its step's start, or the release now."
+WITHIN = Setting("schedule.within_peak_inflow", "Within peak inflow", "flag", _HINT)
+_BROKEN = "the release is {by} above the highest inflow so far, {bound}"
+
+
+def _by_step(scenario: Scenario, boundaries: Floats) -> Floats:
+    """For an ensemble it is that of the flood planned for: at most `risk` of the members have had more."""
+    inflow, starts = scenario.inflow, boundaries[:-1]
+    if not scenario.setting(WITHIN.name):
+        return np.full(len(starts), np.inf)
+    read = inflow.seconds[:-1] + 2 * SAME_TIME if inflow.kind == "mean" else inflow.seconds
+    past = np.maximum(np.searchsorted(read, starts + SAME_TIME) - 1, 0)
+    highest = np.maximum.accumulate(inflow.flows, axis=1)[:, past]
+    if inflow.kind == "instant":
+        highest = np.maximum(highest, inflow.flow_at(starts))
+    before = max(scenario.peak_inflow_so_far or 0.0, scenario.start_discharge or 0.0)
+    return np.asarray(np.maximum(np.sort(highest, axis=0)[-1 - scenario.members_at_risk], before))
+
+
+def _words(scenario: Scenario) -> Facts:
+    return [(WITHIN.label, "no release above the highest inflow so far")] * bool(
+        scenario.setting(WITHIN.name)
+    )
+
+
+RULE = Rule(
+    (WITHIN,), (Limit("within_peak_inflow", WITHIN, "release", 1, 26, _BROKEN, by_step=_by_step),), _words
+)

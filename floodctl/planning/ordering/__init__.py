@@ -1,0 +1,1 @@
+"""From a schedule to an order: round figures or gate openings, and few changes."""

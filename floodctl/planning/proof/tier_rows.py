@@ -1,0 +1,102 @@
+"""Tables of tiers in a linear program: a column for each step and tier, which is 1 where that is in force."""
+
+import numpy as np
+
+from floodctl.arrays import Floats, Ints
+from floodctl.model.rules.table import LIMITS
+from floodctl.model.schedule import Schedule
+from floodctl.model.tiers import Tiers
+from floodctl.planning.proof.balance import Balance, Terms
+
+
+def add_tiers(program: Balance, around: Schedule | None) -> Ints:
+    """All columns that choose. Around a schedule, each step keeps to the tiers that it has."""
+    model, unit = program.model, program.flow_unit
+    if not model.has_tiers:
+        return program.lp.add_columns(0)
+    starts, release, before = model.grid.edges[:-1], program.release, program.release_before
+    given = max(model.scenario.max_discharge, model.start_release, float(np.nansum(model.fixed)))
+    widest = program.reach() if program.elastic else min(program.reach(), given / unit)
+    volumes = np.array([model.start_volume]) if around is None else around.volumes[starts]
+    befores = np.append(model.start_release, [] if around is None else around.releases[:-1])
+
+    span = (min(program.volume_range[0], volumes.min()), max(program.volume_range[1], volumes.max()))
+    lows, highs = program.scaled(_ranges(model.by_level, *span))
+    bands = _choose(program, program.volume[starts], lows, highs, model.by_level.of(volumes))
+    lows, highs = _ranges(model.by_release, 0.0, widest * unit) / unit
+    ramps = _choose(program, before, lows, highs, model.by_release.of(befores))
+
+    def change(rates: Floats) -> Floats:
+        """By step and tier."""
+        return np.minimum(
+            np.outer(np.nan_to_num(model.ramp_hours, posinf=1e30), np.minimum(rates, 1e30)) / unit, widest
+        )
+
+    free = np.where(np.isinf(model.ramp_hours), np.inf, 0.0)
+    for name, rates in model.by_release.values.items():
+        up = 1.0 if LIMITS[name].on == "rise" else -1.0
+        program.limit(LIMITS[name], [(up, release), (-up, before), *_picked(-change(rates), ramps)], free)
+    falls = np.minimum(change(model.by_release.tightest("fall", 1)), model.fall[:, None] / unit)
+    can_win = np.isfinite(model.fall) | np.isfinite(model.by_release.tightest("fall", 1)).any()
+    ramp_wins = program.lp.add_columns(len(release), upper=can_win & np.isfinite(model.ramp_hours))
+    if around is not None:
+        over = (
+            around.releases > model.by_level.tightest("release", 1)[model.by_level.of(volumes)] + 1e-7 * unit
+        )
+        slowest = befores - model.ramps(np.arange(len(release)), befores)[1]
+        wins = over & (around.releases <= slowest + 1e-7 * unit)
+        program.lp.bound(ramp_wins, wins, wins)
+    program.lp.add_rows(
+        [(1.0, release), (-1.0, before), *_picked(falls, ramps), (2 * widest, ramp_wins)], upper=2 * widest
+    )
+    for name, flows in model.by_level.values.items():
+        if LIMITS[name].side > 0:
+            allowed = _picked(-np.minimum(flows / unit, widest)[None], bands)
+            program.limit(LIMITS[name], [(1.0, release), *allowed, (-widest, ramp_wins)], 0.0)
+        else:
+            forced = np.minimum(np.maximum(flows, 0.0), _surely_passed(program, flows, around)) / unit
+            program.limit(LIMITS[name], [(-1.0, release), *_picked(forced, bands)], 0.0)
+    return np.concatenate((bands.ravel(), ramps.ravel(), ramp_wins))
+
+
+def _ranges(tiers: Tiers, low: float, high: float) -> Floats:
+    """Where each tier begins and ends. One that lies outside has its end before its beginning."""
+    begins = np.where(tiers.edges > low, tiers.edges + tiers.clearance / 2, low)
+    return np.array(
+        [np.append(low, begins), np.minimum(np.append(tiers.edges - tiers.clearance / 2, high), high)]
+    )
+
+
+def _choose(program: Balance, selectors: Ints, lows: Floats, highs: Floats, known: Ints) -> Ints:
+    """The first steps have the `known` tiers. The very first does not move, so needs no clearance."""
+    lp, shape = program.lp, (len(selectors), len(lows))
+    chosen = lp.add_columns(shape[0] * shape[1], upper=1.0).reshape(shape)
+    lp.add_rows([(1.0, column) for column in chosen.T], 1.0, 1.0)
+    lp.narrow(chosen[1:, lows > highs].ravel(), upper=0.0)
+    lp.bound(chosen[np.arange(len(known)), known], 1.0, 1.0)
+    if shape[0] > 1:
+        lp.add_rows([(1.0, selectors[1:]), *_picked(-lows[None], chosen[1:])], lower=0.0)
+        lp.add_rows([(1.0, selectors[1:]), *_picked(-highs[None], chosen[1:])], upper=0.0)
+    return chosen
+
+
+def _picked(values: Floats, chosen: Ints) -> Terms:
+    """The sum over the tiers of each one's value, which has a row per step or one for all."""
+    return list(zip(np.broadcast_to(values, chosen.shape).T, chosen.T, strict=True))
+
+
+def _surely_passed(program: Balance, forced: Floats, around: Schedule | None) -> Floats:
+    """By step and tier, what the gates pass even at the lowest that the step can draw the pool to."""
+    model, grid = program.model, program.model.grid
+    if model.outlet is None:
+        return np.full((1, len(forced)), np.inf)
+    if around is not None:
+        lowest = np.minimum(
+            np.minimum.reduceat(around.volumes, grid.edges[:-1]), around.volumes[grid.edges[1:]]
+        )
+        return model.outlet.at(lowest)[:, None]
+    low = program.volume_range[0]
+    spilt = model.spillway.at(np.array([program.volume_range[1]]))
+    losses = np.add.reduceat(np.minimum(model.inflow_volumes, 0.0), grid.edges[:-1])[:, None]
+    drawn = np.outer(np.diff(grid.boundaries), np.maximum(forced, 0.0) + spilt) - losses
+    return model.outlet.at(np.maximum(np.append(low, model.by_level.edges) - drawn, low))
