@@ -12,7 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 import floodctl
-from floodctl.files.examples import copy_example
+from floodctl.files.examples import copy_example, example_path
 from floodctl.gui.controls.new_forecast_dialog import NewForecastDialog
 from floodctl.gui.window import Window
 
@@ -76,6 +76,21 @@ def night(folder: Path) -> None:
     window.close_now()
 
 
+def order() -> None:
+    window = Window()
+    window.resize(1366, 640)
+    window.show()
+    space, session = window.workspace, window.workspace.session
+    space.files.open(example_path("kestrel-falls"))
+    wait(lambda: session.outlook)
+    session.run()
+    wait(lambda: session.review and not session.working)
+    space.show("order")
+    space.page("order").moves.go_to(1)
+    shoot(window, "order")
+    window.close_now()
+
+
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     _app = QApplication([])
@@ -84,6 +99,7 @@ def main() -> None:
         floodctl.replay(floodctl.load_example("alder-creek")).write(folder / "replay")
         (HERE / "replay.png").write_bytes((folder / "replay" / "replay.png").read_bytes())
         night(folder / "alder-creek")
+        order()
     os._exit(0)  # As the application does.
 
 

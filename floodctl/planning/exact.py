@@ -1,6 +1,6 @@
 """Schedules straight from the linear program, with no search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.proof.branching import least_flow_below
-from floodctl.planning.proof.front import Front
+from floodctl.planning.proof.front import Front, prove_front
 from floodctl.planning.proof.program import Program
 from floodctl.planning.recommend import choose, least_load_level, preferences
 from floodctl.planning.steady import route_solution
@@ -22,6 +22,23 @@ _CHORD_TOLERANCE = 2e-5
 
 _PER_REGION = 21
 _POLISHES = 5
+_NEAR_ENOUGH = 1e-3
+
+
+def surveyed_front(model: Model) -> Front | None:
+    """The proven front.
+
+    A mere bound may stop falling before real schedules do, so it is carried on that far.
+    """
+    front = prove_front(model)
+    if front is None or front.exact:
+        return front
+    wanted = np.linspace(front.flows[-1], front.flows[0], 24) - local_inflow_met(model)[:, None]
+    real = [s for s in _runnable(ReleaseLimiter(model), wanted) if not s.breaches]
+    least = min((schedule.counted[1] for schedule in real), default=0.0) + 1e3 * front.negligible_flow
+    return front.carried_to(
+        min((s.peak_volume for s in real if s.counted[1] <= least), default=model.max_volume)
+    )
 
 
 def chosen_levels(model: Model, front: Front) -> Floats:
@@ -139,10 +156,20 @@ def _corners(outline: Floats, negligible_flow: float) -> Floats:
     return outline[sorted(kept), 0]
 
 
-def branched_schedule(model: Model, front: Front, volume: float) -> tuple[Front, list[Schedule]]:
-    """The front with what branching proves at a volume, and any runnable schedule that it finds there."""
+def branched_schedule(
+    model: Model, front: Front, known: Schedule | None, stop: Callable[[], object] = bool
+) -> tuple[Front | None, list[Schedule]]:
+    """The front with what branching proves at a known schedule's level, and any better one that it finds.
+
+    With none known, it looks for any schedule, and there is no front if it proves that there is none.
+    """
+    volume = known.peak_volume if known else model.max_volume
     volume += 1e-9 * abs(volume)
-    branched = least_flow_below(model, volume)
+    branched = least_flow_below(
+        model, volume, known.counted[1] * (1 - _NEAR_ENOUGH) if known else np.inf, stop
+    )
+    if branched.least == np.inf:
+        return None, []
     found = [] if branched.releases is None else [route_schedule(model, branched.releases)]
     if found and found[0].breaches:  # Its tolerances are wider than the linear program's.
         found = [_polished(model, found[0])]

@@ -122,13 +122,14 @@ def _default_levels(scenario: Scenario, front: Front) -> tuple[float, float]:
     """A band about the flood-limit level, widened to hold the least load.
 
     It is kept on the front, and at least half as wide as it would be if the front is long enough.
+    Above a mere bound the least load may lie anywhere further along, so the band then runs to the end.
     """
     limit, half = resting_level(scenario), min(BAND, _BAND_SHARE * (scenario.max_level - scenario.min_level))
     lowest, highest = front.ideal[0], front.nadir[0]
     least, beyond = least_load_level(scenario, front), _OVERLAP * front.span[0]
     low, high = (
         min(limit - half, highest - half, least - beyond),
-        max(limit + half, lowest + half, least + beyond),
+        max(limit + half, lowest + half, least + beyond if front.exact else highest),
     )
     return float(max(low, lowest)), float(min(high, highest))
 

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -15,12 +16,17 @@ from floodctl.planning import diagnose
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.exact import branched_schedule, chosen_levels, exact_schedules, recommended_level
+from floodctl.planning.exact import (
+    branched_schedule,
+    chosen_levels,
+    exact_schedules,
+    recommended_level,
+    surveyed_front,
+)
 from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
-from floodctl.planning.proof.branching import least_flow_below
-from floodctl.planning.proof.front import Front, prove_front
+from floodctl.planning.proof.front import Front
 from floodctl.planning.recommend import Choice, choose, preferences
 from floodctl.planning.steady import Steadier, no_worse, resting_volumes
 from floodctl.search.algorithms.table import load
@@ -60,7 +66,7 @@ def solve(
     When stopped, the plan holds the best schedules so far, and the recommended one is steadied.
     """
     model = planning_model(scenario)
-    front = prove_front(model)
+    front = surveyed_front(model)
     if front is None:
         return _without_schedule(model, None, SearchRecord())
     watch = watch or (lambda progress: False)
@@ -75,10 +81,8 @@ def solve(
                 "The search found no schedule within the limits; these come from the linear program."
             )
     if not found and not front.exact:
-        if least_flow_below(model, model.max_volume).least == np.inf:
-            return _without_schedule(model, None, record)
-        front, found = branched_schedule(model, front, model.max_volume)
-    if not found:
+        front, found = branched_schedule(model, front, None)
+    if front is None or not found:
         return _without_schedule(model, front, record)
     if not front.exact and not record.stopped:
         front, found = _branched(model, front, _unbeaten(found, front), watch, only_recommended)
@@ -163,9 +167,10 @@ def _branched(
         loose = next((s for s in waiting if s not in tried and front.gap_percent(s) > _LOOSE_GAP), None)
         if loose is None or time.perf_counter() - began > _BRANCHING_SECONDS:
             break
-        front, better = branched_schedule(model, front, loose.peak_volume)
-        found, tried = found + better * takes, tried | {loose, *better}
-        if watch(Progress("Proving", done + 1, _BRANCHINGS, peaks(found))):
+        stop = partial(watch, Progress("Proving", done, _BRANCHINGS, peaks(found)))
+        tighter, better = branched_schedule(model, front, loose, stop)
+        front, found, tried = tighter or front, found + better * takes, tried | {loose}
+        if stop():
             break
     return front, found
 

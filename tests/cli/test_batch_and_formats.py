@@ -1,10 +1,14 @@
 import json
+import re
 import sys
 
+import pandas
 import pytest
+from pypdf import PdfReader
 
 from floodctl.cli.main import main
 from tests.batch.folders import project
+from tests.cli.running import run
 
 
 @pytest.fixture
@@ -62,3 +66,31 @@ def test_a_format_that_fails_does_not_cost_the_results(floodctl, tmp_path, monke
     monkeypatch.setattr("floodctl.files.writing.pixml.as_pixml", crash)
     assert floodctl("solve", project(tmp_path).with_name("dam.toml"), "--format", "pixml")[0] == 1
     assert (tmp_path / "out" / "run.json").exists()
+
+
+def test_the_order_is_one_page_with_each_gate_and_goes_into_the_log_and_the_workbook(tmp_path):
+    run(
+        "solve",
+        "--example",
+        "kestrel-falls",
+        "--algorithm",
+        "exact",
+        "--out",
+        tmp_path,
+        "--format",
+        "order,xlsx,log",
+    )
+    (page,) = PdfReader(tmp_path / "order.pdf").pages
+    text, openings = " ".join(page.extract_text().split()), pandas.read_csv(tmp_path / "openings.csv")
+    assert list(openings) == ["time", "hours", "gates", "number", "opening_m"]
+    first = openings[openings.hours == 0]
+    assert len(first) == 7
+    for gate in first.itertuples():
+        assert re.search(
+            rf"{gate.gates} {gate.number}: (from \S+ to|stays( at)?) ({gate.opening_m:.2f}|shut)", text
+        )
+    assert all(
+        words in text for words in ("Plan again by 2030-10-14 21:00", "least load", "427.00", "Signature")
+    )
+    assert len(pandas.read_excel(tmp_path / "results.xlsx", sheet_name="Openings")) == len(openings)
+    assert "Spillway 3" in (tmp_path / "log.csv").read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ def test_two_clicks_give_the_schedule_that_the_command_line_recommends(operator)
     operator.settle()
     operator.run()
     expected = solve(load_scenario(example_path("ankang"))).recommended
-    assert operator.figure("Release now") == round(expected.releases[0])
+    assert operator.figure("Release now") == 12_200 == round(expected.releases[0], -2)
     assert operator.figure("Peak level") == round(expected.peak_level, 2)
     assert "Recommended" in operator.page.verdict.headline.text()
 

@@ -62,7 +62,12 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
             [c.header for c in chosen],
         )
     else:
-        first, *others = table.columns
+        first = next(iter(levels or table.columns))
+        others = [
+            column
+            for column in table.columns
+            if column is not first and (column.holds == "numbers" or _NUMBER.search(column.header))
+        ]
         heads = [_NUMBER.findall(column.header) for column in others]
         if first not in (*levels, *openings) or not others or any(len(head) != 1 for head in heads):
             raise InputError(f"its layout is not understood. {_FORMS}", "file")
@@ -79,7 +84,12 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
         points = np.array([np.repeat(across, len(down)), np.tile(down, len(across)), cells.ravel()])
         if _OPENING.search(plain(side)):
             headers, points = [headers[1], headers[0], flow], points[[1, 0, 2]]
-    points = points[:, ~np.isnan(points).any(axis=0)]
+    if (empty := np.isnan(points).any(axis=0)).any():
+        notes.append(
+            f"{empty.sum()} of its {len(empty)} points have no value. There, that opening's nearest "
+            "flows were used."
+        )
+    points = points[:, ~empty]
     if not points.size or points[[0, 2]].min() < 0:
         raise InputError(
             "it needs rows of an opening, a level and a flow, with no opening or flow below 0.", "file"

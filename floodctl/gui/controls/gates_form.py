@@ -11,7 +11,7 @@ from floodctl.gui.state.editing.gate_service import service_of, with_service
 from floodctl.gui.state.session import Session
 from floodctl.gui.widgets import Elided, Fold, button, clear, column, frame, label, row, rule, say, set_tone
 
-_TICKS_IN_A_ROW = 6
+_TICKS_IN_A_ROW = 5
 
 
 class ServiceTicks(QWidget):
@@ -24,6 +24,7 @@ class ServiceTicks(QWidget):
         self.ticks: dict[tuple[int, int], QCheckBox] = {}
         self.fault = label(look="small", wrap=True)
         set_tone(self.fault, "danger")
+        self._grid.setHorizontalSpacing(16)
         self._grid.setColumnStretch(_TICKS_IN_A_ROW + 1, 1)
         self.setLayout(column(label("Out of service", "muted"), self._grid, self.fault, spacing=3))
 

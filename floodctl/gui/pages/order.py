@@ -31,11 +31,11 @@ class OrderPage(QWidget):
         self.openings.typed.connect(self._type)
         how = label("Type over an opening to overrule it until the next move.", "small", wrap=True)
         side = frame(column(self.openings, how, 4, self.ticks))
-        side.setFixedWidth(ems(self, 17))
+        side.setFixedWidth(ems(self, 22))
         self._gates = card(row(self.drawing, side, spacing=14), margins=(14, 10, 10, 10))
         moves = card(row(label("Moves", "strong"), None, self.discard, self.save), self.reach, self.moves)
         both = row(self._gates, moves, spacing=8)
-        both.setStretch(0, 6)
+        both.setStretch(0, 9)
         both.setStretch(1, 5)
         layout = column(self.verdict, both, margins=(GAP, GAP, GAP, 0))
         layout.setStretch(1, 1)
@@ -76,9 +76,7 @@ class OrderPage(QWidget):
             now = "As they are" + ", judged by the release now" * (
                 not known and scenario.start_discharge is not None
             )
-            self.drawing.show_gates(
-                states, f"{'Before' if move.step else now} ({unit})", f"From {when} ({unit})"
-            )
+            self.drawing.show_gates(states, "Before" if move.step else now, f"As they should be from {when}")
             self.openings.show_sheet(openings_sheet(states, unit))
 
     def _type(self, gate: int, text: str) -> None:

@@ -96,6 +96,9 @@ class SchedulePage(QWidget):
             self._shown = self._showing(review)
             self._show_timeline()
             self._show_tables()
+        self.keep.setEnabled(not session.stale and not session.running)
+        self.keep.setVisible(review.edit is not None)
+        self.discard.setEnabled(review.edit is not None)
         if self.note.text() != review.note:
             self.note.setText(review.note)
         if review.chosen.advice.is_ready:
@@ -183,9 +186,6 @@ class SchedulePage(QWidget):
         self.extend.setVisible(current and bool(review_text.offered_recession(review)))
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
-        self.keep.setEnabled(current and review.edit is not None)
-        self.keep.setVisible(review.edit is not None)
-        self.discard.setEnabled(review.edit is not None)
         if diagnosis := review_text.diagnosis(review):
             self.diagnosis.tell("danger", *diagnosis)
         else:
@@ -250,7 +250,9 @@ class SchedulePage(QWidget):
         self.note = QLineEdit(placeholderText="Note for the log", maxLength=2000)
         self.note.setAccessibleName("Note for the log")
         self.note.textEdited.connect(self._session.write_note)
-        how = label("Type over a release, or drag it on the plot.", "small", wrap=True)
+        how = label(
+            "Type over a release, or drag it on the plot. The order rounds these.", "small", wrap=True
+        )
         return card(heading, self.releases, row(4, how), self.keep, self.note, margins=(8, 4, 8, 8))
 
     def _steps_with(self, step: int) -> list[int]:

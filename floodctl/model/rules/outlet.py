@@ -46,7 +46,13 @@ def _check(scenario: Scenario) -> list[str]:
             "one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
-    return []
+    return [
+        f"{group.name} {number} is out of service while open. It is planned as shut, so if it is "
+        "stuck, more leaves than is planned."
+        for group in scenario.gates
+        for number in group.out_of_service
+        if group.now and group.now[number - 1]
+    ]
 
 
 def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:

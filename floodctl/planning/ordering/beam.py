@@ -172,10 +172,11 @@ class _Judge:
         cost += _price(
             _BROKEN, self._past_limits(step, volume, setting, mean, flows, means, lowest) / self.flow
         )
-        over = (discharge.max(axis=1) - self.cap[step]) / self.flow
+        peak = (discharge - gated + np.maximum(flows[:, :-1], flows[:, 1:])).max(axis=1)
+        over = (peak - self.cap[step]) / self.flow
         cost += _price(_PEAK, over) + _price(_PEAK, (highest - self.top) / per_level)
         cost += _price(_PEAK / 3, (self.crest[0] - highest) / per_level) * (step == self.crest[1])
-        cost += 40 / self.grid.steps * np.maximum(discharge.max(axis=1) - self.planned[step], 0.0) / self.flow
+        cost += 40 / self.grid.steps * np.maximum(peak - self.planned[step], 0.0) / self.flow
         cost += (5 / self.grid.steps + 0.5 * final) * ((ends - planned) / per_level / _STRAY) ** 2
         moved, jump = setting != before, flows[:, 0] - last
         cost += moved * (

@@ -69,6 +69,12 @@ class Front:
             replace(self, branched=np.vstack((self.branched, [volume, flow]))) if np.isfinite(flow) else self
         )
 
+    def carried_to(self, volume: float) -> "Front":
+        if volume <= self.volumes[-1]:
+            return self
+        volumes, flows = np.append(self.volumes, volume), np.append(self.flows, self.flows[-1])
+        return replace(self, volumes=volumes, flows=flows, slopes=np.append(self.slopes, 0.0))
+
     def outline(self) -> Floats:
         """Rows of (level, flow) at every corner, so that straight lines between them are the front."""
         corners = self.curve.level(self.volumes)

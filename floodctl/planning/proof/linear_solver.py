@@ -55,7 +55,7 @@ class LinearProgram:
     """No column goes beyond ±`reach`. That keeps the simplex from straying along nearly singular bases."""
 
     def __init__(self, reach: float = np.inf) -> None:
-        self._reach, self._defeats = reach, 0
+        self._reach, self._defeats, self._sign = reach, 0, 1.0
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
@@ -112,14 +112,14 @@ class LinearProgram:
         """Tighten bounds, never loosen them."""
         self.bound(columns, np.maximum(self._lower[columns], lower), np.minimum(self._upper[columns], upper))
 
-    def minimise(self, columns: Ints) -> float | None:
-        """The least sum of these columns, with the solution in `values`; None if there is none."""
+    def minimise(self, columns: Ints, sign: float = 1.0) -> float | None:
+        """The least sum of these columns, or with `sign` −1 the greatest; None if there is no solution."""
         if np.any(self._lower > self._upper + 1e-9):
             return None
-        if not np.array_equal(columns, self._objective):
-            for chosen, cost in ((self._objective, 0.0), (columns, 1.0)):
+        if sign != self._sign or not np.array_equal(columns, self._objective):
+            for chosen, cost in ((self._objective, 0.0), (columns, sign)):
                 self._highs.changeColsCost(len(chosen), chosen.astype(np.int32), np.full(len(chosen), cost))
-            self._objective = columns
+        self._objective, self._sign = columns, sign
         if self._run() != _STATUS.kOptimal:
             return None
         self.values = np.array(self._highs.getSolution().col_value)
@@ -133,6 +133,8 @@ class LinearProgram:
         if self.minimise(columns) is None:
             return np.inf, False
         relaxed, highs = float(self.values[columns].sum()), self._highs
+        if not len(whole):
+            return relaxed, True
         highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
         for option, value in {**_BRANCHING, "time_limit": seconds}.items():
             highs.setOptionValue(option, value)

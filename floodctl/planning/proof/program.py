@@ -50,13 +50,13 @@ class Program(Balance):
         else:
             self._restrict(around)
 
-    def minimise(self, columns: Ints) -> float | None:
+    def minimise(self, columns: Ints, sign: float = 1.0) -> float | None:
         """Edges of the envelopes are added only as solutions cross them, since few ever bind."""
-        least = self.lp.minimise(columns)
+        least = self.lp.minimise(columns, sign)
         for _ in range(_CUT_ROUNDS):
             if least is None or not self._add_cuts():
                 break
-            least = self.lp.minimise(columns)
+            least = self.lp.minimise(columns, sign)
         return least
 
     def attempt(self, columns: Ints) -> float | None:
@@ -88,6 +88,14 @@ class Program(Balance):
             self._envelopes.append((1.0, envelope.above(*corners), [(1.0, self.spill)], times))
             self._envelopes.append((-1.0, envelope.below(*corners), [(1.0, self.spill)], times))
         return self
+
+    def confine(self, moment: int, low: float, high: float) -> None:
+        """The volume at one grid time lies in this range, so the spill lies under its envelope there."""
+        self.lp.narrow(self.volume[moment : moment + 1], self.scaled(low), self.scaled(high))
+        if moment and high - low > 1e-6 * self.volume_unit:
+            hull = envelope.above(*envelope.bends(self.model.spillway, low, high))
+            times = np.full(len(hull.volumes) - 1, moment)
+            self._add_lines([(1.0, self.spill[times])], times, *hull.lines(hull.volumes[1:]), 1.0)
 
     def _restrict(self, around: Schedule) -> None:
         """The schedule itself remains a solution, if it keeps the limits."""

@@ -12,6 +12,7 @@ from floodctl.reservoir.grid import SAME_TIME
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
+_UNKNOWN = "were not given. Any shown are judged from the release now: check them before moving a gate"
 
 
 def as_order(decision: Decision) -> bytes:
@@ -29,6 +30,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
     facts = [
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
+        *[("Openings now", _UNKNOWN)] * any(group.now is None for group in scenario.gates),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *(
             (group.name, f"out of service: {', '.join(map(str, group.out_of_service))}")

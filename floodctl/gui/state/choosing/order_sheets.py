@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.order_text import Move, describe_gates, opening_text
+from floodctl.files.writing.tables import cell_text
 from floodctl.gui.state.sheet import Cell, Row, Sheet, number_cell
 from floodctl.planning.ordering.make_order import openings_now
 
@@ -53,7 +54,7 @@ def moves_sheet(advice: Advice) -> Sheet:
             Cell("–", 0.0) if move.before is None else number_cell(flow, move.before),
             number_cell(flow, move.after),
             number_cell(level, move.level),
-            Cell(gates),
+            Cell(_briefly(move), len(move.gates), cell_text(gates)),
         )
         rows.append(Row(str(move.step), cells[:count], hint=gates * bool(scenario.gates)))
     headings = (
@@ -61,9 +62,21 @@ def moves_sheet(advice: Advice) -> Sheet:
         f"Before\n({flow.label})",
         f"After\n({flow.label})",
         f"Level\n({level.label})",
-        "Gates",
+        "Gates to move",
     )
     return Sheet(headings[:count], tuple(rows))
+
+
+def _briefly(move: Move) -> str:
+    changes = [gate.after - (gate.before or 0.0) for gate in move.gates]
+    counts = {
+        "up": sum(change > 1e-9 for change in changes),
+        "down": sum(change < -1e-9 for change in changes),
+    }
+    return (
+        ", ".join(f"{count} gate{'s' * (count > 1)} {way}" for way, count in counts.items() if count)
+        or "none"
+    )
 
 
 def openings_sheet(states: list[GateState], unit: str) -> Sheet:

@@ -154,16 +154,16 @@ def notes(review: Review) -> list[tuple[str, list[str]]]:
 
 
 def schedules_sheet(review: Review) -> Sheet:
-    units = review.plan.scenario.units
+    units, exact = review.plan.scenario.units, review.plan.front is None or review.plan.front.exact
     flow = "Peak flow" if review.model.channel is None else "Downstream"
     headings = (
         "Schedule",
         f"Peak level\n({units.level.label})",
         f"{flow}\n({units.flow.label})",
         f"End level\n({units.level.label})",
-        "Gap\n(%)",
+        "Gap\n(%)" if exact else "Gap\n(≤ %)",
     )
-    rows, exact = [], review.plan.front is None or review.plan.front.exact
+    rows = []
     for place, candidate in enumerate(review.candidates.values()):
         schedule, (name, mark) = candidate.schedule, _name_and_mark(candidate)
         name = candidate.title if candidate.recommended and not review.plan.feasible else name

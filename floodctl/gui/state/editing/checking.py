@@ -24,8 +24,9 @@ from floodctl.model.load import free_peaks
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import conventional_schedule
+from floodctl.planning.exact import surveyed_front
 from floodctl.planning.later_plans import planning_model
-from floodctl.planning.proof.front import Front, prove_front
+from floodctl.planning.proof.front import Front
 
 ORIGIN = "The form"
 TABLE_FILES = f"Tables ({' '.join(f'*{suffix}' for format in FORMATS for suffix in format.suffixes)})"
@@ -136,7 +137,7 @@ def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Out
         if same_files(before, scenario) and free_peaks(before) == free_peaks(scenario):
             return replace(earlier, draft=draft, model=replace(earlier.model, scenario=scenario))
     model = planning_model(scenario)
-    return Outlook(draft, model, prove_front(model), conventional_schedule(model))
+    return Outlook(draft, model, surveyed_front(model), conventional_schedule(model))
 
 
 def same_flood(one: Draft, other: Draft) -> bool:

@@ -39,7 +39,7 @@ def test_two_pages_hold_the_decision_and_what_it_rests_on(kind):
     assert (
         ("INFEASIBLE" in first) == ("INFEASIBLE" in second) == ("Gap" not in first) == (kind == "infeasible")
     )
-    assert all(scenario.units.flow.number(release) in second for release in schedule.releases)
+    assert all(scenario.units.flow.number(release) in second for release in decision.advice.order.releases)
     assert all(file.sha256[:12] in second for file in scenario.inputs)
 
 

@@ -1,0 +1,99 @@
+"""Orders: round figures or openings, few changes, and what they really do."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from floodctl.advice.advice import Advice
+from floodctl.advice.order_text import describe_reach
+from floodctl.files.scenario.build import load_scenario, with_search
+from floodctl.planning.ordering.make_order import make_order, release_step
+from floodctl.planning.solve import solve
+from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings
+from tests import plain_manual
+from tests.benchmarks.manual import as_routed
+from tests.planning.test_manual import kestrel
+from tests.reservoirs import feasible_scenarios, searched
+
+
+def advised(scenario):
+    plan = solve(with_search(scenario, algorithm="exact"), only_recommended=True)
+    return Advice(plan.model, plan.recommended, plan.front)
+
+
+@pytest.mark.parametrize("rules", [(), ("ramps", "minimum", "end"), ("downstream",)])
+def test_an_order_has_round_figures_and_few_changes_and_keeps_the_limits(rules):
+    for _, scenario in feasible_scenarios(3, rules):
+        advice = advised(scenario)
+        order, schedule, size = advice.order, advice.schedule, release_step(scenario, advice.schedule)
+        figures = order.releases[order.releases != scenario.min_discharge] / size
+        assert np.allclose(figures, figures.round()) and not order.routed.breaches
+        assert order.peak_flow <= 1.04 * schedule.peak_flow
+        assert order.peak_level <= schedule.peak_level + 0.01 * (scenario.max_level - scenario.min_level)
+        assert rules[:1] == ("ramps",) or len(order.changes) <= len(order.releases) / 2
+
+
+def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_says():
+    """Where the level moves far within a step, so does the flow under a gate, and no order can be near."""
+    for _, scenario in feasible_scenarios(6, ("gates",)):
+        advice = advised(scenario)
+        real, span = as_routed(advice), scenario.max_level - scenario.min_level
+        assert real.keeps_limits
+        assert real.peak_flow == pytest.approx(advice.order.peak_flow, rel=3e-3)
+        assert real.peak_level == pytest.approx(advice.order.peak_level, abs=1e-3 * span)
+        stride = np.abs(np.diff(advice.schedule.levels[advice.model.grid.edges])).max() / span
+        assert real.is_near or (
+            stride > 0.1 and "too coarse" in describe_reach(advice.model, advice.schedule, advice.order)
+        )
+        assert real.moves <= 0.5 or stride > 0.1
+
+
+def test_gates_that_are_only_open_or_shut_say_what_they_really_reach():
+    _, scenario = next(feasible_scenarios(1, ("gates",)))
+    (group,) = scenario.gates
+    advice = advised(replace(scenario, gates=(replace(group, opening_step=group.gate.max_opening),)))
+    reached = plain_manual.route_openings(advice.model.scenario, advice.order.openings)[2].max()
+    assert set(advice.order.openings.ravel()) == {0, group.gate.max_opening}
+    assert advice.order.peak_flow == pytest.approx(reached, rel=3e-3)
+    assert "too coarse" in dict(advice.facts)["As ordered"]
+
+
+def test_gates_open_in_their_order_within_a_step_of_each_other_and_skip_one_out_of_service():
+    settings = all_settings(kestrel(gates__1__out_of_service=[4]).gates)
+    moved = np.argmax(np.diff(settings, axis=0), axis=1)
+    assert moved[:13].tolist() == [0, 1] * 4 + [4, 3, 2, 6, 4]
+    assert not settings[:, 5].any() and np.ptp(settings[:, [2, 3, 4, 6]], axis=1).max() == 0.25
+
+
+def test_a_gate_out_of_service_lowers_the_capacity_by_what_it_passes():
+    whole, less = (kestrel(gates__1__out_of_service=out).capacity for out in ([], [2]))
+    lost = 2 / 3 * (2 * 9.80665) ** 0.5 * 0.68 * 9 * (22**1.5 - 14**1.5)
+    assert whole.flows[-1] - less.flows[-1] == pytest.approx(lost)
+
+
+@pytest.mark.parametrize(("lake", "crest"), [("lawtonka", 1335.55), ("ellsworth", 1225.0)])
+def test_the_formula_gives_lawtons_discharges(reference_data, lake, crest):
+    """The city takes g as 32.2 ft/s², which is 0.08% above the standard value."""
+    feet = 0.3048
+    with (reference_data / "gates" / "lawton" / f"{lake}-discharge.csv").open() as file:
+        rows = [list(map(float, row[:4])) for row in list(csv.reader(file))[1:]]
+    assert len(rows) >= 20
+    for level, opening, coefficient, theirs in rows:
+        ours = GateFormula(20 * feet, crest * feet, coefficient, 6.0).flow(
+            np.array([opening * feet]), np.array([level * feet])
+        )
+        assert ours[0, 0] / feet**3 * (32.2 * feet / GRAVITY) ** 0.5 == pytest.approx(theirs, rel=1e-8)
+
+
+def test_a_schedule_that_moves_at_every_step_gets_an_order_with_few_changes(reference_data):
+    advice = advised(load_scenario(reference_data.parent / "faults" / "running" / "many-moves.toml"))
+    assert len(advice.order.changes) <= 12 and not advice.order.routed.breaches
+
+
+def test_a_typed_release_is_ordered_as_it_was_typed():
+    _, scenario = next(feasible_scenarios(1))
+    plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
+    step = int(plan.recommended.releases.argmax())
+    assert make_order(plan.model, plan.recommended, [step]).releases[step] == plan.recommended.releases[step]
