@@ -29,7 +29,10 @@ class GateMove:
 
 @dataclass(frozen=True)
 class Move:
-    """At the start of `step`, and until that of `until`. `level` is what is expected when it is made."""
+    """At the start of `step`, and until that of `until`. `level` is what is expected when it is made.
+
+    The bands allow it only if the level has then reached `needs`.
+    """
 
     step: int
     until: int
@@ -38,6 +41,7 @@ class Move:
     after: float
     level: float
     gates: tuple[GateMove, ...]
+    needs: float | None = None
 
 
 def moves_of(model: Model, order: Order) -> list[Move]:
@@ -65,9 +69,24 @@ def moves_of(model: Model, order: Order) -> list[Move]:
                 float(order.releases[step]),
                 level,
                 tuple(gates),
+                _level_needed(model, before, float(order.releases[step])) if step else None,
             )
         )
     return moves
+
+
+def _level_needed(model: Model, before: float | None, after: float) -> float | None:
+    was, now = (
+        int(np.argmax(model.by_level.tightest("release", 1) >= flow * (1 - 1e-9)))
+        for flow in (before or 0.0, after)
+    )
+    return float(model.scenario.curve.level(float(model.by_level.edges[now - 1]))) if now > was else None
+
+
+def condition(scenario: Scenario, move: Move) -> str:
+    return (
+        "" if move.needs is None else f"only if the level has reached {scenario.units.level.text(move.needs)}"
+    )
 
 
 def _gate_moves(scenario: Scenario, old: Floats | None, new: Floats, every: bool) -> list[GateMove]:
@@ -107,9 +126,8 @@ def describe_gates(scenario: Scenario, move: Move) -> str:
 
 def describe_move(scenario: Scenario, move: Move) -> str:
     gates = describe_gates(scenario, move) or "no gate moves" * bool(move.gates)
-    return f"{scenario.when(move.seconds)}: {scenario.units.flow.text(move.after)}" + f" ({gates})" * bool(
-        gates
-    )
+    what = ", ".join(filter(None, (scenario.units.flow.text(move.after), condition(scenario, move))))
+    return f"{scenario.when(move.seconds)}: {what}" + f" ({gates})" * bool(gates)
 
 
 def describe_reach(model: Model, schedule: Schedule, order: Order) -> str:

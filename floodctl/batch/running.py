@@ -10,9 +10,10 @@ from floodctl.batch.job import Job, Result, do_job
 from floodctl.batch.plan_file import MANIFEST, BatchPlan
 from floodctl.batch.runs import Run, runs_of, with_scenarios
 from floodctl.batch.store import Outcome
-from floodctl.batch.summary import SUMMARY_FILES, write_summary
+from floodctl.batch.summary import SUMMARY_FILES, summary_of
 from floodctl.batch.workers import Failure, run_jobs
 from floodctl.errors import InputError
+from floodctl.files.folder import checksum, replace_files
 from floodctl.files.writing.formats import parse_formats
 
 
@@ -39,8 +40,11 @@ def run_batch(
     written as a saved run, so that the window can open it.
     """
     exports = parse_formats([*formats, "run"])
+    summary = store.summary_files(out, SUMMARY_FILES)
     if not (out / MANIFEST).is_file():
-        store.write_manifest(out, [])  # A folder that cannot be written is found out before any work.
+        store.write_manifest(
+            out, [], summary
+        )  # A folder that cannot be written is found out before any work.
     outcomes: dict[str, Outcome] = {}
 
     def jobs(runs: Iterator[Run]) -> Iterator[Job]:
@@ -64,25 +68,27 @@ def run_batch(
                 for number, (job, answer) in enumerate(answers):
                     if number == 0:
                         # An earlier summary would speak for results that are about to change.
-                        store.remove(out, SUMMARY_FILES)
-                        store.write_manifest(out, in_order())
+                        replace_files(out, {}, summary)
+                        store.write_manifest(out, in_order(), summary)
                     yield noted(_keep(job, answer, out), reused=False)
     except BaseException:
         if outcomes:
             with suppress(InputError):
-                store.write_manifest(out, in_order())
+                store.write_manifest(out, in_order(), summary)
         raise
-    store.remove(out, ())
-    store.write_manifest(out, in_order())
-    write_summary(out, in_order())
+    files = summary_of(in_order())
+    sums = {name: {checksum(content), *summary.get(name, ())} for name, content in files.items()}
+    store.write_manifest(out, in_order(), sums)
+    replace_files(out, files, sums)
+    store.write_manifest(out, in_order(), {name: {checksum(content)} for name, content in files.items()})
 
 
 def _reuse(job: Job, out: Path, finished: dict[str, str]) -> Outcome | None:
     """The same run may lie under another name, if the plan has gained an axis since."""
     if (key := job.key) not in finished:
         return None
-    if (kept := store.recall(out / job.run.name, key)) is not None:
-        return Outcome(job.run.name, job.run.axes, kept[0])
+    if (result := store.standing(out / job.run.name, key)) is not None:
+        return Outcome(job.run.name, job.run.axes, result)
     kept = store.recall(out / finished[key], key)
     return None if kept is None else _keep(job, kept, out)
 

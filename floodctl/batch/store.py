@@ -1,6 +1,5 @@
 """A batch's folder: each run's files, the receipt that says they are whole, and the list of runs."""
 
-import hashlib
 import json
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,9 +13,18 @@ from floodctl.batch.job import Result
 from floodctl.batch.plan_file import MANIFEST
 from floodctl.batch.workers import Failure
 from floodctl.errors import InputError
-from floodctl.files.atomic import remove_file, write_atomically
+from floodctl.files.atomic import write_atomically
+from floodctl.files.folder import (
+    Known,
+    checksum,
+    checksum_of,
+    known_from,
+    own_files,
+    read_record,
+    replace_files,
+)
 from floodctl.files.settings_file import check_format
-from floodctl.files.writing.results import EVERY_FILE
+from floodctl.files.writing.results import written_in
 from floodctl.files.writing.run_record import as_json
 
 FORMAT = 1
@@ -76,6 +84,13 @@ def recall(folder: Path, key: str) -> tuple[Result, dict[str, bytes]] | None:
     return (receipt.result, files) if _checksums(files) == receipt.files else None
 
 
+def standing(folder: Path, key: str) -> Result | None:
+    """The result, if no file of that run is missing. One that somebody has changed is theirs to keep."""
+    receipt = _receipt(folder)
+    whole = receipt and receipt.key == key and all((folder / name).is_file() for name in receipt.files)
+    return receipt.result if receipt and whole else None
+
+
 def keep(folder: Path, key: str, result: Result, files: dict[str, bytes]) -> None:
     """The receipt is written last, so a run that was cut short has none."""
     receipt = {"format": FORMAT, "key": key, "result": asdict(result), "files": _checksums(files)}
@@ -88,9 +103,12 @@ def keep_failure(folder: Path, failure: Failure) -> None:
         _replace_files(folder, {ERROR: f"{failure}\n".encode()})
 
 
-def write_manifest(out: Path, outcomes: Sequence[Outcome]) -> None:
+def write_manifest(out: Path, outcomes: Sequence[Outcome], summary: Known) -> None:
+    sums = json.dumps({name: sorted(own) for name, own in summary.items()})
     runs = ",\n".join(json.dumps(asdict(outcome)) for outcome in outcomes)
-    write_atomically(out / MANIFEST, f'{{"format": {FORMAT}, "runs": [\n{runs}\n]}}\n'.encode())
+    write_atomically(
+        out / MANIFEST, f'{{"format": {FORMAT}, "checksums": {sums}, "runs": [\n{runs}\n]}}\n'.encode()
+    )
 
 
 def list_runs(out: Path) -> list[Outcome]:
@@ -108,18 +126,28 @@ def list_runs(out: Path) -> list[Outcome]:
         raise InputError(f"{path}: is damaged. Run the batch again; finished runs are kept.") from error
 
 
-def remove(folder: Path, names: Sequence[str]) -> None:
-    """Also what a killed process left half written."""
-    for path in (*(folder / name for name in names), *folder.glob(".*.partial")):
-        remove_file(path)
+def summary_files(out: Path, names: Sequence[str]) -> Known:
+    """Those of the batch that are still as it wrote them. It refuses if other files have these names."""
+    manifest = read_record(out / MANIFEST)
+    if (out / MANIFEST).exists() and "runs" not in manifest and not finished_runs(out):
+        raise InputError(
+            f"{out / MANIFEST}: was not written by floodctl, so it is not replaced. Choose another folder."
+        )
+    # Release 0.1.0 kept no checksums of its summary, and a damaged list has lost them.
+    unknown = (out / MANIFEST).exists() and "checksums" not in manifest
+    sums = {name: checksum_of(out / name) for name in names} if unknown else manifest.get("checksums")
+    return own_files(out, known_from(sums), names)
 
 
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
     if folder.resolve().parent != folder.parent.resolve():
         raise InputError(f"{folder}: is a link that leads out of the batch's folder. Remove it.")
-    remove(folder, (RECEIPT, ERROR, *EVERY_FILE))
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    bookkeeping = {name: {checksum_of(folder / name)} for name in (ERROR, RECEIPT)}
+    replace_files(
+        folder,
+        files,
+        written_in(folder) | known_from(read_record(folder / RECEIPT).get("files")) | bookkeeping,
+    )
 
 
 def _receipt(folder: Path) -> _Receipt | None:
@@ -136,4 +164,4 @@ def _read(path: Path) -> bytes:
 
 
 def _checksums(files: dict[str, bytes]) -> dict[str, str]:
-    return {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    return {name: checksum(content) for name, content in files.items()}

@@ -2,12 +2,10 @@
 
 import io
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from floodctl.batch.comparison import as_png, panels_of
 from floodctl.batch.store import Outcome
-from floodctl.files.atomic import write_atomically
 from floodctl.files.writing.excel.charts import add_charts
 from floodctl.files.writing.excel.sheets import ALARM, CAUTION, add_table, new_workbook
 from floodctl.files.writing.tables import Table, as_csv
@@ -65,9 +63,8 @@ def summary_table(outcomes: Sequence[Outcome]) -> Table:
     }
 
 
-def write_summary(out: Path, outcomes: Sequence[Outcome]) -> None:
+def summary_of(outcomes: Sequence[Outcome]) -> dict[str, bytes]:
     table, (csv, workbook, plot) = summary_table(outcomes), SUMMARY_FILES
-    write_atomically(out / csv, as_csv(table))
     content = io.BytesIO()
     with new_workbook(content) as book:
         sheet = add_table(book, "Runs", table)
@@ -82,5 +79,4 @@ def write_summary(out: Path, outcomes: Sequence[Outcome]) -> None:
             page.hide_gridlines(2)
             page.fit_to_pages(1, 0)
             add_charts(book, page, 0, panels)
-    write_atomically(out / workbook, content.getvalue())
-    write_atomically(out / plot, as_png(panels, outcomes))
+    return {csv: as_csv(table), workbook: content.getvalue(), plot: as_png(panels, outcomes)}

@@ -18,3 +18,20 @@ def scenario_path(scenario: Path | None, example: str | None) -> Path:
     if example is not None and scenario is None:
         return example_path(example)
     raise InputError("Give either a scenario file or --example NAME. `floodctl example` lists the examples.")
+
+
+def settings_option(flag: str, what: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        flag, metavar="KEY=VALUE", help=f"Any setting for reading {what}, such as max_gap=12h. Repeat it."
+    )
+    return option
+
+
+def settings_of(pairs: list[str] | None) -> dict[str, object]:
+    settings: dict[str, object] = {}
+    for key, equals, value in (pair.partition("=") for pair in pairs or ()):
+        if not equals:
+            raise InputError(f"'{key}' needs a value. Write a setting like max_gap=12h.")
+        listed = key.strip() == "members" and value != "all"
+        settings[key.strip()] = value.split(",") if listed else value.strip(" \"'")
+    return settings

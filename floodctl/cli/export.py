@@ -6,7 +6,9 @@ from typing import Annotated
 import typer
 
 from floodctl.errors import InputError
-from floodctl.files.writing.formats import FORMATS, file_name, parse_formats, write_export
+from floodctl.files.folder import add_files
+from floodctl.files.writing.formats import FORMATS, export_warnings, file_name, parse_formats
+from floodctl.files.writing.formats import export as content_of
 
 
 def export(
@@ -29,18 +31,18 @@ def export(
 
     decision, folder = open_run(run).decision, out or Path(f"{run.stem}-exported")
     decision = decision if plan is None else earlier_plan(decision.log, plan)
-    files = {name: folder / file_name(name, decision) for name in names}
-    if (
-        "run" in files
-        and files["run"].exists()
-        and files["run"].resolve() in (run.resolve(), run.resolve() / files["run"].name)
+    files = {file_name(name, decision): content_of(name, decision) for name in names}
+    if (saved := FORMATS["run"].file) in files and (folder / saved).resolve() in (
+        run.resolve(),
+        run.resolve() / saved,
     ):
-        raise InputError(f"{files['run']}: is the run that is being read. Choose another folder.")
-    warnings = [warning for name, path in files.items() for warning in write_export(name, decision, path)]
+        raise InputError(f"{folder / saved}: is the run that is being read. Choose another folder.")
+    add_files(folder, files)
+    warnings = export_warnings(names, decision.plan)
     print(
         f"{decision.verdict}.",
         *decision.cautions,
         *(f"Warning: {w}" for w in dict.fromkeys(warnings)),
         sep="\n",
     )
-    print(f"Files in {folder}: {', '.join(path.name for path in files.values())}")
+    print(f"Files in {folder}: {', '.join(files)}")

@@ -36,6 +36,10 @@ def inspect(
     start: Annotated[str | None, _option("Read from this time stamp or elapsed time.", "TIME")] = None,
     end: Annotated[str | None, _option("Read up to this time stamp or elapsed time.", "TIME")] = None,
     max_gap: Annotated[str | None, _option("The longest gap to interpolate, such as 12h.", "TIME")] = None,
+    missing: Annotated[str | None, _option("Numbers that mark a missing value, or none.", "LIST")] = None,
+    bad_flags: Annotated[
+        str | None, _option("Quality flags that mark an unusable value, or none.", "LIST")
+    ] = None,
     time_column: Annotated[str | None, _option("The column of times.", "NAME")] = None,
     time_unit: Annotated[str | None, _option("The unit of elapsed times.", "s|min|h|d")] = None,
     day_first: Annotated[

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
 from floodctl.cli.progress import progress_bar
+from floodctl.cli.results import hand_over
 from floodctl.errors import InputError
 
 
@@ -46,6 +47,8 @@ def replay(
     ] = None,
     column: Annotated[str | None, typer.Option(help="Which column or series of --releases.")] = None,
     kind: Annotated[str | None, typer.Option(help="Whether those releases are instant or mean.")] = None,
+    settings: Annotated[list[str] | None, settings_option("--set", "--releases")] = None,
+    forecast_settings: Annotated[list[str] | None, settings_option("--forecast-set", "the forecasts")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The folder for results.  [default: ./NAME-replayed]")
     ] = None,
@@ -58,9 +61,8 @@ def replay(
     from floodctl.files.replay.outputs import replay_files
     from floodctl.files.scenario.build import load_scenario
     from floodctl.files.scenario.releases import releases_source
-    from floodctl.files.writing.results import write_files
 
-    settings = ReplaySettings(
+    asked = ReplaySettings(
         forecasts=forecasts,
         local_forecasts=local_forecasts,
         unit=forecast_unit,
@@ -71,15 +73,15 @@ def replay(
         risk=risk,
         median=median,
         algorithm=algorithm,
-        releases=releases_source(releases, column, kind) if releases else None,
+        releases=releases_source(releases, column, kind, settings_of(settings)) if releases else None,
+        reading=settings_of(forecast_settings),
     )
     with progress_bar() as show:
         report = run_replay(
             load_scenario(path),
-            settings.beside(path),
+            asked.beside(path),
             lambda done, total: show(f"Plan {done} of {total}", done, total),
         )
     print(report.describe(), flush=True)
     folder, files = out or Path(f"{example or path.stem}-replayed"), replay_files(report)
-    write_files(files, folder)
-    print(f"\nFiles in {folder}: {', '.join(files)}")
+    hand_over(files, folder)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
+from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
+from floodctl.cli.results import hand_over
 from floodctl.errors import InputError
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ def route(
     safe_discharge: Annotated[
         float | None, typer.Option(min=0, help="The conventional rule's threshold, in the scenario's units.")
     ] = None,
+    settings: Annotated[list[str] | None, settings_option("--set", "--releases or --rating")] = None,
     out: Annotated[
         Path | None, typer.Option(help="The folder for results.  [default: ./NAME-routed]")
     ] = None,
@@ -40,30 +42,37 @@ def route(
     from floodctl.advice.briefing import brief_routing
     from floodctl.files.scenario.build import load_scenario
     from floodctl.files.scenario.releases import read_releases, releases_source
-    from floodctl.files.writing.results import routed_files, write_files
+    from floodctl.files.writing.results import routed_files
 
     loaded = load_scenario(path)
     if releases is not None:
-        model, schedule, what = read_releases(loaded, releases_source(releases, column, kind))
+        model, schedule, what = read_releases(
+            loaded, releases_source(releases, column, kind, settings_of(settings))
+        )
     elif rating is not None:
-        what, model, schedule = _level_pool(loaded, rating)
+        what, model, schedule = _level_pool(loaded, rating, settings_of(settings))
     else:
         what, model, schedule = _conventional(loaded, safe_discharge)
     advice = Advice(model, schedule, exactly=True)
     print(text := brief_routing(what, advice), flush=True)
     folder = out or Path(f"{example or path.stem}-routed")
     files = routed_files(advice, text)
-    write_files(files, folder)
-    print(f"\nFiles in {folder}: {', '.join(files)}")
+    hand_over(files, folder)
 
 
-def _level_pool(scenario: "Scenario", file: Path) -> tuple[str, "Model", "Schedule"]:
+def _level_pool(
+    scenario: "Scenario", file: Path, settings: dict[str, object]
+) -> tuple[str, "Model", "Schedule"]:
     from floodctl.files.reading.read import read_rating
     from floodctl.files.reading.sources import RatingSource
     from floodctl.files.scenario.build import with_reading
+    from floodctl.files.scenario.releases import settings_by
+    from floodctl.files.settings_file import validate
     from floodctl.model.given_releases import route_level_pool
 
-    reading = read_rating(RatingSource(file=str(file)), Path(), scenario.units)
+    source = validate(RatingSource, {"file": str(file), **settings}, "--set")
+    with settings_by("--set"):
+        reading = read_rating(source, Path(), scenario.units)
     routed = route_level_pool(with_reading(scenario, "rating", reading), reading.value)
     return f"Level-pool routing through {reading.name}:", *routed
 

@@ -3,18 +3,16 @@
 import atexit
 import gc
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path
 from floodctl.cli.progress import progress_bar
+from floodctl.cli.results import hand_over
 from floodctl.errors import InputError
 from floodctl.files.writing.formats import FORMATS, export_warnings, parse_formats
 from floodctl.planning.methods import METHODS
-
-if TYPE_CHECKING:
-    pass
 
 INFEASIBLE = 3
 
@@ -82,7 +80,7 @@ def solve(
     from floodctl.files.next_plan import next_scenario, scenario_with
     from floodctl.files.scenario.build import with_search
     from floodctl.files.scenario.restart import News
-    from floodctl.files.writing.results import result_files, write_files
+    from floodctl.files.writing.results import result_files
     from floodctl.operation.event import logged, now
     from floodctl.planning import solve as planning
 
@@ -103,11 +101,10 @@ def solve(
         files = result_files(decision, exports)
     except Exception:
         # A format that fails must not cost the results themselves.
-        write_files(result_files(decision), folder)
+        hand_over(result_files(decision, ["run"] * ("run" in exports)), folder, after)
         raise
     for warning in export_warnings(exports, plan):
         print(f"Warning: {warning}")
-    write_files(files, folder)
-    print(f"\nFiles in {folder}: {', '.join(files)}")
+    hand_over(files, folder, after)
     if not plan.feasible:
         raise typer.Exit(INFEASIBLE)

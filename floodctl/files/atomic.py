@@ -4,35 +4,51 @@ import errno
 import os
 import secrets
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from floodctl.errors import InputError
 
 # Windows refuses to replace a file while a virus scanner or an indexer briefly holds it.
 _RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6) if os.name == "nt" else ()
-_CLOSE_IT = "Close it if another program has it open, or choose another place."
+_NOT_ALLOWED = "Check that you may write there. Close it if another program has it open, or go elsewhere."
 _RENAME_IT = 'Choose a shorter path, with none of < > : " | ? * and no name such as CON or NUL.'
 # Where Windows finds a path too long, it says that there is no such file.
 _REMEDIES = {
     **dict.fromkeys((errno.EINVAL, errno.ENAMETOOLONG, errno.ENOENT), _RENAME_IT),
-    errno.ENOSPC: "Free some room on the disk, or choose another place.",
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some room on the disk, or choose another place."),
+    **dict.fromkeys(
+        (errno.EEXIST, errno.ENOTDIR), "A file stands where a folder should. Choose another place."
+    ),
+    **dict.fromkeys((errno.EACCES, errno.EPERM), _NOT_ALLOWED),
+    errno.EROFS: "The disk can only be read. Choose a place on another one.",
 }
 
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Make the folder if need be. On any failure the old file stays as it was."""
+    with staged(path, content) as arrive:
+        arrive()
+
+
+@contextmanager
+def staged(path: Path, content: bytes) -> Iterator[Callable[[], None]]:
+    """Write it under another name, and give the function that puts it in place."""
     partial = path.parent / f".{secrets.token_hex(6)}.partial"
+
+    def arrive() -> None:
+        with _refusing(path, "written"):
+            _patiently(lambda: partial.replace(path))
+
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        _patiently(lambda: partial.replace(path))
-    except OSError as error:
-        raise _refusal(path, "written", error) from error
+        with _refusing(path, "written"):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with partial.open("xb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        yield arrive
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -40,10 +56,8 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def remove_file(path: Path) -> None:
     """One that is not there is no fault."""
-    try:
+    with _refusing(path, "replaced"):
         _patiently(lambda: path.unlink(missing_ok=True))
-    except OSError as error:
-        raise _refusal(path, "replaced", error) from error
 
 
 def _patiently(change: Callable[[], object]) -> None:
@@ -55,6 +69,10 @@ def _patiently(change: Callable[[], object]) -> None:
     change()
 
 
-def _refusal(path: Path, done: str, error: OSError) -> InputError:
-    remedy = _REMEDIES.get(error.errno or 0, _CLOSE_IT)
-    return InputError(f"{path}: cannot be {done} ({error.strerror or error}). {remedy}")
+@contextmanager
+def _refusing(path: Path, done: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        remedy = _REMEDIES.get(error.errno or 0, "Choose another place.")
+        raise InputError(f"{path}: cannot be {done} ({error.strerror or error}). {remedy}") from error

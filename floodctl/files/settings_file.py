@@ -114,6 +114,11 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> tuple[str, str]:
         return key, "is missing. Add it."
     if kind == "value_error":
         return key, str(detail["ctx"]["error"])
+    if kind in ("too_long", "too_short"):
+        long, context = kind == "too_long", detail["ctx"]
+        bound = f"at most {context['max_length']:,}" if long else f"at least {context['min_length']:,}"
+        count = len(detail["input"])
+        return key, f"has {count:,} entries, but takes {bound}. {'Remove' if long else 'Add'} some."
     cause = _CAUSES.get(kind, detail["msg"].replace("Input should", "must"))
     return key, f"{cause}, but is {repr(detail['input'])[:60]}."
 

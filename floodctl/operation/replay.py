@@ -142,9 +142,19 @@ def _local_like(forecast: Hydrograph, scenario: Scenario, local: Hydrograph, now
 
 
 def _carried_out(model: Model, releases: Floats, step: int, ordered: float) -> float:
-    """As much of it as the gates can pass, and the reservoir holds, with the inflow that really comes."""
+    """As much of it as the gates can pass, and the reservoir holds, with the inflow that really comes.
+
+    The crew reads the level first, and keeps to the manual's band and ramp for it.
+    """
     grid, empty = model.grid, model.scenario.curve.volumes[0]
     first, last = grid.edges[step : step + 2]
+    if model.has_tiers:
+        volume = route_schedule(model, releases).volumes[first : first + 1]
+        before = np.array([releases[step - 1] if step else model.start_release])
+        (least, most), (rise, fall) = model.band(step, volume, before), model.ramps(step, before)
+        ordered = float(
+            np.clip(np.minimum(np.maximum(ordered, least), most), before - fall, before + rise)[0]
+        )
 
     def possible(release: float) -> bool:
         gated = np.append(releases[grid.step_of[:first]], np.full(last - first, release))

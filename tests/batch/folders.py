@@ -32,8 +32,8 @@ def contents(out):
     found = {}
     for path in (path for path in out.rglob("*") if path.is_file()):
         content = path.read_bytes()
-        if path.name == "run.json":
-            content = {**json.loads(content), "search_seconds": None}
+        if path.name in ("run.json", "batch.json"):
+            content = {**json.loads(content), "search_seconds": None, "checksums": None}
         elif path.name == "receipt.json":
             content = {**json.loads(content), "files": None}
         elif path.suffix in (".floodrun", ".xlsx"):

@@ -108,15 +108,16 @@ def test_a_cluster_needs_no_shared_disk(unbroken, tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("unplotted")
 class TestResuming:
-    def test_only_missing_and_damaged_runs_are_redone(self, unbroken, tmp_path):
+    def test_only_runs_with_a_missing_file_are_redone_and_a_changed_one_is_kept(self, unbroken, tmp_path):
         plan, out = unbroken[0], shutil.copytree(unbroken[1], tmp_path / "out")
         names = [outcome.run for outcome in list_runs(out)]
         shutil.rmtree(out / names[0])
         (out / names[1] / "schedules.csv").write_bytes(b"schedule,time")
-        (out / names[2] / "front.csv").rename(out / names[2] / ".0123.partial")
+        (out / names[2] / "front.csv").rename(out / names[2] / ".0123456789ab.partial")
         (out / names[3] / "receipt.json").write_bytes(b'{"format": 1')
-        assert redone(plan, out) == sorted(names[:4])
-        assert contents(out) == {**contents(unbroken[1]), "comparison.png": b""}
+        assert redone(plan, out) == sorted([names[0], *names[2:4]])
+        changed = {"comparison.png": b"", f"{names[1]}/schedules.csv": b"schedule,time"}
+        assert contents(out) == contents(unbroken[1]) | changed
 
     def test_only_what_changed_is_redone(self, tmp_path, monkeypatch):
         plan, out = project(tmp_path, floods=["**/*.csv"]), tmp_path / "out"

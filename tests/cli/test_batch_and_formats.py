@@ -92,5 +92,7 @@ def test_the_order_is_one_page_with_each_gate_and_goes_into_the_log_and_the_work
     assert all(
         words in text for words in ("Plan again by 2030-10-14 21:00", "least load", "427.00", "Signature")
     )
-    assert len(pandas.read_excel(tmp_path / "results.xlsx", sheet_name="Openings")) == len(openings)
+    assert len(pandas.read_excel(tmp_path / "results.xlsx", sheet_name="Openings", engine="calamine")) == len(
+        openings
+    )
     assert "Spillway 3" in (tmp_path / "log.csv").read_text(encoding="utf-8")

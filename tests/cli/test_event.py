@@ -65,7 +65,7 @@ def test_a_script_carries_one_folder_through_a_night(dam):
     assert run("export", "night", "--plan", 1, "--format", "csv,pdf", "--out", "record")[0] == 0
     assert Path("record/report-plan-1-2031-01-10T0000.pdf").exists()
     made = pd.read_csv("record/releases.csv").release_m3s
-    assert made[0] == log.chosen_release_m3s[0]
+    assert round(made[0]) == log.chosen_release_m3s[0]
     assert f",{made[0]:.12g}," in first.decode()
 
 

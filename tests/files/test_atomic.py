@@ -1,5 +1,4 @@
 import errno
-import json
 import tempfile
 from pathlib import Path
 
@@ -7,8 +6,8 @@ import pytest
 
 from floodctl.errors import InputError
 from floodctl.files import atomic
-from floodctl.files.reading.formats.dss import scratch_folder
-from floodctl.files.writing.results import write_files
+from floodctl.files.hec_dss.client import scratch_file
+from floodctl.files.writing.results import with_record, write_files
 
 
 @pytest.fixture
@@ -58,16 +57,13 @@ def test_a_name_that_the_disk_refuses_gets_its_own_remedy(tmp_path):
 
 def test_an_open_release_table_of_an_earlier_run_never_stays_beside_new_results(tmp_path, held):
     def files(*names):
-        return {
-            **dict.fromkeys(names, repr(names).encode()),
-            "run.json": json.dumps({"files": names}).encode(),
-        }
+        return with_record(dict.fromkeys(names, repr(names).encode()), {"inputs": []})
 
     write_files(earlier := files("front.csv", "releases.csv"), tmp_path)
     held["releases.csv"] = 3
     with pytest.raises(InputError, match=r"releases\.csv.*Close it"):
         write_files(files("front.csv"), tmp_path)
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == earlier
+    assert all(earlier[path.name] == path.read_bytes() for path in tmp_path.glob("[!.]*"))
 
     write_files(files("front.csv"), tmp_path)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == files("front.csv")
@@ -77,8 +73,8 @@ def test_the_dss_library_is_spared_a_chinese_user_name(tmp_path, monkeypatch):
     (own := tmp_path / "值班").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(own))
     monkeypatch.setenv("PUBLIC", str(tmp_path))
-    with scratch_folder() as folder:
-        assert Path(folder).parent == tmp_path
+    with scratch_file() as file:
+        assert file.parents[1] == tmp_path
     monkeypatch.delenv("PUBLIC")
-    with scratch_folder() as folder:
-        assert Path(folder).parent == own
+    with scratch_file() as file:
+        assert file.parents[1] == own

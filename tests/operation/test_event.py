@@ -4,6 +4,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.operation.event import logged
@@ -15,7 +16,9 @@ from tests.reservoirs import HOUR, feasible_scenarios, searched, series, tank
 
 
 def first_plan(scenario):
-    return logged(Decision(solve(searched(scenario, algorithm="exact"), only_recommended=True)))
+    """Its order is the schedule itself, so that a test can follow either."""
+    plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
+    return logged(Decision(plan, known=Advice(plan.model, plan.recommended, plan.front, exactly=True)))
 
 
 def later(scenario, seconds, **changes):
@@ -26,7 +29,7 @@ def later(scenario, seconds, **changes):
 def test_the_inflow_that_came_is_found_from_the_readings(rules):
     for _, scenario in feasible_scenarios(4, rules, most_steps=12):
         plan = first_plan(scenario)
-        releases, step = plan.schedule.releases, len(plan.schedule.releases) * 2 // 3
+        releases, step = plan.advice.order.releases, len(plan.schedule.releases) * 2 // 3
         came = 1.15 * plain.inflow_volumes(scenario)
         levels, discharge = plain.route(scenario, releases, came)
         edge, now = plan.plan.model.grid.edges[step], step * scenario.step

@@ -168,7 +168,9 @@ def test_lake_mendocino_keeps_its_real_manual_and_does_no_worse_than_its_owners_
 
 
 def test_a_replay_keeps_to_the_manual_from_plan_to_plan(tmp_path):
-    status, _ = run("replay", "--example", "kestrel-falls", "--every", "12h", "--out", tmp_path)
+    status, _ = run(
+        "replay", "--example", "kestrel-falls", "--every", "12h", "--error", 0.2, "--out", tmp_path
+    )
     track = pandas.read_csv(tmp_path / "schedules.csv")
     assert status == 0 and track.discharge_m3s.max() > 700
     assert not plain_manual.broken_rules(

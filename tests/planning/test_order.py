@@ -97,3 +97,9 @@ def test_a_typed_release_is_ordered_as_it_was_typed():
     plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
     step = int(plan.recommended.releases.argmax())
     assert make_order(plan.model, plan.recommended, [step]).releases[step] == plan.recommended.releases[step]
+
+
+def test_a_move_into_a_higher_band_waits_for_the_level():
+    moves = advised(kestrel()).moves
+    first = next(move for move in moves if move.after > 700)
+    assert [move for move in moves if move.needs] == [first] and first.needs == pytest.approx(428)

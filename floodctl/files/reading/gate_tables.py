@@ -62,7 +62,7 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
             [c.header for c in chosen],
         )
     else:
-        first = next(iter(levels or table.columns))
+        first = next((c for c in (*openings, *levels) if not _NUMBER.search(c.header)), table.columns[0])
         others = [
             column
             for column in table.columns

@@ -1,12 +1,13 @@
 """Tables against level: the curve of volumes, and the ratings of outlets and spillways."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
+from floodctl.files.reading.cells.headers import Meaning
 from floodctl.files.reading.cells.numbers import is_missing, quoted
 from floodctl.files.reading.cells.unit_choice import default_unit, stated_unit
 from floodctl.files.reading.cells.unit_names import FileUnit, Quantity
@@ -35,10 +36,33 @@ class Side:
 
 
 def has_times(table: Table) -> bool:
+    """One time on every row, such as that of a survey, makes no series."""
     return any(
         (column.holds in ("stamps", "clocks") and column.meaning.subject != "volume")
         or (column.meaning.subject == "time" and not all(map(is_missing, column.cells)))
         for column in table.columns
+        if len(set(column.cells)) > 1 or len(column.cells) == 1
+    )
+
+
+def lies_in_rows(table: Table) -> bool:
+    """Whether it is a few long rows with no headings, each of which only rises."""
+    if not 1 < len(table.rows) < min(len(table.columns) - 1, 5) or any(
+        c.header or c.holds != "numbers" for c in table.columns
+    ):
+        return False
+    numbers = np.array([table.numbers(column, None, []) for column in table.columns])
+    return bool((np.diff(numbers, axis=0) >= 0).all())
+
+
+def _turned(table: Table) -> Table:
+    columns = (
+        Column(n, "", Meaning(), "numbers", list(cells))
+        for n, cells in enumerate(zip(*(c.cells for c in table.columns), strict=True), 1)
+    )
+    notes = (*table.notes, "the table runs across the page, so each column was read as a row.")
+    return replace(
+        table, columns=tuple(columns), rows=[column.number for column in table.columns], notes=notes
     )
 
 
@@ -59,9 +83,10 @@ def read_sides(
         raise InputError(
             f"{page.format} is read for time series only. Give level and {partner} as a table.", "file"
         )
+    table = _turned(table) if lies_in_rows(table) else table
     notes.extend(table.notes)
     columns = _columns(table, source, partner, notes)
-    numbers = np.array([table.numbers(column, source.decimal, notes) for column in columns])
+    numbers = np.array([table.readings(column, source.decimal, notes) for column in columns])
     rows = np.array(table.rows)
     whole = ~np.isnan(numbers).any(axis=0)
     if not whole.all():

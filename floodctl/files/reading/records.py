@@ -1,6 +1,6 @@
 """The common form of every input format: the series that a file offers, and the readings of one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from typing import Literal
@@ -18,7 +18,8 @@ class Times:
 
     `local` is in seconds: from 1970 on the file's own clock for "clock" and for "days" (rows with a
     date alone), and from the file's zero otherwise. `offsets` are seconds ahead of UTC. `step` is
-    the spacing that the file declares, and `complete` says that no row can be absent.
+    the spacing that the file declares, and `complete` says that no row can be absent. `as_2400` says that
+    midnight was written as the end of a day.
     """
 
     local: Floats
@@ -29,6 +30,7 @@ class Times:
     step: float | None = None
     stamped_at: Literal["start", "end"] | None = None
     complete: bool = False
+    as_2400: bool = False
 
     @property
     def has_clock(self) -> bool:
@@ -54,14 +56,29 @@ class Times:
 
 
 @dataclass(frozen=True, eq=False)
+class Flags:
+    """Each reading's quality code, in lower case, and which codes mean what."""
+
+    codes: Sequence[str]
+    unusable: Set[str]
+    doubtful: Set[str]
+    unknown: Set[str] = frozenset()
+
+
+@dataclass(frozen=True, eq=False)
 class Record:
-    """Readings in the file's own unit, with NaN for a missing one."""
+    """Readings in the file's own unit, with NaN for a missing one.
+
+    `unknown_kind` is the file's word for mean or instant, if that was not understood.
+    """
 
     times: Times
     values: Floats
     meaning: Meaning
     notes: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    flags: Flags | None = None
+    unknown_kind: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,11 @@
 These are the scenario file's inline tables. Only `file` or `text` is required.
 """
 
+import re
 from datetime import date, datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictInt, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, model_validator
 
 from floodctl.units import parse_duration
 
@@ -16,6 +17,19 @@ def _length_of_time(text: str) -> str:
     return text
 
 
+def _codes(given: object) -> object:
+    """One or several, in a list or with commas or semicolons between."""
+    parts = given if isinstance(given, list | tuple) else re.split("[,;]", str(given).strip("[] "))
+    return tuple(filter(None, (str(part).strip(" \"'").lower() for part in parts))) or ("none",)
+
+
+def _numbers_or_none(codes: tuple[str, ...]) -> tuple[str, ...]:
+    if not all(re.fullmatch(r"none|[-+]?\d+(?:\.\d*)?(?:e[-+]?\d+)?", code) for code in codes):
+        raise ValueError('must be numbers, such as [-777, -888], or "none".')
+    return codes
+
+
+Codes = Annotated[tuple[str, ...], BeforeValidator(_codes)]
 Choice = str | StrictInt
 """A column, series or sheet: its name, or its number counted from 1."""
 Duration = Annotated[str, AfterValidator(_length_of_time)]
@@ -56,6 +70,12 @@ class SeriesSource(Source):
     time_unit: Literal["s", "min", "h", "d"] | None = None
     day_first: bool | None = None
     max_gap: Duration | None = None
+    missing: Annotated[Codes, AfterValidator(_numbers_or_none)] | None = None
+    bad_flags: Codes | None = None
+
+    @property
+    def missing_values(self) -> list[float]:
+        return [float(code) for code in self.missing or () if code != "none"]
 
     @model_validator(mode="after")
     def _has_one_selection(self) -> Self:

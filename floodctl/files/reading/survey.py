@@ -11,9 +11,9 @@ from floodctl.errors import InputError
 from floodctl.files.reading.cells.unit_names import Quantity
 from floodctl.files.reading.description import Description
 from floodctl.files.reading.formats.table import Document, Page, fill, named
-from floodctl.files.reading.level_tables import has_times, read_sides
+from floodctl.files.reading.level_tables import has_times, lies_in_rows, read_sides
 from floodctl.files.reading.series.from_page import page_series
-from floodctl.files.reading.series.selection import choose_page, named_series
+from floodctl.files.reading.series.selection import choose_page, named_series, on_offer
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
 from floodctl.files.reading.tables.time_layout import find_layout
 from floodctl.units import SI
@@ -74,7 +74,11 @@ def _describe(
 ) -> None:
     fill(document, source, Path())
     result.sha256 = document.sha256
-    page = choose_page(document, lambda _: 0, "table")
+    page = choose_page(
+        document,
+        lambda page: (page.table is None) != bool(settings.keys() - SeriesSource.model_fields),
+        "table",
+    )
     model = _model(page, source, settings)
     if model is SeriesSource:
         _describe_series(document, page, source, result)
@@ -104,8 +108,14 @@ def _model(page: Page, source: SeriesSource, settings: Mapping[str, object]) -> 
     if {"flow_column", "flow_unit"} & settings.keys():
         return RatingSource
     table = page.table
-    if table is None or has_times(table) or {"interval", "time_column", "time_unit"} & settings.keys():
+    if (
+        table is None
+        or has_times(table)
+        or settings.keys() & (SeriesSource.model_fields.keys() - Source.model_fields)
+    ):
         return SeriesSource
+    if lies_in_rows(table):
+        return CurveSource
     numeric = [c.meaning.subject for c in table.columns if c.holds != "text" and c.meaning.subject != "index"]
     if "level" in numeric and len(numeric) > 1:
         return RatingSource if "flow" in numeric and "volume" not in numeric else CurveSource
@@ -119,7 +129,7 @@ def _model(page: Page, source: SeriesSource, settings: Mapping[str, object]) -> 
 
 
 def _describe_series(document: Document, page: Page, source: SeriesSource, result: Survey) -> None:
-    offered = page.series(source)
+    offered = on_offer(page, source)
     result.series = tuple((series.number, series.name) for series in offered)
     if source.column is not None:
         offered = named_series(offered, source.column)

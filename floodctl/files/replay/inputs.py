@@ -1,7 +1,7 @@
 """Read what a replay needs, a folder of forecasts above all, and run it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from floodctl.files.reading.cells.headers import Role
 from floodctl.files.reading.read import read_series
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import with_reading, with_search
-from floodctl.files.scenario.releases import read_releases
+from floodctl.files.scenario.releases import read_releases, settings_by
 from floodctl.files.settings_file import validate
 from floodctl.model.checks import check_size
 from floodctl.model.grid_model import build_model
@@ -31,7 +31,10 @@ _SYSTEM_FILES = (".", "~$", "thumbs.db", "desktop.ini")
 
 @dataclass(frozen=True)
 class ReplaySettings:
-    """As the command's flags. `unit` and `kind` overrule what the forecasts' files say."""
+    """As the command's flags.
+
+    `unit`, `kind` and any other `reading` settings overrule what the forecasts' files say.
+    """
 
     forecasts: Path | None = None
     local_forecasts: Path | None = None
@@ -44,6 +47,7 @@ class ReplaySettings:
     median: bool = False
     algorithm: str | None = None
     releases: SeriesSource | None = None
+    reading: Mapping[str, object] = field(default_factory=dict)
 
     def beside(self, scenario: Path) -> "ReplaySettings":
         """If no forecasts are named or simulated, those in a folder `forecasts` beside the scenario file."""
@@ -103,10 +107,13 @@ def read_forecasts(
     told: dict[str, list[str]] = {}
     for path in paths:
         source = validate(
-            SeriesSource, {"file": str(path), "unit": settings.unit, "kind": settings.kind}, "replay"
+            SeriesSource,
+            {"file": str(path), "unit": settings.unit, "kind": settings.kind, **settings.reading},
+            "replay",
         )
         try:
-            reading = read_series(source, Path(), scenario.units, want)
+            with settings_by("--forecast-set"):
+                reading = read_series(source, Path(), scenario.units, want)
         except InputError as error:
             raise InputError(
                 f"{error} Every file in {folder} is taken for a forecast; move any other out."

@@ -8,7 +8,8 @@ import numpy as np
 from floodctl.files.replay.event import as_event
 from floodctl.files.saved_run import as_saved_run
 from floodctl.files.writing import charts
-from floodctl.files.writing.run_record import as_json, scenario_record
+from floodctl.files.writing.results import with_record
+from floodctl.files.writing.run_record import scenario_record
 from floodctl.files.writing.tables import (
     Table,
     as_csv,
@@ -55,9 +56,8 @@ def replay_files(report: ReplayReport) -> dict[str, bytes]:
         "plans": len(replay.turns),
         "load": load_of(model, replay.followed),
         "broken_limits": report.breaches,
-        "files": list(files),
     }
-    return {**files, "run.json": as_json(record)}
+    return with_record(files, record)
 
 
 def plans_table(replay: Replay) -> Table:

@@ -1,5 +1,7 @@
 """A file of given or observed releases, routed through a scenario."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from floodctl.errors import InputError
@@ -14,14 +16,32 @@ from floodctl.model.schedule import Schedule
 from floodctl.operation.timing import offset_of
 
 
-def releases_source(file: Path, column: str | None = None, kind: str | None = None) -> SeriesSource:
+def releases_source(
+    file: Path,
+    column: str | None = None,
+    kind: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> SeriesSource:
     chosen = int(column) if column and column.isdecimal() else column
-    return validate(SeriesSource, {"file": str(file), "column": chosen, "kind": kind}, "--releases")
+    return validate(
+        SeriesSource, {"file": str(file), "column": chosen, "kind": kind, **(settings or {})}, "--releases"
+    )
+
+
+@contextmanager
+def settings_by(flag: str) -> Iterator[None]:
+    """A file on the command line has no scenario to hold the setting that a message asks for."""
+    try:
+        yield
+    except InputError as error:
+        how = f" On the command line, that is {flag} {error.key}=VALUE." * (error.key not in (None, "file"))
+        raise InputError(f"{error}{how}", error.key) from None
 
 
 def read_releases(scenario: Scenario, source: SeriesSource) -> tuple[Model, Schedule, str]:
     """The routing, and what was routed in a few words."""
-    reading = read_series(source, Path(), scenario.units, want="outflow")
+    with settings_by("--set"):
+        reading = read_series(source, Path(), scenario.units, want="outflow")
     offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
     try:
         routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)

@@ -4,14 +4,12 @@ import re
 import unicodedata
 from dataclasses import replace
 from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from floodctl.advice.decision import Decision
-from floodctl.files.reading.formats.dss import scratch_folder
-from floodctl.files.reading.formats.silence import silenced
+from floodctl.files.hec_dss import client
 from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
 from floodctl.units import HOUR
 
@@ -37,23 +35,21 @@ _LONGEST_PART = 64
 
 
 def as_dss(decision: Decision) -> bytes:
-    from hecdss import HecDss
-    from hecdss.text import Text
-
     undated = ["NO-CLOCK"] * (decision.plan.scenario.inflow.start is None)
     version = "-".join(["FLOODCTL", *marks(decision), *undated])
     notes = "\n".join(remarks(decision, "dss")).replace("³", "3").replace("–", "-").replace("\0", " ")
-    text = Text()
-    text.id = f"//{_part(decision.plan.scenario.name, 'RESERVOIR')}/NOTES///{version}/"
-    text.text = notes.encode("ascii", "backslashreplace").decode()
-    records = [*(_record(series, version) for series in dated_series(decision)), text]
-    with scratch_folder() as folder:
-        path = Path(folder, "schedule.dss")
-        with silenced(), HecDss(str(path)) as file:
-            for record in records:
-                if status := file.put(record):
-                    raise OSError(f"HEC-DSS could not store {record.id} (status {status}).")
-        return path.read_bytes()
+    text = {
+        "path": f"//{_part(decision.plan.scenario.name, 'RESERVOIR')}/NOTES///{version}/",
+        "text": notes.encode("ascii", "backslashreplace").decode(),
+    }
+    with client.scratch_file() as file:
+        client.ask(
+            file,
+            "store",
+            [*(_record(series, version) for series in dated_series(decision)), text],
+            "Choose another format.",
+        )
+        return file.read_bytes()
 
 
 def _part(name: str, otherwise: str) -> str:
@@ -63,25 +59,21 @@ def _part(name: str, otherwise: str) -> str:
     return words if re.search("[A-Z]", words) else f"{otherwise} {words}"[:_LONGEST_PART].strip()
 
 
-def _record(series: Series, version: str) -> Any:
-    from hecdss import IrregularTimeSeries, RegularTimeSeries
-
+def _record(series: Series, version: str) -> dict[str, Any]:
     interval = _INTERVALS.get(series.interval or 0)
     if interval is None and series.kind == "mean":
         series = _with_known_start(series)
     times, zone = _zoned(series.times[series.kind == "mean" :])
     place = _part(series.place, "DOWNSTREAM" if series.name in ("downstream", "local") else "RESERVOIR")
     member = "" if series.member is None else f"C:{series.member:06}|"
-    shared = {
-        "values": series.values,
+    return {
+        "times": [time.isoformat() for time in times],
+        "values": series.values.tolist(),
         "units": _UNITS[series.unit.suffix],
         "data_type": "PER-AVER" if series.kind == "mean" else "INST-VAL",
         "time_zone_name": zone,
         "path": f"//{place}/{_PARAMETERS[series.name]}//{interval or 'IR-Month'}/{member}{version}/",
     }
-    if interval is None:
-        return IrregularTimeSeries.create(times=times, **shared)
-    return RegularTimeSeries.create(start_date=times[0], **shared)
 
 
 def _with_known_start(series: Series) -> Series:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from floodctl.errors import InputError, suggest
 from floodctl.files.atomic import write_atomically
+from floodctl.files.hec_dss import client
 
 if TYPE_CHECKING:
     from floodctl.advice.decision import Decision
@@ -61,18 +62,7 @@ def parse_formats(given: Iterable[str]) -> tuple[str, ...]:
 
 def unavailable(name: str) -> str | None:
     """Why a format cannot be written on this computer, if it cannot."""
-    if name != "dss":
-        return None
-    from floodctl.files.reading.formats.silence import silenced
-
-    try:
-        with silenced():
-            import_module("hecdss").HecDss.set_global_debug_level(1)
-    except ImportError:
-        return 'Writing HEC-DSS needs an extra. In the floodctl folder, run: pip install ".[dss]"'
-    except Exception as error:  # hecdss raises plain Exception too.
-        return f"The HEC-DSS library does not load on this computer ({error}). Choose another format."
-    return None
+    return f"Writing {client.NEEDS_EXTRA}" if name == "dss" and not client.is_installed() else None
 
 
 def export(name: str, decision: "Decision") -> bytes:

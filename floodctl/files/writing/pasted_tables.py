@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.files.reading.series.quality import implausible
 from floodctl.files.scenario.document import TABLES
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.curves import Curve, Rating
@@ -75,6 +76,11 @@ def _series_source(series: Hydrograph, units: Units) -> dict[str, Any]:
             f"flow_member_{number}" if several else "flow", member, units.flow, SI.flow
         )
         columns.append([header, *[""] * (series.kind == "mean"), *cells])
+    if any(
+        implausible(np.array([float(cell or "nan") for cell in cells[1:]])) is not None
+        for cells in columns[-len(series.flows) :]
+    ):
+        source["missing"] = ["none"]
     periods = np.diff(series.seconds)
     if periods.max() > 1.5 * periods.min():
         source["max_gap"] = f"{np.ceil(periods.max() / HOUR):.0f}h"

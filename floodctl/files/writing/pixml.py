@@ -1,9 +1,12 @@
 """Delft-FEWS Published Interface time series (PI-XML), version 1.13."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
 
 from floodctl.advice.decision import Decision
 from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
@@ -23,18 +26,20 @@ _PARAMETERS = {
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _MISSING = "NaN"
+_FEW_TIMES = 2_000
 
 
 def as_pixml(decision: Decision) -> bytes:
     root = Element("TimeSeries", xmlns="http://www.wldelft.nl/fews/PI", version="1.13")
     text = "\n".join(remarks(decision, "pixml"))
     root.append(ElementTree.Comment(f"\n{re.sub('-(?=-)', '- ', text)}\n"))
-    found = dated_series(decision)
+    found = _on_one_axis(dated_series(decision))
     if (offset := found[0].start.utcoffset()) is not None:
         SubElement(root, "timeZone").text = str(offset.total_seconds() / HOUR)
+    step = found[0].interval if len({series.interval for series in found}) == 1 else None
     for series in found:
         element = SubElement(root, "series")
-        element.append(_header(series, decision))
+        element.append(_header(series, decision, step))
         # Some readers go by position, so a mean has an event at the start too, with no value.
         values = [_MISSING] * (series.kind == "mean") + [
             repr(value + 0.0) for value in series.values.tolist()
@@ -46,7 +51,30 @@ def as_pixml(decision: Decision) -> bytes:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n'.encode()
 
 
-def _header(series: Series, decision: Decision) -> Element:
+def _on_one_axis(found: list[Series]) -> list[Series]:
+    """RTC-Tools reads by position, and takes one time step per file.
+
+    That is the longest which meets every time, unless it would make far too many; then all share their times.
+    """
+    axis = np.unique(np.concatenate([series.seconds for series in found]))
+    step = int(np.gcd.reduce(np.diff(axis)))
+    if (axis[-1] - axis[0]) // step <= max(4 * len(axis), _FEW_TIMES):
+        axis = np.arange(axis[0], axis[-1] + 1, step)
+
+    def refined(series: Series) -> Series:
+        seconds = axis[axis <= series.seconds[-1]]
+        if series.kind == "mean":
+            return replace(
+                series,
+                seconds=seconds,
+                values=series.values[np.searchsorted(series.seconds, seconds[1:]) - 1],
+            )
+        return replace(series, seconds=seconds, values=np.interp(seconds, series.seconds, series.values))
+
+    return [refined(series) for series in found]
+
+
+def _header(series: Series, decision: Decision, seconds: int | None) -> Element:
     header, times = Element("header"), series.times
 
     def add(tag: str, text: str) -> None:
@@ -59,9 +87,9 @@ def _header(series: Series, decision: Decision) -> Element:
         add("qualifierId", mark)
     if series.member is not None:
         add("ensembleId", "members" if decision.advice.fan.is_ensemble else "scaled")
-        add("ensembleMemberIndex", str(series.member))
-    step = {"unit": "second", "multiplier": str(series.interval)}
-    SubElement(header, "timeStep", step if series.interval else {"unit": "nonequidistant"})
+        add("ensembleMemberIndex", str(series.member - 1))
+    step = {"unit": "second", "multiplier": str(seconds)}
+    SubElement(header, "timeStep", step if seconds else {"unit": "nonequidistant"})
     SubElement(header, "startDate", _stamp(times[0]))
     SubElement(header, "endDate", _stamp(times[-1]))
     add("missVal", _MISSING)

@@ -1,16 +1,16 @@
 """The files that one run leaves in its folder."""
 
 import json
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
-from floodctl.files.atomic import remove_file, write_atomically
+from floodctl.files.folder import Known, checksum, checksum_of, known_from, read_record, replace_files
 from floodctl.files.writing.formats import FORMATS, export, export_warnings, file_name
 from floodctl.files.writing.order_tables import order_tables
 from floodctl.files.writing.run_record import advice_record, as_json, run_record, scenario_record
@@ -19,13 +19,7 @@ from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
 
 RECORD = "run.json"
-EVERY_FILE = (
-    RECORD,
-    *("front.csv", "schedules.csv", "fan.csv", "downstream.csv", "summary.txt"),
-    *("order.csv", "openings.csv", "plans.csv", "comparison.csv", "replay.png"),
-    *(format.file for format in FORMATS.values()),
-)
-"""All that a run can write."""
+_CLOCK_GRAIN = 2.0
 
 
 def schedule_files(model: Model, schedules: Sequence[Schedule], fan: Fan) -> dict[str, bytes]:
@@ -56,7 +50,7 @@ def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, b
             for name in formats
         },
     }
-    return {**files, RECORD: as_json({**record, "files": list(files)})}
+    return with_record(files, record)
 
 
 def routed_files(advice: Advice, text: str) -> dict[str, bytes]:
@@ -68,23 +62,52 @@ def routed_files(advice: Advice, text: str) -> dict[str, bytes]:
         **scenario_record(advice.model.scenario),
         "broken_limits": advice.breaches,
         **advice_record(advice),
-        "files": list(files),
     }
-    return {**files, RECORD: as_json(record)}
+    return with_record(files, record)
 
 
-def write_files(files: dict[str, bytes], folder: Path) -> None:
-    """An earlier run's other files are removed, so that none is taken for part of this one.
+def with_record(files: dict[str, bytes], record: dict[str, Any]) -> dict[str, bytes]:
+    """The record lists the other files with their checksums, and has one of its own content."""
+    sums = {name: checksum(content) for name, content in files.items()}
+    record = {**record, "files": list(files), "checksums": sums}
+    own = _own_checksum(json.loads(as_json(record)))
+    return {**files, RECORD: as_json({**record, "checksums": {**sums, RECORD: own}})}
 
-    Its record goes last, so that a file which is open elsewhere is still known at the next try.
+
+def _own_checksum(record: dict[str, Any]) -> str:
+    return checksum(json.dumps({**record, "checksums": None}).encode())
+
+
+def written_in(folder: Path) -> Known:
+    """What the folder's record says that floodctl wrote there."""
+    record = read_record(folder / RECORD)
+    known = known_from(record.get("checksums"))
+    if known.get(RECORD) == {_own_checksum(record)}:
+        known[RECORD] = {checksum_of(folder / RECORD)}
+    elif not known and {"version", "settings"} <= record.keys() and isinstance(record.get("files"), list):
+        # Release 0.1.0 kept no checksums. It wrote its record last, so whatever is newer was changed.
+        latest = (folder / RECORD).stat().st_mtime + _CLOCK_GRAIN
+        for name in known_from(dict.fromkeys(map(str, (*record["files"], RECORD)))):
+            with suppress(OSError):
+                known[name] = {
+                    checksum_of(folder / name) if (folder / name).stat().st_mtime <= latest else ""
+                }
+    return known
+
+
+def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = None) -> list[str]:
+    """In place of an earlier run's. Returns a warning for each of those that had to be left.
+
+    The saved run that this one has `continued` is whole within the new one, which may so take its place.
     """
-    earlier: list[str] = []
-    with suppress(OSError, ValueError, KeyError, TypeError):
-        earlier = [str(name) for name in json.loads((folder / RECORD).read_bytes())["files"]]
-    for name in (*earlier, RECORD) if earlier else ():
-        if (name in EVERY_FILE or re.fullmatch(r"(report|order)-plan-[\w.-]+\.pdf", name)) and (
-            name == RECORD or name not in files
-        ):
-            remove_file(folder / name)
-    for name, content in files.items():
-        write_atomically(folder / name, content)
+    known, saved = written_in(folder), FORMATS["run"].file
+    carried = continued is not None and (folder / saved).resolve() in (
+        continued.resolve(),
+        continued.resolve() / saved,
+    )
+    known |= {saved: {checksum_of(folder / saved)}} if carried else {}
+    read = [file["sha256"] for file in json.loads(files[RECORD])["inputs"]]
+    left = replace_files(folder, files, known, read, [saved] * carried)
+    return [
+        f"{folder / name} is from an earlier run. It was read or changed, so it was left." for name in left
+    ]

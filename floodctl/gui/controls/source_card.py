@@ -119,7 +119,7 @@ class SourceCard(QFrame):
         else:
             how = f"Or copy the {table.holds} in a spreadsheet, and press Paste."
             self.notice.tell(
-                "Drop a file here", f"{how}\nCSV, Excel, PI-XML, USGS, CDEC and HEC-DSS are read."
+                "Drop a file here", f"{how}\nCSV, Excel, PI-XML, HEC-DSS and agencies' own formats are read."
             )
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from floodctl.advice.order_text import Move, describe_reach
+from floodctl.advice.order_text import Move, condition, describe_reach
 from floodctl.errors import InputError
 from floodctl.gui.controls.gates_form import ServiceTicks
 from floodctl.gui.controls.sheet_view import SheetView
@@ -76,7 +76,11 @@ class OrderPage(QWidget):
             now = "As they are" + ", judged by the release now" * (
                 not known and scenario.start_discharge is not None
             )
-            self.drawing.show_gates(states, "Before" if move.step else now, f"As they should be from {when}")
+            self.drawing.show_gates(
+                states,
+                "Before" if move.step else now,
+                ", ".join(filter(None, (f"As they should be from {when}", condition(scenario, move)))),
+            )
             self.openings.show_sheet(openings_sheet(states, unit))
 
     def _type(self, gate: int, text: str) -> None:

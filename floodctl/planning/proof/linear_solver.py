@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from floodctl.arrays import Floats, Ints
+from floodctl.planning.proof import solver_thread
 
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
@@ -139,8 +140,7 @@ class LinearProgram:
         for option, value in {**_BRANCHING, "time_limit": seconds}.items():
             highs.setOptionValue(option, value)
         highs.clearSolver()
-        highs.run()
-        status, info = highs.getModelStatus(), highs.getInfo()
+        status, info = self._outcome(), highs.getInfo()
         if status == _STATUS.kInfeasible:
             return np.inf, False
         if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
@@ -152,6 +152,11 @@ class LinearProgram:
     def price(self, column: int) -> float:
         """How the last optimum changes per unit of this column's active bound."""
         return float(self._highs.getSolution().col_dual[column])
+
+    def _outcome(self) -> object:
+        """After a run that failed, the model's status may still be that of the one before."""
+        failed = solver_thread.run(self._highs) == highspy.HighsStatus.kError
+        return _STATUS.kSolveError if failed else self._highs.getModelStatus()
 
     def _run(self) -> object:
         """A program that has twice defeated the solver is given up, so as not to keep anyone waiting."""
@@ -165,8 +170,7 @@ class LinearProgram:
                 highs.clearSolver()
             for option, value in {**retry, "time_limit": highs.getRunTime() + 5 + 1e-6 * size**2}.items():
                 highs.setOptionValue(option, value)
-            highs.run()
-            status = highs.getModelStatus()
+            status = self._outcome()
             for option in retry:
                 highs.setOptionValue(option, _OPTIONS[option])
             if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):

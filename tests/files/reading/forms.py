@@ -222,7 +222,7 @@ CLOCKED_FLOODS = {
     "pi-xml in gbk": lambda q: (pi_xml(pi_series(q), encoding="GBK"), {}),
     "cdec": flood(
         "STATION_ID,DURATION,SENSOR_NUMBER,SENSOR_TYPE,DATE TIME,OBS DATE,VALUE,DATA_FLAG,UNITS",
-        lambda t, h, q: f"ANK,H,76,INFLOW,{t:%Y%m%d %H%M},{t:%Y%m%d %H}05,{q / CFS!r}, ,CFS",
+        lambda t, h, q: f"ANK,H,20,FLOW,{t:%Y%m%d %H%M},{t:%Y%m%d %H}05,{q / CFS!r}, ,CFS",
     ),
 }
 ZONED_FLOODS = {

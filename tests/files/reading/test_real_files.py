@@ -38,8 +38,8 @@ RAW = {
     "cdec-dto.csv": ({}, (93, "mean", "2019-11-04", "2020-02-04"), (25242, "cfs", "2019-12-06", 92 * 24)),
     "cdec-ORO-hourly-EXCERPT.csv": (
         {"max_gap": "17h"},
-        (672, "instant", "2017-02-01 00:00", "2017-02-28 23:00"),
-        (190435, "cfs", "2017-02-09 19:00", 671),
+        (672, "mean", "2017-02-01 00:00", "2017-02-28 23:00"),
+        (190435, "cfs", "2017-02-09 19:00", 672),
     ),
     "usace-May_1955.csv": (
         {"unit": "cfs"},
@@ -90,7 +90,7 @@ def test_a_raw_series_gives_its_known_rows_span_and_peak(name, raw):
     ("name", "key", "words"),
     [
         ("ankang20051001.txt", "interval", "no times"),
-        ("cdec-ORO-hourly-EXCERPT.csv", "max_gap", "row 291: a gap of 17h"),
+        ("cdec-ORO-hourly-EXCERPT.csv", "max_gap", "row 291: a gap of 16h"),
         ("gkd-bayern-isar-stage.csv", "column", "a level cannot be used as a flow"),
         ("hec-ressim-oroville-1986.dss", "column", "SS_FV03S-P75"),
     ],

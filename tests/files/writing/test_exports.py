@@ -17,7 +17,7 @@ from floodctl.files.reading.read import read_series
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.writing.excel import workbook
 from floodctl.files.writing.formats import FORMATS, NO_CLOCK, export, parse_formats, unavailable, write_export
-from floodctl.files.writing.results import EVERY_FILE, result_files
+from floodctl.files.writing.results import result_files
 from floodctl.units import SI
 from tests.files.writing.plans import KINDS, flood, plan, solved
 
@@ -112,13 +112,11 @@ def test_odd_zones_dates_and_steps_read_back(name, stamp, step, tmp_path):
 def test_pixml_holds_every_step_in_the_schemas_order(kind):
     decision = Decision(plan(kind))
     model, units, found = decision.plan.model, decision.plan.scenario.units, pi_series(decision)
-    assert events(found["H.level"][0]) == (
-        clocks(model, model.grid.seconds),
-        (decision.schedule.levels / units.level.size).tolist(),
-    )
-    np.testing.assert_equal(
-        events(found["Q.outflow"][0])[1], [np.nan, *decision.schedule.discharge / units.flow.size]
-    )
+    times, levels = events(found["H.level"][0])
+    places = [times.index(time) for time in clocks(model, model.grid.seconds)]
+    assert np.array_equal(np.take(levels, places), decision.schedule.levels / units.level.size)
+    means = np.repeat(decision.schedule.discharge / units.flow.size, np.diff(places))
+    np.testing.assert_equal(events(found["Q.outflow"][0])[1], [np.nan, *means])
     order = (
         "type locationId parameterId qualifierId ensembleId ensembleMemberIndex timeStep startDate endDate "
         "missVal longName stationName units"
@@ -256,6 +254,13 @@ def test_formats_are_split_checked_and_ordered(monkeypatch):
         parse_formats(["dss"])
 
 
-@needs_dss
-def test_the_list_of_every_file_is_complete():
-    assert set(result_files(Decision(plan("millbrook")), list(FORMATS))) <= set(EVERY_FILE)
+@pytest.mark.parametrize("kind", KINDS)
+def test_pixml_can_be_read_by_position(kind):
+    found = [series for group in pi_series(Decision(plan(kind))).values() for series in group]
+    axis = max((events(series)[0] for series in found), key=len)
+    assert all(events(series)[0] == axis[: len(events(series)[0])] for series in found)
+    assert len({str(series.find("header/timeStep", PI).attrib) for series in found}) == 1
+    members = [
+        int(index) for s in found if (index := s.findtext("header/ensembleMemberIndex", namespaces=PI))
+    ]
+    assert members == list(range(len(members))) != []

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 from floodctl.files.reading.cells.unit_names import FileUnit, Quantity, header_unit, plain
@@ -15,12 +16,16 @@ Sampling = Literal["instant", "mean", "total"]
 
 @dataclass(frozen=True)
 class Meaning:
-    """None stands for "not said". `unit` is text where one seems to be given but is not understood."""
+    """None stands for "not said". `unit` is text where one seems to be given but is not understood.
+
+    `daily` says that a mean is a whole day's.
+    """
 
     subject: Subject | None = None
     role: Role | None = None
     unit: FileUnit | str | None = None
     sampling: Sampling | None = None
+    daily: bool = False
 
     @property
     def is_total(self) -> bool:
@@ -36,7 +41,7 @@ def _words(english: str, chinese: str = "") -> re.Pattern[str]:
 _NAMES: dict[Quantity, re.Pattern[str]] = {
     "level": _words(
         r"(?:water)?levels?|stage|elev(?:ation)?|height|depth|head|wsel?|wl|rz|stg|ele"
-        r"|\w*wasserstand|pegel\w*|cota|nivel"
+        r"|\w*wasserstand|pegel\w*|cota|nivel\w*"
         r"|niveau|hauteur|waterstand|waterhoogte",
         "水位|高程|水深",
     ),
@@ -44,7 +49,7 @@ _NAMES: dict[Quantity, re.Pattern[str]] = {
     "flow": _words(
         r"(?:in|out|stream)?flows?|flowrate|disch(?:arge)?s?|releases?|q(?:in|out|obs|sim)|inq|otq"
         r"|(?:ab|zu|durch)fluss"
-        r"|d[eé]bit|debiet|caudal|vaz[aã]o|portata|afvoer",
+        r"|d[eé]bit|debiet|caudal|vaz[aã]o(?:(?:a|de)fluente)?|portata|afvoer",
         "流量|泄|入流|出流",
     ),
 }
@@ -55,8 +60,13 @@ _HINTS: dict[Quantity, re.Pattern[str]] = {
 }
 _ROLES: dict[Role, re.Pattern[str]] = {
     "local": _words("local|lateral|tributary|incremental|flow-loc", "区间"),
-    "inflow": _words(r"inflows?|(?:flow|q)[-. ]?(?:res )?in(?! [a-z0-9])|inq|zufluss", "入库|入流|来水|进库"),
-    "outflow": _words(r"outflows?|(?:flow|q)[-. ]?(?:res )?out|otq|releases?|spill(?:way)?", "出库|出流|泄"),
+    "inflow": _words(
+        r"inflows?|(?:flow|q)[-. ]?(?:res )?in(?! [a-z0-9])|inq|zufluss|\w*(?<!d)afluente",
+        "入库|入流|来水|进库",
+    ),
+    "outflow": _words(
+        r"outflows?|(?:flow|q)[-. ]?(?:res )?out|otq|releases?|spill(?:way)?|\w*defluente", "出库|出流|泄"
+    ),
 }
 _OTHER = _words(
     r"area|rain\w*|precip\w*|temp(?:erature)?|evap\w*|power|energy|velocity|sediment|percent|ratio|weight"
@@ -85,6 +95,7 @@ _MEAN = _words(
     "(?<!集合)平均|日均|时均",
 )
 _INSTANT = _words("inst(?:ant(?:aneous)?)?", "瞬时")
+_DAILY = _words(r"daily|tages\w*", "日均|日平均")
 _PERIOD = r"(?:hour|day|period|interval|step)"
 _CLOSES = _words(rf"end(?:ing)?(?: of(?: the)? {_PERIOD})?|to|until", "时段末|结束|终止")
 _OPENS = _words(rf"(?:start|beginning) of(?: the)? {_PERIOD}|{_PERIOD} (?:start|begin)(?:n?ing)?", "时段初")
@@ -94,6 +105,7 @@ _MEMBER = re.compile(
 )
 
 
+@lru_cache(maxsize=20_000)
 def meaning_of(header: str) -> Meaning:
     if coded := usgs_words(header):
         parameter, statistic = coded
@@ -121,7 +133,20 @@ def meaning_of(header: str) -> Meaning:
         subject = measured or next((q for q, words in _HINTS.items() if words.search(bare)), None)
     role = next((role for role, words in _ROLES.items() if words.search(text)), None)
     sampling: Sampling | None = "instant" if _INSTANT.search(text) else "mean" if _MEAN.search(text) else None
-    return Meaning(subject, role, unit, sampling)
+    return Meaning(subject, role, unit, sampling, sampling == "mean" and bool(_DAILY.search(text)))
+
+
+def measured_as(parameter: str, units: str, sampling: Sampling | None) -> Meaning:
+    """For a format that has fields for these. The unit says more surely than the name what is measured."""
+    named, unit = meaning_of(parameter), (header_unit(units) or units) if units.strip("- ") else None
+    meaning = Meaning(named.subject, named.role, unit, sampling)
+    if meaning.is_total:
+        return replace(meaning, subject="flow")
+    if isinstance(unit, FileUnit) and (
+        named.subject is None or (unit.quantity == "flow" and named.subject != "other")
+    ):
+        return replace(meaning, subject=unit.quantity)
+    return replace(meaning, subject=named.subject or ("other" if unit else None))
 
 
 def _names_time(text: str) -> bool:

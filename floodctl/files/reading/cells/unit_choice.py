@@ -20,6 +20,7 @@ _FIGURE = re.compile(
     r"(?<![\d^,.a-z])(?!10{3,}\b|1,000\b|10\^|10[468] ?m3)\d[\d,.]* ?"
     r"(?:thousand|million|[kt]?af\b|ac(?:re)?\b|h?m3?\b|ft|feet|k?cfs|cms|cubic|[米万亿])"
 )
+_ONLY_A_UNIT = re.compile(r"(?:(?:flow |discharge )?units?(?: of measure)?|einheit|单位) ?[:=] ?\S+(?: \S+)?")
 _SCALED = re.compile(r"\bin (?:thousands|millions|billions)\b", re.IGNORECASE)
 
 
@@ -84,6 +85,9 @@ def _unit_in_remarks(
         for unit in map(header_unit, labels)
         if isinstance(unit, FileUnit) and unit.quantity == quantity
     }
+    for phrase in (phrase for phrase in labels if not found and _ONLY_A_UNIT.fullmatch(plain(phrase))):
+        if not isinstance(header_unit(phrase), FileUnit):
+            raise InputError(f"the unit in {quoted(phrase)} is not understood. {_remedy(quantity, key)}", key)
     if len(found) > 1:
         raise InputError(
             f"{quoted(name)} has no unit, and the text around it names {' and '.join(found)}. Set {key}.", key

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from floodctl.errors import InputError
@@ -87,6 +88,7 @@ _BRACKET = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
+@lru_cache(maxsize=50_000)
 def plain(text: str) -> str:
     """Lower case, half width and single spaces, with 10⁴ kept apart from 104."""
     text = re.sub(f"(?<=10)(?=[{_SUPERSCRIPTS}])", "^", text[:400])
@@ -115,7 +117,7 @@ def header_unit(header: str) -> FileUnit | str | None:
 
     A unit is never taken from a part of a longer one, such as the m³ of "m³/month" or "lakh m³".
     """
-    text = plain(header)
+    text = re.sub(r"\bper-(?:aver|cum)\b", " ", plain(header))
     brackets = _BRACKET.findall(text)
     for part in [*reversed(brackets), _BRACKET.sub(" ", text)]:
         matches = list(_UNIT.finditer(part))

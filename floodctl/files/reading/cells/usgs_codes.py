@@ -17,12 +17,15 @@ _PARAMETERS = {
     "00054": "reservoir storage (acre-ft)",
 }
 _STATISTICS = {"00001": "daily maximum", "00002": "daily minimum", "00003": "daily mean"}
-_CODED = re.compile(r"(?:\w+?_)??(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}))?(?: \d+n)?")
+_STATISTICS |= {words.split()[1]: words for words in _STATISTICS.values()}
+_CODED = re.compile(
+    r"(?:\w+?_)??(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}|Mean|Maximum|Minimum))?(?: \d+n)?"
+)
 
 
 def usgs_words(header: str) -> tuple[str, str] | None:
     """The parameter and the statistic, each empty if it is of no use here. None for any other header."""
-    coded = _CODED.fullmatch(header[:100])
+    coded = _CODED.fullmatch(header[:100].lower())
     if coded is None or (coded["parameter"] not in _PARAMETERS and not re.fullmatch(r"X?[\d_]+_.*", header)):
         return None
     return _PARAMETERS.get(coded["parameter"], ""), _STATISTICS.get(coded["statistic"], "")

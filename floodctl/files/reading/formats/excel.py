@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 ZIP = b"PK\x03\x04"
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00"
+"""The record that says so, and the start of that which follows it."""
 _CELL_ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
 
 
@@ -42,17 +44,26 @@ def sheet_names(book: "CalamineWorkbook", hidden: bool) -> list[str]:
     ]
 
 
-def sheet_grid(book: "CalamineWorkbook", name: str) -> Grid:
+def counts_from_1904(data: bytes) -> bool:
+    """As the Macintosh's Excel once did. Calamine allows for that in dates, but not in bare day numbers."""
+    if not data.startswith(ZIP):
+        return _XLS_1904 in data
+    with _damage_reported(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        name = next(name for name in archive.namelist() if name.lower().endswith("workbook.xml"))
+        return bool(re.search(rb"""date1904\s*=\s*["'](?:1|true)""", archive.read(name)))
+
+
+def sheet_grid(book: "CalamineWorkbook", name: str, from_1904: bool) -> Grid:
     with _damage_reported():
         values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     rows: list[Row] = []
     comments: list[Row] = []
     for number, row in enumerate(values, 1):
-        cells = [_cell(value) for value in row]
+        cells = [_cell(value, from_1904) for value in row]
         first = next((cell for cell in cells if cell != ""), None)
         if first is not None:
             (comments if str(first).startswith("# ") else rows).append((number, cells))
-    return Grid(rows, comments=comments)
+    return Grid(rows, comments=comments, from_1904=from_1904)
 
 
 @contextmanager
@@ -102,15 +113,16 @@ def _check_size(data: bytes) -> None:
             limits.check(columns, limits.COLUMNS, "columns")
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object, from_1904: bool) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
     if isinstance(value, date):
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())
-        if moment.year > 1900 or (moment.year == 1900 and moment.month > 1):
+        # A time of 24:00 or more is stored as a day in the first January.
+        since = moment - (datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 31))
+        if since >= timedelta(days=32):
             return value.isoformat()
-        # A time of 24:00 or more is stored as a day early in January 1900.
-        value = moment - datetime(1899, 12, 31)
+        value = since
     if isinstance(value, time):
         value = datetime.combine(date.min, value) - datetime.min
     if isinstance(value, timedelta):

@@ -2,86 +2,139 @@
 
 import io
 import re
+from collections.abc import Callable
 from dataclasses import replace
-from datetime import datetime
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from floodctl.errors import InputError
 from floodctl.files.reading import limits
-from floodctl.files.reading.cells.headers import Meaning, Sampling, Subject, meaning_of
+from floodctl.files.reading.cells.headers import Meaning, Sampling, measured_as
 from floodctl.files.reading.cells.numbers import is_missing, quoted, without_sentinels
 from floodctl.files.reading.cells.text_encoding import decode
-from floodctl.files.reading.cells.time_stamps import local_seconds, parse_stamp, zone_offset
-from floodctl.files.reading.cells.unit_names import FileUnit, header_unit
-from floodctl.files.reading.records import Record, Series, Times
+from floodctl.files.reading.cells.time_stamps import local_seconds, parse_stamp
+from floodctl.files.reading.cells.zones import offsets_in
+from floodctl.files.reading.records import Flags, Record, Series, Times
 from floodctl.units import DAY, HOUR
 
-Event = tuple[str, str]
-"""A time stamp and a value, as written."""
+Event = tuple[str, str, str]
+"""A time stamp, a value and a flag, as written."""
 
+_DOUBTFUL, _UNUSABLE = set("345"), set("6789")
 _SAMPLING: dict[str, Sampling] = {"instantaneous": "instant", "mean": "mean", "accumulative": "total"}
 _STEPS = {"second": 1.0, "minute": 60.0, "hour": HOUR, "day": DAY, "week": 7 * DAY}
 
 
-def pixml_series(data: bytes, encoding: str | None, notes: list[str]) -> list[Series]:
+def pixml_series(
+    data: bytes, encoding: str | None, notes: list[str], companion: Callable[[], bytes | None]
+) -> list[Series]:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
     declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!(?i:utf))([-\w]+)""", data)
     text = decode(data, encoding or (declared[1].decode() if declared else None), notes).lstrip()
-    offered: list[Series] = []
+    found: list[tuple[Element, list[Event]]] = []
     events: list[Event] = []
     zones: dict[str, str] = {}
     try:
         for _, element in iterparse(io.StringIO(text)):
             tag = _tag(element)
             if tag == "event":
-                stamp = f"{element.get('date', '').strip()} {element.get('time', '00:00:00').strip()}"
-                events.append((stamp, element.get("value", "").strip()))
+                events.append(
+                    (_stamp(element), element.get("value", "").strip(), element.get("flag", "").strip())
+                )
                 limits.check(len(events), limits.ROWS, "events in a series")
                 element.clear()
             elif tag in ("timeZone", "daylightSavingObservingTimeZone"):
                 zones[tag] = (element.text or "").strip()
             elif tag == "series":
                 header = next((child for child in element if _tag(child) == "header"), Element("header"))
-                offered.append(_series(len(offered) + 1, header, events, zones))
+                found.append((header, events))
                 events = []
                 element.clear()
     except DefusedXmlException:
         raise InputError("it defines XML entities, which are not expanded. Write them out.", "file") from None
     except ParseError as error:
         raise InputError(f"the XML is broken ({error}). Export it again.", "file") from None
-    if not offered:
+    if not found:
         raise InputError(
             "it is XML or HTML, but holds no PI-XML time series. Save the table as CSV or xlsx.", "file"
         )
-    return offered
+    if not any(value for _, own in found for _, value, _ in own):
+        found = _with_values(found, companion())
+    apart = len({_date(header, "forecastDate") for header, _ in found} - {""}) > 1
+    return [_series(number, header, own, zones, apart) for number, (header, own) in enumerate(found, 1)]
 
 
 def _tag(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
-def _series(number: int, header: Element, events: list[Event], zones: dict[str, str]) -> Series:
+def _stamp(element: Element) -> str:
+    return f"{element.get('date', '').strip()} {element.get('time', '00:00:00').strip()}"
+
+
+def _date(header: Element, tag: str) -> str:
+    return next((_stamp(child) for child in header if _tag(child) == tag), "")
+
+
+def _seconds(text: str) -> float:
+    stamp = parse_stamp(text)
+    return local_seconds(stamp, False) if stamp and not stamp.mark else np.nan
+
+
+def _time_step(header: Element) -> dict[str, str]:
+    return next((child.attrib for child in header if _tag(child) == "timeStep"), {})
+
+
+def _with_values(
+    found: list[tuple[Element, list[Event]]], binary: bytes | None
+) -> list[tuple[Element, list[Event]]]:
+    """The companion has a 4-byte float for every step of every series, one series after another."""
+    if binary is None:
+        raise InputError(
+            "it has no values. If they are in a .bin file, put that beside it, under the same name.", "file"
+        )
+    spans = [
+        (_seconds(_date(header, "startDate")), _seconds(_date(header, "endDate")), _step(_time_step(header)))
+        for header, _ in found
+    ]
+    counts = [
+        len(own) or ((end - start) // step + 1 if step else np.nan)
+        for (_, own), (start, end, step) in zip(found, spans, strict=True)
+    ]
+    if 4 * sum(counts) != len(binary) or min(counts) < 0:
+        raise InputError(
+            f"its .bin file has {len(binary):,} bytes, which does not fit its headers' dates and "
+            "steps. Export both again.",
+            "file",
+        )
+    limits.check(len(binary) // 4, limits.ROWS, "values")
+    values, filled = map(str, np.frombuffer(binary, "<f4")), []
+    for (header, own), (start, _, step), count in zip(found, spans, counts, strict=True):
+        stamps = [stamp for stamp, _, _ in own] or (start + (step or 0) * np.arange(count)).astype(
+            "datetime64[s]"
+        ).astype(str).tolist()
+        filled.append((header, [(stamp, value, "") for stamp, value in zip(stamps, values, strict=False)]))
+    return filled
+
+
+def _series(number: int, header: Element, events: list[Event], zones: dict[str, str], apart: bool) -> Series:
+    """Forecasts of different dates are told `apart` by them."""
     fields = {_tag(child): (child.text or "").strip() for child in header}
     qualifiers = [(child.text or "").strip() for child in header if _tag(child) == "qualifierId"]
     location, parameter = fields.get("locationId", ""), fields.get("parameterId", "")
     name = "/".join(filter(None, [location, parameter, *qualifiers, fields.get("ensembleId")]))
+    name += f" issued {issued}" if apart and (issued := _date(header, "forecastDate")) else ""
     member = fields.get("ensembleMemberIndex") or fields.get("ensembleMemberId")
-    units = fields.get("units", "")
-    named = meaning_of(" ".join([parameter, *qualifiers]))
-    unit = (header_unit(units) or units) if units.strip("-") else None
-    sampling = _SAMPLING.get(fields.get("type", "").lower())
-    meaning = Meaning(named.subject, named.role, unit, sampling)
-    if meaning.is_total or (meaning.subject is None and unit):
-        subject: Subject = unit.quantity if isinstance(unit, FileUnit) else "other"
-        meaning = replace(meaning, subject="flow" if meaning.is_total else subject)
-    step = next((child.attrib for child in header if _tag(child) == "timeStep"), {})
-    load = partial(_record, name, meaning, events, fields.get("missVal", ""), step, zones)
+    meaning = measured_as(
+        " ".join([parameter, *qualifiers]),
+        fields.get("units", ""),
+        _SAMPLING.get(fields.get("type", "").lower()),
+    )
+    load = partial(_record, name, meaning, events, fields.get("missVal", ""), header, zones)
     series = Series(name, number, meaning, load, (parameter, location, f"{location}/{parameter}"))
     if member is None:
         return series
@@ -102,13 +155,12 @@ def _record(
     meaning: Meaning,
     events: list[Event],
     missing: str,
-    step: dict[str, str],
+    header: Element,
     zones: dict[str, str],
 ) -> Record:
     local, values = np.empty(len(events)), np.empty(len(events))
-    for index, (text, value) in enumerate(events):
-        stamp = parse_stamp(text)
-        local[index] = local_seconds(stamp, False) if stamp and not stamp.mark else np.nan
+    for index, (text, value, _) in enumerate(events):
+        local[index] = _seconds(text)
         if np.isnan(local[index]):
             raise InputError(
                 f"event {index + 1} of {quoted(name)} has the time {quoted(text)}. "
@@ -119,12 +171,29 @@ def _record(
             np.nan if value == missing else _number(value, f"the value of {quoted(name)} at {text}")
         )
     values[values == _number(missing, f"missVal of {quoted(name)}")] = np.nan
-    notes: list[str] = []
+    notes, step = list[str](), _time_step(header)
+    if len(local) and (local.max() < _seconds(end := _date(header, "endDate"))):
+        notes.append(
+            f"its values stop at {events[int(local.argmax())][0]}, though its header runs to {end}. "
+            "Check that it is whole."
+        )
     times = Times(np.round(local), "clock", "event times", step=_step(step))
-    times = replace(times, offsets=_offsets(times, zones, notes))
+    times = replace(times, offsets=_offsets(times.local, zones, notes))
     if meaning.sampling in ("mean", "total"):
         times = replace(times, stamped_at="end", complete=step.get("unit") == "nonequidistant")
-    return Record(times, without_sentinels(values), meaning, tuple(notes))
+    flags = Flags([flag for _, _, flag in events], _UNUSABLE, _DOUBTFUL)
+    if set(flags.codes) == {"8"}:
+        notes.append(
+            "every value has the flag 8, as in all that RTC-Tools writes, so none was taken as unusable."
+        )
+        flags = replace(flags, unusable=set())
+    return Record(
+        times,
+        without_sentinels(values),
+        meaning,
+        tuple(notes),
+        flags=flags,
+    )
 
 
 def _number(text: str, what: str) -> float:
@@ -134,26 +203,8 @@ def _number(text: str, what: str) -> float:
         raise InputError(f"{what} is {quoted(text)}, which is not a number. Correct it.", "file") from None
 
 
-def _offsets(times: Times, zones: dict[str, str], notes: list[str]) -> np.ndarray | None:
-    zone = zones.get("timeZone") or zones.get("daylightSavingObservingTimeZone")
-    if not zone or not len(times.local):
-        return None
-    hours = re.fullmatch(r"[-+]?(?:1[0-4]|0?\d)(?:\.\d*)?", zone)
-    offset = round(float(zone) * 60) * 60.0 if hours else zone_offset(zone)
-    if "timeZone" in zones and offset is None:
-        offset = _standard_offset(zone, times.moment(0))
-    if offset is None or "timeZone" not in zones:
-        notes.append(
-            f"the zone {quoted(zone)} has no fixed offset that is known, so times are kept as written."
-        )
-        return None
-    return np.full(len(times.local), offset)
-
-
-def _standard_offset(name: str, moment: datetime) -> float | None:
-    try:
-        zone = ZoneInfo(name)
-    except (LookupError, ValueError, OSError):
-        return None
-    offset, summer = zone.utcoffset(moment), zone.dst(moment)
-    return None if offset is None or summer is None else (offset - summer).total_seconds()
+def _offsets(local: np.ndarray, zones: dict[str, str], notes: list[str]) -> np.ndarray | None:
+    zone = zones.get("timeZone") or zones.get("daylightSavingObservingTimeZone", "")
+    if re.fullmatch(r"[-+]?(?:1[0-4]|0?\d)(?:\.\d*)?", zone):
+        return np.full(len(local), round(float(zone) * 60) * 60.0)
+    return offsets_in(zone, local, notes, summer="timeZone" not in zones)

@@ -1,9 +1,12 @@
 """Two agencies' tables that say in codes what they hold: USGS RDB, and California's CDEC CSV."""
 
+import math
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,6 +26,9 @@ RDB_FORMAT_LINE = re.compile(r"(?<![^\r\n])\d*[sdn](?:\t\d*[sdn])+[ \t]*(?![^\r\
 
 # A USGS rating names its columns by their place in the equation.
 _RATING = {"INDEP": "gage height (ft)", "DEP": "discharge (cfs)", "SHIFT": "code", "STOR": "code"}
+_LOG_STEP = 0.03
+"""Straight lines between flows so close are within 0.01% of the curve."""
+_COMPUTED_INFLOW = "76"
 
 
 def rdb_tables(text: str) -> list[Table]:
@@ -46,7 +52,33 @@ def rdb_tables(text: str) -> list[Table]:
             tables.append(Table(tuple(columns), [number for number, _ in rows], ","))
     if not tables:
         raise InputError("it has a header but no readings. Download it again for a period with data.", "file")
-    return tables
+    return [_expanded(table, text[:20_000]) for table in tables]
+
+
+def _expanded(table: Table, head: str) -> Table:
+    """A logarithmic rating gets more rows, along which log flow is straight in log (height − offset)."""
+    sides = {column.header: column for column in table.columns if column.header in ("INDEP", "DEP")}
+    if len(sides) < 2 or not re.search(r'EXPANSION="?log', head, re.IGNORECASE):
+        return table
+    offsets, breaks = (
+        [float(n) for n in re.findall(rf"{name}\d+=\"?([-+]?\d+\.?\d*(?:E[-+]?\d\d?)?)", head)]
+        for name in ("OFFSET", "BREAKPOINT")
+    )
+    heights, flows = (table.numbers(sides[name], ".", []) for name in ("INDEP", "DEP"))
+    points = [(table.rows[0], heights[0], flows[0])]
+    for row, span, passed in zip(table.rows[1:], pairwise(heights), pairwise(flows), strict=True):
+        offset = (offsets or [0.0])[min(bisect_right(breaks, span[0]), max(len(offsets) - 1, 0))]
+        if offset < span[0] < span[1] and 0 < passed[0] < passed[1]:
+            count = min(math.ceil(math.log(passed[1] / passed[0]) / _LOG_STEP), 1000) + 1
+            between = (
+                np.geomspace(span[0] - offset, span[1] - offset, count) + offset,
+                np.geomspace(*passed, count),
+            )
+            points += [(row, height, flow) for height, flow in zip(*between, strict=True)][1:-1]
+        points.append((row, span[1], passed[1]))
+    rows, *cells = map(list, zip(*points, strict=True))
+    columns = (replace(sides[name], cells=own) for name, own in zip(("INDEP", "DEP"), cells, strict=True))
+    return replace(table, columns=tuple(columns), rows=rows)
 
 
 def _rdb_column(index: int, header: str, form: str, cells: list[Cell]) -> Column:
@@ -76,10 +108,22 @@ def is_cdec(table: Table) -> bool:
 
 
 def cdec_series(table: Table, source: SeriesSource) -> list[Series]:
-    """The time is DATE TIME, not OBS DATE; and a daily value is its day's, though stamped 0000."""
+    """The time is DATE TIME, not OBS DATE; and a daily value is its day's, though stamped 0000.
+
+    A reservoir's inflow is worked out from the change in storage, and so is the mean up to its stamp.
+    """
     by_header = {column.header.upper(): column for column in table.columns}
-    flag = by_header.get("DATA_FLAG")
-    dropped = (flag, by_header.get("OBS DATE") if "DATE TIME" in by_header else None)
+    sensor = by_header.get("SENSOR_NUMBER") or by_header.get("SENSOR_NUM")
+    computed = (
+        {
+            row
+            for row, code in zip(table.rows, sensor.cells, strict=True)
+            if cell_text(code) == _COMPUTED_INFLOW
+        }
+        if sensor
+        else set()
+    )
+    dropped = (by_header.get("DATA_FLAG"), by_header.get("OBS DATE") if "DATE TIME" in by_header else None)
     duration = by_header.get("DURATION") or by_header.get("DUR_CODE")
     daily = (
         {row for row, code in zip(table.rows, duration.cells, strict=True) if code == "D"}
@@ -87,13 +131,16 @@ def cdec_series(table: Table, source: SeriesSource) -> list[Series]:
         else set()
     )
     table = replace(table, columns=tuple(column for column in table.columns if column not in dropped))
-    return [replace(s, load=partial(_cdec_record, s.load, daily)) for s in table_series(table, source)]
+    return [
+        replace(s, load=partial(_cdec_record, s.load, daily, computed)) for s in table_series(table, source)
+    ]
 
 
-def _cdec_record(load: Callable[[], Record], daily_rows: set[int]) -> Record:
+def _cdec_record(load: Callable[[], Record], daily_rows: set[int], computed_rows: set[int]) -> Record:
     record = load()
     times = record.times
     if times.rows is None or times.rows[0] not in daily_rows:
-        return record
+        computed = times.rows is not None and times.rows[0] in computed_rows
+        return replace(record, times=replace(times, stamped_at="end")) if computed else record
     days = replace(times, axis="days", local=np.floor(times.local / DAY) * DAY)
     return replace(record, times=days, meaning=replace(record.meaning, sampling="mean"))

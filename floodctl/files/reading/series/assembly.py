@@ -1,5 +1,6 @@
 """From records to a hydrograph: cut out the flood, fill its short gaps, and describe it."""
 
+from calendar import monthrange
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -12,6 +13,7 @@ from floodctl.files.reading.records import Record, Times
 from floodctl.files.reading.series.cutting import requested_span
 from floodctl.files.reading.series.gaps import Spacing, find_spacing, judge_gaps
 from floodctl.files.reading.series.ordering import Readings, in_order, refuse_clashes
+from floodctl.files.reading.series.quality import refuse_implausible
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
 from floodctl.units import DAY, format_duration, parse_duration
@@ -27,6 +29,21 @@ class Assembly:
     interval: float | None
 
 
+def on_its_days(record: Record) -> Record:
+    """A daily mean that is stamped 00:00, on its own clock or in UTC, is that calendar day's."""
+    times, meaning = record.times, record.meaning
+    if (
+        not (meaning.daily and meaning.sampling == "mean" and times.axis == "clock")
+        or times.as_2400
+        or times.stamped_at == "end"
+    ):
+        return record
+    if not (times.local % DAY).any():
+        return replace(record, times=replace(times, axis="days"))
+    in_utc = times.offsets is not None and not ((times.local - times.offsets) % DAY).any()
+    return replace(record, times=replace(times, stamped_at="start")) if in_utc else record
+
+
 def kind_of(record: Record, source: SeriesSource, notes: list[str]) -> Kind:
     times, sampling = record.times, record.meaning.sampling
     declared = sampling in ("mean", "total") or times.stamped_at is not None
@@ -34,6 +51,12 @@ def kind_of(record: Record, source: SeriesSource, notes: list[str]) -> Kind:
         if (declared and source.kind == "instant") or (sampling == "instant" and source.kind == "mean"):
             notes.append(f'it was read as kind = "{source.kind}", though the file says otherwise.')
         return source.kind
+    if record.unknown_kind:
+        raise InputError(
+            f"its values are of the type {record.unknown_kind}, which is not known. "
+            'Set kind to "instant" or "mean".',
+            "kind",
+        )
     if sampling == "instant" or not (declared or times.axis == "days"):
         return "instant"
     if not declared:
@@ -64,6 +87,7 @@ def assemble(
     first, last = _span(readings, (opens, closes), (asked_first, asked_last), notes)
     used = _rows_between(opens, closes, asked_first, asked_last)
     refuse_clashes(readings, used.start, used.stop - 1)
+    refuse_implausible(readings, used, source.missing)
     max_gap = None if source.max_gap is None else parse_duration(source.max_gap)
     judge_gaps(readings, spacing, (opens, closes), (first, last), max_gap, notes)
 
@@ -108,9 +132,16 @@ def _periods(readings: Readings, spacing: Spacing, kind: Kind) -> tuple[Floats, 
     seconds, periods = readings.seconds, spacing.periods
     if kind == "instant":
         return seconds, seconds
+    first, last = (periods[0], periods[-1]) if len(periods) else (spacing.usual, spacing.usual)
+    if readings.times.has_clock and 28 * DAY <= spacing.usual <= 31 * DAY:
+        stamps = readings.times.local.astype("datetime64[s]")
+        if ((months := stamps.astype("datetime64[M]")) == stamps).all():
+            first, last = (
+                monthrange(month.year, month.month)[1] * DAY for month in (months[[0, -1]] - [1, 0]).tolist()
+            )
     if readings.times.axis == "days" or readings.times.stamped_at == "start":
-        return seconds, seconds + np.append(periods, periods[-1] if len(periods) else spacing.usual)
-    return seconds - np.append(periods[0] if len(periods) else spacing.usual, periods), seconds
+        return seconds, seconds + np.append(periods, last)
+    return seconds - np.append(first, periods), seconds
 
 
 def _span(

@@ -12,8 +12,9 @@ from floodctl.files.reading.cells.unit_names import FileUnit, Quantity
 from floodctl.files.reading.description import SeriesDescription
 from floodctl.files.reading.formats.table import Document, Page
 from floodctl.files.reading.records import Record
-from floodctl.files.reading.series.assembly import assemble, kind_of
-from floodctl.files.reading.series.selection import choose_series
+from floodctl.files.reading.series.assembly import assemble, kind_of, on_its_days
+from floodctl.files.reading.series.quality import usable
+from floodctl.files.reading.series.selection import choose_series, on_offer
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
 from floodctl.units import Units, format_duration
@@ -24,8 +25,8 @@ def page_series(
 ) -> tuple[Hydrograph, SeriesDescription]:
     """With no `units`, numbers that have no unit are only described, and are left as they are."""
     notes = document.notes
-    chosen = choose_series(page.series(source), source, quantity, want, notes)
-    records = [series.load() for series in chosen]
+    chosen = choose_series(on_offer(page, source), source, quantity, want, notes)
+    records = [on_its_days(usable(series.load(), source, notes)) for series in chosen]
     notes.extend(note for record in records for note in record.notes)
     kinds = (
         {kind_of(record, source, notes) for record in records}

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from floodctl.errors import InputError
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Role, without_unit
 from floodctl.files.reading.cells.numbers import quoted
-from floodctl.files.reading.cells.unit_names import Quantity
+from floodctl.files.reading.cells.unit_names import Quantity, parse_unit
 from floodctl.files.reading.formats.table import Document, Page
 from floodctl.files.reading.records import Series
 from floodctl.files.reading.sources import Choice, SeriesSource
@@ -22,18 +23,34 @@ def choose_page(document: Document, fit: Callable[[Page], int], what: str) -> Pa
     fits = [fit(page) for page in document.pages] if len(document.pages) > 1 else [0]
     best = [page for page, own in zip(document.pages, fits, strict=True) if own == max(fits)]
     if len(best) > 1:
-        names = listed([page.sheet or "" for page in best])
+        names = listed([page.sheet for page in best if page.sheet])
         raise InputError(f"the {what} could be on any of the sheets {names}. Set sheet to one.", "sheet")
     document.sheet = best[0].sheet
-    if len(document.pages) > 1:
+    if len(document.pages) > 1 and document.sheet:
         document.notes.append(f"this sheet was taken for the {what}. Set sheet to read another.")
     return best[0]
+
+
+def on_offer(page: Page, source: SeriesSource) -> list[Series]:
+    """A unit of flow that is set overrules a name which only seems to be a level's or a volume's."""
+    offered, unit = page.series(source), parse_unit(source.unit or "")
+    if unit is None or unit.quantity != "flow":
+        return offered
+    meant = set(offered if source.column is None else named_series(offered, source.column))
+    if any(series.meaning.subject in ("flow", None) for series in meant):
+        return offered
+    return [
+        replace(series, meaning=replace(series.meaning, subject=None))
+        if series in meant and series.meaning.subject in ("level", "volume") and series.meaning.unit is None
+        else series
+        for series in offered
+    ]
 
 
 def series_fit(page: Page, source: SeriesSource, want: Role) -> int:
     """How surely a sheet holds the flow that is wanted."""
     try:
-        offered = page.series(source)
+        offered = on_offer(page, source)
         if source.column is not None:
             named_series(offered, source.column)
     except InputError:
@@ -42,7 +59,7 @@ def series_fit(page: Page, source: SeriesSource, want: Role) -> int:
     timed = any(c.holds in ("stamps", "clocks") or c.meaning.subject in ("time", "index") for c in columns)
     flows = [s for s in offered if s.meaning.subject == "flow" and s.meaning.role in (want, None)]
     rating = not timed and any(s.meaning.subject == "level" for s in offered)
-    return 1 + timed + 2 * (bool(flows) and not rating)
+    return bool(offered) + timed + 2 * (bool(flows) and not rating)
 
 
 def choose_series(
@@ -125,6 +142,9 @@ def _candidates(offered: list[Series], quantity: Quantity, want: Role) -> list[S
     # Beside an inflow, "discharge" is what goes out; beside an outflow, it need not be what comes in.
     if neutral and want == "outflow":
         return neutral
+    # Beside nothing but levels or volumes, an unnamed column is no likelier to be a flow than anything else.
+    if not named and any(series.meaning.subject in ("level", "volume") for series in offered):
+        unnamed = []
     if found := named if neutral else named + unnamed:
         return found
     if len(offered) == 1:
@@ -136,15 +156,16 @@ def _candidates(offered: list[Series], quantity: Quantity, want: Role) -> list[S
         else "it holds times but no values"
     )
     remedy = "A level cannot be used as a flow. " if levels and quantity == "flow" else ""
-    raise InputError(f"{cause}. {remedy}Choose a file with a {quantity}.", "column")
+    raise InputError(f"{cause}. {remedy}Choose a file with a {quantity}, or set column and unit.", "column")
 
 
 def _all_members(offered: list[Series], want: Role) -> list[Series]:
     candidates = _candidates(offered, "flow", want)
     if declared := [series for series in candidates if series.member is not None]:
         return _only(_grouped(declared), "it holds several ensembles")
+    likely = set(candidates)
     members = [
-        s for s in offered if s in candidates or (s.meaning.subject in ("flow", None) and not s.meaning.role)
+        s for s in offered if s in likely or (s.meaning.subject in ("flow", None) and not s.meaning.role)
     ]
     return [series for series in members if not _STATISTIC.fullmatch(without_unit(series.name))] or members
 
@@ -165,7 +186,9 @@ def _check_quantity(series: Series, quantity: Quantity, source: SeriesSource) ->
     if subject in ("level", "volume") and subject != quantity:
         raise InputError(
             f"{quoted(series.name)} is a {subject}, and a {subject} cannot be used as a {quantity}. "
-            f"Choose a column or a file that holds a {quantity}.",
+            f"Choose a column or a file that holds a {quantity}."
+            + " If it does hold one, set unit."
+            * (series.meaning.unit is None),
             "column",
         )
     if subject == "other" and source.column is None and source.members is None:

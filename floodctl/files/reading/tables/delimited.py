@@ -25,6 +25,7 @@ class Grid:
     rows: list[Row]
     separator: str = "\t"
     comments: list[Row] = field(default_factory=list)
+    from_1904: bool = False
 
 
 def split_lines(text: str) -> list[str]:

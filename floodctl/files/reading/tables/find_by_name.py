@@ -1,6 +1,7 @@
 """Finds the sheet, column or series that a setting names."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from floodctl.errors import InputError
@@ -56,8 +57,8 @@ def match(choice: Choice, offers: Sequence[tuple[int, Sequence[str]]], key: str)
 
 def distinct_names(columns: Sequence[Column]) -> list[str]:
     """A name for each column that `named_column` takes back, even where two have the same header."""
-    names = [column.name for column in columns]
-    return [column.name + f", column {column.number}" * (names.count(column.name) > 1) for column in columns]
+    names = Counter(column.name for column in columns)
+    return [column.name + f", column {column.number}" * (names[column.name] > 1) for column in columns]
 
 
 def named_column(choice: Choice, columns: Sequence[Column], key: str) -> Column:

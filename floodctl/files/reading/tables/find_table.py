@@ -33,6 +33,7 @@ _QUALIFIER = re.compile(
 def find_table(grid: Grid) -> Table:
     notes: list[str] = []
     rows = _upright(grid.rows, notes)
+    _refuse_hours_across(rows)
     valued = _value_columns(rows)
     first = _first_row(rows, valued)
     last = next(i for i in range(len(rows) - 1, first - 1, -1) if _belongs(rows[i][1], valued, True))
@@ -48,7 +49,7 @@ def find_table(grid: Grid) -> Table:
     columns = [[_at(cells, index) for _, cells in body] for index in range(width)]
     holds = [_holds(cells) for cells in columns]
     header = _aligned(header, body, holds, grid.separator)
-    named = [cell_text(_at(list(header), index)) for index in range(max(width, len(header)))]
+    named = [*header, *[""] * (width - len(header))]
     remarks = [" ".join(map(cell_text, cells)) for _, cells in (titles + below + grid.comments)[:200]]
     if not header and above:
         remarks.append(" ".join(map(cell_text, above[-1][1])))
@@ -63,6 +64,7 @@ def find_table(grid: Grid) -> Table:
         tuple(remarks),
         tuple(notes),
         _blank_row(rows[first : last + 1], grid.comments),
+        grid.from_1904,
     )
 
 
@@ -108,6 +110,21 @@ def _is_word(cell: Cell) -> bool:
     return not is_missing(cell) and not is_value(cell)
 
 
+def _refuse_hours_across(rows: list[Row]) -> None:
+    for number, cells in rows[:30]:
+        hours = [
+            parse_clock(cell_text(cell).replace("時", "时"))
+            for cell in cells[:100]
+            if cell != "" and not is_number(cell)
+        ]
+        if len({hour for hour in hours if hour is not None}) >= 8 and len(rows) > 1:
+            raise InputError(
+                f"row {number}: its hours run across the columns, which is not read. Give a row for "
+                "each time.",
+                "file",
+            )
+
+
 def _upright(rows: list[Row], notes: list[str]) -> list[Row]:
     """Turn a table that runs across the page, with its headers down the left."""
     long = [cells for _, cells in rows if sum(cell != "" for cell in cells) > 4] if len(rows) < 8 else []
@@ -127,7 +144,7 @@ def _value_columns(rows: list[Row]) -> list[int]:
     words: Counter[int] = Counter()
     times: Counter[int] = Counter()
     for _, cells in rows[:: len(rows) // _SAMPLE_ROWS + 1]:
-        found = [index for index, cell in enumerate(cells) if is_value(cell)]
+        found = {index for index, cell in enumerate(cells) if is_value(cell)}
         if found:
             values.update(found)
             times.update(index for index in found if not is_number(cells[index]))

@@ -1,9 +1,14 @@
 """A table once it has been found: its columns, each with a header and what that means."""
 
+import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from floodctl.arrays import Floats
+from floodctl.files.reading.cells.declarations import Declared, declared_in
 from floodctl.files.reading.cells.headers import Meaning
 from floodctl.files.reading.cells.numbers import (
     Cell,
@@ -33,7 +38,10 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` are the numbers that an editor shows. `remarks` is the text above and below."""
+    """`rows` are the numbers that an editor shows. `remarks` is the text above and below.
+
+    `from_1904` says that it is in a workbook which counts its days from then.
+    """
 
     columns: tuple[Column, ...]
     rows: list[int]
@@ -41,15 +49,43 @@ class Table:
     remarks: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     blank_row: int | None = None
+    from_1904: bool = False
+
+    @cached_property
+    def declared(self) -> Declared:
+        return declared_in(self.remarks)
+
+    @cached_property
+    def _decimal(self) -> str | None:
+        """As the other columns or the code for a missing value prove it."""
+        cells = (cell for column in self.columns if column.holds == "numbers" for cell in column.cells[:500])
+        coded = (found[1] for code in self.declared.missing if (found := re.fullmatch(r"-9+([.,])0+", code)))
+        return proven_decimal(cells) or next(coded, None)
 
     def numbers(self, column: Column, decimal: str | None, notes: list[str]) -> Floats:
         decimal = decimal or proven_decimal(column.cells)
         if decimal is None and (index := doubtful_cell(column.cells)) is not None:
-            others = (c for other in self.columns if other.holds == "numbers" for c in other.cells[:500])
-            decimal = proven_decimal(others) or likely_decimal(
+            decimal = self._decimal or likely_decimal(
                 column.cells, self.rows[index], cell_text(column.cells[index]), self.separator, notes
             )
         return to_numbers(column.cells, self.rows, quoted(column.name), decimal or ".")
+
+    def readings(self, column: Column, decimal: str | None, notes: list[str]) -> Floats:
+        """The numbers, with the table's own codes and those of agencies taken as they are meant."""
+        values = self.numbers(column, decimal, notes)
+        values[np.isin(values, [float(code.replace(",", ".")) for code in self.declared.missing])] = np.nan
+        words = {
+            int(index): cell_text(column.cells[index]).lower() for index in np.flatnonzero(np.isnan(values))
+        }
+        if column.meaning.subject not in ("level", "volume"):
+            values[[index for index, word in words.items() if word in ("zfl", "dry")]] = 0.0
+        if above := [index for index, word in words.items() if word == "art"]:
+            notes.append(
+                f"row {self.rows[above[0]]}: {len(above)} of its values are ART, above the rating "
+                "table. The river was "
+                "higher than any value here, so THE PEAK IS UNDERSTATED. Put in estimates for them."
+            )
+        return values
 
     def only(self, indices: list[int]) -> "Table":
         columns = tuple(replace(c, cells=[c.cells[i] for i in indices]) for c in self.columns)

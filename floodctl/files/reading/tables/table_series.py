@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 from floodctl.files.reading import limits
@@ -12,26 +12,22 @@ from floodctl.files.reading.cells.numbers import cell_text
 from floodctl.files.reading.cells.unit_names import header_unit, plain
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.sources import SeriesSource
+from floodctl.files.reading.tables.flag_columns import flags_by_column, flags_in, is_flags
+from floodctl.files.reading.tables.labels import MEMBER, SAMPLING, VARIABLE, is_headed, label_columns
 from floodctl.files.reading.tables.table import Column, Table
 from floodctl.files.reading.tables.time_columns import read_times
 from floodctl.files.reading.tables.time_layout import Layout, find_layout
 
-_MEMBER = re.compile(r"(?:ensemble ?)?member(?: ?(?:id|index))?|ensemble|ens|trace|reali[sz]ation|成员")
-_VARIABLE = re.compile(r"parameter(?: ?(?:id|name))?|variable|sensor type|要素")
 _VALUE = re.compile(r"value|result|数?值")
 _UNIT = re.compile(r"units?(?: of measure)?|单位")
-_LABEL = re.compile(
-    r"(?:station|site|location|gauge|reservoir|sensor)(?: ?(?:id|no|name|code|num|number))?|schedule|scenario"
-    r"|duration|dur code|stcd|[测站]站?(?:号|名|码|编码|名称)"
-)
+_INTERPOLATION = re.compile("interpolation type")
 
 
 def table_series(table: Table, source: SeriesSource) -> list[Series]:
-    labels = [c for c in table.columns if any(_is(c, words) for words in (_MEMBER, _VARIABLE, _LABEL))]
     labels = [
         column
-        for column in labels
-        if column.holds == "text" or len(set(column.cells)) < len(column.cells) / 1.5
+        for column in label_columns(table)
+        if str(source.time_column) not in (column.header, str(column.number))
     ]
     varying = [column for column in labels if len(set(column.cells) - {""}) > 1]
     groups: dict[tuple[str, ...], list[int]] = {}
@@ -44,7 +40,7 @@ def table_series(table: Table, source: SeriesSource) -> list[Series]:
     offered: list[Series] = []
     for key, indices in groups.items():
         tags = {column: f"{column.name} {value}" for column, value in zip(varying, key, strict=True)}
-        member = next((tag for column, tag in tags.items() if _is(column, _MEMBER)), None)
+        member = next((tag for column, tag in tags.items() if is_headed(column, MEMBER)), None)
         for series in _column_series(table.only(indices), source, skipped):
             shared = ", ".join([series.name, *(tag for tag in tags.values() if tag != member)])
             offered.append(
@@ -52,17 +48,13 @@ def table_series(table: Table, source: SeriesSource) -> list[Series]:
                     series,
                     name=f"{shared}, {member}" if member else shared,
                     number=len(offered) + 1,
-                    aliases=(series.name, *tags.values()),
+                    aliases=(series.name, shared, *tags.values()),
                     ensemble=shared if member else None,
                     member=member,
                     declared=True,
                 )
             )
     return offered
-
-
-def _is(column: Column, words: re.Pattern[str]) -> bool:
-    return bool(words.fullmatch(plain(column.header)))
 
 
 def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> list[Series]:
@@ -72,17 +64,19 @@ def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> lis
         for column in table.columns
         if (column.holds == "numbers" or column.meaning.subject in ("flow", "level"))
         and column.number not in skipped
+        and not is_flags(column)
+        and not is_headed(column, _INTERPOLATION)
         and column not in layout.columns
         and column.meaning.subject not in ("time", "index")
     ]
     times = cache(partial(_times, table, layout, source))
     stems = {column: without_member(column.header) for column in columns}
     counts = Counter(stems.values())
-    offered = []
+    offered, flags, about = [], flags_by_column(table, columns), _About.of(table)
     for column in columns:
         stem = stems[column] if counts[stems[column]] > 1 else None
-        meaning = _meaning(table, column) if stem is None else meaning_of(stem)
-        load = partial(_record, table, column, meaning, times, source.decimal)
+        meaning = about.meaning(column, column.meaning if stem is None else meaning_of(stem))
+        load = partial(_record, table, column, flags.get(column), meaning, about, times, source.decimal)
         series = Series(column.name, column.number, meaning, load)
         if stem is not None:
             flow = replace(meaning, subject=meaning.subject or "flow")
@@ -91,20 +85,48 @@ def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> lis
     return offered
 
 
-def _meaning(table: Table, column: Column) -> Meaning:
-    """In a long table, other columns say what the value is, and in which unit."""
-    meaning = column.meaning
-    variable = next((c for c in table.columns if _is(c, _VARIABLE)), None)
-    if variable and meaning.subject is None:
-        meaning = meaning_of(f"{cell_text(variable.cells[0])} {column.header}")
-    units = next((c for c in table.columns if _is(c, _UNIT) and c.holds == "text"), None)
-    value = next((c for c in table.columns if _is(c, _VALUE)), column)
-    if units and meaning.unit is None and column is value:
-        names = sorted({plain(cell_text(cell)) for cell in units.cells} - {""})
-        text = " and ".join(names)
-        unit = (header_unit(text) if len(names) == 1 else None) or text
-        meaning = replace(meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None))
-    return meaning
+@dataclass(frozen=True)
+class _About:
+    """The columns that say what the value is, in which unit, and how it was sampled; and the titles."""
+
+    variable: Column | None
+    units: Column | None
+    value: Column | None
+    sampling: Meaning
+    from_stamp_on: bool
+    hours_from_zero: bool
+
+    @classmethod
+    def of(cls, table: Table) -> "_About":
+        def headed(words: re.Pattern[str]) -> Column | None:
+            return next((column for column in table.columns if is_headed(column, words)), None)
+
+        kinds, units, codes = headed(SAMPLING), headed(_UNIT), headed(_INTERPOLATION)
+        said = {meaning_of(cell_text(cell)) for cell in set(kinds.cells if kinds else ())}
+        titled = Meaning(sampling=table.declared.sampling, daily=table.declared.daily)
+        return cls(
+            headed(VARIABLE),
+            units if units and units.holds == "text" else None,
+            headed(_VALUE),
+            next((meaning for meaning in said if meaning.sampling and len(said) == 1), titled),
+            # In KISTERS' exports, the types from 600 to 699 are means that hold until the next stamp.
+            codes is not None and all(re.fullmatch(r"6\d\d", cell_text(cell)) for cell in codes.cells),
+            any(c.header == "hours" and cell_text(c.cells[0]) in ("0", "0.0") for c in table.columns),
+        )
+
+    def meaning(self, column: Column, meaning: Meaning) -> Meaning:
+        if self.variable and meaning.subject is None:
+            meaning = meaning_of(f"{cell_text(self.variable.cells[0])} {column.header}")
+        if self.units and meaning.unit is None and self.value in (column, None):
+            names = sorted({plain(cell_text(cell)) for cell in set(self.units.cells)} - {""})
+            text = " and ".join(names)
+            unit = (header_unit(text) if len(names) == 1 else None) or text
+            meaning = replace(meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None))
+        return (
+            meaning
+            if meaning.sampling
+            else replace(meaning, sampling=self.sampling.sampling, daily=self.sampling.daily)
+        )
 
 
 def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, list[str]]:
@@ -112,22 +134,22 @@ def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, l
     return read_times(table, layout, source, notes), notes
 
 
-def _is_own_mean(table: Table, column: Column) -> bool:
-    """Whether floodctl wrote it as means over uneven periods, which it leaves empty at hour 0."""
-    from_zero = any(c.header == "hours" and cell_text(c.cells[0]) in ("0", "0.0") for c in table.columns)
-    return from_zero and column.cells[0] == "" and column.header.endswith(("_m3s", "_cfs"))
-
-
 def _record(
     table: Table,
     column: Column,
+    flags: Column | None,
     meaning: Meaning,
+    about: _About,
     times_once: Callable[[], tuple[Times, list[str]]],
     decimal: str | None,
 ) -> Record:
     notes = list(table.notes)
-    values = table.numbers(column, decimal, notes)
+    values = table.readings(column, decimal, notes)
     times, time_notes = times_once()
-    if _is_own_mean(table, column):
+    # floodctl's own means over uneven periods are empty at hour 0.
+    if about.hours_from_zero and column.cells[0] == "" and column.header.endswith(("_m3s", "_cfs")):
         times = replace(times, stamped_at="end", complete=True)
-    return Record(times, values, meaning, (*notes, *time_notes), table.remarks)
+    elif about.from_stamp_on:
+        times = replace(times, stamped_at="start")
+    quality = flags_in(flags, table.declared.legend) if flags else None
+    return Record(times, values, meaning, (*notes, *time_notes), table.remarks, quality)

@@ -18,6 +18,7 @@ from floodctl.files.reading.cells.time_stamps import (
     parse_clock,
     parse_stamp,
 )
+from floodctl.files.reading.cells.zones import ZONE, is_zone, offsets_in
 from floodctl.files.reading.records import Times
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.tables.find_by_name import listed
@@ -33,8 +34,11 @@ from floodctl.files.reading.tables.time_layout import (
 from floodctl.units import DAY, HOUR, format_duration, parse_duration
 
 _SERIAL_OF_EPOCH = 25_569
+_DAYS_TO_1904 = 1_462
 _ANY_YEAR = 2000
-_HEADER_ZONE = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?[-+] ?[\d:.]+)?(?![a-z])", re.IGNORECASE)
+_HEADER_ZONE = re.compile(
+    rf"(?<![A-Za-z])(?:(?i:utc|gmt)(?: ?[-+] ?[\d:]+)?(?![A-Za-z])|(?![-+ ])(?:{ZONE}))"
+)
 
 
 def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[str]) -> Times:
@@ -51,6 +55,12 @@ def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[s
         return replace(times, local=_elapsed(table, main, source, notes))
     texts = _serial_texts(table, main, source, notes) if serial else _date_texts(layout)
     yearless = len(layout.main) == 2 or lacks_year(main)
+    years = _years(texts, source) if yearless else None
+    if years is not None:
+        texts, yearless = [f"{year}-{text}" for year, text in zip(years, texts, strict=True)], False
+        notes.append(
+            f"its dates have no year, so the first was taken to be in {years[0]}, as start or end says."
+        )
     stamps = [
         parse_stamp(f"{_ANY_YEAR}-{text}" if yearless else text)
         or _refuse(row, text, main, "a date or time", "2005-10-01 08:00")
@@ -72,9 +82,25 @@ def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[s
     if whole_days:
         return replace(times, local=local, axis="days")
     zones = [cell_text(cell) for cell in layout.zone.cells] if layout.zone else [s.zone for s in stamps]
-    if not any(zones) and (in_header := _HEADER_ZONE.search(name)):
-        zones = [in_header[0]] * len(zones)
-    return replace(times, local=local, axis="clock", offsets=column_offsets(zones, table.rows, notes))
+    named = next(filter(is_zone, _HEADER_ZONE.findall(name)), table.declared.zone)
+    if len(set(zones)) == 1 and (not zones[0] or "/" in zones[0]):
+        offsets = offsets_in(zones[0] or named, local, notes)
+    else:
+        offsets = column_offsets(zones, table.rows, notes)
+    return replace(
+        times, local=local, axis="clock", offsets=offsets, as_2400=any(s.second == DAY for s in stamps)
+    )
+
+
+def _years(texts: list[str], source: SeriesSource) -> list[int] | None:
+    """For dates that have none, if `start` or `end` is a date. A record may run over New Year."""
+    asked = parse_stamp(str(source.start)) or parse_stamp(str(source.end))
+    months = [stamp.month if (stamp := parse_stamp(f"{_ANY_YEAR}-{text}")) else 0 for text in texts]
+    if asked is None or 0 in months:
+        return None
+    later = np.append(0, np.cumsum(np.diff(months) < -6))
+    nearest = int(np.argmin(np.abs(np.array(months) - asked.month)))
+    return [asked.year + int(years) for years in later - later[nearest]]
 
 
 def _from_first(local: Floats, stamps: list[Stamp], notes: list[str]) -> Floats:
@@ -117,7 +143,9 @@ def _present(table: Table, column: Column, values: Floats) -> Floats:
 def _serial_texts(table: Table, column: Column, source: SeriesSource, notes: list[str]) -> list[str]:
     days = table.numbers(column, source.decimal or _fraction_mark(column), notes)
     _present(table, column, np.where((days < SERIALS[0]) | (days > SERIALS[1]), np.nan, days))
-    seconds = whole_seconds(days, DAY).astype(int) - _SERIAL_OF_EPOCH * int(DAY)
+    seconds = whole_seconds(days + _DAYS_TO_1904 * table.from_1904, DAY).astype(int) - _SERIAL_OF_EPOCH * int(
+        DAY
+    )
     length = None if (seconds % DAY).any() else len("2005-10-01")
     texts = [str(moment)[:length] for moment in seconds.astype("datetime64[s]")]
     notes.append(

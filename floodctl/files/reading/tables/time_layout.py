@@ -18,8 +18,12 @@ from floodctl.files.reading.tables.find_by_name import named_column
 from floodctl.files.reading.tables.table import Column, Table
 from floodctl.units import DAY, HOUR
 
-_PARTS = ("year|yr|yyyy|jahr|年份?", "month|mon?|mm|monat|月份?", "day|dd?|dy|tag|日")
-_HOUR = "hours?|hr|hh|time|stunde|时|小时|时间|时刻|时:?分"
+_PARTS = (
+    "year|yr|yyyy|jahr|jaar|a[nñ]n?o|ann[eé]e|年份?",
+    "month|mon?|mm|monat|maand|m[eê]se?|mois|月份?",
+    "day|dd?|dy|tag|dag|d[ií]a|jour|giorno|日",
+)
+_HOUR = "hours?|hr|hh|time|stunde|hora|heure|uur|ora|时|小时|时间|时刻|时:?分"
 _MINUTE = "min(?:ute)?|mi|分"
 _ZONE = "tz(?: cd)?|(?:time ?)?zone|utc offset|时区"
 SERIALS = (3_000, 80_000)  # 1908 to 2119
@@ -45,7 +49,8 @@ def find_layout(table: Table, source: SeriesSource) -> Layout:
     filled = [column for column in table.columns if any(cell != "" for cell in column.cells)]
     stamps = [c for c in filled if c.holds == "stamps" and not (c.meaning.unit and is_number(c.cells[0]))]
     timed = [c for c in filled if c.meaning.subject == "time" or c.holds == "clocks"]
-    parts = [_called(filled, words) for words in _PARTS]
+    prefix = _shared_prefix(filled)
+    parts = [_called(filled, words, prefix) for words in _PARTS]
     rivals: list[Column] = []
     if source.time_column is not None:
         main = [named_column(source.time_column, table.columns, "time_column")]
@@ -61,16 +66,22 @@ def find_layout(table: Table, source: SeriesSource) -> Layout:
     else:
         numeric = [c for c in filled if c.holds == "numbers"]
         counters = [c for c in numeric if c.meaning.subject is None and (_counts_up(c) or is_serial(c))]
-        main = counters[:1] if len(numeric) > 1 else []
+        # Behind other unexplained numbers, a count may as well be the day of a date.
+        main = [
+            c
+            for c in counters[:1]
+            if len(numeric) > 1
+            and not any(o.header and not o.meaning.subject for o in numeric[: numeric.index(c)])
+        ]
     others = [column for column in filled if column not in main]
     dated = bool(main) and (
         len(main) > 1 or main[0].holds == "stamps" or is_serial(main[0]) or lacks_year(main[0])
     )
     if not dated:
         return Layout(tuple(main), rivals=tuple(rivals))
-    clock = None if len(main) == 1 and _has_clock(main[0]) else _clock_column(main[-1], others)
+    clock = None if len(main) == 1 and _has_clock(main[0]) else _clock_column(main[-1], others, prefix)
     return Layout(
-        tuple(main), clock, clock and _called(others, _MINUTE), _called(others, _ZONE), tuple(rivals)
+        tuple(main), clock, clock and _called(others, _MINUTE, prefix), _called(others, _ZONE), tuple(rivals)
     )
 
 
@@ -86,8 +97,16 @@ def _runs_on(column: Column) -> bool:
     return bool(len(steps) and ((steps > 0).all() or (steps < 0).all()))
 
 
-def _called(columns: Sequence[Column], words: str) -> Column | None:
-    return next((column for column in columns if re.fullmatch(words, without_unit(column.header))), None)
+def _called(columns: Sequence[Column], words: str, prefix: str = "") -> Column | None:
+    return next(
+        (c for c in columns if re.fullmatch(words, without_unit(c.header).removeprefix(prefix))), None
+    )
+
+
+def _shared_prefix(columns: Sequence[Column]) -> str:
+    """The "obs " of obs_month and obs_day."""
+    found = (re.fullmatch(rf"(.+ )(?:{_PARTS[1]})", without_unit(column.header)) for column in columns)
+    return next((match[1] for match in found if match and _called(columns, _PARTS[2], match[1])), "")
 
 
 def _rough_numbers(column: Column) -> Floats:
@@ -137,17 +156,17 @@ def _best_stamps(columns: list[Column]) -> list[Column]:
     return [columns[0], *(column for column in columns[1:] if column.cells != columns[0].cells)]
 
 
-def _clock_column(date: Column, others: list[Column]) -> Column | None:
+def _clock_column(date: Column, others: list[Column], prefix: str) -> Column | None:
     if clock := next((column for column in others if column.holds == "clocks"), None):
         return clock
-    named = _called(others, _HOUR)
+    named = _called(others, _HOUR, prefix)
     if named and named.holds == "numbers":
         elapsed = _runs_on(named) and _rough_numbers(named).max() >= 24 and len(set(date.cells) - {""}) > 1
         return named if numeric_clock(named) is not None and not elapsed else None
     beside = [c for c in others[:-1] if c.number == date.number + 1 and c.holds == "numbers"]
     beside = [c for c in beside if not c.header or zone_offset(c.header) is not None]
-    repeats = len(set(date.cells)) < len(date.cells)
-    return beside[0] if beside and repeats and numeric_clock(beside[0]) is not None else None
+    sure = len(set(date.cells)) < len(date.cells) or any(column.header for column in beside)
+    return beside[0] if beside and sure and numeric_clock(beside[0]) is not None else None
 
 
 def numeric_clock(column: Column) -> Floats | None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from floodctl.advice import grounds
 from floodctl.advice.decision import Decision
-from floodctl.advice.order_text import Move, describe_reach, opening_text, plan_again
+from floodctl.advice.order_text import Move, condition, describe_reach, opening_text, plan_again
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
 from floodctl.model.scenario import Scenario
@@ -95,6 +95,8 @@ def _moves(
 
 def _row(scenario: Scenario, move: Move, size: float) -> list[Any]:
     flow, level, lines = scenario.units.flow, scenario.units.level, []
+    if only := condition(scenario, move):
+        lines.append(paragraph(f"{only[0].upper()}{only[1:]}", size, bold=True, colour=ALARM))
     for gate in move.gates:
         before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
         change = (

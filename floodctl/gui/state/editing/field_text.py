@@ -42,6 +42,8 @@ def parse_value(kind: Kind, text: str, columns: Sequence[Field] = ()) -> Any:
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
         case "numbers":
             return [parse_number(part) for part in _parts(text)]
+        case "codes":
+            return _parts(text)
         case "whole":
             return _whole(text)
         case "flag":
@@ -69,6 +71,8 @@ def value_text(kind: Kind, value: Any, columns: Sequence[Field] = ()) -> str:
             )
         case "numbers" | "wholes":
             return "; ".join(map(number_text, value))
+        case "codes":
+            return "; ".join(value)
         case "name":
             return f"#{value}" if isinstance(value, int) else str(value)
         case "members" if value != "all":

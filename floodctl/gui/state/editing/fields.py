@@ -14,7 +14,18 @@ from floodctl.planning.methods import METHODS
 from floodctl.units import Units
 
 Kind = Literal[
-    "number", "numbers", "whole", "wholes", "text", "flag", "name", "members", "fixed", "options", "rows"
+    "number",
+    "numbers",
+    "whole",
+    "wholes",
+    "text",
+    "flag",
+    "name",
+    "members",
+    "fixed",
+    "options",
+    "rows",
+    "codes",
 ]
 Options = tuple[tuple[str, str], ...]
 
@@ -209,6 +220,8 @@ _SERIES = (
              options=(("s", "seconds"), ("min", "minutes"), ("h", "hours"), ("d", "days"))),
     _setting("day_first", "Day order", "flag", options=(("true", "day first"), ("false", "month first"))),
     Field("max_gap", "Fill gaps up to", "text", blank="short ones", hint=_LENGTH),
+    _setting("missing", "Missing codes", "codes", "Numbers that mean missing, with ; between; or none."),
+    _setting("bad_flags", "Bad flags", "codes", "Quality flags of unusable values, with ; between; or none."),
     Field("scale", "Multiply by", blank="1"),
     *_ANY_TABLE,
 )

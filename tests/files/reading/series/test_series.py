@@ -71,7 +71,7 @@ def test_missing_ends_are_dropped_with_a_warning():
 
 
 def test_negative_flows_and_a_lone_spike_are_kept_with_warnings():
-    reading = series(hourly([*RAMP, -480, 99999, 5]))
+    reading = series(hourly([*RAMP, -480, 99999, 5]), missing="none")
     assert reading.value.flows[0, -3:].tolist() == [-480, 99999, 5]
     assert warns(reading, "row 42", "negative") and warns(reading, "row 43", "far above")
 

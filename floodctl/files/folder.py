@@ -1,0 +1,121 @@
+"""Puts a run's files in a folder, and touches only those that floodctl wrote and nobody has changed.
+
+While files are being exchanged, a ledger lists the checksums of the old and the new. So whatever is
+interrupted, the folder has files of one run only, and the next run knows which they are.
+"""
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Collection, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from floodctl.errors import InputError
+from floodctl.files.atomic import remove_file, staged, write_atomically
+
+LEDGER = ".floodctl-files.json"
+Known = dict[str, set[str]]
+"""By name, the checksums that a file has had from floodctl."""
+
+_MOST_RECORD_BYTES = 200_000_000
+_PLAIN_NAME = re.compile(r"\w[\w.+-]*")
+
+
+def checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def checksum_of(path: Path) -> str:
+    """Empty for whatever is no plain, readable file."""
+    with suppress(OSError):
+        if path.is_file() and not path.is_symlink():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return ""
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """Empty unless the file holds a JSON object."""
+    with suppress(OSError, ValueError, RecursionError):
+        if path.is_file() and path.stat().st_size <= _MOST_RECORD_BYTES:
+            return found if isinstance(found := json.loads(path.read_bytes()), dict) else {}
+    return {}
+
+
+def known_from(checksums: object) -> Known:
+    """From a record's table of a checksum, or a list of them, by name. A path is no name."""
+    pairs = checksums.items() if isinstance(checksums, dict) else ()
+    return {
+        name: set(map(str, sums if isinstance(sums, list) else [sums]))
+        for name, sums in pairs
+        if _PLAIN_NAME.fullmatch(name)
+    }
+
+
+def own_files(folder: Path, known: Known, wanted: Collection[str], read: Collection[str] = ()) -> Known:
+    """Those that may go. It refuses if another file has one of the `wanted` names.
+
+    `read` are the checksums of this run's inputs.
+    """
+    ledger, own = known_from(read_record(folder / LEDGER)), Known()
+    for name in dict.fromkeys((*known, *ledger, *wanted)):
+        found, written = checksum_of(folder / name), known.get(name, set()) | ledger.get(name, set())
+        if found and found in written and found not in read:
+            own[name] = {found}
+        elif name in wanted and os.path.lexists(folder / name):
+            cause = (
+                "was read by this run"
+                if found in read
+                else "has been changed since floodctl wrote it"
+                if written
+                else "was not written by floodctl"
+            )
+            raise InputError(
+                f"{folder / name}: {cause}, so it is not replaced. Move it, or choose another folder."
+            )
+    return own
+
+
+def replace_files(
+    folder: Path,
+    files: Mapping[str, bytes],
+    known: Known,
+    read: Collection[str] = (),
+    carried: Collection[str] = (),
+) -> list[str]:
+    """Returns the names of the earlier run's files that were left, since they were read or changed.
+
+    The last of `files` is the record, and arrives last. The `carried` ones live on within their successors,
+    and so are never absent.
+    """
+    own = own_files(folder, known, files, read)
+    _exchange(folder, files, own, [name for name in own if name not in carried])
+    remove_file(folder / LEDGER)
+    return [name for name in known if name not in files and os.path.lexists(folder / name)]
+
+
+def add_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Beside whatever is there. With no record to list them, the ledger stays."""
+    differing = {
+        name: content for name, content in files.items() if checksum_of(folder / name) != checksum(content)
+    }
+    _exchange(folder, differing, own_files(folder, {}, differing), [])
+
+
+def _exchange(folder: Path, files: Mapping[str, bytes], own: Known, removed: list[str]) -> None:
+    for partial in folder.glob(".????????????.partial"):
+        remove_file(partial)
+    with ExitStack() as stack:
+        arrivals = [stack.enter_context(staged(folder / name, content)) for name, content in files.items()]
+        sums = {
+            name: sorted(own.get(name, set()) | ({checksum(files[name])} if name in files else set()))
+            for name in {**own, **files}
+        }
+        write_atomically(folder / LEDGER, json.dumps(sums).encode())
+        for name in reversed(removed):
+            remove_file(folder / name)
+        for arrive in arrivals:
+            arrive()

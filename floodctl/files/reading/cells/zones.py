@@ -1,0 +1,54 @@
+"""A zone's offset from UTC at each of a record's times, by its abbreviation, its offset or its place."""
+
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.files.reading.cells.time_stamps import zone_offset
+
+ZONE = r"[A-Z][a-z]+/[A-Za-z_/+\d-]+|(?:UTC|GMT)? ?[-+] ?\d\d?(?::?\d\d)?(?![\d.-])|\b[A-Z]{3,4}\b"
+"""How one may be written. `is_zone` says whether it is one."""
+
+_EPOCH = datetime(1970, 1, 1)
+
+
+def is_zone(name: str) -> bool:
+    return zone_offset(name) is not None or ("/" in name and _place(name) is not None)
+
+
+def offsets_in(name: str, local: Floats, notes: list[str], summer: bool | None = None) -> Floats | None:
+    """`summer` says whether the clock changes for it; by default a place's does and an abbreviation's not.
+
+    Of an hour that comes twice, the second pass is the later.
+    """
+    place, fixed = _place(name), zone_offset(name)
+    summer = fixed is None if summer is None else summer
+    if not len(local) or not name:
+        return None
+    # On its own, CST is as likely to be China's as Chicago's.
+    if fixed is not None and not (summer and (place or name.isalpha())) and name.lower() != "cst":
+        return np.full(len(local), fixed)
+    if place is None:
+        notes.append(f'the zone "{name}" is not known for sure, so times are kept as written.')
+        return None
+    moments = [_EPOCH + timedelta(seconds=second) for second in (local if summer else local[:1]).tolist()]
+    if not summer:
+        standard = (place.utcoffset(moments[0]) or timedelta()) - (place.dst(moments[0]) or timedelta())
+        return np.full(len(local), standard.total_seconds())
+    forward = local if local[0] <= local[-1] else -local
+    again = (
+        np.append(False, forward[1:] <= np.maximum.accumulate(forward)[:-1]) == (local[0] <= local[-1])
+    ).tolist()
+    offsets = (
+        place.utcoffset(moment.replace(fold=int(fold))) for moment, fold in zip(moments, again, strict=True)
+    )
+    return np.array([(offset or timedelta()).total_seconds() for offset in offsets])
+
+
+def _place(name: str) -> ZoneInfo | None:
+    try:
+        return ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        return None
