@@ -225,7 +225,7 @@ def optimise(
 
     `evaluate` maps a row of variables per solution to a row of objectives each. `violation` maps
     the same rows to one number each, 0 or less where feasible. `preferences` are (aspiration,
-    reservation) pairs of points.
+    reservation) pairs of points. With any, a last column says whether each row is `within_reservation`.
     """
     low, high = np.array(lower, float), np.array(upper, float)
     if low.ndim != 1 or low.shape != high.shape or not np.all((low <= high) & np.isfinite(high - low)):
@@ -248,7 +248,11 @@ def optimise(
     snapshots = load(algorithm)(Problem(low, high, count, checked), settings, np.random.default_rng(seed))
     last = deque(snapshots, maxlen=1)[0].population
     names = [*(f"f{n + 1}" for n in range(count)), "violation", *(f"x{n + 1}" for n in range(len(low)))]
-    return pd.DataFrame(np.column_stack((last.objectives, last.violations, last.variables)), columns=names)
+    table = pd.DataFrame(np.column_stack((last.objectives, last.violations, last.variables)), columns=names)
+    within = [(last.objectives <= region.reservation).all(axis=1) for region in regions]
+    return (
+        table.assign(within_reservation=np.any(within, axis=0) & (last.violations == 0)) if regions else table
+    )
 
 
 def _plain(number: int | None) -> int | None:

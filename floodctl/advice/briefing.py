@@ -12,6 +12,8 @@ from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.plan import Plan
 
 _MOVES_SHOWN = 6
+_CREDIT = 0.5
+"""From so many per cent, what steadying gained is not passed off as the search's."""
 
 
 def brief(decision: Decision) -> str:
@@ -54,6 +56,13 @@ def describe_method(plan: Plan) -> str:
     text = (
         f"{how} found {count} schedule{'s' * (count != 1)}, {sum(plan.choice.preferred)} of them preferred."
     )
+    before, after = (
+        (plan.record.gaps or plan.gaps)[plan.choice.recommended],
+        plan.gaps[plan.choice.recommended],
+    )
+    if search.algorithm != EXACT and before - after > _CREDIT:
+        text += f" The search left the recommended one {before:.1f}% from the proven least;"
+        text += f" steadying brought that to {after:.2f}%."
     if (members := len(scenario.inflow.flows)) > 1:
         text += f" Levels are planned at a risk of {100 * (scenario.risk or 0):g}% over {members} members."
     return text

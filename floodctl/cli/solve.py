@@ -38,6 +38,12 @@ def solve(
     steady: Annotated[
         bool | None, typer.Option(help="Smooth each schedule, at no cost to its peaks.")
     ] = None,
+    published: Annotated[
+        bool | None, typer.Option(help="Use the settings of the algorithm's own paper.")
+    ] = None,
+    schedules: Annotated[
+        int | None, typer.Option(help="How many to finish.  [default: all, unless the flood is large]")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(help="The folder for results.  [default: ./NAME-results]")
     ] = None,
@@ -87,7 +93,14 @@ def solve(
     news = News(restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk)
     loaded, log = next_scenario(path, news) if after else (scenario_with(path, news), ())
     loaded = with_search(
-        loaded, algorithm=algorithm, seed=seed, evaluations=evaluations, encoding=encoding, steady=steady
+        loaded,
+        algorithm=algorithm,
+        seed=seed,
+        evaluations=evaluations,
+        encoding=encoding,
+        steady=steady,
+        published=published,
+        schedules=schedules,
     )
     with progress_bar() as show:
         plan = planning.solve(loaded, lambda done: show(done.stage, done.done, done.total))

@@ -13,7 +13,8 @@ _FOLDER = Path("validation-results")
 
 def validate(
     paper: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="pmoead, nums, eral or maoea-css. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="pmoead, pmoead-probable, nums, eral or maoea-css. Repeatable."),
     ] = None,
     problem: Annotated[
         list[str] | None,

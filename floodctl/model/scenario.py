@@ -44,6 +44,8 @@ class Search:
     population: int = 100
     encoding: Encoding = "shares"
     steady: bool = True
+    published: bool = False
+    schedules: int | None = None
     options: dict[str, float | str | bool] = field(default_factory=dict)
 
 

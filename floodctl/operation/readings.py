@@ -88,14 +88,15 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
     shape = np.maximum(expected.inflow, 0.0) if expected.inflow.max() > 0 else np.ones(len(lengths))
     spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
     start, end = curve.volume(np.array([expected.levels[0], scenario.start_level]))
-    scale, slope, before = 0.0, float(shape @ lengths), None
+    scale, slope = 0.0, float(shape @ lengths)
+    tried: tuple[float, float] | None = None
     for _ in range(50):  # The secant method. One round settles it unless water spills.
         volumes, spill = route(start, scale * shape * lengths, release, lengths, spillway)
         if abs(end - volumes[-1]) < 1e-9 * curve.volumes[-1]:
             break
-        if before is not None:
-            slope = max((volumes[-1] - before[1]) / (scale - before[0]), 0.1 * slope)
-        before, scale = (scale, volumes[-1]), scale + (end - volumes[-1]) / slope
+        if tried is not None:
+            slope = max((volumes[-1] - tried[1]) / (scale - tried[0]), 0.1 * slope)
+        tried, scale = (scale, volumes[-1]), scale + (end - volumes[-1]) / slope
     discharge = release + (spill[:-1] + spill[1:]) / 2
     river = discharge
     if scenario.downstream is not None:  # The river is slower than a change at the dam, so only less is sure.

@@ -2,18 +2,18 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from floodctl.arrays import Floats, Ints
+from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.load import shares
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, peaks, route_schedule
-from floodctl.planning import diagnose
-from floodctl.planning.conventional import conventional_schedule
+from floodctl.model.thinning import thinned
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import (
@@ -23,16 +23,26 @@ from floodctl.planning.exact import (
     recommended_level,
     surveyed_front,
 )
+from floodctl.planning.finishing import (
+    assemble,
+    finished_count,
+    on_whole_grid,
+    spread,
+    unbeaten,
+    without_schedule,
+)
 from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
-from floodctl.planning.recommend import Choice, choose, preferences
+from floodctl.planning.proof.solver_thread import Stopped, stopping_when
+from floodctl.planning.recommend import choose, preferences
 from floodctl.planning.steady import Steadier, no_worse, resting_volumes
+from floodctl.search.algorithms.published import as_published
 from floodctl.search.algorithms.table import load
 from floodctl.search.problem import Settings
 
-_LARGE_GAP, _LOOSE_GAP = 2.0, 0.5
+_LOOSE_GAP = 0.5
 _BRANCHINGS, _BRANCHING_SECONDS = 24, 3.0
 
 
@@ -51,8 +61,13 @@ Watcher = Callable[[Progress], bool | None]
 
 
 def budget(model: Model) -> int:
-    """The evaluations that were asked for; else the pMOEA/D paper's 200,000, or fewer past 500 steps."""
-    return model.scenario.search.evaluations or min(200_000, 100_000_000 // model.grid.steps)
+    """The evaluations that were asked for; else the pMOEA/D paper's 200,000, or fewer for much routing.
+
+    An outlet, a spillway or a river makes each grid interval cost about as much as four plain steps.
+    """
+    curved = model.outlet or model.has_spillway or model.has_tiers or model.channel
+    work = 4 * len(model.grid.lengths) if curved else model.grid.steps
+    return model.scenario.search.evaluations or min(200_000, 100_000_000 // work)
 
 
 def solve(
@@ -63,41 +78,53 @@ def solve(
 ) -> Plan:
     """`start` is an earlier plan's `record.genes`; it is ignored if it does not fit this scenario.
 
-    When stopped, the plan holds the best schedules so far, and the recommended one is steadied.
+    When stopped, the plan holds the best schedules so far. With none yet, it raises `Stopped`.
     """
-    model = planning_model(scenario)
-    front = surveyed_front(model)
-    if front is None:
-        return _without_schedule(model, None, SearchRecord())
     watch = watch or (lambda progress: False)
-    warnings = []
+    with stopping_when(partial(watch, Progress("Proving", 0, 1, np.empty((0, 2))))):
+        whole = planning_model(scenario)
+        plan = _planned(model := thinned(whole), watch, start, only_recommended)
+        if model is whole:
+            return plan
+        return on_whole_grid(plan, whole) or _planned(whole, watch, start, True)
+
+
+def _planned(model: Model, watch: Watcher, start: Floats | None, only_recommended: bool) -> Plan:
+    front, scenario = surveyed_front(model), model.scenario
+    if front is None:
+        return without_schedule(model, None, SearchRecord())
+    warnings, count = [], 1 if only_recommended else finished_count(model, front)
     if scenario.search.algorithm == EXACT:
-        found, record = _from_program(model, front, watch, only_recommended)
+        found, record = _from_program(model, front, watch, count)
     else:
         found, record = _search(model, front, watch, start)
         if not found:
-            found, _ = _from_program(model, front, lambda progress: False, only_recommended)
+            found, _ = _from_program(model, front, lambda progress: False, count)
             warnings.append(
                 "The search found no schedule within the limits; these come from the linear program."
             )
     if not found and not front.exact:
         front, found = branched_schedule(model, front, None)
     if front is None or not found:
-        return _without_schedule(model, front, record)
+        return without_schedule(model, front, record)
     if not front.exact and not record.stopped:
-        front, found = _branched(model, front, _unbeaten(found, front), watch, only_recommended)
-    found = _unbeaten(found, front)
-    found = _unbeaten([*found, *_evenly_loaded(model, found)], front)
-    if only_recommended:
-        found = [found[choose(scenario, front, peaks(found)).recommended]]
+        front, found = _branched(model, front, unbeaten(found, front), watch, only_recommended)
+    found = unbeaten(found, front)
+    found = unbeaten([*found, *_evenly_loaded(model, found)], front)
+    if len(found) > count > 1 and scenario.search.schedules is None:
+        warnings.append(
+            f"As this flood is long or fine, {count} of the {len(found)} schedules were finished. For "
+            "more, set schedules."
+        )
+    found = spread(model, front, found, count)
     search_gaps = [front.gap_percent(schedule) for schedule in found]
     if scenario.search.steady:
         found, jagged, stopped = _steady(model, front, found, watch, record.stopped)
         record = replace(record, stopped=stopped)
         warnings += [f"{jagged} of the schedules are shown as found, without steadying."] if jagged else []
-    kept = _unbeaten(found, front)
+    kept = unbeaten(found, front)
     record = replace(record, gaps=tuple(search_gaps[found.index(schedule)] for schedule in kept))
-    return _assemble(model, front, kept, record, warnings)
+    return assemble(model, front, kept, record, warnings)
 
 
 def _search(
@@ -110,7 +137,10 @@ def _search(
         population=search.population,
         preferences=preferences(model.scenario, front),
         start=start if start is not None and start.shape[1] == decoder.gene_count else None,
-        options={**OPERATORS, **search.options},
+        options={
+            **(as_published(search.algorithm, search.population) if search.published else OPERATORS),
+            **search.options,
+        },
     )
     algorithm, problem = load(search.algorithm), decoder.problem()
     # A short run first loads the compiled code, which is no part of the time that is reported.
@@ -130,20 +160,29 @@ def _search(
 
 
 def _from_program(
-    model: Model, front: Front, watch: Watcher, only_recommended: bool
+    model: Model, front: Front, watch: Watcher, count: int
 ) -> tuple[list[Schedule], SearchRecord]:
-    if not only_recommended:
+    if count > 1:
         levels = chosen_levels(model, front)
+        if len(levels) > count:
+            levels = np.union1d(
+                levels[np.linspace(0, len(levels) - 1, count - 1).round().astype(int)],
+                [recommended_level(model, front)],
+            )
     elif front.exact:
         levels = np.array([recommended_level(model, front)])
     else:  # What can really be run lies above the bound, so the recommended one may lie further along.
         levels = np.unique(np.linspace(recommended_level(model, front), front.nadir[0], 4))
     found: list[Schedule] = []
     began, stopped = time.perf_counter(), False
-    for done, schedules in enumerate(exact_schedules(model, front, levels), start=1):
-        found += [schedule for schedule in schedules if not schedule.breaches]
-        if stopped := bool(watch(Progress("Solving", done, len(levels), peaks(found))) and found):
-            break
+    try:
+        for done, schedules in enumerate(exact_schedules(model, front, levels), start=1):
+            found += [schedule for schedule in schedules if not schedule.breaches]
+            if stopped := bool(watch(Progress("Solving", done, len(levels), peaks(found))) and found):
+                break
+    except Stopped:
+        if not (stopped := bool(found)):
+            raise
     return found, SearchRecord(seconds=time.perf_counter() - began, stopped=stopped)
 
 
@@ -156,7 +195,7 @@ def _branched(
     """
     takes, tried, began = model.scenario.search.algorithm == EXACT, set[Schedule](), time.perf_counter()
     for done in range(2 if only_recommended else _BRANCHINGS):
-        found = _unbeaten([*found, *_evenly_loaded(model, found)], front)
+        found = unbeaten([*found, *_evenly_loaded(model, found)], front)
         choice = choose(model.scenario, front, peaks(found))
         others = (
             s
@@ -168,26 +207,12 @@ def _branched(
         if loose is None or time.perf_counter() - began > _BRANCHING_SECONDS:
             break
         stop = partial(watch, Progress("Proving", done, _BRANCHINGS, peaks(found)))
-        tighter, better = branched_schedule(model, front, loose, stop)
-        front, found, tried = tighter or front, found + better * takes, tried | {loose}
+        with suppress(Stopped):
+            tighter, better = branched_schedule(model, front, loose, stop)
+            front, found, tried = tighter or front, found + better * takes, tried | {loose}
         if stop():
             break
     return front, found
-
-
-def _unbeaten(schedules: list[Schedule], front: Front) -> list[Schedule]:
-    """In order of level, without those that another matches or beats in both peaks, up to rounding."""
-    points = peaks(schedules)
-    level_tie, flow_tie = 1e-8 * front.span[0], 1e-2 * front.negligible_flow
-    kept: list[int] = []
-    order: Ints = np.lexsort((points[:, 1], points[:, 0]))
-    for index in order.tolist():
-        if kept and points[index, 1] > points[kept[-1], 1] - flow_tie:
-            continue
-        if kept and points[index, 0] < points[kept[-1], 0] + level_tie:
-            kept.pop()
-        kept.append(index)
-    return [schedules[index] for index in kept]
 
 
 def _evenly_loaded(model: Model, found: list[Schedule]) -> list[Schedule]:
@@ -214,8 +239,12 @@ def _steady(
     first = choose(model.scenario, front, points).recommended
     result, steadied = list(found), 0
     for done, index in enumerate([*range(first, len(found)), *reversed(range(first))], start=1):
-        if (schedule := steadier(starts[index])) is not None:
-            result[index], steadied = schedule, steadied + 1
+        with (
+            suppress(Stopped),
+            stopping_when(partial(watch, Progress("Steadying", done - 1, len(found), points))),
+        ):
+            if (schedule := steadier(starts[index])) is not None:
+                result[index], steadied = schedule, steadied + 1
         if stopped := stopped or bool(watch(Progress("Steadying", done, len(found), points))):
             break
     return result, len(found) - steadied, stopped
@@ -240,38 +269,3 @@ def _smooth_starts(model: Model, found: list[Schedule]) -> Iterator[Schedule]:
     for schedule, drained, releases in zip(found, draining, limiter(caps).releases.T, strict=True):
         starts = (route_schedule(model, releases), drained)
         yield next((s for s in starts if not s.breaches and no_worse(model, s, schedule)), schedule)
-
-
-def _assemble(
-    model: Model, front: Front, found: list[Schedule], record: SearchRecord, warnings: list[str]
-) -> Plan:
-    gaps = tuple(front.gap_percent(schedule) for schedule in found)
-    choice = choose(model.scenario, front, peaks(found))
-    if not choice.acceptable:
-        warnings.append("The recommended schedule keeps the limits, but is worse than your reservation.")
-    if record.stopped:
-        warnings.append("The run was stopped early; these are the best schedules so far.")
-    elif front.exact and gaps[choice.recommended] > _LARGE_GAP:
-        warnings.append(
-            f"The recommended schedule's {model.scenario.flow_name} is {gaps[choice.recommended]:.1f}% above "
-            "the least possible. The exact method closes that gap; more evaluations may too."
-        )
-    told = (*model.scenario.warnings, *warnings)
-    return Plan(model, front, tuple(found), gaps, choice, record, conventional_schedule(model), told)
-
-
-def _without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
-    schedule, diagnosis = diagnose.diagnose(model, proven=front is None)
-    if front is not None and not schedule.breaches:
-        return _assemble(model, front, [schedule], record, ["Only one schedule within the limits was found."])
-    return Plan(
-        model,
-        None,
-        (schedule,),
-        (float("nan"),),
-        Choice((False,), 0, diagnose.RULE),
-        record,
-        conventional_schedule(model),
-        model.scenario.warnings,
-        diagnosis,
-    )

@@ -73,6 +73,32 @@ class Channel:
             self.added,
         )
 
+    def by_cells(self) -> "Channel":
+        """With one period for each cell's arrival, and the highest local inflow in it.
+
+        The peak is the same.
+        """
+        firsts = np.flatnonzero(np.diff(self.arriving, prepend=-1))
+        local, added = (np.maximum.reduceat(flows, firsts) for flows in (self.local, self.added))
+        seconds = np.append(self.seconds[firsts], self.seconds[-1])
+        return replace(self, seconds=seconds, arriving=self.arriving[firsts], local=local, added=added)
+
+    def with_intervals(self, merged: Ints) -> "Channel":
+        """For a grid in which each interval has become part of the `merged` one."""
+        if not self.reaches:
+            cells = np.arange(merged[-1] + 1)
+            arriving = np.append(0, merged + 1)[self.arriving]
+            return replace(
+                self, arriving=arriving, cells=cells + 1, intervals=cells, shares=np.ones(len(cells))
+            )
+        pairs, which = np.unique(self.cells * len(merged) + merged[self.intervals], return_inverse=True)
+        return replace(
+            self,
+            cells=pairs // len(merged),
+            intervals=pairs % len(merged),
+            shares=np.bincount(which, self.shares).astype(float),
+        )
+
     def in_transit(self, discharge: Floats, flows: Floats, grid: Grid) -> float:
         """The dam's water that is in the river when the schedule ends, beyond what was at its start."""
         arrived_for = np.diff(np.minimum(self.seconds, grid.seconds[-1]))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.compiled import inlined, kernel
+from floodctl.compiled import inlined, light_kernel
 from floodctl.reservoir.curves import Curve, Rating, interpolate
 
 _CREST_RAMP = 1e-5
@@ -76,7 +76,7 @@ def advance(volume: float, inflow_volume: float, discharge: float, seconds: floa
     return volume + inflow_volume - discharge * seconds
 
 
-@kernel
+@light_kernel
 def spill_after(unspilt: float, seconds: float, volumes: Floats, flows: Floats) -> float:
     """The spillway's flow S at the end of an interval, by the modified Puls method.
 
@@ -114,7 +114,7 @@ def advance_spilling(
     return advance(unspilt, 0.0, after / 2, seconds), after
 
 
-@kernel
+@light_kernel
 def _route(
     start: float,
     inflow_volumes: Floats,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from floodctl.arrays import Floats
+from floodctl.search.algorithms.published import sbx
 from floodctl.search.problem import Case, Problem, Settings
 from floodctl.validation.problems.table import make_problem
 
@@ -43,9 +44,8 @@ class Instance:
 
 
 def operators(sbx_index: float, sbx_chance: float = 1.0) -> dict[str, float | str | bool]:
-    """What all four papers share: raw objectives, SBX, and polynomial mutation at 1/n with index 20."""
-    crossover: Options = {"variation": "sbx", "sbx_index": sbx_index, "sbx_chance": sbx_chance}
-    return {**crossover, "mutation_index": 20, "mutations": 1, "normalise": False}
+    """All four papers work in raw objectives."""
+    return {**sbx(sbx_index, sbx_chance), "normalise": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Paper:
 
     `score` gives a run's indicators, given the rival algorithms' sets of the same seed. `target`
     takes an instance, an algorithm and an indicator. `median` tells that the paper prints medians and
-    interquartile ranges, not means and standard deviations.
+    interquartile ranges, not means and standard deviations. A `second_reading` of a paper is counted apart.
     """
 
     title: str
@@ -87,3 +87,4 @@ class Paper:
     score: Callable[[Instance, Outcome, Sequence[Floats]], Mapping[str, float]]
     target: Callable[[Instance, str, str], Target | None]
     median: bool = False
+    second_reading: bool = False

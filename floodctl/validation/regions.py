@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -75,7 +76,7 @@ def _around(centre: Floats, radius: float, norm: Callable[[Floats], Floats]) -> 
     The paper projects a shrunken lattice in the same way. With ten objectives hardly any point of a
     lattice lies inside the ball.
     """
-    from scipy.special import ndtri
+    ndtri = np.vectorize(NormalDist().inv_cdf)
 
     dimensions = len(centre) - 1
     gradient = norm(centre + 1e-7 * np.eye(len(centre))) - norm(centre[None])

@@ -32,7 +32,10 @@ def lines(figures: Sequence[Figure], comparisons: Sequence[Comparison]) -> Itera
         yield ""
     if any("hv" in one.indicator and one.instance.objective_count > MOST_EXACT_OBJECTIVES for one in figures):
         yield f"Hypervolumes above {MOST_EXACT_OBJECTIVES} objectives are quasi-Monte-Carlo estimates."
-    yield f"In all: {_held(figures)}"
+    as_printed = [figure for figure in figures if not PAPERS[figure.instance.paper].second_reading]
+    if len(as_printed) < len(figures):
+        yield f"As probably run: {_held([figure for figure in figures if figure not in as_printed])}"
+    yield f"In all: {_held(as_printed)}"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:

@@ -11,6 +11,7 @@ from floodctl.validation.problems.table import look_up
 
 PAPERS: dict[str, Paper] = {
     "pmoead": pmoead.PAPER,
+    "pmoead-probable": pmoead.PROBABLE,
     "nums": nums.PAPER,
     "eral": eral.PAPER,
     "maoea-css": maoea_css.PAPER,

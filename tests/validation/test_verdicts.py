@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from scipy.stats import mannwhitneyu
 
 from floodctl.validation.experiment import Target, within_two_deviations
 from floodctl.validation.report import lines
 from floodctl.validation.selection import PAPERS
-from floodctl.validation.verdicts import Figure, Verdict, compare
+from floodctl.validation.verdicts import Figure, Verdict, compare, rank_sum
 
 
 def figure(values, indicator="igd", target=None, paper="pmoead", algorithm="pmoead"):
@@ -55,3 +56,14 @@ def test_samples_that_overlap_or_are_equal_have_no_winner():
     for other in ([2, 4, 6, 8], [1, 3, 5, 7]):
         (test,) = compare([figure([1, 3, 5, 7]), figure(other, algorithm="eral")])
         assert test.winner is None
+
+
+def test_the_rank_sum_test_agrees_with_scipys():
+    rng = np.random.default_rng(1)
+    for _ in range(200):
+        first, second = (
+            rng.normal(shift, 1, rng.integers(1, 14)).round(rng.choice([0, 9])) for shift in (0, 1)
+        )
+        theirs = mannwhitneyu(first, second)
+        expected = theirs.statistic - len(first) * len(second) / 2, np.nan_to_num(theirs.pvalue, nan=1.0)
+        assert rank_sum(first, second) == pytest.approx(expected)

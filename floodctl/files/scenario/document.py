@@ -238,6 +238,8 @@ class SearchSection(Section):
     population: Annotated[Count, Field(ge=4, le=MAX_POPULATION)] = 100
     encoding: Literal["shares", "direct"] = "shares"
     steady: StrictBool = True
+    published: StrictBool = False
+    schedules: Annotated[Count, Field(le=MAX_POPULATION)] | None = None
     options: dict[str, StrictBool | int | float | str] = Field(default_factory=dict)
 
 

@@ -31,6 +31,7 @@ from floodctl.gui.state.search_runner import Runner, compile_kernels
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
 from floodctl.operation.readings import begins_at
 from floodctl.operation.timing import seconds_between
+from floodctl.planning.proof.solver_thread import Stopped
 from floodctl.planning.solve import Progress
 
 TYPING_SECONDS = 0.3
@@ -366,6 +367,10 @@ class Session:
 
     def _fail_run(self, error: Exception) -> None:
         self.progress = None
+        if isinstance(error, Stopped):
+            self.changed.emit()
+            self.noticed.emit("Stopped before any schedule was found.")
+            return
         if isinstance(error, InputError) and error.key:
             self.checked = replace(self.checked, problems=problems_of(error, self.draft))
         self._fail("The run failed", error)

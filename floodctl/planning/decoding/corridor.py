@@ -14,6 +14,7 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model
+from floodctl.model.thinning import strays, thinned
 from floodctl.planning.proof import envelope
 
 _OUTLET_EDGES = 8
@@ -34,7 +35,11 @@ class Corridor:
 
 
 def build_corridor(model: Model, ceiling: float) -> Corridor:
-    """Free releases are kept at or below `ceiling`."""
+    """Free releases are kept at or below `ceiling`.
+
+    Where the grid is thinned, levels keep clear of their limits.
+    """
+    model, clear = thinned(model), strays(model)
     least, most = model.release_bounds()
     most = np.where(np.isnan(model.fixed), np.clip(ceiling, least, most), most)
     widest = float(most.max()) + model.flow_scale
@@ -51,7 +56,7 @@ def build_corridor(model: Model, ceiling: float) -> Corridor:
         bounds = (least[step] - 1e-12 * model.flow_scale, most[step] + 1e-12 * widest)
         # With no future left, as in a flood that cannot be held, keep what can be kept in this step.
         for future, low, high, edges in (
-            (after, model.min_volume - margin, top + margin, gates),
+            (after, model.min_volume - margin + clear[step], top + margin - clear[step], gates),
             (anywhere, model.min_volume, np.inf, gates[:0]),
             (anywhere, -np.inf, np.inf, gates[:0]),
         ):

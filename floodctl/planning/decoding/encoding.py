@@ -9,8 +9,8 @@ step to fall together, and searches stall. `shares` gives each such joint move a
 - a further share for each of those steps.
 
 Holding back pays where a ramp limit or the lowest level would otherwise leave the gates low
-just as the flood arrives. With a control point, the joint share may also rise above 1, since an
-early burst that only fills the river does not raise the peak there.
+just as the flood arrives. With a control point, shares are of the room that the river has at that step.
+The upper half of a share gene then says how much of the later steps' room it takes too.
 """
 
 from dataclasses import replace
@@ -18,10 +18,11 @@ from dataclasses import replace
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.compiled import kernel
+from floodctl.compiled import inlined, kernel
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Encoding
 from floodctl.planning.decoding.release_limiter import Limited, ReleaseLimiter
+from floodctl.planning.decoding.river_room import NO_RIVER, river_of
 from floodctl.planning.proof.front import Front
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.search.problem import Problem
@@ -47,7 +48,7 @@ class Decoder:
         self._caps = (float(front.ideal[1]), float(front.nadir[1]))
         self._free = np.array([model.free_level, model.free_flow])
         self._local = local_inflow_met(model)
-        self._burst = 0.0 if model.channel is None else 10.0
+        self._river = river_of(model, self._local)
         if not tight:
             wide_open = self._limiter(np.full((steps, 1), np.inf))
             self._caps = (self._caps[0], max(self._caps[1], float(wide_open.peak_flows[0])))
@@ -57,7 +58,10 @@ class Decoder:
         if self.encoding == "direct":
             return self._limiter(np.ascontiguousarray(genes.T) * (most - least) + least)
         genes = np.ascontiguousarray(genes)
-        return self._limiter(_shares_of_cap(genes, *self._caps, least, self._burst, self._local))
+        if self._river is NO_RIVER:
+            return self._limiter(_shares_of_cap(genes, *self._caps, least, self._local))
+        shares, aims = _shares_and_aims(genes, *self._caps)
+        return self._limiter(shares, self._river, aims)
 
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
         limited, curve = self.decode(genes), self.model.scenario.curve
@@ -93,18 +97,34 @@ def local_inflow_met(model: Model) -> Floats:
     return room
 
 
+@inlined
+def _share(genes: Floats, i: int, step: int) -> float:
+    """min(1, 2·gene): half of a gene's range releases all that the cap allows."""
+    held = min(max(genes[i, 1] * (genes.shape[1] - _JOINT_GENES) - step, 0.0), 1.0)
+    return float(
+        1.0 - held * (1.0 - min(1.0, 2.0 * genes[i, 2]) * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
+    )
+
+
 @kernel
-def _shares_of_cap(
-    genes: Floats, low_cap: float, high_cap: float, least: float, burst: float, local: Floats
-) -> Floats:
-    """A share is min(1, 2·gene): half of a gene's range releases all that the cap allows."""
-    steps = len(local)
-    wanted = np.empty((steps, genes.shape[0]))
+def _shares_of_cap(genes: Floats, low_cap: float, high_cap: float, least: float, local: Floats) -> Floats:
+    wanted = np.empty((len(local), genes.shape[0]))
     for i in range(genes.shape[0]):
         cap = low_cap + genes[i, 0] * (high_cap - low_cap)
-        until, joint = genes[i, 1] * steps, min(1.0, 2.0 * genes[i, 2]) + burst * max(genes[i, 2] - 0.6, 0.0)
-        for step in range(steps):
-            held = min(max(until - step, 0.0), 1.0)
-            share = 1.0 - held * (1.0 - joint * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
-            wanted[step, i] = least + share * (cap - local[step] - least)
+        for step in range(len(local)):
+            wanted[step, i] = least + _share(genes, i, step) * (cap - local[step] - least)
     return wanted
+
+
+@kernel
+def _shares_and_aims(genes: Floats, low_cap: float, high_cap: float) -> tuple[Floats, Floats]:
+    steps = genes.shape[1] - _JOINT_GENES
+    shares, aims = np.empty((steps, genes.shape[0])), np.empty((steps + 1, genes.shape[0]))
+    for i in range(genes.shape[0]):
+        aims[steps, i] = low_cap + genes[i, 0] * (high_cap - low_cap)
+        for step in range(steps):
+            held = min(max(genes[i, 1] * steps - step, 0.0), 1.0)
+            shares[step, i] = _share(genes, i, step)
+            own = held * max(4.0 * genes[i, step + _JOINT_GENES] - 3.0, 0.0)
+            aims[step, i] = max(own, max(2.0 * genes[i, 2] - 1.0, 0.0) ** 2)
+    return shares, aims

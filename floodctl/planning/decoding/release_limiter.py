@@ -12,6 +12,7 @@ from floodctl.arrays import Floats, Ints
 from floodctl.compiled import inlined, kernel
 from floodctl.model.grid_model import Model
 from floodctl.planning.decoding.corridor import build_corridor
+from floodctl.planning.decoding.river_room import NO_RIVER, River, room_in, send_down
 from floodctl.planning.decoding.tier_lookups import (
     Rule,
     Tables,
@@ -25,6 +26,7 @@ from floodctl.reservoir.routing import NO_SPILLWAY, advance, advance_spilling, f
 # Rows of the state that is carried from step to step.
 _VOLUME, _SPILL, _RELEASE, _HIGHEST, _LOWEST, _PEAK, _OVER_GATES = range(7)
 _ROUNDING = 1e-9
+_NO_AIMS = np.empty((0, 0))
 
 Step = tuple[float, float, Floats, Floats]
 """The volume and spill at a step's start, then its intervals' inflow volumes and lengths."""
@@ -70,11 +72,15 @@ class ReleaseLimiter:
         self._start[_RELEASE] = model.start_release
         self._limits = np.array([model.min_volume, model.max_volume, *model.end_volumes, model.flow_scale])
 
-    def __call__(self, wanted: Floats) -> Limited:
-        """`wanted` is overwritten with the releases."""
+    def __call__(self, wanted: Floats, river: River = NO_RIVER, aims: Floats = _NO_AIMS) -> Limited:
+        """`wanted` is overwritten with the releases.
+
+        With a `river`, it is a share of the room there. `aims` then has how eager each step is, and below
+        that a row of caps.
+        """
         model = self.model
         state = np.repeat(self._start[:, None], wanted.shape[1], axis=1)
-        if self._curved:
+        if curved := self._curved or river is not NO_RIVER:
             discharge = np.empty((len(model.inflow_volumes), wanted.shape[1]))
             _limit_curves(
                 wanted,
@@ -85,13 +91,15 @@ class ReleaseLimiter:
                 *self._flood,
                 self._curves,
                 self._tables,
+                river,
+                aims,
             )
         else:
             _limit(wanted, state, self._rules, *self._corridor, *self._flood)
         violations = _violations(state, self._limits)
         if model.channel is None:
             return Limited(wanted, state[_HIGHEST], state[_PEAK], violations)
-        at_dam = discharge if self._curved else wanted[model.grid.step_of]
+        at_dam = discharge if curved else wanted[model.grid.step_of]
         peak_flows = model.channel.flows(at_dam).max(axis=0)
         violations += np.maximum((peak_flows - model.safe_flow) / model.flow_scale - _ROUNDING, 0.0)
         return Limited(wanted, state[_HIGHEST], peak_flows, violations)
@@ -212,14 +220,25 @@ def _limit_curves(
     lengths: Floats,
     curves: Curves,
     tables: Tables,
+    river: River,
+    aims: Floats,
 ) -> None:
     gated, _, _, spill_volumes, spill_flows = curves
+    flowing = np.empty((wanted.shape[1], len(river.without_dam)))
+    for i in range(len(flowing)):
+        for period in range(flowing.shape[1]):
+            flowing[i, period] = river.without_dam[period]
     for step in range(wanted.shape[0]):
         first, last = edges[step], edges[step + 1]
         plain = _rule(rules, step)
         step_inflow, step_lengths = inflow_volumes[first:last], lengths[first:last]
         for i in range(wanted.shape[1]):
             volume, spill, before = state[_VOLUME, i], state[_SPILL, i], state[_RELEASE, i]
+            if len(aims):
+                room = room_in(river, step, flowing[i], aims[-1, i], aims[step, i])
+                if step + 1 < wanted.shape[0]:  # The next step must be able to come down again.
+                    room = min(room, aims[-1, i] - river.local[step + 1] + rules[3, step + 1])
+                wanted[step, i] = plain[0] + wanted[step, i] * (max(room, 0.0) - plain[0])
             this = (volume, spill, step_inflow, step_lengths)
             least = _on_chain(2 * step, volume, chains, volumes, releases, slopes)
             most = _on_chain(2 * step + 1, volume, chains, volumes, releases, slopes)
@@ -228,7 +247,10 @@ def _limit_curves(
             needed = _within_rules(min(least, most), before, rule)
             release = _largest_release(min(needed, release), release, wanted[step, i], this, curves)
             if step + 1 < wanted.shape[0] and len(tables.band_edges):
-                highest, then = state[_HIGHEST, i], wanted[step + 1, i]
+                highest, then = (
+                    state[_HIGHEST, i],
+                    aims[-1, i] - river.local[step + 1] if len(aims) else wanted[step + 1, i],
+                )
                 release = reaching_next_band(needed, release, then, step, volume, spill, highest, tables)
             if len(tables.ramp_edges) and closing_dips(release, step, volume, rules, tables):
                 low = min(needed, release)
@@ -246,15 +268,22 @@ def _limit_curves(
                 forced, release = min(forced, passed) if passed < release else forced, passed
             short = max(plain[0], forced, before - rule[3]) - release
             state[_OVER_GATES, i] += max(short, release - min(allowed, before + rule[2]), 0.0)
+            passed_on = seconds = 0.0
             for t in range(first, last):
                 volume, after = advance_spilling(
                     volume, spill, inflow_volumes[t], release, lengths[t], spill_volumes, spill_flows
+                )
+                passed_on, seconds = (
+                    passed_on + (release + (spill + after) / 2) * lengths[t],
+                    seconds + lengths[t],
                 )
                 discharge[t, i], spill = release + (spill + after) / 2, after
                 state[_HIGHEST, i] = max(state[_HIGHEST, i], volume)
                 state[_LOWEST, i] = min(state[_LOWEST, i], volume)
                 state[_PEAK, i] = max(state[_PEAK, i], discharge[t, i])
             wanted[step, i] = release
+            if len(aims):
+                send_down(river, step, flowing[i], passed_on / seconds)
             state[_VOLUME, i], state[_SPILL, i], state[_RELEASE, i] = volume, spill, release
 
 

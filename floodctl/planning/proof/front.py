@@ -18,6 +18,9 @@ _TOLERANCE = 1e-6
 """Samples are added until the front is pinned to this share of its flow, so a gap is good to 0.0001%."""
 
 _MAX_ROUNDS = 16
+_PIN_EFFORT = 3e6
+"""A large program gets fewer samples. Its front is then a little low, and its gaps a little high."""
+
 _BOUND_EFFORT = 6000
 """Samples of a bound, times grid times."""
 
@@ -98,6 +101,13 @@ class Front:
         return 100 * excess / max(least, 1e3 * self.negligible_flow)
 
 
+def program_cost(model: Model) -> float:
+    """Of one linear program, roughly, in no unit."""
+    return float(
+        len(model.grid.seconds) ** 1.5 * (1 if model.channel is None else 2 + model.channel.reaches / 2)
+    )
+
+
 def prove_front(model: Model) -> Front | None:
     """None if it is proven that no schedule keeps the limits."""
     program = Program(model)
@@ -170,7 +180,10 @@ def _pin(program: Program, lowest: float, last: Sample) -> list[Sample]:
     """Sample where neighbouring tangents cross, until they lie on the chord (the sandwich method)."""
     if last[0] - lowest < 1e-8 * program.volume_unit:
         return [last]
-    samples = [_lowest_sample(program, lowest), last]
+    samples, most = (
+        [_lowest_sample(program, lowest), last],
+        max(int(_PIN_EFFORT / program_cost(program.model)), 9),
+    )
     for sweep in range(_MAX_ROUNDS):
         volumes, flows, slopes = np.array(samples).T
         widths, turns = np.diff(volumes), np.maximum(np.diff(slopes), 1e-300)
@@ -180,6 +193,7 @@ def _pin(program: Program, lowest: float, last: Sample) -> list[Sample]:
         open_ = doubt > _TOLERANCE * np.maximum(flows[1:], 1e-4 * program.flow_unit)
         open_ &= widths > 1e-8 * program.volume_unit
         wanted = (volumes[:-1] + np.clip(crossings, 1e-4 * widths, (1 - 1e-4) * widths))[open_]
+        wanted = wanted[np.sort(np.argsort(-doubt[open_])[: max(most - len(samples), 0)])]
         if not len(wanted):
             break
         for volume in wanted[:: -1 if sweep % 2 else 1].tolist():
@@ -194,7 +208,7 @@ def _sweep(program: Program, lowest: float, last: Sample) -> list[Sample]:
     """From the top down, as the envelopes grow tighter. A level proven out of reach ends it."""
     model = program.model
     top = max(min(model.max_volume, float(model.unreleased.max())), last[0])
-    count = int(np.clip(_BOUND_EFFORT // len(model.grid.seconds), 10, 48))
+    count = int(np.clip(_BOUND_EFFORT // len(model.grid.seconds), 5, 48))
     volumes = np.union1d(np.linspace(lowest, max(top, lowest), count), [last[0], model.spillway.volumes[0]])
     samples = [(model.max_volume, last[1], 0.0)]
     for volume in volumes[(volumes >= lowest) & (volumes <= max(top, lowest))][::-1].tolist():

@@ -10,6 +10,7 @@ import numpy as np
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.planning.proof import envelope
+from floodctl.planning.proof.solver_thread import glance
 
 _MOST_BANDS = 6
 
@@ -60,6 +61,7 @@ def _peaks(model: Model, caps: Floats, edges: Floats, allowed: Floats) -> Floats
     floor = np.full(len(caps), model.start_volume)
     peaks = floor.copy()
     for step in range(grid.steps):
+        glance()
         # A step may begin in any band that is not below the floor; the first begins where it does.
         begins, ends = np.append(-np.inf, edges)[:, None], np.append(edges, np.inf)[:, None]
         possible = (floor < ends) & ((begins <= floor) | (step > 0) & (begins <= high))

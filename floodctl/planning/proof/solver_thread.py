@@ -4,15 +4,17 @@ HiGHS keeps one pool of workers per calling thread, and fails if asked for anoth
 ours neither meets nor fixes the pool of a script that uses highspy too.
 """
 
+import math
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import highspy
 
-_GLANCE_SECONDS = 0.1
+_GLANCE_SECONDS, _GRACE_SECONDS = 0.1, 0.4
 _caller = threading.local()
 
 
@@ -22,22 +24,33 @@ class Stopped(Exception):
 
 @contextmanager
 def stopping_when(asked: Callable[[], object]) -> Iterator[None]:
-    """Within this, a solver that has run for a while raises `Stopped` once `asked` says so."""
+    """Within this, work raises `Stopped` once `asked` has said so, unless it ends very soon."""
     before, _caller.asked = getattr(_caller, "asked", None), asked
+    _caller.next_look, _caller.deadline = time.monotonic() + _GLANCE_SECONDS, math.inf
     try:
         yield
     finally:
         _caller.asked = before
 
 
+def glance() -> None:
+    """Raises `Stopped` if the caller wants that. It is asked only now and then, so this costs little."""
+    if (asked := getattr(_caller, "asked", None)) and time.monotonic() > _caller.next_look:
+        _caller.next_look = time.monotonic() + _GLANCE_SECONDS
+        if asked():
+            _caller.deadline = min(_caller.deadline, time.monotonic() + _GRACE_SECONDS)
+            if time.monotonic() > _caller.deadline:
+                raise Stopped
+
+
 def run(highs: highspy.Highs) -> highspy.HighsStatus:
     if getattr(_caller, "process", None) != os.getpid():
         _caller.process, _caller.thread = os.getpid(), ThreadPoolExecutor(1, "highs")
+    glance()
     running = _caller.thread.submit(highs.run)
     try:
-        while not wait([running], _GLANCE_SECONDS).done:
-            if (asked := getattr(_caller, "asked", None)) and asked():
-                raise Stopped
+        while not wait([running], _GLANCE_SECONDS / 4).done:
+            glance()
     except BaseException:
         highs.setOptionValue("time_limit", 0.0)
         wait([running])

@@ -34,7 +34,7 @@ WORDS = {
     Case.RESERVATION: "your aspiration cannot be met; your reservation can",
     Case.NARROW: "your aspiration cannot be met; your reservation can, but little lies between the two",
 }
-_POINTS_MET = {Case.NEITHER: 0, Case.NARROW: 1, Case.RESERVATION: 1, Case.BOTH: 2}
+_STANDING = {Case.NEITHER: 0, Case.NARROW: 1, Case.RESERVATION: 2, Case.BOTH: 3}
 TOLERANCE = 1e-9  # of the span: rounding does not decide whether a point is met
 
 # Called in the second phase, up to `adaptation_generation`, with the survivors, the pool that they
@@ -52,7 +52,7 @@ def two_phases(run: Run, adaptation: Adaptation | None = None) -> Iterator[Snaps
     sizes = [len(rows) for rows in run.region_rows]
     even = np.concatenate([_weights(run, *pair) for pair in zip(run.preferences, sizes, strict=True)])
     references = [_within_front(run, region.reservation) for region in run.preferences]
-    subproblems = aimed(run, off_boundary(run, even), np.repeat(references, sizes, axis=0))
+    subproblems = aimed(run, even, np.repeat(references, sizes, axis=0))
     population = first_holders(run, subproblems)
     cases: tuple[Case, ...] = ()
     notes: tuple[str, ...] = ()
@@ -117,7 +117,7 @@ def _weights(run: Run, preference: Preference, count: int) -> Floats:
 
     The best solution on that line settles the case. In many objectives all the others may miss it.
     """
-    weights = even_weights(len(run.span), count)
+    weights = off_boundary(run, even_weights(len(run.span), count))
     if run.options["recheck"] and count > 0:
         line = _within_front(run, preference.reservation) - _within_front(run, preference.aspiration)
         direction = directions_of(line / run.span)
@@ -128,12 +128,12 @@ def _weights(run: Run, preference: Preference, count: int) -> Floats:
 def _review(
     run: Run, population: Population, cases: tuple[Case, ...], references: list[Floats]
 ) -> tuple[Case, ...]:
-    """Each region's case, with `references` moved to suit. A point once met stays met."""
+    """Each region's case, with `references` moved to suit. A case is only ever revised for the better."""
     front = feasible_front(population)
     reviewed = []
     for number, preference in enumerate(run.preferences):
         case, reference = diagnose(front, preference, run.span, run.options["widen"])
-        if cases and _POINTS_MET[case] <= _POINTS_MET[cases[number]]:
+        if cases and _STANDING[case] <= _STANDING[cases[number]]:
             case = cases[number]
         else:
             references[number] = _within_front(run, reference)

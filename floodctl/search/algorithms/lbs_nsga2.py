@@ -1,27 +1,51 @@
-"""LBS-NSGA-II: light beam search on NSGA-II, as the pMOEA/D paper gives it (its Algorithm 6)."""
+"""LBS-NSGA-II and LBS-NSGA-III: light beam search, as the pMOEA/D paper gives it (its Algorithm 6)."""
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
+from floodctl.search.algorithms.nums_nsga3 import survivors
 from floodctl.search.parts.dominance import fronts
-from floodctl.search.parts.light_beams import OPTIONS, Beams, beams_of, preferred_distances, update_archive
+from floodctl.search.parts.light_beams import (
+    OPTIONS,
+    Beams,
+    Thinning,
+    beams_of,
+    preferred_distances,
+    update_archive,
+)
 from floodctl.search.parts.populations import joined, take
 from floodctl.search.parts.run import Run
+from floodctl.search.parts.weights import even_weights
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
 
 
 def lbs_nsga2(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
     """What it yields is the external population, whose size varies up to `archive_share` × N."""
-    run = Run(problem, settings, rng, OPTIONS)
+    yield from _search(Run(problem, settings, rng, OPTIONS), thin_by_crowding, rng)
+
+
+def lbs_nsga3(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
+    """The same, but the preferred are thinned by NSGA-III's niching, over their own range."""
+    run, weights = Run(problem, settings, rng, OPTIONS), cache(partial(even_weights, problem.objective_count))
+
+    def thin(points: Floats, count: int) -> Ints:
+        scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+        return np.sort(survivors(scaled, np.zeros(len(points)), weights(count), next(run.seeds)))
+
+    yield from _search(run, thin, rng)
+
+
+def _search(run: Run, thinning: Thinning, rng: np.random.Generator) -> Iterator[Snapshot]:
     beams = beams_of(run)
     archive, children = take(run.first, np.arange(0)), run.first
     while True:
         pool = joined(archive, children)
-        archive = update_archive(run, archive, children, beams, thin_by_crowding)
+        archive = update_archive(run, archive, children, beams, thinning)
         yield run.snapshot(archive)
         if run.generation == run.generations:
             return

@@ -22,7 +22,8 @@ from floodctl.search.parts.subproblems import (
 from floodctl.search.preference import pivot_and_extent, tightened
 from floodctl.search.problem import Population, Preference, Problem, Settings, Snapshot
 
-OPTIONS = {"subproblem": Option("rays", words=("rays", "printed"))}
+MAPPING_OPTIONS = {"remap": Option(True)}
+OPTIONS = {"subproblem": Option("rays", words=("rays", "printed")), **MAPPING_OPTIONS}
 
 
 def nums(problem: Problem, settings: Settings, rng: np.random.Generator) -> Iterator[Snapshot]:
@@ -44,9 +45,9 @@ def follow_mapping(run: Run, step: Callable[[Population, Subproblems], Populatio
     yield run.snapshot(population)
     for generation in range(1, run.generations + 1):
         population = step(population, subproblems)
-        if generation in quarters:
+        if generation in quarters and run.options["remap"]:
             regions = _tightened(run, population)
-        if generation in quarters or (not run.knows_ideal and run.review_is_due()):
+        if run.options["remap"] and (generation in quarters or (not run.knows_ideal and run.review_is_due())):
             subproblems = mapped_subproblems(run, regions)
         yield run.snapshot(population)
 

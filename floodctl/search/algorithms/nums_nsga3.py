@@ -6,7 +6,7 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
-from floodctl.search.algorithms.nums import follow_mapping
+from floodctl.search.algorithms.nums import MAPPING_OPTIONS, follow_mapping
 from floodctl.search.parts.dominance import fronts
 from floodctl.search.parts.populations import gather, pooled_scores
 from floodctl.search.parts.random_numbers import draw
@@ -22,7 +22,7 @@ def nums_nsga3(problem: Problem, settings: Settings, rng: np.random.Generator) -
     NSGA-III's intercepts would stretch a population gathered in one region over the whole
     simplex, and the reference points would no longer point at that region.
     """
-    run = Run(problem, settings, rng, {})
+    run = Run(problem, settings, rng, MAPPING_OPTIONS)
     run.options.update(neighbours=2, neighbour_chance=0.0, augmentation=0.0)  # Mates come from anywhere.
 
     def step(population: Population, subproblems: Subproblems) -> Population:

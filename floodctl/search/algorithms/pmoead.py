@@ -22,6 +22,7 @@ OPTIONS = {
     "neighbours": replace(REPLACING_OPTIONS["neighbours"], default=10),
     "adjusted_share": Option(0.1, (0.0, 0.5)),
     "adjustments": Option(30, FROM_ONE, whole=True),
+    "result": Option("population", words=("population", "archive")),
 }
 # Only an adjustment reads the archive. In two objectives, where sorting does the work, it is
 # quicker to offer it the children of several generations at once.
@@ -47,14 +48,16 @@ def pmoead(problem: Problem, settings: Settings, rng: np.random.Generator) -> It
 
     def report() -> Snapshot:
         idle = run.generation == run.generations and not adjusted
-        return run.snapshot(population, (NEVER_ADJUSTED,) if idle else ())
+        return run.snapshot(
+            archive if run.options["result"] == "archive" else population, (NEVER_ADJUSTED,) if idle else ()
+        )
 
     yield report()
     for generation in range(1, run.generations + 1):
         population, children = evolve(run, population, subproblems)
         waiting.append(children)
         is_due = generation % interval == 0
-        if is_due or len(waiting) == batch:
+        if is_due or len(waiting) == batch or generation == run.generations:
             archive, waiting = update_archive(run, archive, joined(*waiting), beams, thin_front), []
         if is_due and len(archive.violations) >= run.size:
             kept = delete_subproblems(population, beams, moved)

@@ -12,12 +12,16 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Entry:
-    """`module` is the file in this package whose function bears the algorithm's name."""
+    """`module` is the file in this package whose function bears the algorithm's name.
+
+    A `baseline` is there to check a paper's claims, and is not offered for reservoirs.
+    """
 
     title: str
     summary: str
     needs_preferences: bool
     module: str
+    baseline: bool = False
 
 
 ALGORITHMS: dict[str, Entry] = {
@@ -58,6 +62,16 @@ ALGORITHMS: dict[str, Entry] = {
     "lbs-nsga2": Entry(
         "LBS-NSGA-II", "Gathers around your best compromise; the yardstick for pMOEA/D.", True, "lbs_nsga2"
     ),
+    "lbs-nsga3": Entry(
+        "LBS-NSGA-III", "Light beam search, spread by reference points.", True, "lbs_nsga2", True
+    ),
+    "g-nsga2": Entry(
+        "g-NSGA-II", "Prefers what is wholly better or worse than the aspiration.", True, "guided_nsga2", True
+    ),
+    "rdom-nsga2": Entry(
+        "r-NSGA-II", "Lets nearness to the aspiration decide between equals.", True, "guided_nsga2", True
+    ),
+    "ref-nsga2": Entry("R-NSGA-II", "Keeps what is nearest to the aspiration.", True, "guided_nsga2", True),
 }
 
 

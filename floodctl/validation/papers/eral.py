@@ -12,24 +12,16 @@ from functools import lru_cache
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.search.algorithms.published import ERAL_AS_PRINTED
 from floodctl.search.problem import Case, Preference, Settings
-from floodctl.validation.experiment import Instance, Options, Outcome, Paper, Target, operators
+from floodctl.validation.experiment import Instance, Outcome, Paper, Target, operators
 from floodctl.validation.indicators import hypervolume
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.regions import central_point
 
 _ALGORITHMS = ("eral", "adaw-eral", "adapt-eral")
 
-# ERAL as printed: parents from anywhere, one diagnosis, and none of our safeguards. ρ and ε are WASF-GA's.
-_AS_PRINTED: Options = {
-    "first_phase": 0.6,
-    "neighbour_chance": 0,
-    "augmentation": 0.001,
-    "least_weight": 0.01,
-    "widen": False,
-    "recheck": False,
-}
-_OWN_OPTIONS = dict.fromkeys(_ALGORITHMS, _AS_PRINTED)
+_OWN_OPTIONS = dict.fromkeys(_ALGORITHMS, ERAL_AS_PRINTED)
 _SCENARIOS = {Case.NEITHER: "scenario 1", Case.BOTH: "scenario 2", Case.RESERVATION: "scenario 3"}
 
 # How far the aspiration and the reservation lie beyond the front, in shares of its range.

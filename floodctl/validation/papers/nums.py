@@ -21,6 +21,7 @@ from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.regions import central_point, front_within, middle_point
 
 _ALGORITHMS = ("nums-stm", "nums", "nums-nsga3")
+_BASELINES = ("g-nsga2", "rdom-nsga2", "ref-nsga2")
 _EXTENT = 0.2
 _NEIGHBOURS = {"neighbours": 20, "neighbour_chance": 0.9}
 _OWN_OPTIONS: dict[str, Options] = {"nums-stm": _NEIGHBOURS, "nums": {**_NEIGHBOURS, "replacements": 2}}
@@ -155,4 +156,6 @@ def _target(instance: Instance, algorithm: str, indicator: str) -> Target | None
 
 
 _LISTED = (*_TABULATED, *((problem, 2) for problem in _TWO_OBJECTIVES))
-PAPER = Paper("NUMS (Li et al., 2018)", _ALGORITHMS, _LISTED, _instances, _score, _target, median=True)
+PAPER = Paper(
+    "NUMS (Li et al., 2018)", (*_ALGORITHMS, *_BASELINES), _LISTED, _instances, _score, _target, median=True
+)

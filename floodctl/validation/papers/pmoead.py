@@ -1,12 +1,13 @@
 """The experiment of the pMOEA/D paper (Ma et al., 2015, section 5): IGD and ε on the preferred region."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
-from math import ceil
 
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.search.algorithms.published import pmoead_neighbours
 from floodctl.search.problem import Preference, Settings
 from floodctl.validation.experiment import (
     Instance,
@@ -18,12 +19,12 @@ from floodctl.validation.experiment import (
     within_two_deviations,
 )
 from floodctl.validation.indicators import additive_epsilon, igd, non_dominated
-from floodctl.validation.papers.pmoead_tables import FEW_OBJECTIVES, MANY_OBJECTIVES
+from floodctl.validation.papers.pmoead_tables import FEW_OBJECTIVES, LBS_NSGA3, MANY_OBJECTIVES
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.problems.table import PROBLEMS
 from floodctl.validation.regions import preferred_front
 
-_ALGORITHMS = ("pmoead", "lbs-nsga2")
+_ALGORITHMS = ("pmoead", "lbs-nsga2", "lbs-nsga3")
 _VARIANTS = ("one region", "two regions")
 _SPHERE_PAIR = ((1, 0.2, 0.6), (0.6, 1, 0.2))
 _ENDS = ((1, 0.1), (0.1, 1))
@@ -73,17 +74,22 @@ def _instances(problem: str, objective_count: int) -> list[Instance]:
 
 
 def _own_options(population: int) -> dict[str, Options]:
-    """Section 5.4. It gives no limit on replacements; the MOEA/D that it cites has N/100."""
-    archive = {"archive_share": 1.5}
-    neighbours = {
-        "neighbours": population // 10,
-        "neighbour_chance": 0.9,
-        "replacements": ceil(population / 100),
-    }
-    return {
-        "pmoead": {**archive, **neighbours, "adjusted_share": 0.1, "adjustments": 30},
-        "lbs-nsga2": archive,
-    }
+    archive: Options = {"archive_share": 1.5}
+    own = {**archive, **pmoead_neighbours(population), "adjusted_share": 0.1, "adjustments": 30}
+    return {"pmoead": own, "lbs-nsga2": archive, "lbs-nsga3": archive}
+
+
+def _as_probably_run(problem: str, objective_count: int) -> list[Instance]:
+    """ZDT4 with its usual 10 variables, not 30; and pMOEA/D measured on its archive, as its baselines are."""
+    return [
+        replace(
+            one,
+            paper="pmoead-probable",
+            variables=10 if problem == "zdt4" else one.variables,
+            own_options={**one.own_options, "pmoead": {**one.own_options["pmoead"], "result": "archive"}},
+        )
+        for one in _instances(problem, objective_count)
+    ]
 
 
 def _budget(family: str, objective_count: int, regions: int) -> tuple[int, int]:
@@ -110,6 +116,13 @@ def _target(instance: Instance, algorithm: str, indicator: str) -> Target | None
     if algorithm not in _ALGORITHMS or pair not in _RESERVATIONS:
         return None
     column = _ALGORITHMS.index(algorithm)
+    if algorithm == "lbs-nsga3":
+        if pair in MANY_OBJECTIVES or instance.variant != _VARIANTS[0]:
+            return None
+        mean, deviation = LBS_NSGA3[instance.problem][2 * (indicator == "epsilon") :][:2]
+        return within_two_deviations(
+            f"Table {5 if instance.problem.startswith('uf') else 3}", mean, deviation
+        )
     if pair in MANY_OBJECTIVES:
         mean, deviation = MANY_OBJECTIVES[pair][2 * column :][:2]
         return within_two_deviations("Table 7", mean, deviation) if indicator == "igd" else None
@@ -119,3 +132,12 @@ def _target(instance: Instance, algorithm: str, indicator: str) -> Target | None
 
 
 PAPER = Paper("pMOEA/D (Ma et al., 2015)", _ALGORITHMS, tuple(_RESERVATIONS), _instances, _score, _target)
+PROBABLE = replace(
+    PAPER,
+    title="pMOEA/D, as it was probably run",
+    listed=tuple(
+        pair for pair in _RESERVATIONS if pair not in MANY_OBJECTIVES and not pair[0].startswith("uf")
+    ),
+    instances=_as_probably_run,
+    second_reading=True,
+)

@@ -19,7 +19,7 @@ _PARAMETERS = {
 _STATISTICS = {"00001": "daily maximum", "00002": "daily minimum", "00003": "daily mean"}
 _STATISTICS |= {words.split()[1]: words for words in _STATISTICS.values()}
 _CODED = re.compile(
-    r"(?:\w+?_)??(?P<parameter>\d{5})(?:_(?P<statistic>\d{5}|Mean|Maximum|Minimum))?(?: \d+n)?"
+    r"(?:\w+?_)??(?P<parameter>\d{5})(?:[_ ](?P<statistic>\d{5}|mean|maximum|minimum))?(?: \d+n)?"
 )
 
 

@@ -181,6 +181,8 @@ def schedules_sheet(review: Review) -> Sheet:
         )
         standing = ", recommended" * candidate.recommended or ", preferred" * candidate.preferred
         hint = candidate.title + (": not within the limits" if schedule.breaches else standing)
+        if candidate.key.isdecimal() and (searched := review.plan.record.gaps):
+            hint += f". Its gap before steadying was {searched[int(candidate.key) - 1]:.2f}%."
         rows.append(Row(candidate.key, cells, "danger" if schedule.breaches else "plain", mark, hint))
     return Sheet(headings, tuple(rows))
 

@@ -177,6 +177,8 @@ EXPERT = (
     Field("search.encoding", "Encoding", "text", options=(("", "Cap and shares"), ("direct", "Direct"))),
     Field("search.steady", "Steadying", "flag", options=(("", "On"), ("false", "Off")),
           hint="Gives the flood space back and moves the gates little, at no cost to either peak."),
+    Field("search.schedules", "Schedules", "whole", blank="by the size", hint="How many to finish and show."),
+    Field("search.published", "Settings", "flag", options=(("", "Ours"), ("true", "The paper's"))),
     Field("search.options", "Options", "options", hint="The method's own: neighbours = 20; variation = sbx"),
 )
 _POINTS = (

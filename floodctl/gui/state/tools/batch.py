@@ -40,6 +40,7 @@ _HEADINGS = (
     "Peak downstream",
     "End level",
     "Gap (%)",
+    "Search gap (%)",
 )
 _OUTCOMES: dict[str, tuple[str, Tone, str]] = {
     "ok": ("Within the limits", "plain", "found"),
@@ -205,9 +206,9 @@ def _title(outcome: Outcome) -> str:
 def _row(outcome: Outcome) -> Row:
     """Each figure has its unit beside it, since one batch may hold both systems."""
     (name, tone, mark), result = _OUTCOMES[_kind(outcome)], outcome.result
-    figures = [Cell("")] * 6
+    figures = [Cell("")] * 7
     if result is not None:
-        units, gap = SYSTEMS[result.units], result.gap_percent
+        units, gaps = SYSTEMS[result.units], (result.gap_percent, result.search_gap_percent)
         pairs = (
             (units.flow, result.release_now),
             (units.level, result.peak_level),
@@ -221,7 +222,7 @@ def _row(outcome: Outcome) -> Row:
         ]
         if broken := [SETTINGS[key].label.lower() for key in result.broken_limits.split() if key in SETTINGS]:
             name = f"Breaks {', '.join(broken)}"
-        figures.append(Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap))
+        figures += [Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap) for gap in gaps]
     return Row(
         outcome.run, (Cell(_title(outcome)), Cell(name), *figures), tone, mark, in_form_words(outcome.message)
     )
