@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -48,3 +51,31 @@ def test_objectives_that_are_not_finite_are_refused():
 def test_the_public_names_all_exist_and_no_others_do():
     assert all(callable(getattr(floodctl, name)) for name in floodctl.__all__)
     assert not hasattr(floodctl, "Plan")
+
+
+def test_optimise_marks_the_rows_that_break_the_reservation():
+    def trade(x):
+        return np.column_stack((x[:, 0], 1 - x[:, 0]))
+
+    table = floodctl.optimise(
+        trade, [0], [1], preferences=[([0, 0], [0.6, 0.6])], algorithm="eral", evaluations=2000
+    )
+    assert table.columns[-1] == "within_reservation" and table.within_reservation.any()
+    assert table.within_reservation.tolist() == table.f1.between(0.4, 0.6).tolist()
+
+
+def test_a_small_exact_solve_does_not_wait_for_the_compiler(tmp_path):
+    script = "import sys; from floodctl.cli.main import app; app(sys.argv[1:], standalone_mode=False); assert 'numba' not in sys.modules"
+    command = [
+        sys.executable,
+        "-c",
+        script,
+        "solve",
+        "--example",
+        "ankang",
+        "--algorithm",
+        "exact",
+        "--out",
+        tmp_path,
+    ]
+    assert subprocess.run(command, check=False).returncode == 0

@@ -50,6 +50,8 @@ def _start(
 
 def main() -> None:
     prepare_streams()
+    # No matrix here is large enough to repay starting a thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     multiprocessing.freeze_support()
     try:
         # Taken for a pattern, as it would be on Windows, flood[1].toml would open flood1.toml.

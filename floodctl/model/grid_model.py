@@ -106,6 +106,9 @@ class Model:
 
     def ramps(self, steps: Ints | int, before: Floats | float) -> tuple[Floats, Floats]:
         """How far the release may rise and fall."""
+        if not self.by_release.values:
+            nothing = np.zeros_like(before)
+            return self.rise[steps] + nothing, self.fall[steps] + nothing
         tier, hours = self.by_release.of(before), self.ramp_hours[steps]
         rise, fall = (rate_over(self.by_release.tightest(way, 1)[tier], hours) for way in ("rise", "fall"))
         return np.minimum(self.rise[steps], rise), np.minimum(self.fall[steps], fall)

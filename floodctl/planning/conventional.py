@@ -1,8 +1,8 @@
 """The conventional rule, which needs no forecast: what optimising is measured against.
 
 Pass the inflow up to a safe discharge, hold that until the reservoir is full, then pass the
-inflow. The gates' capacity, the manual's bands, the ramps and
- fixed releases are kept, even where that breaks a level.
+inflow. The gates' capacity, the manual's bands, the ramps and fixed releases are kept, even where
+that breaks a level.
 """
 
 import numpy as np

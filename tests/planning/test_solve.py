@@ -4,15 +4,29 @@ import moocore
 import numpy as np
 import pytest
 
-from floodctl.advice.briefing import brief
+from floodctl.advice.briefing import brief, describe_method
 from floodctl.advice.decision import Decision
-from floodctl.files.scenario.build import load_scenario
+from floodctl.files.examples import example_path
+from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import peaks, route_schedule
+from floodctl.model.thinning import thinned
 from floodctl.planning.methods import METHODS
+from floodctl.planning.proof import solver_thread
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
-from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, searched, series, tank
+from floodctl.reservoir.hydrograph import Hydrograph
+from tests import plain
+from tests.reservoirs import (
+    HOUR,
+    LINEAR_RULES,
+    feasible_scenarios,
+    random_scenario,
+    rating,
+    searched,
+    series,
+    tank,
+)
 
 THREE = ("pmoead", "nums", "eral")
 
@@ -189,3 +203,61 @@ def test_a_stop_keeps_the_best_so_far_and_a_later_run_carries_on_from_it():
     seen = []
     solve(replace(scenario), lambda progress: seen.append(progress.peaks) or True, stopped.record.genes)
     assert stopped.front.least_flow(seen[0][:, 0]) == pytest.approx(seen[0][:, 1], abs=2)
+
+
+def test_what_steadying_gains_is_not_credited_to_the_search():
+    plan = solve(searched(load_scenario(example_path("ankang")), encoding="direct", evaluations=2000))
+    chosen = plan.choice.recommended
+    assert plan.record.gaps[chosen] > 20 > 0.01 > plan.gaps[chosen]
+    assert f"left the recommended one {plan.record.gaps[chosen]:.1f}% from" in describe_method(plan)
+
+
+@pytest.mark.parametrize("algorithm", ["pmoead", "nums", "nums-nsga3", "eral", "lbs-nsga2"])
+def test_the_papers_own_settings_are_one_option_away(algorithm):
+    ours, theirs = (
+        solve(searched(tank(), algorithm=algorithm, evaluations=1000, published=flag))
+        for flag in (False, True)
+    )
+    assert theirs.feasible and not np.array_equal(ours.record.genes, theirs.record.genes)
+
+
+@pytest.mark.parametrize("seed", [0, 8, 10])
+def test_the_search_follows_the_river_to_the_front(seed):
+    plan = solve(
+        searched(random_scenario(seed, ("downstream",)), algorithm="nums", steady=False, evaluations=60_000)
+    )
+    assert np.median(preferred_gaps(plan)) < 1 and preferred_gaps(plan).max() < 3
+
+
+@pytest.mark.parametrize("rules", [(), ("ramps", "end"), ("outlet",), ("spillway",), ("downstream",)])
+def test_a_flood_of_many_readings_is_planned_on_fewer_and_keeps_its_limits_at_all(rules):
+    rng = np.random.default_rng(2)
+    for _, coarse in feasible_scenarios(2, rules, most_steps=10):
+        seconds = np.linspace(0, coarse.inflow.duration, 3000)
+        flows = coarse.inflow.flow_at(seconds) * rng.uniform(0.9, 1.1, 3000)
+        scenario = searched(coarse.changed(inflow=Hydrograph(seconds, flows)), algorithm="exact", schedules=4)
+        plan = solve(scenario)
+        assert len(thinned(plan.model).grid.seconds) < 1000 < len(plan.recommended.levels)
+        assert plan.feasible and len(plan.schedules) <= 4 and -1e-3 < min(plan.gaps) <= max(plan.gaps) < 5
+        for schedule in plan.schedules:
+            levels = plain.route(scenario, schedule.releases)[0]
+            assert scenario.min_level - 2e-6 <= min(levels) <= max(levels) <= scenario.max_level + 2e-6
+
+
+def test_a_stop_ends_the_proof_too(monkeypatch):
+    monkeypatch.setattr(solver_thread, "_GRACE_SECONDS", -1.0)
+    monkeypatch.setattr(solver_thread, "_GLANCE_SECONDS", -1.0)
+    with pytest.raises(solver_thread.Stopped):
+        solve(tank(), lambda progress: True)
+
+
+@pytest.mark.parametrize("name", ["loose-bound-a", "loose-bound-b", "not-proven"])
+def test_branching_settles_what_the_envelopes_leave_loose(reference_data, name):
+    plan = solve(
+        with_search(
+            load_scenario(reference_data.parent / "faults" / "running" / f"{name}.toml"),
+            evaluations=20_000,
+            population=12,
+        )
+    )
+    assert plan.diagnosis.proven if name == "not-proven" else plan.gaps[plan.choice.recommended] < 2

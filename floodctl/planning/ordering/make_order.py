@@ -17,7 +17,7 @@ from floodctl.reservoir.gates import all_settings, bends_of, total_flows
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
 """An order should peak within these shares of the schedule's peak flow, and of the range of levels."""
 
-_MOST_FIGURES = 5_000
+_MOST_FIGURES, _MOST_STEPS_TRIED = 5_000, 2_000
 
 
 def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = ()) -> Order:
@@ -25,7 +25,8 @@ def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = ()) -> Or
     tried = []
     for order in _of_gates(model, schedule) if model.scenario.gates else _of_figures(model, schedule, kept):
         tried.append(order)
-        if not any(shortfall(model, schedule, order)):
+        broken, far = shortfall(model, schedule, order)
+        if not broken and (not far or len(tried) * model.grid.steps >= _MOST_STEPS_TRIED):
             break
     return min(tried, key=lambda order: shortfall(model, schedule, order))
 
@@ -85,7 +86,9 @@ def _of_figures(model: Model, schedule: Schedule, kept: Sequence[int]) -> Iterat
     limits = (model.least, model.most, *model.by_level.values.values(), schedule.releases[exact])
     special = np.concatenate([values[(values >= 0) & (values <= top)] for values in limits])
     usual = release_step(scenario, schedule)
-    for finer, near in ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2)):
+    for finer, near in ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2))[
+        : max(2 * _MOST_STEPS_TRIED // len(exact), 1)
+    ]:
         size = max(
             usual / finer,
             usual * math.ceil(top / usual / _MOST_FIGURES) * (top / usual * finer > _MOST_FIGURES),

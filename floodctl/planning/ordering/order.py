@@ -121,6 +121,10 @@ def run_step(
     The volume and the gates' flow at each time; their mean flow and the whole discharge in each interval.
     """
     spillway = model.spillway
+    if table.shape[1] == 2 and not model.has_spillway and np.array_equal(table[rows, 0], table[rows, 1]):
+        flows = np.repeat(table[rows, :1], len(lengths) + 1, axis=1)
+        stored = np.cumsum(np.column_stack((volumes, entering - flows[:, 1:] * lengths)), axis=1)
+        return stored, flows, flows[:, 1:], flows[:, 1:]
     return _run_step(
         volumes, rows, table, knots, entering, np.ascontiguousarray(lengths), spillway.volumes, spillway.flows
     )

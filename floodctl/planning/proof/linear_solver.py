@@ -34,14 +34,17 @@ _BRANCHING = {
     "small_matrix_value": 1e-9,
 }
 
+_DUAL, _PRIMAL = ({"simplex_strategy": strategy} for strategy in (1, 4))
+_LARGE = 5_000
+"""With more columns, the primal simplex is the quicker on a water balance."""
+
 _RETRIES: tuple[dict[str, object], ...] = (
-    {"simplex_strategy": 4},
     {"solver": "ipm"},
     {"simplex_scale_strategy": 0},
     {"presolve": "on"},
     {"solver": "ipm", "run_crossover": "off"},
 )
-"""Ways to start afresh, the primal simplex first. Each stumbles on different programs."""
+"""Ways to start afresh, after the other simplex. Each stumbles on different programs."""
 
 
 class SolverError(RuntimeError):
@@ -163,10 +166,11 @@ class LinearProgram:
         highs, size = self._highs, len(self._lower)
         # Both limits are far above what a sound solve takes.
         highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * size)
-        for retry in ({}, *_RETRIES):
+        first, second = (_PRIMAL, _DUAL) if size > _LARGE else (_DUAL, _PRIMAL)
+        for retry in (first, second, *_RETRIES):
             if self._defeats >= 2:
                 break
-            if retry:
+            if retry is not first:
                 highs.clearSolver()
             for option, value in {**retry, "time_limit": highs.getRunTime() + 5 + 1e-6 * size**2}.items():
                 highs.setOptionValue(option, value)
