@@ -38,7 +38,7 @@ def test_a_problem_of_ones_own_is_searched_within_its_constraint():
         violation=lambda x: x[:, 0] - 1,
         evaluations=5000,
     )
-    assert list(table) == ["f1", "f2", "violation", "x1"]
+    assert list(table) == ["f1", "f2", "violation", "x1", "within_reservation"]
     assert table.x1.between(0, 1).all()
     assert table.x1.max() == pytest.approx(1, abs=0.01)
 
@@ -65,7 +65,8 @@ def test_optimise_marks_the_rows_that_break_the_reservation():
 
 
 def test_a_small_exact_solve_does_not_wait_for_the_compiler(tmp_path):
-    script = "import sys; from floodctl.cli.main import app; app(sys.argv[1:], standalone_mode=False); assert 'numba' not in sys.modules"
+    script = "import sys; from floodctl.cli.main import app; app(sys.argv[1:], standalone_mode=False)"
+    script += "; assert 'numba' not in sys.modules"
     command = [
         sys.executable,
         "-c",

@@ -5,7 +5,7 @@ import sys
 import numba
 import pytest
 
-from floodctl import compiled
+from floodctl import machine_code
 
 SOURCES = {
     "made_up_rates": """
@@ -47,7 +47,7 @@ def run(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    monkeypatch.setattr(compiled, "user_cache_path", lambda *_, **__: tmp_path / "user")
+    monkeypatch.setattr(machine_code, "user_cache_path", lambda *_, **__: tmp_path / "user")
 
     def forget():
         for name in SOURCES:

@@ -237,13 +237,15 @@ def _steady(
     steadier, points = Steadier(model), peaks(found)
     starts = found if front.exact else list(_smooth_starts(model, found))
     first = choose(model.scenario, front, points).recommended
-    result, steadied = list(found), 0
+    result, steadied, worth_lowering = list(found), 0, 0.01 if front.exact else _LOOSE_GAP
     for done, index in enumerate([*range(first, len(found)), *reversed(range(first))], start=1):
         with (
             suppress(Stopped),
             stopping_when(partial(watch, Progress("Steadying", done - 1, len(found), points))),
         ):
-            if (schedule := steadier(starts[index])) is not None:
+            if (
+                schedule := steadier(starts[index], front.gap_percent(starts[index]) > worth_lowering)
+            ) is not None:
                 result[index], steadied = schedule, steadied + 1
         if stopped := stopped or bool(watch(Progress("Steadying", done, len(found), points))):
             break

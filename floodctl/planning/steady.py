@@ -24,17 +24,24 @@ class Steadier:
         self.model = model
         self._kept = self._program(None) if is_convex(model) else None
 
-    def __call__(self, schedule: Schedule) -> Schedule | None:
-        """None if the solver finds nothing that, routed afresh, keeps the limits and both peaks."""
-        program, unrest = self._kept or self._program(schedule)
+    def __call__(self, schedule: Schedule, lower: bool = False) -> Schedule | None:
+        """None if the solver finds nothing that, routed afresh, keeps the limits and both peaks.
+
+        With `lower`, the peak flow is first made as low as it can be at this peak level.
+        """
+        (program, unrest), flow = self._kept or self._program(schedule), schedule.peak_flow
+        if lower:
+            program.cap_peaks(schedule.peak_volume)
+            if (least := program.attempt(program.peak_flow)) is not None:
+                flow = min(flow, least * program.flow_unit)
         for margin in (0.0, 1e-8):
             volume = schedule.peak_volume + margin * program.volume_unit
-            program.cap_peaks(volume, schedule.peak_flow + margin * program.flow_unit)
+            program.cap_peaks(volume, flow + margin * program.flow_unit)
             if program.attempt(unrest) is not None:
                 steadied = route_solution(program)
                 if not steadied.breaches and no_worse(self.model, steadied, schedule):
                     return steadied
-        return None
+        return self(schedule) if lower else None
 
     def _program(self, around: Schedule | None) -> tuple[Program, Ints]:
         program = Program(self.model, around=around)

@@ -60,7 +60,10 @@ def main():
     parser.add_argument("--peer-runs", type=int, default=3)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
-    runs = {**dict.fromkeys(ALGORITHMS, given.runs), PEER: given.peer_runs}
+    runs = {
+        **{name: given.runs for name, entry in ALGORITHMS.items() if not entry.baseline},
+        PEER: given.peer_runs,
+    }
     columns = [(flood, encoding) for encoding in ENCODINGS for flood in FLOODS]
     jobs = [(*column, name, seed) for name in runs for column in columns for seed in range(1, runs[name] + 1)]
     shares = defaultdict(list)

@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 import floodctl
-from floodctl.files.writing.results import EVERY_FILE
 from tests.cli.running import run
 
 
@@ -24,7 +23,9 @@ def test_the_files_agree_with_each_other_with_route_and_with_the_api(dam):
     schedule, plans, compared = (
         pd.read_csv(out / f"{name}.csv") for name in ("schedules", "plans", "comparison")
     )
-    assert set(json.loads((out / "run.json").read_bytes())["files"]) <= set(EVERY_FILE)
+    assert {*json.loads((out / "run.json").read_bytes())["checksums"]} == {
+        path.name for path in out.iterdir()
+    }
     assert plans.forecast.tolist() == [f"2031-01-{day}T00.csv" for day in range(10, 22)]
     assert compared.peak_level_m[0] == pytest.approx(schedule.level_m.max())
     assert compared.load[2] < compared.load[0] < compared.load[1]

@@ -33,7 +33,7 @@ def table(path):
 def test_quick_holds_on_all_four_papers_and_writes_nothing(validate, tmp_path):
     status, printed = validate("--quick", "--workers", "2")
     assert status == 0, printed
-    assert all(paper.title in printed for paper in selection.PAPERS.values())
+    assert all(paper.title in printed for paper in selection.PAPERS.values() if not paper.second_reading)
     assert "In all: 10 of 10 rows hold." in printed
     assert printed.isascii()
     assert not list(tmp_path.iterdir())

@@ -25,7 +25,7 @@ def test_every_row_of_the_papers_tables_is_run_by_default():
                 if target := PAPERS[instance.paper].target(instance, algorithm, indicator):
                     rows[target.source, target.slack is not None] += 1
     assert rows == {
-        **{(f"Table {number}", True): 40 for number in (3, 4, 5, 6)},
+        **{(f"Table {number}", True): 60 if number % 2 else 40 for number in (3, 4, 5, 6)},
         ("Table 7", True): 8,
         ("Table I", True): 24,
         ("Table I", False): 72,
@@ -96,7 +96,7 @@ def test_any_algorithm_can_be_watched_on_any_problem(name, count, algorithm):
 
 
 def test_quick_covers_every_paper_with_dtlz_and_wfg():
-    assert {one.paper for one in quick()} == set(PAPERS)
+    assert {one.paper for one in quick()} == set(PAPERS) - {"pmoead-probable"}
     assert {one.problem[:3] for one in quick()} == {"dtl", "wfg"}
 
 
@@ -114,3 +114,11 @@ def test_quick_covers_every_paper_with_dtlz_and_wfg():
 def test_a_choice_that_cannot_run_is_refused(choice, message):
     with pytest.raises(InputError, match=message):
         choose(**choice)
+
+
+def test_the_probable_reading_has_zdt4s_usual_size_and_measures_the_archive():
+    printed, probable = (
+        next(iter(choose([paper], ["zdt4"]))).set_up("pmoead") for paper in ("pmoead", "pmoead-probable")
+    )
+    assert (len(printed[0].lower), len(probable[0].lower)) == (30, 10)
+    assert probable[1].options == {**printed[1].options, "result": "archive"}

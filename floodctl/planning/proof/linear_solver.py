@@ -34,7 +34,8 @@ _BRANCHING = {
     "small_matrix_value": 1e-9,
 }
 
-_DUAL, _PRIMAL = ({"simplex_strategy": strategy} for strategy in (1, 4))
+_DUAL: dict[str, object] = {"simplex_strategy": 1}
+_PRIMAL: dict[str, object] = {"simplex_strategy": 4}
 _LARGE = 5_000
 """With more columns, the primal simplex is the quicker on a water balance."""
 

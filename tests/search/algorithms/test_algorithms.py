@@ -13,8 +13,11 @@ from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.search.problem import Problem
 from tests.search.problems import above_zdt1, dtlz2, found, inside, last, region, snapshots, zdt1
 
-GUIDED = [name for name, entry in ALGORITHMS.items() if entry.needs_preferences]
-UNGUIDED = [name for name in ALGORITHMS if name not in GUIDED]
+# The NSGA-II baselines know no reservation point, and so no box to cover.
+GUIDED = [
+    name for name, entry in ALGORITHMS.items() if entry.needs_preferences and entry.module != "guided_nsga2"
+]
+UNGUIDED = [name for name, entry in ALGORITHMS.items() if not entry.needs_preferences]
 BOX = region([0.2, 0.3], [0.5, 0.6])
 every = pytest.mark.parametrize("name", ALGORITHMS)
 guided = pytest.mark.parametrize("name", GUIDED)

@@ -32,7 +32,8 @@ def test_r_nsga2_gathers_where_pymoos_does():
 
 
 def test_g_nsga2_covers_just_what_the_aspiration_dominates():
-    assert np.percentile(found("g-nsga2")[:, 0], [0, 100]) == pytest.approx([0.2, 0.36], abs=0.005)
+    objectives = found("g-nsga2")
+    assert (objectives >= HOPE).all() and objectives.min(axis=0) == pytest.approx(HOPE, abs=0.005)
 
 
 def test_r_dominance_ends_at_the_fronts_nearest_stretch():
