@@ -162,6 +162,15 @@ def _check_commands(computer: Computer) -> None:
         printed = computer.floodctl(f"inspect 结果/{FORMATS[name].file} {choice}")
         expect("Peak" in printed, f"it writes {name} and reads it back", printed)
 
+    printed = computer.floodctl("replay --example alder-creek --every 48h --out night")
+    expect("Following floodctl" in printed, "it replays a flood", printed)
+    computer.floodctl("solve --example kestrel-falls --format run --out gates")
+    computer.floodctl(
+        "solve --after gates --restart-at 3h --start-level 426.9 --start-discharge 400 --out gates"
+    )
+    printed = computer.floodctl("export gates --format order,log --out signed")
+    expect("order-plan-2" in printed, "it plans again, and writes an order", printed)
+
     printed = computer.floodctl("validate --quick")
     expect("rows hold" in printed, f"validate --quick. {printed.splitlines()[-1]}", printed)
     printed = computer.floodctl("validate --paper pmoead --problem zdt1 --runs 2 --workers 1 --out checked")

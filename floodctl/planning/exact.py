@@ -164,7 +164,8 @@ def branched_schedule(
     With none known, it looks for any schedule, and there is no front if it proves that there is none.
     """
     volume = known.peak_volume if known else model.max_volume
-    volume += 1e-9 * abs(volume)
+    # A little higher, so that it still holds once the schedule is routed through every reading.
+    volume += 1e-4 * (model.max_volume - model.min_volume)
     branched = least_flow_below(
         model, volume, known.counted[1] * (1 - _NEAR_ENOUGH) if known else np.inf, stop
     )
