@@ -2,7 +2,7 @@
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision, reason
-from floodctl.advice.order_text import describe_move
+from floodctl.advice.order_text import describe_move, plan_again
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
@@ -29,7 +29,9 @@ def brief(decision: Decision) -> str:
     lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
     moves = [f"  {describe_move(plan.scenario, move)}" for move in advice.moves]
     more = [f"  and {len(moves) - _MOVES_SHOWN} more, in order.csv"] * (len(moves) > _MOVES_SHOWN)
-    lines += ["The order:", *moves[:_MOVES_SHOWN], *more, ""]
+    lines += ["The order:", *moves[:_MOVES_SHOWN], *more]
+    again, unless = plan_again(plan.model, advice.fan)
+    lines += [f"Plan again by {plan.scenario.when(again)}{unless}.", ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))

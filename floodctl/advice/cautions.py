@@ -113,13 +113,12 @@ def _drawdown(model: Model, schedule: Schedule, fan: Fan) -> str:
     usual = min(scenario.start_level, resting_level(scenario))
     if space_share(scenario, usual) - space_share(scenario, schedule.lowest_level) < MUCH:
         return ""
-    driest = fan.levels[np.argmin(fan.levels[:, -1])]
     smaller = "the driest member" if fan.is_ensemble else "a flood 20% smaller"
     return (
         f"On the forecast alone, the pool is drawn down to {unit.text(schedule.lowest_level)}, "
         f"{unit.text(usual - schedule.lowest_level)} below "
         f"{'its start' if usual == scenario.start_level else 'its flood-limit level'}. "
-        f"With the same releases, {smaller} would leave it at {unit.text(driest[-1])}."
+        f"With the same releases, {smaller} would take it down to {unit.text(float(fan.levels.min()))}."
     )
 
 

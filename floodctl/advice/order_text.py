@@ -45,7 +45,7 @@ class Move:
 
 
 def moves_of(model: Model, order: Order) -> list[Move]:
-    """The first lists every gate.
+    """The first lists every gate in service.
 
     Gates that close come first, in reverse, and then those that open, in order.
     """
@@ -94,7 +94,7 @@ def _gate_moves(scenario: Scenario, old: Floats | None, new: Floats, every: bool
     for group in scenario.gates:
         for number, column in ((number, first + number - 1) for number in group.order):
             before = None if old is None else float(old[column])
-            if every or before != new[column]:
+            if number not in group.out_of_service and (every or before != new[column]):
                 found.append(GateMove(column, group.name, number, before, float(new[column])))
         first += group.count
     closing = [gate for gate in found if gate.after < (gate.before or 0.0) - 1e-9]

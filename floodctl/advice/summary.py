@@ -44,7 +44,9 @@ def summarise(
     room = f"{level.text(margin)} below" if margin >= -LEVEL_TOLERANCE else f"-{level.text(-margin)}, ABOVE"
     lowest = float(model.grid.seconds[np.argmax(schedule.levels <= schedule.lowest_level + LEVEL_TOLERANCE)])
     load = load_of(model, schedule)
-    unknown = ", only as far as the forecast goes" * any(caution.code == ENDS_EARLY for caution in cautions)
+    still_rising = bool(schedule.levels[-1] > schedule.levels[:-1].max() + LEVEL_TOLERANCE)
+    ends_early = any(caution.code == ENDS_EARLY for caution in cautions)
+    unknown = ", only as far as the forecast goes" * (still_rising or ends_early)
     facts = [
         (
             "Release now",
@@ -119,8 +121,9 @@ def _release_now(model: Model, order: Order, holds_until: float) -> str:
 
 def _so_far(scenario: Scenario) -> Facts:
     level, flow = scenario.units.level, scenario.units.flow
+    highest = scenario.peak_level_so_far
     peaks = (
-        ("peak level", level, scenario.peak_level_so_far),
+        ("peak level", level, None if highest is None else max(highest, scenario.start_level)),
         (scenario.flow_name, flow, scenario.peak_discharge_so_far),
         ("peak inflow", flow, scenario.peak_inflow_so_far),
     )

@@ -12,14 +12,21 @@ from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import read_document
 from floodctl.files.scenario.restart import News, with_news
 from floodctl.model.scenario import Scenario
-from floodctl.operation.readings import doubts, stretch_before
-from floodctl.units import parse_duration
+from floodctl.operation.readings import begins_at, doubts, stretch_before
+from floodctl.units import HOUR, parse_duration
 
 
 def scenario_with(path: Path, news: News) -> Scenario:
-    return build_scenario(
-        with_news(read_document(path), path.parent, str(path), news), path.parent, str(path)
-    )
+    written = read_document(path)
+    document = with_news(written, path.parent, str(path), news)
+    scenario = build_scenario(document, path.parent, str(path))
+    dropped = [
+        f"The openings of {then.name} are those of the file's own start, and were not used. To use them, "
+        "write start_time and the readings in the file, in place of --restart-at."
+        for then, now in zip(written.gates, document.gates, strict=True)
+        if then.openings != now.openings
+    ]
+    return replace(scenario, warnings=(*dropped, *scenario.warnings))
 
 
 def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
@@ -32,4 +39,10 @@ def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
     document = with_news(saved.document, Path(), str(run), news, saved.decision.plan.scenario, log)
     scenario = saved.rebuild(document, Path(), str(run))
     asked = [f"Check the readings. {doubt}" for doubt in doubts(stretch_before(log, scenario), scenario)]
+    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.inflow.duration
+    if news.inflow is not None and lost > scenario.step:
+        asked.append(
+            f"{news.inflow.name} ends {lost / HOUR:.0f} h before the forecast that it replaces. "
+            "Check that it is the newer one."
+        )
     return replace(scenario, warnings=(*asked, *scenario.warnings)), log

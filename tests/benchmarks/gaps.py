@@ -35,11 +35,13 @@ def main():
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--reservoirs", type=int, default=20)
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--only", default="", help="A word of the scenario's name.")
     given = parser.parse_args()
     cases = [(name, load_scenario(FOLDER / f"{name}.toml")) for name in REAL]
     for name, rules in RANDOM.items():
         drawn = feasible_scenarios(given.reservoirs, rules, FIRST_SEED)
         cases += [(f"{given.reservoirs} random, {name}", scenario) for _, scenario in drawn]
+    cases = [case for case in cases if given.only in case[0]]
     jobs = (
         (name, searched(scenario, algorithm=algorithm, seed=seed, steady=False))
         for name, scenario in cases

@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -99,3 +100,46 @@ def test_a_replay_opens_as_an_event_whose_plans_are_those_that_were_made(dam):
     assert [entry.row.forecast for entry in log] == plans.forecast.tolist()
     peaks = [earlier_plan(log, number).schedule.peak_level for number in plans.plan]
     assert peaks == pytest.approx(plans.planned_peak_level_m.tolist())
+
+
+def test_an_older_forecast_is_questioned(dam):
+    newer = after("12h", 164.1, 455, "--inflow", "forecasts/2031-01-10T12.csv")[1]
+    older = after("18h", 163.6, 530, "--inflow", "forecasts/2031-01-10T00.csv")[1]
+    assert "before the forecast that it replaces" not in newer
+    assert "2031-01-10T00.csv ends 12 h before the forecast that it replaces" in older
+
+
+def test_a_recession_is_kept_for_the_next_forecast(dam):
+    after("12h", 164.1, 455, "--inflow", "forecasts/2031-01-10T12.csv", "--recession", "24h")
+    printed = after("24h", 166, 530, "--inflow", "forecasts/2031-01-11T00.csv")[1]
+    assert json.loads(Path("night/run.json").read_bytes())["settings"]["flood"]["recession"] == "24h"
+    assert "peak level 166.00 m" in printed, "the peak so far is never below the level that was read"
+    assert "Plan again by 2031-01-11 06:00" in printed
+
+
+def test_a_gate_that_is_out_of_service_is_not_ordered_to_move(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("example", "kestrel-falls", "--out", ".")
+    file = Path("scenario.toml")
+    stuck = 'name = "Spillway"\nout_of_service = [3]\nopenings = [0, 0, 0.25, 0, 0]'
+    text = re.sub(r"(?m)^(out_of_service|openings) =.*\n", "", file.read_text("utf-8"))
+    file.write_text(text.replace('name = "Spillway"', stuck), "utf-8")
+    flags = ("solve", file, "--algorithm", "exact", "--format", "order")
+    run(*flags, "--out", "first")
+    page = " ".join(PdfReader("first/order.pdf").pages[0].extract_text().split())
+    assert ("Spillway 2:" in page, "Spillway 3:" in page, "stuck open" in page) == (True, False, True)
+    readings = ("--restart-at", "6h", "--start-level", 427, "--start-discharge", 400)
+    assert "The openings of Spillway are those of the file's own start" in run(*flags, *readings)[1]
+
+
+@pytest.mark.parametrize(
+    ("title", "flows", "told"),
+    [
+        ("Inflow in thousands of cfs (M = missing)", (26, 30, 33, 31), "kcfs"),
+        ("Inflow in cfs (0 = no data)", (26, 0, 33, 31), "1 missing"),
+    ],
+)
+def test_a_legend_in_the_title_is_read_as_one(tmp_path, title, flows, told):
+    rows = "".join(f"2031-01-10 0{hour}:00,{flow}\n" for hour, flow in enumerate(flows))
+    (tmp_path / "d.csv").write_text(f"{title}\ntime,inflow\n{rows}")
+    assert told in run("inspect", tmp_path / "d.csv")[1]

@@ -70,6 +70,8 @@ def with_news(
             raise InputError(f"{origin}: has no control point, so it takes no local inflow. Leave that out.")
         if file is not None:
             data[section][key] = newer_issue(written[section].get(key, {}), file.resolve())
+    if news.inflow is not None and (recession := written["flood"].get("recession")):
+        data["flood"].setdefault("recession", recession)
     if news.at is None:
         changed = parse_document(data, origin)
         if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):

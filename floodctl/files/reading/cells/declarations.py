@@ -21,6 +21,7 @@ _MISSING = (
 )
 _NAMES_A_CODE = re.compile(
     r"code|mark|indicat|denot|means|written|given as|fill|nodata|miss ?val|missing ?value\W"
+    rf"|\d ?= ?(?:{_ABSENT})"
 )
 _COUNTS = re.compile(r"number of|no\. of|count|total|anzahl")
 _LEGEND = re.compile(r"flag|quality|status|qualifier")

@@ -21,6 +21,8 @@ _FIGURE = re.compile(
     r"(?:thousand|million|[kt]?af\b|ac(?:re)?\b|h?m3?\b|ft|feet|k?cfs|cms|cubic|[米万亿])"
 )
 _ONLY_A_UNIT = re.compile(r"(?:(?:flow |discharge )?units?(?: of measure)?|einheit|单位) ?[:=] ?\S+(?: \S+)?")
+# The M of "(M = missing)" is no metre.
+_LEGEND = re.compile(r"[(\[]\s*[^\s=()\[\]]{1,3} ?[=:] ?(?i:miss|no |not |estim|invalid)[^)\]]*[)\]]?")
 _SCALED = re.compile(r"\bin (?:thousands|millions|billions)\b", re.IGNORECASE)
 
 
@@ -80,6 +82,7 @@ def _unit_in_remarks(
     """The unit in a line such as "Units: level m, storage 10^6 m3", if all such lines agree."""
     phrases = [p for remark in remarks for p in re.split(r"[;、。]|,(?!000)|(?<=[)\]])| and ", remark[:400])]
     labels = [phrase for phrase in phrases if not _FIGURE.search(plain(phrase))]
+    labels = [_LEGEND.sub(" ", label) for label in labels]
     found = {
         unit.label: unit
         for unit in map(header_unit, labels)

@@ -12,6 +12,7 @@ from floodctl.reservoir.grid import SAME_TIME
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
+_STUCK = "Planned as shut: if one is stuck open, more leaves than is shown"
 _UNKNOWN = "were not given. Any shown are judged from the release now: check them before moving a gate"
 
 
@@ -33,7 +34,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
         *[("Openings now", _UNKNOWN)] * any(group.now is None for group in scenario.gates),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *(
-            (group.name, f"out of service: {', '.join(map(str, group.out_of_service))}")
+            (group.name, f"out of service: {', '.join(map(str, group.out_of_service))}. {_STUCK}")
             for group in scenario.gates
             if group.out_of_service
         ),
