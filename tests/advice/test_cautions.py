@@ -40,7 +40,7 @@ def test_an_ordinary_schedule_has_no_caution_and_holds():
             {},
             "drawdown",
             "12.00 m, 2.00 m below its start. With the same releases, a flood 20% smaller would "
-            "leave it at 12.00 m",
+            "take it down to 11.80 m",
         ),
         ([100, 300, 200, 100], {}, "ends_high", "17.00 m, with 50% of the flood space"),
         ([100, 500, 300, 100], {"min_level": 13.5}, "members_break_limit", "holds only until hour 2"),

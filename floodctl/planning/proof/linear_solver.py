@@ -37,7 +37,7 @@ _BRANCHING = {
 _DUAL: dict[str, object] = {"simplex_strategy": 1}
 _PRIMAL: dict[str, object] = {"simplex_strategy": 4}
 _LARGE = 5_000
-"""With more columns, the primal simplex is the quicker on a water balance."""
+"""With more columns, the primal simplex is the quicker for a peak, though not for a sum over the steps."""
 
 _RETRIES: tuple[dict[str, object], ...] = (
     {"solver": "ipm"},
@@ -167,7 +167,7 @@ class LinearProgram:
         highs, size = self._highs, len(self._lower)
         # Both limits are far above what a sound solve takes.
         highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * size)
-        first, second = (_PRIMAL, _DUAL) if size > _LARGE else (_DUAL, _PRIMAL)
+        first, second = (_PRIMAL, _DUAL) if size > _LARGE and len(self._objective) == 1 else (_DUAL, _PRIMAL)
         for retry in (first, second, *_RETRIES):
             if self._defeats >= 2:
                 break
