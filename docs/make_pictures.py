@@ -5,6 +5,7 @@ It works the real window, needs no display, and leaves the user's own settings a
 
 import os
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -21,7 +22,8 @@ HERE = Path(__file__).parent
 
 def wait(until: Callable[[], object]) -> None:
     while not until():
-        QTest.qWait(20)
+        QApplication.processEvents()
+        time.sleep(0.02)  # Unlike qWait, it lets the search have the interpreter.
 
 
 def shoot(widget: QWidget, name: str) -> None:
