@@ -50,9 +50,7 @@ def suggested_recession(scenario: Scenario) -> str:
 
 
 def _order_breaks_limit(model: Model, schedule: Schedule, order: Order) -> str:
-    own = [
-        breach for breach in order.routed.breaches if LIMITS[breach.limit].key not in schedule.broken_limits
-    ]
+    own = order.own_breaches(schedule)
     told = " ".join(breach.describe(model.scenario) for breach in own)
     return f"As they are ordered, the gates do not keep to the schedule's limits. {told}" if own else ""
 

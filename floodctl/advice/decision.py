@@ -63,6 +63,8 @@ class Decision:
 
     @cached_property
     def advice(self) -> Advice:
+        if self.known is not None:
+            return self.known
         plan = self.plan
         schedule = (
             plan.schedules[self.index] if self.edited is None else route_schedule(plan.model, self.edited)
@@ -71,7 +73,7 @@ class Decision:
             schedule = order_of_openings(plan.model, self.openings).routed
         changed = np.flatnonzero(schedule.releases != plan.schedules[self.index].releases)
         typed = () if self.source else tuple(changed.tolist())
-        return self.known or Advice(plan.model, schedule, plan.front, typed, self.openings)
+        return Advice(plan.model, schedule, plan.front, typed, self.openings)
 
     @property
     def schedule(self) -> Schedule:

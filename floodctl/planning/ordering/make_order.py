@@ -33,8 +33,7 @@ def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = ()) -> Or
 
 def shortfall(model: Model, schedule: Schedule, order: Order) -> tuple[float, float]:
     """How far it breaks limits that the schedule keeps, and how far from near its peaks it is."""
-    span, excused = model.scenario.max_level - model.scenario.min_level, schedule.broken_limits
-    broken = (breach for breach in order.routed.breaches if LIMITS[breach.limit].key not in excused)
+    span, broken = model.scenario.max_level - model.scenario.min_level, order.own_breaches(schedule)
     flow = (order.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
     return (
         sum(

@@ -7,7 +7,7 @@ import numpy as np
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
 from floodctl.errors import InputError
-from floodctl.model.breaches import Readings, breaches_in, tier_bounds
+from floodctl.model.breaches import Breach, Readings, breaches_in, tier_bounds
 from floodctl.model.grid_model import Model, planned_inflow
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
@@ -39,6 +39,11 @@ class Order:
         """The first step, and each at which something is moved."""
         settings = self.releases[:, None] if self.openings is None else self.openings
         return [0, *(np.flatnonzero(np.diff(settings, axis=0).any(axis=1)) + 1).tolist()]
+
+    def own_breaches(self, schedule: Schedule) -> list[Breach]:
+        """Of the limits that its schedule keeps."""
+        excused = schedule.broken_limits
+        return [breach for breach in self.routed.breaches if LIMITS[breach.limit].key not in excused]
 
 
 def order_of_releases(model: Model, releases: Floats) -> Order:
