@@ -6,6 +6,7 @@ numba takes longer to load than a small exact solve takes to run, so it is impor
 import sys
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
+from operator import attrgetter
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,13 +36,18 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], inline: str, allowance: int = 0) -> None:
         update_wrapper(self, function)
         self.py_func, self._inline, self._allowance = function, inline, allowance
+        self._called = self._before_loading
 
-    def __call__(self, *arguments: Any) -> Any:
+    # A search makes some 20,000 calls, which so reach the dispatcher with no Python in between.
+    __call__ = property(attrgetter("_called"))
+
+    def _before_loading(self, *arguments: Any) -> Any:
         if self._allowance > 0 and "floodctl.machine_code" not in sys.modules:
             self._allowance -= max(getattr(argument, "size", 1) for argument in arguments)
             if self._allowance > 0:
                 return self.py_func(*arguments)
-        return self.dispatcher(*arguments)
+        self._called = self.dispatcher
+        return self._called(*arguments)
 
     @cached_property
     def dispatcher(self) -> Any:

@@ -149,7 +149,7 @@ def _search(
     began, stopped = time.perf_counter(), False
     for snapshot in algorithm(problem, settings, np.random.default_rng(search.seed)):
         population = snapshot.population
-        within = population.objectives[population.violations == 0]
+        within = population.objectives.compress(population.violations == 0.0, axis=0)
         if stopped := bool(watch(Progress("Searching", snapshot.evaluations, settings.evaluations, within))):
             break
     seconds = time.perf_counter() - began

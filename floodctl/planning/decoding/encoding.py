@@ -25,6 +25,7 @@ from floodctl.planning.decoding.release_limiter import Limited, ReleaseLimiter
 from floodctl.planning.decoding.river_room import NO_RIVER, river_of
 from floodctl.planning.proof.front import Front
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.reservoir.routing import along
 from floodctl.search.problem import Problem
 
 OPERATORS: dict[str, float | str | bool] = {"variation": "de", "de_crossover": 0.5, "mutation_index": 3.0}
@@ -59,17 +60,16 @@ class Decoder:
             return self._limiter(np.ascontiguousarray(genes.T) * (most - least) + least)
         genes = np.ascontiguousarray(genes)
         if self._river is NO_RIVER:
-            return self._limiter(_shares_of_cap(genes, *self._caps, least, self._local))
+            wanted = np.empty((len(self._local), len(genes)))
+            _shares_of_cap(genes, *self._caps, least, self._local, wanted)
+            return self._limiter(wanted)
         shares, aims = _shares_and_aims(genes, *self._caps)
         return self._limiter(shares, self._river, aims)
 
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
         limited, curve = self.decode(genes), self.model.scenario.curve
         objectives = np.empty((len(genes), 2))
-        # Beyond the curve the level stays at its end. Such a schedule is judged by its violation.
-        objectives[:, 0] = np.interp(limited.peak_volumes, curve.volumes, curve.levels)
-        objectives[:, 1] = limited.peak_flows
-        np.maximum(objectives, self._free, out=objectives)
+        _score(limited.peak_volumes, limited.peak_flows, curve.volumes, curve.levels, self._free, objectives)
         return objectives, limited.violations
 
     def problem(self) -> Problem:
@@ -97,6 +97,22 @@ def local_inflow_met(model: Model) -> Floats:
     return room
 
 
+@kernel
+def _score(
+    peak_volumes: Floats,
+    peak_flows: Floats,
+    volumes: Floats,
+    levels: Floats,
+    free: Floats,
+    objectives: Floats,
+) -> None:
+    """Beyond the curve the level stays at its end. Such a schedule is judged by its violation."""
+    for i in range(len(objectives)):
+        volume = min(max(peak_volumes[i], volumes[0]), volumes[-1])
+        objectives[i, 0] = max(along(volume, volumes, levels), free[0])
+        objectives[i, 1] = max(peak_flows[i], free[1])
+
+
 @inlined
 def _share(genes: Floats, i: int, step: int) -> float:
     """min(1, 2·gene): half of a gene's range releases all that the cap allows."""
@@ -107,13 +123,13 @@ def _share(genes: Floats, i: int, step: int) -> float:
 
 
 @kernel
-def _shares_of_cap(genes: Floats, low_cap: float, high_cap: float, least: float, local: Floats) -> Floats:
-    wanted = np.empty((len(local), genes.shape[0]))
+def _shares_of_cap(
+    genes: Floats, low_cap: float, high_cap: float, least: float, local: Floats, wanted: Floats
+) -> None:
     for i in range(genes.shape[0]):
         cap = low_cap + genes[i, 0] * (high_cap - low_cap)
         for step in range(len(local)):
             wanted[step, i] = least + _share(genes, i, step) * (cap - local[step] - least)
-    return wanted
 
 
 @kernel

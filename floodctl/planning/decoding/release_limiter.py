@@ -4,7 +4,7 @@ Arrays have a row per step or grid interval and a column per schedule, so that t
 run along memory and over schedules that do not depend on each other.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +34,7 @@ Curves = tuple[bool, Floats, Floats, Floats, Floats]
 """Whether there is an outlet; its volumes and flows; the spillway's volumes and flows."""
 
 
-@dataclass(frozen=True, eq=False)
-class Limited:
+class Limited(NamedTuple):
     """`violations` add up how far each limit is broken, each as a share of its own scale."""
 
     releases: Floats
@@ -66,7 +65,7 @@ class ReleaseLimiter:
         )
         self._curved = model.outlet is not None or model.has_spillway or model.has_tiers
         self._tables = tables_of(model)
-        self._start = np.zeros(7)
+        self._start = np.zeros((7, 1))
         self._start[[_VOLUME, _HIGHEST, _LOWEST]] = model.start_volume
         self._start[_SPILL] = model.spillway.at(np.array([model.start_volume]))[0]
         self._start[_RELEASE] = model.start_release
@@ -79,7 +78,7 @@ class ReleaseLimiter:
         that a row of caps.
         """
         model = self.model
-        state = np.repeat(self._start[:, None], wanted.shape[1], axis=1)
+        state = self._start.repeat(wanted.shape[1], axis=1)
         if curved := self._curved or river is not NO_RIVER:
             discharge = np.empty((len(model.inflow_volumes), wanted.shape[1]))
             _limit_curves(
@@ -96,7 +95,8 @@ class ReleaseLimiter:
             )
         else:
             _limit(wanted, state, self._rules, *self._corridor, *self._flood)
-        violations = _violations(state, self._limits)
+        violations = np.empty(wanted.shape[1])
+        _add_up(state, self._limits, violations)
         if model.channel is None:
             return Limited(wanted, state[_HIGHEST], state[_PEAK], violations)
         at_dam = discharge if curved else wanted[model.grid.step_of]
@@ -288,12 +288,10 @@ def _limit_curves(
 
 
 @kernel
-def _violations(state: Floats, limits: Floats) -> Floats:
+def _add_up(state: Floats, limits: Floats, violations: Floats) -> None:
     low, high, end_low, end_high, flow_scale = limits[0], limits[1], limits[2], limits[3], limits[4]
-    violations = np.empty(state.shape[1])
     for i in range(len(violations)):
         end = state[_VOLUME, i]
         volume = max(low - state[_LOWEST, i], 0.0) + max(state[_HIGHEST, i] - high, 0.0)
         volume += max(end_low - end, 0.0) + max(end - end_high, 0.0)
         violations[i] = max(volume / (high - low) + state[_OVER_GATES, i] / flow_scale - _ROUNDING, 0.0)
-    return violations
