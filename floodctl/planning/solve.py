@@ -35,7 +35,7 @@ from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
-from floodctl.planning.proof.solver_thread import Stopped, stopping_when
+from floodctl.planning.proof.solver_thread import Stopped, stopping_when, unstoppable
 from floodctl.planning.recommend import choose, preferences
 from floodctl.planning.steady import Steadier, no_worse, resting_volumes
 from floodctl.search.algorithms.published import as_published
@@ -86,7 +86,9 @@ def solve(
         plan = _planned(model := thinned(whole), watch, start, only_recommended)
         if model is whole:
             return plan
-        return on_whole_grid(plan, whole) or _planned(whole, watch, start, True)
+        with unstoppable():
+            on_whole = on_whole_grid(plan, whole)
+        return on_whole or _planned(whole, watch, start, True)
 
 
 def _planned(model: Model, watch: Watcher, start: Floats | None, only_recommended: bool) -> Plan:
@@ -235,7 +237,8 @@ def _steady(
     The recommended one goes first, then its neighbours outward, so a stop spares those that matter most.
     """
     steadier, points = Steadier(model), peaks(found)
-    starts = found if front.exact else list(_smooth_starts(model, found))
+    with unstoppable():
+        starts = found if front.exact else list(_smooth_starts(model, found))
     first = choose(model.scenario, front, points).recommended
     result, steadied, worth_lowering = list(found), 0, 0.01 if front.exact else _LOOSE_GAP
     for done, index in enumerate([*range(first, len(found)), *reversed(range(first))], start=1):

@@ -18,22 +18,29 @@ NEAR = 0.01
 
 
 class Steadier:
-    """In a convex problem the program is kept, so each schedule starts from the last one's basis."""
+    """In a convex problem the programs are kept, so each schedule starts from the last one's bases."""
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._kept = self._program(None) if is_convex(model) else None
+        self._kept = (Program(model), _with_unrest(Program(model))) if is_convex(model) else None
 
     def __call__(self, schedule: Schedule, lower: bool = False) -> Schedule | None:
         """None if the solver finds nothing that, routed afresh, keeps the limits and both peaks.
 
         With `lower`, the peak flow is first made as low as it can be at this peak level.
         """
-        (program, unrest), flow = self._kept or self._program(schedule), schedule.peak_flow
+        plain, flow = (
+            self._kept[0] if self._kept else Program(self.model, around=schedule),
+            schedule.peak_flow,
+        )
         if lower:
-            program.cap_peaks(schedule.peak_volume)
-            if (least := program.attempt(program.peak_flow)) is not None:
-                flow = min(flow, least * program.flow_unit)
+            plain.cap_peaks(schedule.peak_volume)
+            if (least := plain.attempt(plain.peak_flow)) is not None:
+                flow = min(flow, least * plain.flow_unit)
+        program, unrest = self._kept[1] if self._kept else _with_unrest(plain)
+        if self.model.channel is not None:
+            # At the very least flow, a river leaves so thin a sliver of schedules that the simplex gets lost.
+            flow += FLOW_TOLERANCE / 2 * program.flow_unit
         for margin in (0.0, 1e-8):
             volume = schedule.peak_volume + margin * program.volume_unit
             program.cap_peaks(volume, flow + margin * program.flow_unit)
@@ -43,9 +50,9 @@ class Steadier:
                     return steadied
         return self(schedule) if lower else None
 
-    def _program(self, around: Schedule | None) -> tuple[Program, Ints]:
-        program = Program(self.model, around=around)
-        return program, add_unrest(program)
+
+def _with_unrest(program: Program) -> tuple[Program, Ints]:
+    return program, add_unrest(program)
 
 
 def no_worse(model: Model, schedule: Schedule, other: Schedule) -> bool:
@@ -79,9 +86,9 @@ def add_unrest(program: Program) -> Ints:
     steps, volumes = model.grid.steps, program.volume[model.grid.edges[1:]]
     foot = program.scaled(resting_volumes(model))
     near = np.append(np.full(steps - 1, NEAR * flood_space(scenario) / program.volume_unit), 0.0)
-    weights, away = np.append(np.ones(steps - 1), steps), lp.add_columns(steps)
-    lp.add_rows([(1.0, volumes), (-1 / weights, away)], upper=foot + near)
-    lp.add_rows([(1.0, volumes), (1 / weights, away)], lower=foot - near)
+    away = lp.add_columns(steps, worth=np.append(np.ones(steps - 1), steps))
+    lp.add_rows([(1.0, volumes), (-1.0, away)], upper=foot + near)
+    lp.add_rows([(1.0, volumes), (1.0, away)], lower=foot - near)
     first = 1 if scenario.start_discharge is None else 0
     after, before = program.release[first:], program.release_before[first:]
     up, down = lp.add_columns(len(after)), lp.add_columns(len(after))

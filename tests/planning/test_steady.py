@@ -5,7 +5,8 @@ from floodctl.model.grid_model import build_model
 from floodctl.model.schedule import route_schedule
 from floodctl.planning.solve import solve
 from floodctl.planning.steady import Steadier
-from tests.reservoirs import feasible_scenarios, searched, series, tank
+from floodctl.reservoir.channel import ControlPoint
+from tests.reservoirs import HOUR, feasible_scenarios, searched, series, tank
 
 
 def steadied(scenario, releases):
@@ -33,6 +34,19 @@ def test_ending_near_the_flood_limit_comes_before_moving_little():
     schedule = steadied(tank(flood_limit_level=13.5), [100, 200, 200, 200])
     assert schedule.releases == pytest.approx([100, 200, 200, 150])
     assert steadied(tank(flood_limit_level=19.0), [100, 200, 200, 200]).end_level == pytest.approx(14)
+
+
+def test_a_flood_that_ends_far_above_the_foot_is_steadied_with_a_control_point_too():
+    scenario = tank(
+        inflow=series([100] * 48),
+        start_level=18.0,
+        flood_limit_level=2.0,
+        min_level=0.0,
+        start_discharge=100.0,
+    )
+    for river in (None, ControlPoint("town", HOUR, 2 * HOUR)):
+        schedule = steadied(scenario.changed(downstream=river, max_discharge=100.0), [99, 100] * 24)
+        assert schedule.releases == pytest.approx([100] * 48)
 
 
 def test_the_gates_do_not_follow_every_ripple_of_the_inflow():

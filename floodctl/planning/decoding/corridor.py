@@ -9,6 +9,7 @@ the truth, and what it lets through is caught as a violation.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model
 from floodctl.model.thinning import strays, thinned
 from floodctl.planning.proof import envelope
+from floodctl.planning.proof.solver_thread import glance
 
 _OUTLET_EDGES = 8
 
@@ -34,6 +36,7 @@ class Corridor:
     slopes: Floats
 
 
+@lru_cache(maxsize=1)  # Several stages of one solve need the same.
 def build_corridor(model: Model, ceiling: float) -> Corridor:
     """Free releases are kept at or below `ceiling`.
 
@@ -53,6 +56,7 @@ def build_corridor(model: Model, ceiling: float) -> Corridor:
     gates = _outlet_edges(model)
     chains: list[Floats] = []
     for step in reversed(range(model.grid.steps)):
+        glance()
         bounds = (least[step] - 1e-12 * model.flow_scale, most[step] + 1e-12 * widest)
         # With no future left, as in a flood that cannot be held, keep what can be kept in this step.
         for future, low, high, edges in (

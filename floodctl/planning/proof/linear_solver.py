@@ -37,7 +37,10 @@ _BRANCHING = {
 _DUAL: dict[str, object] = {"simplex_strategy": 1}
 _PRIMAL: dict[str, object] = {"simplex_strategy": 4}
 _LARGE = 5_000
-"""With more columns, the primal simplex is the quicker for a peak, though not for a sum over the steps."""
+"""With more columns, the primal simplex is the quicker for a peak.
+
+It is not for a sum over the steps, nor where bases are so nearly singular as to need a `reach`.
+"""
 
 _RETRIES: tuple[dict[str, object], ...] = (
     {"solver": "ipm"},
@@ -67,10 +70,15 @@ class LinearProgram:
         self._objective: Ints = np.empty(0, np.int64)
         self._lower: Floats = np.empty(0)
         self._upper: Floats = np.empty(0)
+        self.worth: Floats = np.empty(0)
         self.values: Floats = np.empty(0)
 
-    def add_columns(self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf) -> Ints:
+    def add_columns(
+        self, count: int, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, worth: ArrayLike = 1.0
+    ) -> Ints:
+        """`worth` is each column's weight in a sum that is minimised."""
         first = len(self._lower)
+        self.worth = np.append(self.worth, _spread(worth, (count,)))
         self._lower = np.append(self._lower, np.maximum(_spread(lower, (count,)), -self._reach))
         self._upper = np.append(self._upper, np.minimum(_spread(upper, (count,)), self._reach))
         self._highs.addVars(count, self._lower[first:], self._upper[first:])
@@ -123,21 +131,21 @@ class LinearProgram:
             return None
         if sign != self._sign or not np.array_equal(columns, self._objective):
             for chosen, cost in ((self._objective, 0.0), (columns, sign)):
-                self._highs.changeColsCost(len(chosen), chosen.astype(np.int32), np.full(len(chosen), cost))
+                self._highs.changeColsCost(len(chosen), chosen.astype(np.int32), cost * self.worth[chosen])
         self._objective, self._sign = columns, sign
         if self._run() != _STATUS.kOptimal:
             return None
         self.values = np.array(self._highs.getSolution().col_value)
-        return float(self.values[columns].sum())
+        return float(self.values[columns] @ self.worth[columns])
 
     def branch(self, columns: Ints, whole: Ints, seconds: float) -> tuple[float, bool]:
         """With the `whole` columns 0 or 1: a proven least for the sum, and whether `values` has a solution.
 
         The least is infinite if there is proven to be none. The program is not fit for `minimise` afterwards.
         """
-        if self.minimise(columns) is None:
+        relaxed, highs = self.minimise(columns), self._highs
+        if relaxed is None:
             return np.inf, False
-        relaxed, highs = float(self.values[columns].sum()), self._highs
         if not len(whole):
             return relaxed, True
         highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
@@ -167,11 +175,13 @@ class LinearProgram:
         highs, size = self._highs, len(self._lower)
         # Both limits are far above what a sound solve takes.
         highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * size)
-        first, second = (_PRIMAL, _DUAL) if size > _LARGE and len(self._objective) == 1 else (_DUAL, _PRIMAL)
-        for retry in (first, second, *_RETRIES):
+        primal = size > _LARGE and len(self._objective) == 1 and self._reach == np.inf
+        first, second = (_PRIMAL, _DUAL) if primal else (_DUAL, _PRIMAL)
+        afresh = [first] if len(self.values) else []  # The last basis may be what it stumbled on.
+        for attempt, retry in enumerate((first, *afresh, second, *_RETRIES)):
             if self._defeats >= 2:
                 break
-            if retry is not first:
+            if attempt:
                 highs.clearSolver()
             for option, value in {**retry, "time_limit": highs.getRunTime() + 5 + 1e-6 * size**2}.items():
                 highs.setOptionValue(option, value)

@@ -71,7 +71,7 @@ class Program(Balance):
         if least is not None:
             rows = np.zeros(len(columns), np.int64)
             self.lp.add_entries(
-                1, rows, columns, np.ones(len(columns)), -np.inf, least + SLACK + 1e-7 * abs(least)
+                1, rows, columns, self.lp.worth[columns], -np.inf, least + SLACK + 1e-7 * abs(least)
             )
         return least
 

@@ -10,7 +10,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import highspy
 
@@ -31,6 +31,11 @@ def stopping_when(asked: Callable[[], object]) -> Iterator[None]:
         yield
     finally:
         _caller.asked = before
+
+
+def unstoppable() -> AbstractContextManager[None]:
+    """For short work on what was found before a stop, which `Stopped` would throw away."""
+    return stopping_when(lambda: False)
 
 
 def glance() -> None:
