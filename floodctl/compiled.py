@@ -21,8 +21,8 @@ def kernel(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """A few lines that are pasted into each kernel that calls them."""
-    return cast(Function, _Kernel(function, "always", sys.maxsize))
+    """A few lines that are pasted into each kernel that calls them. Python calls them as they are."""
+    return cast(Function, _Kernel(function, "always"))
 
 
 def light_kernel(function: Function) -> Function:
@@ -36,7 +36,7 @@ class _Kernel:
     def __init__(self, function: Callable[..., Any], inline: str, allowance: int = 0) -> None:
         update_wrapper(self, function)
         self.py_func, self._inline, self._allowance = function, inline, allowance
-        self._called = self._before_loading
+        self._called = function if inline == "always" else self._before_loading
 
     # A search makes some 20,000 calls, which so reach the dispatcher with no Python in between.
     __call__ = property(attrgetter("_called"))

@@ -9,10 +9,11 @@ step to fall together, and searches stall. `shares` gives each such joint move a
 - a further share for each of those steps.
 
 Holding back pays where a ramp limit or the lowest level would otherwise leave the gates low
-just as the flood arrives. With a control point, shares are of the room that the river has at that step.
-The upper half of a share gene then says how much of the later steps' room it takes too. A river
-rewards holding back at any time, so the upper half of the time's gene then means the whole flood. Else a
-population can settle on an early time, and the later steps' genes, which then do nothing, never improve.
+just as the flood arrives.
+
+With a control point, shares are of the room that the river has at that step, and the top of a step's gene
+says how much of the later steps' room it takes too. A river rewards both at any time of the flood, so the
+second gene is then no time: it has all steps take of the later ones' room together.
 """
 
 from dataclasses import replace
@@ -116,11 +117,9 @@ def _score(
 
 
 @inlined
-def _share(genes: Floats, i: int, step: int, held: float) -> float:
+def _share(genes: Floats, i: int, step: int) -> float:
     """min(1, 2·gene): half of a gene's range releases all that the cap allows."""
-    return float(
-        1.0 - held * (1.0 - min(1.0, 2.0 * genes[i, 2]) * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
-    )
+    return float(min(1.0, 2.0 * genes[i, 2]) * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
 
 
 @kernel
@@ -131,7 +130,8 @@ def _shares_of_cap(
         cap = low_cap + genes[i, 0] * (high_cap - low_cap)
         for step in range(len(local)):
             held = min(max(genes[i, 1] * len(local) - step, 0.0), 1.0)
-            wanted[step, i] = least + _share(genes, i, step, held) * (cap - local[step] - least)
+            share = 1.0 - held * (1.0 - _share(genes, i, step))
+            wanted[step, i] = least + share * (cap - local[step] - least)
 
 
 @kernel
@@ -141,8 +141,7 @@ def _shares_and_aims(genes: Floats, low_cap: float, high_cap: float) -> tuple[Fl
     for i in range(genes.shape[0]):
         aims[steps, i] = low_cap + genes[i, 0] * (high_cap - low_cap)
         for step in range(steps):
-            held = min(max(2.0 * genes[i, 1] * steps - step, 0.0), 1.0)
-            shares[step, i] = _share(genes, i, step, held)
-            own = held * max(4.0 * genes[i, step + _JOINT_GENES] - 3.0, 0.0)
-            aims[step, i] = max(own, max(2.0 * genes[i, 2] - 1.0, 0.0) ** 2)
+            shares[step, i] = _share(genes, i, step)
+            own = 4.0 * genes[i, step + _JOINT_GENES] - 3.0
+            aims[step, i] = max(own, max(2.0 * genes[i, 1] - 1.0, 0.0) ** 2)
     return shares, aims
