@@ -7,11 +7,13 @@ import numpy as np
 from floodctl.arrays import Bools, Floats
 from floodctl.model.breaches import Breach
 from floodctl.model.grid_model import Model
-from floodctl.model.rules.table import LIMITS, SETTINGS
+from floodctl.model.rules.table import LIMITS
 from floodctl.model.schedule import Schedule, route_schedule
 
 SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
 """What a single forecast is multiplied by, in place of an ensemble."""
+
+_LABELS = {limit.key: limit.setting.label for limit in LIMITS.values()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Fan:
 
     def describe(self) -> str:
         shares = [
-            f"“{SETTINGS[key].label}” in {round(share * len(self.labels))} ({share:.0%})"
+            f"“{_LABELS[key]}” in {round(share * len(self.labels))} ({share:.0%})"
             for key, share in self.broken.items()
             if share
         ]

@@ -11,7 +11,7 @@ from floodctl.model.grid_model import Model
 from floodctl.model.rules.outlet import CAPACITY
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
-from floodctl.planning.ordering.make_order import openings_now, shortfall
+from floodctl.planning.ordering.make_order import shortfall
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.gates import total_flows
 
@@ -54,7 +54,7 @@ def moves_of(model: Model, order: Order) -> list[Move]:
         level, gates = float(order.routed.levels[model.grid.edges[step]]), list[GateMove]()
         before = float(order.releases[step - 1]) if step else scenario.start_discharge
         if order.openings is not None:
-            old = order.openings[step - 1] if step else openings_now(scenario)
+            old = order.openings[step - 1] if step else scenario.openings_now
             gates = _gate_moves(scenario, old, order.openings[step], every=step == 0)
             if step:
                 before = float(

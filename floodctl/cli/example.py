@@ -15,7 +15,7 @@ def example(
     """List the bundled examples, or copy one out to edit."""
     if name is not None:
         scenario = copy_example(name, out or Path(name))
-        print(f'Copied to {scenario.parent}. Edit it, then run: floodctl solve "{scenario}"')
+        print(f'Copied. Edit {scenario}, then run: floodctl solve "{scenario}"')
         return
     examples = list_examples()
     width = max(map(len, examples))

@@ -66,6 +66,14 @@ def solve(
         str | None,
         typer.Option(metavar="TIME", help='Continue the forecast, its flow halving in this time: "24h".'),
     ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help='Change a limit or a gate, as in "gates[2].out_of_service=[3]". Repeat it.',
+        ),
+    ] = None,
     note: Annotated[str, typer.Option(metavar="TEXT", help="For this plan's row in the log.")] = "",
 ) -> None:
     """Find schedules that trade peak level against peak discharge, and recommend one."""
@@ -90,7 +98,9 @@ def solve(
     from floodctl.operation.event import logged, now
     from floodctl.planning import solve as planning
 
-    news = News(restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk)
+    news = News(
+        restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk, (*(settings or ()),)
+    )
     loaded, log = next_scenario(path, news) if after else (scenario_with(path, news), ())
     loaded = with_search(
         loaded,

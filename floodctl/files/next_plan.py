@@ -12,8 +12,8 @@ from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import read_document
 from floodctl.files.scenario.restart import News, with_news
 from floodctl.model.scenario import Scenario
-from floodctl.operation.readings import begins_at, doubts, stretch_before
-from floodctl.units import HOUR, parse_duration
+from floodctl.operation.readings import doubts
+from floodctl.units import parse_duration
 
 
 def scenario_with(path: Path, news: News) -> Scenario:
@@ -24,7 +24,7 @@ def scenario_with(path: Path, news: News) -> Scenario:
         f"The openings of {then.name} are those of the file's own start, and were not used. To use them, "
         "write start_time and the readings in the file, in place of --restart-at."
         for then, now in zip(written.gates, document.gates, strict=True)
-        if then.openings != now.openings
+        if then.openings is not None and now.openings is None
     ]
     return replace(scenario, warnings=(*dropped, *scenario.warnings))
 
@@ -38,11 +38,5 @@ def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
             news = replace(news, at=first + timedelta(seconds=parse_duration(news.at)))
     document = with_news(saved.document, Path(), str(run), news, saved.decision.plan.scenario, log)
     scenario = saved.rebuild(document, Path(), str(run))
-    asked = [f"Check the readings. {doubt}" for doubt in doubts(stretch_before(log, scenario), scenario)]
-    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.inflow.duration
-    if news.inflow is not None and lost > scenario.step:
-        asked.append(
-            f"{news.inflow.name} ends {lost / HOUR:.0f} h before the forecast that it replaces. "
-            "Check that it is the newer one."
-        )
+    asked = [f"Check what was given. {doubt}" for doubt in doubts(log, scenario)]
     return replace(scenario, warnings=(*asked, *scenario.warnings)), log

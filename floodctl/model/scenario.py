@@ -7,7 +7,7 @@ from typing import Any, Literal
 from floodctl.arrays import Floats
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
-from floodctl.reservoir.gates import GateGroup, capacity_of
+from floodctl.reservoir.gates import GateGroup, all_settings, by_group, capacity_of, nearest_setting
 from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
@@ -118,6 +118,18 @@ class Scenario:
     def capacity(self) -> Rating | None:
         """What can be released by level: the less of `outlet` and of what the gates in service pass."""
         return capacity_of(self.gates, self.curve, self.outlet)
+
+    @cached_property
+    def openings_now(self) -> Floats | None:
+        """As they were given. Other groups stand so that all pass nearest to the release now."""
+        groups, release = self.gates, self.start_discharge
+        if not groups or (release is None and any(group.now is None for group in groups)):
+            return None
+        settings = all_settings(groups)
+        for group, own in by_group(groups, settings):
+            if group.now is not None:
+                own[:] = group.now
+        return nearest_setting(groups, settings, self.start_level, release or 0.0)
 
     def setting(self, name: str) -> Any:
         """A rule's setting, or None if it is not given."""

@@ -44,8 +44,8 @@ def tiers_of(scenario: Scenario, first: Literal["level", "release"]) -> Tiers:
         name: rows
         for name, limit in LIMITS.items()
         if limit.column and limit.setting.columns[0].key == first
-        if any(limit.column in row for row in (scenario.setting(limit.key) or ()))
-        for rows in [scenario.setting(limit.key)]
+        for rows in [limit.rows(scenario)]
+        if any(limit.column in row for row in rows)
     }
     edges = np.unique([row[first] for rows in tables.values() for row in rows[1:]]).astype(float)
     values = {}

@@ -12,6 +12,7 @@ from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, load_of
 from floodctl.operation.readings import begins_at, describe_forecast_error, likely_level, stretch_before
+from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import SAME_TIME
 
 SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
@@ -41,7 +42,7 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
         chosen=float(order.releases[0]),
         overruled=overruled,
         choice=decision.provenance,
-        change=what_changed(earlier, model, float(order.releases[0])),
+        change=what_changed(earlier, model, order),
         peak_level=schedule.peak_level,
         peak_flow=schedule.peak_flow,
         load=load_of(model, schedule),
@@ -84,8 +85,8 @@ def track_of(model: Model, schedule: Schedule, begins: float) -> Track:
     )
 
 
-def what_changed(earlier: Log, model: Model, new: float) -> str:
-    """Since the plan before, and the `new` release. Empty for a flood's first plan."""
+def what_changed(earlier: Log, model: Model, order: Order) -> str:
+    """Since the plan before, and what the new order does first. Empty for a flood's first plan."""
     if not earlier:
         return ""
     scenario, before = model.scenario, earlier[-1].planned
@@ -95,11 +96,14 @@ def what_changed(earlier: Log, model: Model, new: float) -> str:
     off = scenario.start_level - (likely_level(stretch, scenario) if stretch else float(before.levels[0]))
     if abs(off) > 0.005 * (scenario.max_level - scenario.min_level):
         reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than expected")
-    old = scenario.start_discharge
+    old, new = scenario.start_discharge, float(order.releases[0])
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
     action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
-    if flow.number(old) == flow.number(new):
+    now = scenario.openings_now
+    if now is not None and order.openings is not None and np.allclose(now, order.openings[0]):
+        action = f"leave the gates as they are, passing {flow.text(new)}"
+    elif flow.number(old) == flow.number(new):
         action = f"keep the release at {flow.text(new)}"
     error = describe_forecast_error(stretch, scenario)
     return f"The forecast {' and '.join(reasons)}; {action}. {error}".strip()

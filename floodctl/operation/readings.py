@@ -12,6 +12,7 @@ from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.reservoir.routing import NO_SPILLWAY, route, spillway_by_volume
+from floodctl.units import HOUR
 
 FAR = 0.1
 """A reading this share of the range of levels, or of the safe flow, from the plan is asked about."""
@@ -131,15 +132,20 @@ def past_of(log: Log, scenario: Scenario) -> Track | None:
     return joined([*filter(None, (entry.since for entry in followed(log, last.came.seconds[-1]))), last.came])
 
 
-def doubts(stretch: Stretch | None, scenario: Scenario) -> list[str]:
-    """Readings that are more likely slips than facts."""
+def doubts(log: Log, scenario: Scenario) -> list[str]:
+    """Readings, or a choice of forecast, that are more likely slips than facts."""
     level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.start_discharge, []
     if read is not None and read > scenario.max_discharge:
         found.append(
             f"The release, {flow.text(read)}, is above the “Largest release”, "
             f"{flow.text(scenario.max_discharge)}."
         )
-    if stretch is None:
+    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.inflow.duration
+    if lost > scenario.step:
+        found.append(
+            f"The forecast ends {lost / HOUR:.0f} h before the one that it replaces. Is it the newer?"
+        )
+    if (stretch := stretch_before(log, scenario)) is None:
         return found
     planned, released = float(stretch.expected.levels[-1]), float(stretch.expected.release[-1])
     off, came = scenario.start_level - planned, stretch.mean_inflows()[1]

@@ -1,5 +1,6 @@
 """Planning again in mid-flood: where the new steps fall, and what is carried over from the plans before."""
 
+from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
@@ -10,7 +11,7 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
-from floodctl.reservoir.gates import by_group, total_flows
+from floodctl.reservoir.gates import all_settings, by_group, nearest_setting, total_flows
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
@@ -61,21 +62,24 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
     return carried
 
 
-def openings_left(log: Log, scenario: Scenario) -> list[list[float]]:
-    """By group, how the last order left the gates.
+def openings_left(log: Log, old: Scenario, new: Scenario) -> list[list[float]]:
+    """By group, how the last order left the gates, if the release that was read agrees with that.
 
-    Empty unless the release that was read agrees with that.
+    If not, they are unknown. But a gate that is out of service has not moved since it was last known, so
+    where one is open, the others are judged from the release.
     """
-    now, count = begins_at(log, scenario), sum(group.count for group in scenario.gates)
+    now, groups, level = begins_at(log, new), new.gates, new.start_level
     rows = [entry.row for entry in followed(log, now)[-1:]]
-    made = [
-        openings
-        for row in rows
-        for seconds, openings in row.openings
-        if row.begins + seconds < now - SAME_TIME
-    ]
-    if not made or len(made[-1]) != count:
+    ordered = [openings for row in rows for at, openings in row.openings if row.begins + at < now - SAME_TIME]
+    before = [opening for group in old.gates for opening in group.now or [0.0] * group.count]
+    last = np.array(ordered[-1] if ordered else before)
+    if not groups or len(last) != sum(group.count for group in groups):
         return []
-    passed = float(total_flows(scenario.gates, np.array(made[-1:]), np.array([scenario.start_level]))[0, 0])
-    agrees = scenario.start_discharge is None or abs(scenario.start_discharge - passed) <= 0.05 * passed
-    return [part.tolist() for _, part in by_group(scenario.gates, np.array(made[-1]))] if agrees else []
+    passed = float(total_flows(groups, last[None], np.array([level]))[0, 0])
+    read = passed if new.start_discharge is None else new.start_discharge
+    if not ordered or abs(read - passed) > 0.05 * passed:
+        stood = [replace(group, now=tuple(own)) for group, own in by_group(groups, last)]
+        if not any(group.held.any() for group in stood):
+            return []
+        last = nearest_setting(stood, all_settings(stood), level, read)
+    return [part.tolist() for _, part in by_group(groups, last)]

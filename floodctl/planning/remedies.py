@@ -49,7 +49,7 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
         and model.scenario.first_step is None
     )
     remedies = {}
-    for name in (name for name in LIMITS if name in names):
+    for name in (name for name, limit in LIMITS.items() if name in names and not limit.worked_out):
         try:
             excess = least_excess(program, name, names)
         except SolverError:

@@ -85,6 +85,12 @@ class GateGroup:
         return [number for number in self.order if number not in self.out_of_service]
 
     @property
+    def held(self) -> Floats:
+        """By gate number. One that is out of service stays as it stands, or shut if that is not known."""
+        stays = np.isin(np.arange(1, self.count + 1), self.out_of_service)
+        return np.where(stays, self.now or 0.0, 0.0)
+
+    @property
     def positions(self) -> Floats:
         """The openings that a gate can be set to: whole steps, and fully open."""
         full = self.gate.max_opening
@@ -94,7 +100,7 @@ class GateGroup:
         """From all shut to all open, one move apart: a row of openings, by gate number, for each."""
         serving, positions = self.in_service, self.positions
         moves = np.arange((len(positions) - 1) * len(serving) + 1)
-        openings = np.zeros((len(moves), self.count))
+        openings = np.tile(self.held, (len(moves), 1))
         for place, number in enumerate(serving):
             openings[:, number - 1] = positions[(moves + len(serving) - 1 - place) // len(serving)]
         return openings
@@ -105,8 +111,14 @@ def all_settings(groups: Sequence[GateGroup]) -> Floats:
     rows = np.zeros((1, 0))
     for own in (group.settings() for group in groups):
         later = np.hstack((np.tile(rows[-1], (len(own) - 1, 1)), own[1:]))
-        rows = np.vstack((np.pad(rows, ((0, 0), (0, own.shape[1]))), later))
+        rows = np.vstack((np.hstack((rows, np.tile(own[0], (len(rows), 1)))), later))
     return rows
+
+
+def nearest_setting(groups: Sequence[GateGroup], settings: Floats, level: float, flow: float) -> Floats:
+    """The row that passes nearest to a flow."""
+    flows = total_flows(groups, settings, np.array([level]))[:, 0]
+    return np.asarray(settings[np.argmin(np.abs(flows - flow))])
 
 
 def by_group(groups: Sequence[GateGroup], openings: Floats) -> list[tuple[GateGroup, Floats]]:

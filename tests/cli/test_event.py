@@ -91,7 +91,7 @@ def test_bad_input_is_named(dam, arguments, words):
 
 
 def test_a_doubtful_reading_is_warned_of(dam):
-    assert "Check the readings. The level, 176.00 m, is 11.46 m above" in after("6h", 176, 455)[1]
+    assert "Check what was given. The level, 176.00 m, is 11.46 m above" in after("6h", 176, 455)[1]
 
 
 def test_a_replay_opens_as_an_event_whose_plans_are_those_that_were_made(dam):
@@ -105,8 +105,8 @@ def test_a_replay_opens_as_an_event_whose_plans_are_those_that_were_made(dam):
 def test_an_older_forecast_is_questioned(dam):
     newer = after("12h", 164.1, 455, "--inflow", "forecasts/2031-01-10T12.csv")[1]
     older = after("18h", 163.6, 530, "--inflow", "forecasts/2031-01-10T00.csv")[1]
-    assert "before the forecast that it replaces" not in newer
-    assert "2031-01-10T00.csv ends 12 h before the forecast that it replaces" in older
+    assert "before the one that it replaces" not in newer
+    assert "The forecast ends 12 h before the one that it replaces" in older
 
 
 def test_a_recession_is_kept_for_the_next_forecast(dam):
@@ -127,9 +127,47 @@ def test_a_gate_that_is_out_of_service_is_not_ordered_to_move(tmp_path, monkeypa
     flags = ("solve", file, "--algorithm", "exact", "--format", "order")
     run(*flags, "--out", "first")
     page = " ".join(PdfReader("first/order.pdf").pages[0].extract_text().split())
-    assert ("Spillway 2:" in page, "Spillway 3:" in page, "stuck open" in page) == (True, False, True)
+    assert ("Spillway 2:" in page, "Spillway 3:" in page, "stay open at 0.25 m" in page) == (
+        True,
+        False,
+        True,
+    )
     readings = ("--restart-at", "6h", "--start-level", 427, "--start-discharge", 400)
+    assert "Spillway 3 is out of service, and is taken to stay open at 0.25 m" in run(*flags, *readings)[1]
+    file.write_text(file.read_text("utf-8").replace("out_of_service = [3]", ""), "utf-8")
     assert "The openings of Spillway are those of the file's own start" in run(*flags, *readings)[1]
+
+
+def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_release_is_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("solve", "--example", "kestrel-falls", "--algorithm", "exact", "--format", "run", "--out", "night")
+    ordered = open_run(Path("night")).decision.advice.order.openings[1, 4]
+    assert ordered > 0
+    assert after("6h", 426.6, 500, "--set", "gates[2].out_of_service=[3]")[0] == 0
+    assert after("9h", 426.6, 400, "--set", "reservoir.safe_discharge=1200")[0] == 0
+    decision = open_run(Path("night")).decision
+    assert set(decision.advice.order.openings[:, 4]) == {ordered}
+    assert decision.plan.scenario.safe_discharge == 1200
+    mended = ("--set", "gates[2].out_of_service=", "--set", "gates[2].openings=[0, 0, 6, 0, 0]")
+    assert "but the release now is given as 150 m³/s" in after("12h", 426.6, 150, *mended)[1]
+    assert open_run(Path("night")).decision.advice.order.openings[0, 4] < 6
+
+
+@pytest.mark.parametrize(
+    ("line", "told"),
+    [
+        ("max_discharge=900", "give a key of reservoir"),
+        ("reservoir.max_dischrge=900", "max_discharge"),
+        ("reservoir.max_discharge=9,00", "must be a plain number"),
+        ("reservoir.curve=other.csv", "a table cannot be changed here"),
+        ("gates[0].count=2", "counted from 1"),
+        ("downstream.safe_flow=900", "has no downstream"),
+        ("schedule.max_rise=", "no such setting"),
+    ],
+)
+def test_a_setting_that_cannot_be_changed_so_is_refused(tmp_path, line, told):
+    status, *printed = run("solve", "--example", "kestrel-falls", "--set", line, "--out", tmp_path)
+    assert status == 2 and told in " ".join(printed)
 
 
 @pytest.mark.parametrize(

@@ -114,6 +114,20 @@ def test_a_reading_far_from_the_plan_is_asked_about(operator, millbrook):
     dialog.reject()
 
 
+def test_an_older_forecast_is_asked_about_and_a_recession_is_kept(operator, millbrook):
+    operator.session.set("Recession", {"flood.recession": "12h"})
+    operator.run()
+    first = [millbrook / name for name in ("forecast.csv", "local.csv")]
+    dialog = new_forecast(operator, *(later_issue(path, 6, 1.0) for path in first))
+    assert dialog.model.form.draft["flood.recession"] == "12h"
+    plan(operator, dialog, *(text.split()[0].replace(",", "") for text in dialog.model.planned))
+    dialog = new_forecast(operator, *first)
+    dialog.model.form.set("", {LEVEL: dialog.model.planned[0].split()[0]})
+    operator.wait_for(lambda: "before the one that it replaces" in dialog.doubts.text())
+    assert dialog.doubts.isVisible()
+    dialog.reject()
+
+
 def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_plan(operator, millbrook):
     page = operator.go("flood")
     for key, name in (("flood.inflow", "forecast.csv"), ("downstream.local_inflow", "local.csv")):

@@ -105,6 +105,8 @@ def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     valves, spillway = gated.review.plan.scenario.gates
     assert [*valves.now, *spillway.now] == order.openings[0].tolist() and valves.out_of_service == (2,)
     assert any("Valve 2 is out of service" in warning for warning in gated.review.plan.warnings)
+    stuck = gated.go("order").drawing.states[1]
+    assert (stuck.before, stuck.after, stuck.in_service) == ("2.00", "2.00", False)
 
 
 def test_an_opening_is_overruled_routed_saved_and_undone(gated, tmp_path):

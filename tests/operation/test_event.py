@@ -64,10 +64,10 @@ def test_one_line_says_what_changed_and_what_to_do():
 def test_a_plan_for_the_same_time_corrects_a_slip_and_both_stay_in_the_log():
     log = first_plan(STEADY).log
     slip = later(STEADY, 2 * HOUR, start_level=19.0, fixed=())
-    assert "7.00 m above" in doubts(stretch_before(log, slip), slip)[0]
+    assert "7.00 m above" in doubts(log, slip)[0]
     log = logged(first_plan(slip), log).log
     right = replace(slip, start_level=12.0)
-    assert doubts(stretch_before(log, right), right) == []
+    assert doubts(log, right) == []
     log = logged(first_plan(right), log).log
     assert len(log) == 3
     assert carried_over(log, later(right, HOUR))["peak_level_so_far"] == pytest.approx(12)

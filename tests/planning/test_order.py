@@ -11,7 +11,7 @@ from floodctl.advice.order_text import describe_reach
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.planning.ordering.make_order import make_order, release_step
 from floodctl.planning.solve import solve
-from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings
+from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings, total_flows
 from tests import plain_manual
 from tests.benchmarks.manual import as_routed
 from tests.planning.test_manual import kestrel
@@ -103,3 +103,40 @@ def test_a_move_into_a_higher_band_waits_for_the_level():
     moves = advised(kestrel()).moves
     first = next(move for move in moves if move.after > 700)
     assert [move for move in moves if move.needs] == [first] and first.needs == pytest.approx(428)
+
+
+def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_passes():
+    for seed, scenario in feasible_scenarios(12, ("gates",)):
+        (group,) = scenario.gates
+        if group.count < 2:
+            continue
+        now = (0.3 * group.gate.max_opening, *[0.0] * (group.count - 1))
+        scenario = replace(scenario, gates=(replace(group, out_of_service=(1,), now=now),))
+        advice = advised(scenario)
+        assert set(advice.order.openings[:, 0]) == {now[0]}, seed
+        reached = plain_manual.route_openings(scenario, advice.order.openings)[2].max()
+        assert advice.order.peak_flow == pytest.approx(reached, rel=3e-3), seed
+        levels = np.clip(
+            advice.schedule.levels[advice.model.grid.edges[:-1]], scenario.min_level, scenario.max_level
+        )
+        passed, ends = (
+            group.gate.flow(np.array(now[:1]), at)[0]
+            for at in (levels, np.array([scenario.min_level, scenario.max_level]))
+        )
+        assert advice.schedule.breaches or (advice.schedule.releases >= passed - np.ptp(ends) / 5).all(), seed
+
+
+def test_a_gate_stuck_so_wide_that_it_breaks_a_band_is_named():
+    stuck = kestrel(
+        gates__1__out_of_service=[2, 3], gates__1__openings=[0, 8, 8, 0, 0], flood__start_discharge=None
+    )
+    plan = solve(with_search(stuck, algorithm="exact"), only_recommended=True)
+    assert "“Out of service”" in plan.diagnosis.conflict
+    assert "held_gates" not in {breach.limit for breach in plan.recommended.breaches}
+
+
+def test_openings_of_one_group_are_kept_and_the_others_judged_from_the_release():
+    scenario = kestrel(gates__1__openings=[0, 0, 0.5, 0, 0], flood__start_discharge=150)
+    passed = total_flows(scenario.gates, scenario.openings_now[None], np.array([427.0]))
+    assert scenario.openings_now[2:].tolist() == [0, 0, 0.5, 0, 0]
+    assert passed[0, 0] == pytest.approx(150, rel=0.1) and not scenario.warnings

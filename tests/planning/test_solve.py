@@ -262,3 +262,10 @@ def test_branching_settles_what_the_envelopes_leave_loose(reference_data, name):
         )
     )
     assert plan.diagnosis.proven if name == "not-proven" else plan.gaps[plan.choice.recommended] < 2
+
+
+@pytest.mark.parametrize(("algorithm", "seed"), [("pmoead", 305), ("nums", 317), ("eral", 444)])
+def test_the_search_alone_nears_the_front_where_a_river_rewards_holding_back_late(algorithm, seed):
+    scenario = searched(random_scenario(seed, ("downstream",)), algorithm=algorithm, steady=False)
+    gaps = preferred_gaps(solve(scenario))
+    assert np.median(gaps) <= 1 and gaps.max() <= 3

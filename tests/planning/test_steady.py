@@ -68,3 +68,9 @@ def test_steadying_never_costs_a_peak_and_calms_the_gates(rules):
             before += np.abs(np.diff(jagged.releases)).sum() / plan.model.flow_scale
             after += np.abs(np.diff(steady.releases)).sum() / plan.model.flow_scale
     assert after < before
+
+
+def test_a_schedule_that_runs_along_the_edge_of_a_band_is_steadied():
+    bands = ({"level": 0.0, "most": 100.0}, {"level": 12.0, "most": 200.0})
+    scenario = tank(inflow=series([300, 300, 100, 100]), release_by_level=bands)
+    assert steadied(scenario, [100 - 1e-5, 200, 100, 100]).peak_level == pytest.approx(13)

@@ -9,6 +9,7 @@ from typing import Any
 from floodctl.advice.log import Log
 from floodctl.errors import InputError
 from floodctl.files.scenario.build import build_scenario
+from floodctl.files.scenario.changes import change_settings
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.scenario.fixed_releases import by_time
 from floodctl.model.scenario import Scenario
@@ -24,7 +25,10 @@ _OF_ONE_FILE = ("file", "text", "start", "end")
 
 @dataclass(frozen=True)
 class News:
-    """What is known now, in the scenario's own units. Whatever is None stays as it was."""
+    """What is known now, in the scenario's own units. Whatever is None stays as it was.
+
+    `settings` are lines such as `reservoir.max_discharge=900`.
+    """
 
     at: str | date | None = None
     level: float | None = None
@@ -33,6 +37,7 @@ class News:
     local_inflow: Path | None = None
     recession: str | None = None
     risk: float | None = None
+    settings: tuple[str, ...] = ()
 
 
 def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -55,6 +60,7 @@ def with_news(
     if news == News():
         return document
     data, written = document.as_data(), old.settings if old else document.as_data()
+    change_settings(data, news.settings)
     flood = {
         "start_level": news.level,
         "start_discharge": news.discharge,
@@ -89,6 +95,9 @@ def with_news(
         )
     data["flood"]["start_time"] = news.at
     carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
+    if news.settings:  # They overrule what is carried over.
+        change_settings(data := carried.as_data(), news.settings, again=True)
+        carried = parse_document(data, origin)
     if not any(entry.step for entry in document.setting("schedule", "fixed")):
         return carried
     new, data = (
@@ -110,7 +119,7 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
         data["flood"].pop(key, None)
     data["gates"] = [{k: v for k, v in group.items() if k != "openings"} for group in data.get("gates", ())]
     new = build_scenario(parse_document(data, origin), base, origin)
-    for group, openings in zip(data["gates"], openings_left(log, new), strict=False):
+    for group, openings in zip(data["gates"], openings_left(log, old, new), strict=False):
         group["openings"] = [round(opening / new.units.level.size, 9) for opening in openings]
     carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
     data["flood"] |= in_own_units(carried, new.units)

@@ -45,11 +45,9 @@ def ask_to_save(parent: QWidget, name: str, what: str) -> Buttons:
 
 
 def ask_if_true(parent: QWidget, doubts: str) -> bool:
-    box = _box(
-        parent, QMessageBox.Icon.Warning, "Are these readings right?", doubts, Buttons.Yes | Buttons.No
-    )
-    box.button(Buttons.Yes).setText("Yes, plan with them")
-    box.button(Buttons.No).setText("No, correct them")
+    box = _box(parent, QMessageBox.Icon.Warning, "Is this right?", doubts, Buttons.Yes | Buttons.No)
+    box.button(Buttons.Yes).setText("Yes, plan with it")
+    box.button(Buttons.No).setText("No, correct it")
     box.setDefaultButton(Buttons.No)
     return box.exec() == Buttons.Yes
 

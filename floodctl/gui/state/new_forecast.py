@@ -76,13 +76,12 @@ class NewForecast:
             stretch = stretch_before(self.log, scenario)
         except InputError as error:
             return [], str(error)
+        asked = doubts(self.log, scenario)
         if stretch is None:
-            return doubts(
-                None, scenario
-            ), "This is the first plan's own time, so the new plan takes over from it."
+            return asked, "This is the first plan's own time, so the new plan takes over from it."
         came = scenario.units.flow.text(stretch.mean_inflows()[1])
         usual = f"{came} came in since the last plan, much as forecast."
-        return doubts(stretch, scenario), describe_forecast_error(stretch, scenario) or usual
+        return asked, describe_forecast_error(stretch, scenario) or usual
 
     def submit(self, confirm: Callable[[list[str]], bool], answer: Callable[[str], object]) -> None:
         """`confirm` is asked about any doubts. `answer` gets what is wrong, or nothing if a run began."""
@@ -137,4 +136,4 @@ def _completed(draft: Draft, old: Scenario, log: Log) -> tuple[Draft, list[str]]
     checked = check(draft.with_texts({key: carried[key] for key in _WORKED_OUT}), checked.previews)
     if checked.scenario is None:
         return checked.obstacle
-    return checked.draft, doubts(stretch_before(log, checked.scenario), checked.scenario)
+    return checked.draft, doubts(log, checked.scenario)

@@ -2,10 +2,12 @@
 
 import math
 
+import numpy as np
+
 from floodctl.errors import InputError
 from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
-from floodctl.reservoir.gates import GateGroup, GateRating
+from floodctl.reservoir.gates import GateGroup, GateRating, total_flows
 
 CAPACITY = Setting("reservoir.outlet", "Gate capacity", "rating", "what the gates can pass, by level")
 _BROKEN = "the release is {by} above the {bound} that the gates can pass"
@@ -46,12 +48,20 @@ def _check(scenario: Scenario) -> list[str]:
             "one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
+    return _against_release(scenario)
+
+
+def _against_release(scenario: Scenario) -> list[str]:
+    """Openings that were given, and the release now, are two readings of one thing."""
+    read, flow, openings = scenario.start_discharge, scenario.units.flow, scenario.openings_now
+    if read is None or openings is None or all(group.now is None for group in scenario.gates):
+        return []
+    passed = float(total_flows(scenario.gates, openings[None], np.array([scenario.start_level]))[0, 0])
+    if abs(passed - read) <= max(0.1 * read, 0.01 * scenario.max_discharge):
+        return []
     return [
-        f"{group.name} {number} is out of service while open. It is planned as shut, so if it is "
-        "stuck, more leaves than is planned."
-        for group in scenario.gates
-        for number in group.out_of_service
-        if group.now and group.now[number - 1]
+        f"The openings pass {flow.text(passed)}, but the release now is given as {flow.text(read)}. "
+        "Check both."
     ]
 
 

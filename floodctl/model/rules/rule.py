@@ -54,7 +54,8 @@ class Limit:
     The bound is the setting's value, unless `by_step` gives one per step, from the steps' boundaries.
     In a table it is the `column` of the row in force: the last whose first column, `level` or `release`,
     is at or below the level at the step's start or the release before; or else the first row.
-    A remedy moves the setting; `part` says which part of it, if it has several.
+    A remedy moves the setting; `part` says which part of it, if it has several. A table that is `worked_out`
+    from other settings has no remedy.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Limit:
     part: str = ""
     by_step: Callable[[Scenario, Floats], Floats] | None = None
     column: str = ""
+    worked_out: Callable[[Scenario], tuple[dict[str, float], ...]] | None = None
 
     @property
     def key(self) -> str:
@@ -79,6 +81,9 @@ class Limit:
     @property
     def on_level(self) -> bool:
         return self.on in ("level", "end level")
+
+    def rows(self, scenario: Scenario) -> tuple[dict[str, float], ...]:
+        return self.worked_out(scenario) if self.worked_out else scenario.setting(self.key) or ()
 
     def value(self, scenario: Scenario) -> float:
         """The figure that the operator set, infinite if none. For any table it is what is added: 0."""

@@ -6,7 +6,7 @@ from floodctl.model.rules.rule import Limit, Quantity, Rule
 
 _FILES = (
     *("levels", "seasons", "releases", "release_bands", "ramps", "ramp_table", "peak_inflow", "end_level"),
-    *("outlet", "spillway", "fixed", "control_point"),
+    *("outlet", "held_gates", "spillway", "fixed", "control_point"),
 )
 RULES: tuple[Rule, ...] = tuple(import_module(f"floodctl.model.rules.{file}").RULE for file in _FILES)
 """In the order in which they are shown."""

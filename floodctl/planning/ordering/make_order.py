@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.ordering.beam import Choices, follow
-from floodctl.planning.ordering.order import Order, order_of_openings, order_of_releases
+from floodctl.planning.ordering.order import Order, by_openings, order_of_openings, order_of_releases
 from floodctl.reservoir.gates import all_settings, bends_of, total_flows
 
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
@@ -54,18 +53,6 @@ def release_step(scenario: Scenario, schedule: Schedule) -> float:
         * power
         * scenario.units.flow.size
     )
-
-
-def openings_now(scenario: Scenario) -> Floats | None:
-    """As they were given, or else the setting that passes nearest to the release now."""
-    groups = scenario.gates
-    if groups and all(group.now is not None for group in groups):
-        return np.concatenate([group.now or () for group in groups])
-    if not groups or scenario.start_discharge is None:
-        return None
-    settings = all_settings(groups)
-    flows = total_flows(groups, settings, np.array([scenario.start_level]))[:, 0]
-    return np.asarray(settings[np.argmin(np.abs(flows - scenario.start_discharge))])
 
 
 def _least_change(scenario: Scenario, schedule: Schedule) -> float:
@@ -117,9 +104,9 @@ def _of_figures(model: Model, schedule: Schedule, kept: Sequence[int]) -> Iterat
 
 
 def _of_gates(model: Model, schedule: Schedule) -> Iterator[Order]:
-    scenario = model.scenario
+    scenario, model = model.scenario, by_openings(model)
     settings, levels = all_settings(scenario.gates), bends_of(scenario.gates, scenario.curve)
-    now = openings_now(scenario)
+    now = scenario.openings_now
     standing = np.flatnonzero(np.isclose(settings, np.nan if now is None else now).all(axis=1))
     flows, free = total_flows(scenario.gates, settings, levels), np.full(model.grid.steps, -1)
     choices = Choices(

@@ -22,9 +22,11 @@ def add_tiers(program: Balance, around: Schedule | None) -> Ints:
 
     span = (min(program.volume_range[0], volumes.min()), max(program.volume_range[1], volumes.max()))
     lows, highs = program.scaled(_ranges(model.by_level, *span))
-    bands = _choose(program, program.volume[starts], lows, highs, model.by_level.of(volumes))
+    bands = _choose(
+        program, program.volume[starts], lows, highs, model.by_level.of(volumes), program.scaled(volumes)
+    )
     lows, highs = _ranges(model.by_release, 0.0, widest * unit) / unit
-    ramps = _choose(program, before, lows, highs, model.by_release.of(befores))
+    ramps = _choose(program, before, lows, highs, model.by_release.of(befores), befores / unit)
 
     def change(rates: Floats) -> Floats:
         """By step and tier."""
@@ -67,16 +69,17 @@ def _ranges(tiers: Tiers, low: float, high: float) -> Floats:
     )
 
 
-def _choose(program: Balance, selectors: Ints, lows: Floats, highs: Floats, known: Ints) -> Ints:
-    """The first steps have the `known` tiers. The very first does not move, so needs no clearance."""
+def _choose(program: Balance, selectors: Ints, lows: Floats, highs: Floats, known: Ints, at: Floats) -> Ints:
+    """The first steps have the `known` tiers, and may stay where they are `at`, however near an edge."""
     lp, shape = program.lp, (len(selectors), len(lows))
     chosen = lp.add_columns(shape[0] * shape[1], upper=1.0).reshape(shape)
     lp.add_rows([(1.0, column) for column in chosen.T], 1.0, 1.0)
     lp.narrow(chosen[1:, lows > highs].ravel(), upper=0.0)
     lp.bound(chosen[np.arange(len(known)), known], 1.0, 1.0)
     if shape[0] > 1:
-        lp.add_rows([(1.0, selectors[1:]), *_picked(-lows[None], chosen[1:])], lower=0.0)
-        lp.add_rows([(1.0, selectors[1:]), *_picked(-highs[None], chosen[1:])], upper=0.0)
+        under, over = (np.pad(at - ends[known], (0, shape[0] - len(at)))[1:] for ends in (lows, highs))
+        lp.add_rows([(1.0, selectors[1:]), *_picked(-lows[None], chosen[1:])], lower=np.minimum(under, 0.0))
+        lp.add_rows([(1.0, selectors[1:]), *_picked(-highs[None], chosen[1:])], upper=np.maximum(over, 0.0))
     return chosen
 
 

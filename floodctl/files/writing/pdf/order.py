@@ -7,13 +7,13 @@ from floodctl.advice.decision import Decision
 from floodctl.advice.order_text import Move, condition, describe_reach, opening_text, plan_again
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
+from floodctl.model.rules.held_gates import describe_held
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
-_STUCK = "Planned as shut: if one is stuck open, more leaves than is shown"
-_UNKNOWN = "were not given. Any shown are judged from the release now: check them before moving a gate"
+_UNKNOWN = "were not all given. The rest are judged from the release now: check them before moving a gate"
 
 
 def as_order(decision: Decision) -> bytes:
@@ -28,16 +28,13 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
         paragraph(scenario.name, 13, bold=True),
     ]
     y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 54) - page.GAP, width)
+    held = [describe_held(scenario, group, n) for group in scenario.gates for n in group.out_of_service]
     facts = [
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
         *[("Openings now", _UNKNOWN)] * any(group.now is None for group in scenario.gates),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
-        *(
-            (group.name, f"out of service: {', '.join(map(str, group.out_of_service))}. {_STUCK}")
-            for group in scenario.gates
-            if group.out_of_service
-        ),
+        *[("Not to be moved", " ".join(held))] * bool(held),
     ]
     summary = [
         paragraph(f"Plan again by {scenario.when(again)}{why}.", 9.5, bold=True),

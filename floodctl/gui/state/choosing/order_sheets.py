@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.order_text import Move, describe_gates, opening_text
+from floodctl.advice.order_text import Move, condition, describe_gates, opening_text
 from floodctl.files.writing.tables import cell_text
 from floodctl.gui.state.sheet import Cell, Row, Sheet, number_cell
-from floodctl.planning.ordering.make_order import openings_now
+from floodctl.model.scenario import Scenario
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def gate_states(advice: Advice, move: Move) -> list[GateState]:
     scenario, openings = advice.model.scenario, advice.order.openings
     if openings is None:
         return []
-    old, states = openings[move.step - 1] if move.step else openings_now(scenario), list[GateState]()
+    old, states = openings[move.step - 1] if move.step else scenario.openings_now, list[GateState]()
     for group in scenario.gates:
         for number in range(1, group.count + 1):
             before = None if old is None else float(old[len(states)])
@@ -53,10 +53,11 @@ def moves_sheet(advice: Advice) -> Sheet:
             else Cell(f"{clock.day} {clock:%b %H:%M}", move.seconds, f"{clock:%Y-%m-%d %H:%M}"),
             Cell("–", 0.0) if move.before is None else number_cell(flow, move.before),
             number_cell(flow, move.after),
-            number_cell(level, move.level),
+            _level_cell(scenario, move),
             Cell(_briefly(move), len(move.gates), cell_text(gates)),
         )
-        rows.append(Row(str(move.step), cells[:count], hint=gates * bool(scenario.gates)))
+        hint = ", ".join(filter(None, (gates * bool(scenario.gates), condition(scenario, move))))
+        rows.append(Row(str(move.step), cells[:count], hint=hint))
     headings = (
         "Time",
         f"Before\n({flow.label})",
@@ -65,6 +66,14 @@ def moves_sheet(advice: Advice) -> Sheet:
         "Gates to move",
     )
     return Sheet(headings[:count], tuple(rows))
+
+
+def _level_cell(scenario: Scenario, move: Move) -> Cell:
+    """The level that is expected, unless the move must wait for one."""
+    level = scenario.units.level
+    if move.needs is None:
+        return number_cell(level, move.level)
+    return Cell(f"if ≥ {level.number(move.needs)}", move.level, condition(scenario, move))
 
 
 def _briefly(move: Move) -> str:

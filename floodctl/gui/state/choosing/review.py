@@ -107,7 +107,7 @@ class Review:
     @cached_property
     def change(self) -> str:
         """Since the plan before. It needs the order, so it is for when the advice is ready."""
-        return what_changed(self.result.earlier, self.model, float(self.chosen.advice.order.releases[0]))
+        return what_changed(self.result.earlier, self.model, self.chosen.advice.order)
 
     @property
     def chosen_pin(self) -> Candidate | None:

@@ -97,18 +97,21 @@ class Draft:
         return replace(draft, base=base).with_texts({f"{table}.file": name.as_posix()})
 
     def with_newer_file(self, table: str, path: Path) -> "Draft":
-        """A newer issue of the same forecast, which is read with the same settings."""
+        """A newer issue of the same forecast, which is read and continued with the same settings."""
         section, _, role = table.partition(".")
         settings = self.as_data()[0].get(section, {}).get(role, {})
+        recession = self["flood.recession"]
         if self.saved and self.saved_name(table):  # The form's own settings describe the saved copy.
-            settings = self.saved.decision.plan.scenario.settings[section][role]
+            written = self.saved.decision.plan.scenario.settings
+            settings = written[section][role]
+            recession = recession or (written["flood"].get("recession") or "" if section == "flood" else "")
         kept = dict(_texts(newer_issue(settings, path), table, 0))
         kept = {
             key: text
             for key, text in kept.items()
             if key != f"{table}.file" and text != all_fields(0)[key].blank
         }
-        return self.with_file(table, path).with_texts(kept | {"flood.recession": ""})
+        return self.with_file(table, path).with_texts(kept | {"flood.recession": recession})
 
     def with_pasted(self, table: str, text: str) -> "Draft":
         lines = text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,48 @@
+"""A gate that is out of service while open cannot be shut, so the release cannot be less than it passes.
+
+A schedule keeps to a staircase just below that flow, so that what is proven still holds. The order routes
+the gate itself.
+"""
+
+import numpy as np
+
+from floodctl.model.rules.rule import Limit, Rule, Setting
+from floodctl.model.scenario import Scenario
+from floodctl.reservoir.gates import GateGroup, total_flows
+
+_STAIRS, _SAMPLES = 6, 241
+
+
+def _staircase(scenario: Scenario) -> tuple[dict[str, float], ...]:
+    """Its steps are equally high."""
+    if not any(group.held.any() for group in scenario.gates):
+        return ()
+    levels = np.linspace(scenario.min_level, scenario.max_level, _SAMPLES)
+    held = np.concatenate([group.held for group in scenario.gates])
+    flows = np.minimum.accumulate(total_flows(scenario.gates, held[None], levels)[0, ::-1])[::-1]
+    rows = np.unique(np.searchsorted(flows, np.linspace(flows[0], flows[-1], _STAIRS, endpoint=False)))
+    return tuple({"level": float(levels[row]), "least": float(flows[row])} for row in rows)
+
+
+def describe_held(scenario: Scenario, group: GateGroup, number: int) -> str:
+    opening = float(group.held[number - 1])
+    state = f"stay open at {scenario.units.level.text(opening)}" if opening else "be shut"
+    return f"{group.name} {number} is out of service, and is taken to {state}."
+
+
+def _check(scenario: Scenario) -> list[str]:
+    return [
+        f"{describe_held(scenario, group, number)} Every release includes what it passes. Check the openings."
+        if group.held[number - 1]
+        else f"{describe_held(scenario, group, number)} If it is open, give the openings."
+        for group in scenario.gates
+        for number in group.out_of_service
+        if group.held[number - 1] or group.now is None
+    ]
+
+
+_COLUMNS = (Setting("level", "From level", "level"), Setting("least", "Least", "flow"))
+_SETTING = Setting("gates.out_of_service", "Out of service", "table", columns=_COLUMNS)
+_BROKEN = "the release is {by} below the {bound} that passes the gates which cannot be shut"
+HELD = Limit("held_gates", _SETTING, "release", -1, 11, _BROKEN, column="least", worked_out=_staircase)
+RULE = Rule((), (HELD,), lambda scenario: [], _check)
