@@ -66,10 +66,10 @@ def solve(
         str | None,
         typer.Option(metavar="TIME", help='Continue the forecast, its flow halving in this time: "24h".'),
     ] = None,
-    settings: Annotated[
+    changes: Annotated[
         list[str] | None,
         typer.Option(
-            "--set",
+            "--change",
             metavar="KEY=VALUE",
             help='Change a limit or a gate, as in "gates[2].out_of_service=[3]". Repeat it.',
         ),
@@ -99,7 +99,7 @@ def solve(
     from floodctl.planning import solve as planning
 
     news = News(
-        restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk, (*(settings or ()),)
+        restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk, tuple(changes or ())
     )
     loaded, log = next_scenario(path, news) if after else (scenario_with(path, news), ())
     loaded = with_search(

@@ -143,12 +143,12 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_release_is_rea
     run("solve", "--example", "kestrel-falls", "--algorithm", "exact", "--format", "run", "--out", "night")
     ordered = open_run(Path("night")).decision.advice.order.openings[1, 4]
     assert ordered > 0
-    assert after("6h", 426.6, 500, "--set", "gates[2].out_of_service=[3]")[0] == 0
-    assert after("9h", 426.6, 400, "--set", "reservoir.safe_discharge=1200")[0] == 0
+    assert after("6h", 426.6, 500, "--change", "gates[2].out_of_service=[3]")[0] == 0
+    assert after("9h", 426.6, 400, "--change", "reservoir.safe_discharge=1200")[0] == 0
     decision = open_run(Path("night")).decision
     assert set(decision.advice.order.openings[:, 4]) == {ordered}
     assert decision.plan.scenario.safe_discharge == 1200
-    mended = ("--set", "gates[2].out_of_service=", "--set", "gates[2].openings=[0, 0, 6, 0, 0]")
+    mended = ("--change", "gates[2].out_of_service=", "--change", "gates[2].openings=[0, 0, 6, 0, 0]")
     assert "but the release now is given as 150 m³/s" in after("12h", 426.6, 150, *mended)[1]
     assert open_run(Path("night")).decision.advice.order.openings[0, 4] < 6
 
@@ -166,7 +166,7 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_release_is_rea
     ],
 )
 def test_a_setting_that_cannot_be_changed_so_is_refused(tmp_path, line, told):
-    status, *printed = run("solve", "--example", "kestrel-falls", "--set", line, "--out", tmp_path)
+    status, *printed = run("solve", "--example", "kestrel-falls", "--change", line, "--out", tmp_path)
     assert status == 2 and told in " ".join(printed)
 
 

@@ -17,22 +17,23 @@ def change_settings(data: dict[str, Any], lines: Iterable[str], again: bool = Fa
     for line in lines:
         if not (parts := _LINE.fullmatch(line.strip())):
             raise InputError(
-                f"--set {line}: give a key of reservoir, schedule, downstream or gates, and its value, as in "
+                f"--change {line}: give a key of reservoir, schedule, downstream or gates, and its "
+                "value, as in "
                 "reservoir.max_discharge=900 or gates[2].out_of_service=[3]."
             )
         name, number, key, text = parts.groups()
         sections = {f"gates[{n}]": group for n, group in enumerate(data.get("gates", ()), start=1)} | data
         if name not in sections:
             remedy = "Its groups of gates are counted from 1." if number else "Add it to the file."
-            raise InputError(f"--set {line}: the scenario has no {name}. {remedy}")
+            raise InputError(f"--change {line}: the scenario has no {name}. {remedy}")
         if key in _OF_FILES:
             raise InputError(
-                f"--set {line}: a table cannot be changed here. Do that in the file or the window."
+                f"--change {line}: a table cannot be changed here. Do that in the file or the window."
             )
         if text.strip():
             sections[name][key] = _value(text.strip())
         elif sections[name].pop(key, None) is None and not again:
-            raise InputError(f"--set {line}: the scenario has no such setting to remove. Check its name.")
+            raise InputError(f"--change {line}: the scenario has no such setting to remove. Check its name.")
 
 
 def _value(text: str) -> Any:

@@ -27,7 +27,7 @@ _OF_ONE_FILE = ("file", "text", "start", "end")
 class News:
     """What is known now, in the scenario's own units. Whatever is None stays as it was.
 
-    `settings` are lines such as `reservoir.max_discharge=900`.
+    `changes` are lines such as `reservoir.max_discharge=900`.
     """
 
     at: str | date | None = None
@@ -37,7 +37,7 @@ class News:
     local_inflow: Path | None = None
     recession: str | None = None
     risk: float | None = None
-    settings: tuple[str, ...] = ()
+    changes: tuple[str, ...] = ()
 
 
 def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def with_news(
     if news == News():
         return document
     data, written = document.as_data(), old.settings if old else document.as_data()
-    change_settings(data, news.settings)
+    change_settings(data, news.changes)
     flood = {
         "start_level": news.level,
         "start_discharge": news.discharge,
@@ -95,8 +95,8 @@ def with_news(
         )
     data["flood"]["start_time"] = news.at
     carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
-    if news.settings:  # They overrule what is carried over.
-        change_settings(data := carried.as_data(), news.settings, again=True)
+    if news.changes:  # They overrule what is carried over.
+        change_settings(data := carried.as_data(), news.changes, again=True)
         carried = parse_document(data, origin)
     if not any(entry.step for entry in document.setting("schedule", "fixed")):
         return carried

@@ -48,10 +48,10 @@ def _check(scenario: Scenario) -> list[str]:
             "one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
-    return _against_release(scenario)
+    return doubts_of_openings(scenario)
 
 
-def _against_release(scenario: Scenario) -> list[str]:
+def doubts_of_openings(scenario: Scenario) -> list[str]:
     """Openings that were given, and the release now, are two readings of one thing."""
     read, flow, openings = scenario.start_discharge, scenario.units.flow, scenario.openings_now
     if read is None or openings is None or all(group.now is None for group in scenario.gates):

@@ -8,6 +8,7 @@ from floodctl.advice.order_text import Move, condition, describe_reach, opening_
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
 from floodctl.model.rules.held_gates import describe_held
+from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
 
@@ -33,6 +34,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
         *[("Openings now", _UNKNOWN)] * any(group.now is None for group in scenario.gates),
+        *(("Check first", doubt) for doubt in doubts_of_openings(scenario)),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *[("Not to be moved", " ".join(held))] * bool(held),
     ]
