@@ -1,6 +1,7 @@
 """A gate's rating: its flow by opening and level, as a row per point or as a grid."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +10,11 @@ from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.files.reading.cells.numbers import quoted
 from floodctl.files.reading.cells.unit_choice import default_unit, stated_unit
-from floodctl.files.reading.cells.unit_names import FileUnit, Quantity, header_unit, plain
+from floodctl.files.reading.cells.unit_names import FileUnit, Quantity, header_unit, parse_unit, plain
 from floodctl.files.reading.description import ColumnDescription, Reading, TableDescription, figure
 from floodctl.files.reading.formats.table import choose_table, fill, named
 from floodctl.files.reading.sources import GateSource
-from floodctl.files.reading.tables.table import Table
+from floodctl.files.reading.tables.table import Column, Table
 from floodctl.reservoir.gates import GateRating
 from floodctl.units import Units
 
@@ -58,7 +59,7 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
     if len(openings) == len(levels) == len(flows) == 1 and not _NUMBER.search(openings[0].header):
         chosen = openings + levels + flows
         points, headers = (
-            np.array([table.numbers(c, source.decimal, notes) for c in chosen]),
+            np.array([table.readings(c, source.decimal, notes) for c in chosen]),
             [c.header for c in chosen],
         )
     else:
@@ -71,9 +72,9 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
         heads = [_NUMBER.findall(column.header) for column in others]
         if first not in (*levels, *openings) or not others or any(len(head) != 1 for head in heads):
             raise InputError(f"its layout is not understood. {_FORMS}", "file")
-        across = np.array([float(head[0].replace(",", ".")) for head in heads])
-        cells = np.array([table.numbers(column, source.decimal, notes) for column in others])
-        down = table.numbers(first, source.decimal, notes)
+        across = _headings(table, others, source, notes)
+        cells = np.array([table.readings(column, source.decimal, notes) for column in others])
+        down = table.readings(first, source.decimal, notes)
         head = _NUMBER.sub(" ", others[0].header)
         in_brackets = re.findall(r"\(.*?\)", head)
         flow = next(
@@ -97,14 +98,32 @@ def _points(table: Table, source: GateSource, notes: list[str]) -> tuple[list[st
     return headers, points
 
 
+def _headings(table: Table, columns: list[Column], source: GateSource, notes: list[str]) -> Floats:
+    """The figure at the head of each column, read as a row of numbers in one unit."""
+    parts = [_NUMBER.split(plain(column.header))[1].split()[:1] for column in columns]
+    units = {_small_unit(word) or parse_unit(word) for part in parts for word in part}
+    if len(lengths := {unit.label for unit in units if unit and unit.quantity == "level"}) > 1:
+        raise InputError(
+            f"its headings are in {' and '.join(sorted(lengths))}. Write all in one unit.", "file"
+        )
+    row = replace(columns[0], header="the headings", cells=[_NUMBER.findall(c.header)[0] for c in columns])
+    return replace(table, rows=[table.rows[0] - 1] * len(columns)).numbers(row, source.decimal, notes)
+
+
+def _small_unit(text: str) -> FileUnit | None:
+    for spelling, (label, size) in _SMALL_UNITS.items():
+        if re.search(rf"(?:^|[ (\[])(?:{spelling})[)\]]?$", plain(text)):
+            return FileUnit("level", label, size)
+    return None
+
+
 def _stated_unit(
     name: str, header: str, table: Table, source: GateSource, notes: list[str]
 ) -> FileUnit | None:
     key, quantity = f"{name}_unit", _quantity(name)
     setting = getattr(source, key)
-    for spelling, (label, size) in _SMALL_UNITS.items() if name == "opening" else ():
-        if re.search(rf"(?:^|[ (\[])(?:{spelling})[)\]]?$", plain(setting or header)):
-            return FileUnit("level", label, size)
+    if name == "opening" and (small := _small_unit(setting or header)):
+        return small
     if name == "opening" and "%" in (setting or header):
         raise InputError(f"{quoted(header)} is a share. Give the opening as a length.", key)
     return stated_unit(header, header_unit(header), table.remarks, quantity, (key, setting), notes)

@@ -74,11 +74,9 @@ def _describe(
 ) -> None:
     fill(document, source, Path())
     result.sha256 = document.sha256
-    page = choose_page(
-        document,
-        lambda page: (page.table is None) != bool(settings.keys() - SeriesSource.model_fields),
-        "table",
-    )
+    by_level = bool(settings.keys() - SeriesSource.model_fields)
+    # The settings of a curve or a rating need a page with columns. A series' own format is better without.
+    page = choose_page(document, lambda page: (page.table is not None) == by_level, "table")
     model = _model(page, source, settings)
     if model is SeriesSource:
         _describe_series(document, page, source, result)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from floodctl.files.reading.cells.headers import Sampling
 from floodctl.files.reading.cells.unit_names import plain
-from floodctl.files.reading.cells.zones import ZONE, is_zone
+from floodctl.files.reading.cells.zones import FROM_UTC, ZONE, is_zone
 
 _NUMBER = r"(?<![\w.,/:-])[-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?(?![\w%/:-])"
 _ABSENT = (
@@ -20,7 +20,7 @@ _MISSING = (
     ),
 )
 _NAMES_A_CODE = re.compile(
-    r"code|mark|indicat|denot|means|written|given as|fill|nodata|miss ?val|missing ?value\W"
+    r"code|mark|indicat|denot|means|written|given as|fill ?value|nodata|miss ?val|missing ?value\W"
     rf"|\d ?= ?(?:{_ABSENT})"
 )
 _COUNTS = re.compile(r"number of|no\. of|count|total|anzahl")
@@ -28,7 +28,7 @@ _LEGEND = re.compile(r"flag|quality|status|qualifier")
 _ZONE = re.compile(
     rf"(?i:time ?_?zone|\btz\b|zeitzone|时区|utc.offset"
     rf"|\btimes?(?:tamps)?(?: are)?(?: given)?(?: in)?|\bdates?)[\s:=;,(\"]*({ZONE})"
-    rf"|\b((?:UTC|GMT)(?: ?[-+] ?\d\d?(?::?\d\d)?)?)(?![\w+-])"
+    rf"|(?=UTC|GMT)({FROM_UTC})(?![\w+-])"
 )
 _DATED = re.compile(
     r"\d:\d\d(?!.*(?:zone|times))|retrieved|created|generated|issued|exported|downloaded", re.IGNORECASE

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.units import DAY, HOUR
 
-EPOCH = date(1970, 1, 1)
+EPOCH = datetime(1970, 1, 1)
 
 
 class Stamp(NamedTuple):
@@ -60,6 +60,8 @@ _CLOCK_ALONE = re.compile(rf"{_CLOCK} ?(?P<zone>[a-z]{{1,4}}|{_OFFSET})?")
 def zone_offset(zone: str) -> float | None:
     """Seconds ahead of UTC, for "+08:00", "GMT+1" or "PDT"."""
     zone = zone.lower().replace(" ", "")
+    if match := re.fullmatch(r"(.*\d)\.(\d\d?)", zone):  # Decimal hours.
+        zone = f"{match[1]}:{round(float(f'0.{match[2]}') * 60):02}"
     if match := re.fullmatch(_OFFSET, zone):
         seconds = int(match["zone_hours"]) * HOUR + int(match["zone_minutes"] or 0) * 60
         return None if seconds > 14 * HOUR else seconds if match["sign"] == "+" else -seconds
@@ -119,7 +121,7 @@ def local_seconds(stamp: Stamp, day_first: bool) -> float:
     """Seconds from 1970 on the stamp's own clock; NaN if there is no such day."""
     month, day = (stamp.day, stamp.month) if stamp.mark and day_first else (stamp.month, stamp.day)
     try:
-        days = (date(stamp.year, month, day) - EPOCH).days
+        days = (datetime(stamp.year, month, day) - EPOCH).days
     except (ValueError, OverflowError):
         return np.nan
     return days * DAY + (stamp.second or 0.0) if 1000 <= stamp.year < 9000 else np.nan
@@ -165,20 +167,3 @@ def column_seconds(
         f"because {reason}. Set day_first if that is wrong."
     )
     return readings[day_first]
-
-
-def column_offsets(zones: Sequence[str], rows: Sequence[int], notes: list[str]) -> Floats | None:
-    """Each row's offset from UTC; None where the rows name no zone."""
-    offsets = {zone: zone_offset(zone) for zone in set(zones)}
-    # On its own, CST is as likely to be China's as Chicago's.
-    if len(offsets) == 1 and (offsets[zones[0]] is None or zones[0].lower() == "cst"):
-        if zones[0]:
-            notes.append(
-                f'the zone "{zones[0].upper()}" is not known for sure, so times are kept as written.'
-            )
-        return None
-    for row, zone in zip(rows, zones, strict=True):
-        if offsets[zone] is None:
-            cause = f'the zone "{zone}" is not known' if zone else "it has no zone, though other rows do"
-            raise InputError(f"row {row}: {cause}. Give every row an offset such as +08:00.", "file")
-    return np.array([offsets[zone] for zone in zones], dtype=float)

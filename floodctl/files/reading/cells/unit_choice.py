@@ -23,7 +23,13 @@ _FIGURE = re.compile(
 _ONLY_A_UNIT = re.compile(r"(?:(?:flow |discharge )?units?(?: of measure)?|einheit|单位) ?[:=] ?\S+(?: \S+)?")
 # The M of "(M = missing)" is no metre.
 _LEGEND = re.compile(r"[(\[]\s*[^\s=()\[\]]{1,3} ?[=:] ?(?i:miss|no |not |estim|invalid)[^)\]]*[)\]]?")
-_SCALED = re.compile(r"\bin (?:thousands|millions|billions)\b", re.IGNORECASE)
+_SCALED = re.compile(
+    r"\bin (?:thousands|millions|billions)\b"
+    r"|(?<!\d )(?<![\w.])[x×] ?10(?:00+\b|\^)|\b1,?000'?s\b",
+    re.IGNORECASE,
+)
+
+NO_UNIT = "has no unit and was read in"
 
 
 def stated_unit(
@@ -54,10 +60,12 @@ def stated_unit(
             f"Choose another column or, if the file is wrong about it, set {key}.",
             key,
         )
-    scaled = next(filter(_SCALED.search, remarks), None)
-    if written is not None and scaled and quantity != "level" and not written.label[0].isdigit():
-        raise InputError(f"{quoted(scaled)} may scale {quoted(name)}. {_remedy(quantity, key)}", key)
-    return written or _unit_in_remarks(name, remarks, quantity, key, notes)
+    stated = written or _unit_in_remarks(name, remarks, quantity, key, notes)
+    if quantity != "level" and (stated is None or (written and not written.label[0].isdigit())):
+        for remark in filter(_SCALED.search, remarks):
+            if getattr(header_unit(remark), "quantity", quantity) == quantity:
+                raise InputError(f"{quoted(remark)} may scale {quoted(name)}. {_remedy(quantity, key)}", key)
+    return stated
 
 
 def default_unit(name: str, quantity: Quantity, key: str, units: Units, notes: list[str]) -> FileUnit:
@@ -68,7 +76,7 @@ def default_unit(name: str, quantity: Quantity, key: str, units: Units, notes: l
             key,
         )
     unit = units.level if quantity == "level" else units.flow
-    notes.append(f"{quoted(name)} has no unit and was read in {unit.label}. Set {key} if it is not.")
+    notes.append(f"{quoted(name)} {NO_UNIT} {unit.label}. Set {key} if it is not.")
     return FileUnit(quantity, unit.label, unit.size)
 
 

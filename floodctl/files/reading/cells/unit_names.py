@@ -79,7 +79,8 @@ _UNIT = re.compile(
     rf"(?<![a-z0-9^])(?:{_MULTIPLIER}(?: of)?[ ·*x×]{{0,3}})?(?:{_BASE})(?:{_PER})?(?![a-z0-9^])"
 )
 _LOOSE_MULTIPLIER = re.compile(
-    r"thous|million|billion|hundred|lakh|crore|\b(?:mio|mil|mill|mln|mn|bn|tsd|k)\b|[万亿](?![\u4e00-\u9fff])"
+    r"thous|million|millon|milliar|billion|hundred|tausend|lakh|crore|\bmil(?:es|hares|liers) d"
+    r"|\b(?:mio|mil|mill|mln|mn|bn|mrd|tsd|k)\b|[十百万亿](?![\u4e00-\u9fff])"
     r"|10 ?[\^?*]|\b10 \d\b|\b1?0?e\+?\d\b|[x×*] ?10|(?<![\w.])(?:1,?0|')00+s?\b(?![- ]?y)"
 )
 _FOREIGN_NAME = re.compile(r"\b(?:gpm|mgd|mld|gal(?:lon)?s?|tmc\w*|mcft|sfd|dsf|mm)\b")
@@ -126,7 +127,7 @@ def header_unit(header: str) -> FileUnit | str | None:
         match = max(reversed(matches), key=lambda found: len(found[0]))
         before, after = part[: match.start()].rstrip(), part[match.end() :].lstrip()
         unit = _unit(match)
-        prefixed = part in brackets and re.search(r"[^\x00-\x7f]$|\d$", before)
+        prefixed = re.search(r"[^\x00-\x7f]$|\d$" if part in brackets else r"(?<![^ ])mm?\.?$", before)
         if (
             unit is None
             or _LOOSE_MULTIPLIER.search(text.replace(match[0], " ", 1))

@@ -1,17 +1,19 @@
 """A zone's offset from UTC at each of a record's times, by its abbreviation, its offset or its place."""
 
-from datetime import datetime, timedelta
+from collections.abc import Sequence
+from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.files.reading.cells.time_stamps import zone_offset
+from floodctl.errors import InputError
+from floodctl.files.reading.cells.time_stamps import EPOCH, zone_offset
 
-ZONE = r"[A-Z][a-z]+/[A-Za-z_/+\d-]+|(?:UTC|GMT)? ?[-+] ?\d\d?(?::?\d\d)?(?![\d.-])|\b[A-Z]{3,4}\b"
+_HOURS = r"[-+] ?\d\d?(?::?\d\d|\.\d\d?)?(?![\d-]|\.\d)"
+FROM_UTC = rf"(?<!not )\b(?i:utc|gmt)(?: ?{_HOURS}|(?![A-Za-z]| ?[-+] ?\d))"
+ZONE = rf"{FROM_UTC}|[A-Z][A-Za-z]+/[A-Za-z_/+\d-]+|{_HOURS}|(?<!not )\b[A-Z]{{3,4}}\b"
 """How one may be written. `is_zone` says whether it is one."""
-
-_EPOCH = datetime(1970, 1, 1)
 
 
 def is_zone(name: str) -> bool:
@@ -33,7 +35,7 @@ def offsets_in(name: str, local: Floats, notes: list[str], summer: bool | None =
     if place is None:
         notes.append(f'the zone "{name}" is not known for sure, so times are kept as written.')
         return None
-    moments = [_EPOCH + timedelta(seconds=second) for second in (local if summer else local[:1]).tolist()]
+    moments = [EPOCH + timedelta(seconds=second) for second in (local if summer else local[:1]).tolist()]
     if not summer:
         standard = (place.utcoffset(moments[0]) or timedelta()) - (place.dst(moments[0]) or timedelta())
         return np.full(len(local), standard.total_seconds())
@@ -52,3 +54,17 @@ def _place(name: str) -> ZoneInfo | None:
         return ZoneInfo(name)
     except (LookupError, ValueError, OSError):
         return None
+
+
+def column_offsets(
+    zones: Sequence[str], rows: Sequence[int], local: Floats, notes: list[str]
+) -> Floats | None:
+    """Each row's offset from UTC, by its own zone; None where the rows name none."""
+    offsets = {zone: zone_offset(zone) for zone in set(zones)}
+    if len(offsets) == 1:
+        return offsets_in(zones[0] if "/" in zones[0] else zones[0].upper(), local, notes)
+    for row, zone in zip(rows, zones, strict=True):
+        if offsets[zone] is None:
+            cause = f'the zone "{zone}" is not known' if zone else "it has no zone, though other rows do"
+            raise InputError(f"row {row}: {cause}. Give every row an offset such as +08:00.", "file")
+    return np.array([offsets[zone] for zone in zones], dtype=float)

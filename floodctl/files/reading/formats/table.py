@@ -10,6 +10,7 @@ from pathlib import Path
 
 from floodctl.errors import InputError
 from floodctl.files.reading import limits
+from floodctl.files.reading.cells.numbers import quoted
 from floodctl.files.reading.cells.text_encoding import decode, opening
 from floodctl.files.reading.formats import cnrfc, dss, excel, usgs_cdec, zrxp
 from floodctl.files.reading.formats.pixml import pixml_series
@@ -20,7 +21,7 @@ from floodctl.files.reading.records import Series
 from floodctl.files.reading.sources import SeriesSource, Source
 from floodctl.files.reading.tables.delimited import Grid, split_text
 from floodctl.files.reading.tables.find_by_name import match
-from floodctl.files.reading.tables.find_table import find_table
+from floodctl.files.reading.tables.find_table import NO_TABLE, find_table
 from floodctl.files.reading.tables.table import Table
 from floodctl.files.reading.tables.table_series import table_series
 
@@ -150,9 +151,13 @@ def _workbook_pages(document: Document, source: Source, format: str) -> list[Pag
         grid = excel.sheet_grid(book, name, from_1904)
         try:
             pages.append(_table_page(grid, format, name))
-        except InputError:
+        except InputError as error:
             if len(names) == 1:
                 raise
+            if NO_TABLE not in str(error):
+                document.notes.append(
+                    f"the sheet {quoted(name)} could not be read, and was passed over: {error}"
+                )
     if not pages:
         raise InputError(
             "none of its sheets holds a table of numbers. Check that it is the right file.", "file"

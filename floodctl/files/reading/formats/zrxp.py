@@ -19,6 +19,7 @@ from floodctl.files.reading.tables.delimited import split_lines
 OPENING = re.compile(r"(?:#.*[\r\n]+){0,20}?#.*(?:\|\*\||;\*;)")
 _KEYWORD = re.compile(r"(SNAME|SANR|REXCHANGE|CNAME|CUNIT|RINVAL|RTIMELVL|RTYPE|TSPATH|TZ|LAYOUT)(.*)")
 _MISSING, _MISSING_STATUS = "-777", "255"
+_MEAN = re.compile(r"(?:mean|mittel(?:werte?)?)(?![a-z])")
 _Rows = list[tuple[int, dict[str, str]]]
 
 
@@ -28,10 +29,8 @@ def zrxp_series(text: str) -> list[Series]:
     for keys, rows in _blocks(text):
         site = keys.get("SNAME") or keys.get("SANR") or keys.get("REXCHANGE", "")
         parameter, groups = keys.get("CNAME", ""), defaultdict(list)
-        about = " ".join(keys.get(key, "") for key in ("RTYPE", "TSPATH")).lower()
-        meaning = measured_as(
-            parameter, keys.get("CUNIT", ""), "mean" if re.search("mean|mittel", about) else None
-        )
+        about = " ".join(keys.get(key, "").rpartition("/")[2] for key in ("RTYPE", "TSPATH")).lower()
+        meaning = measured_as(parameter, keys.get("CUNIT", ""), "mean" if _MEAN.search(about) else None)
         meaning = replace(
             meaning, daily=keys.get("RTIMELVL", "").lower() == "daily" or bool(re.search("day|tag", about))
         )
@@ -82,6 +81,11 @@ def _record(keys: dict[str, str], rows: _Rows, meaning: Meaning) -> Record:
             raise InputError(
                 f"row {row}: {quoted(text)} is not a time. Write it like 20051001080000.", "file"
             )
+    for row, value in ((row, cells["value"]) for row, cells in rows if "," in cells["value"]):
+        raise InputError(
+            f"row {row}: {quoted(value)} has a comma, which ZRXP does not allow. Write a decimal point.",
+            "file",
+        )
     values = to_numbers([cells["value"] for _, cells in rows], numbers, "the values", ".")
     values[values == to_numbers([keys.get("RINVAL", _MISSING)], [1], "RINVAL", ".")[0]] = np.nan
     offsets = offsets_in(keys.get("TZ", ""), np.array(local), notes)

@@ -163,7 +163,8 @@ def _span(
             f"start and end ask for more than its values cover, which is {extent}. The rest is left out."
         )
     # A table of period means often opens with an empty row that only marks the start.
-    if asked[0] == -np.inf and head > (opens[0] < closes[0] and times.stamped_at == "end"):
+    marking_rows = int(opens[0] < closes[0] and times.stamped_at == "end")
+    if asked[0] == -np.inf and head > marking_rows:
         notes.append(f"{times.where(0)}values are missing at the start, so it begins at {times.text(head)}.")
     if asked[1] == np.inf and tail < len(opens) - 1:
         notes.append(

@@ -7,12 +7,10 @@ import numpy as np
 
 from floodctl.errors import InputError
 from floodctl.files.reading.cells.text_encoding import narrow
-from floodctl.files.reading.cells.time_stamps import local_seconds, parse_stamp, zone_offset
+from floodctl.files.reading.cells.time_stamps import EPOCH, local_seconds, parse_stamp, zone_offset
 from floodctl.files.reading.series.ordering import Readings
 from floodctl.files.reading.sources import Moment, SeriesSource
 from floodctl.units import DAY, parse_duration
-
-_EPOCH = datetime(1970, 1, 1)
 
 
 def requested_span(
@@ -57,13 +55,13 @@ def _parsed(moment: Moment | None, key: str, source: SeriesSource) -> datetime |
         )
     whole_day = DAY if key == "end" and stamp.second is None else 0.0
     zone = None if offset is None else timezone(timedelta(seconds=offset))
-    return (_EPOCH + timedelta(seconds=readings.pop() + whole_day)).replace(tzinfo=zone)
+    return (EPOCH + timedelta(seconds=readings.pop() + whole_day)).replace(tzinfo=zone)
 
 
 def _seconds(moment: datetime | float, readings: Readings, origin: float, notes: list[str]) -> float:
     if not isinstance(moment, datetime):
         return origin + moment
-    local = (moment.replace(tzinfo=None) - _EPOCH).total_seconds()
+    local = (moment.replace(tzinfo=None) - EPOCH).total_seconds()
     offset = moment.utcoffset()
     if offset is not None and readings.times.offsets is not None:
         return local - offset.total_seconds()

@@ -15,7 +15,10 @@ from floodctl.files.reading.sources import Choice, SeriesSource
 from floodctl.files.reading.tables.find_by_name import listed, match, matches
 
 _ROLE_NAMES = {"inflow": "inflow", "outflow": "outflow", "local": "local inflow"}
-_STATISTIC = re.compile(r"(?:ens(?:emble)? ?)?(?:mean|median|average|min|max|std|sd|spread|[pq]\d\d?|\d\d?%)")
+_STATISTIC = re.compile(
+    r"(?:ens(?:emble)? ?)?(?:mean|median|average|min|max|lower|upper|std|sd|spread|[pq]?\d\d?(?:\.\d+)?%)"
+)
+_QUANTILE = re.compile(r"[pq](\d+(?:\.\d+)?)")
 
 
 def choose_page(document: Document, fit: Callable[[Page], int], what: str) -> Page:
@@ -74,7 +77,7 @@ def choose_series(
             f"column = {quoted(str(source.column))} fits several series",
         )
     elif source.members == "all":
-        chosen = _all_members(offered, want)
+        chosen = _all_members(offered, want, notes)
     elif source.members is not None:
         likely = set(_candidates(offered, quantity, want))
         pool = [series for series in offered if series.member is None or series in likely]
@@ -159,7 +162,7 @@ def _candidates(offered: list[Series], quantity: Quantity, want: Role) -> list[S
     raise InputError(f"{cause}. {remedy}Choose a file with a {quantity}, or set column and unit.", "column")
 
 
-def _all_members(offered: list[Series], want: Role) -> list[Series]:
+def _all_members(offered: list[Series], want: Role, notes: list[str]) -> list[Series]:
     candidates = _candidates(offered, "flow", want)
     if declared := [series for series in candidates if series.member is not None]:
         return _only(_grouped(declared), "it holds several ensembles")
@@ -167,7 +170,20 @@ def _all_members(offered: list[Series], want: Role) -> list[Series]:
     members = [
         s for s in offered if s in likely or (s.meaning.subject in ("flow", None) and not s.meaning.role)
     ]
-    return [series for series in members if not _STATISTIC.fullmatch(without_unit(series.name))] or members
+    names = {series: without_unit(series.name) for series in members}
+    numbered = {s: float(found[1]) for s, name in names.items() if (found := _QUANTILE.fullmatch(name))}
+    numbers = sorted(numbered.values())
+    # Q1, Q2, Q3 count the members, where p10, p50, p90 sum them up.
+    counted = (
+        len(numbers) > 1 and numbers[0] <= 1 and numbers == [numbers[0] + n for n in range(len(numbers))]
+    )
+    left = [s for s in members if _STATISTIC.fullmatch(names[s]) or (s in numbered and not counted)]
+    if not left or len(left) == len(members):
+        return members
+    notes.append(
+        f"left out as statistics, not members: {listed([s.name for s in left])}. List members if they are."
+    )
+    return [series for series in members if series not in left]
 
 
 def _note_guesses(chosen: list[Series], what: str, notes: list[str]) -> None:

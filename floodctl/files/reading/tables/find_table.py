@@ -19,6 +19,7 @@ from floodctl.files.reading.cells.unit_names import parse_unit, plain
 from floodctl.files.reading.tables.delimited import Grid, Row, is_value
 from floodctl.files.reading.tables.table import Column, Holds, Table
 
+NO_TABLE = "it holds no table of numbers. Check that it is the right file."
 _SAMPLE_ROWS = 100
 _SUMMARY = re.compile(
     r"total|sum|mean|average|max|min|peak|count|note|source|[合总]计|平均|最[大小]|注", re.I
@@ -36,7 +37,9 @@ def find_table(grid: Grid) -> Table:
     _refuse_hours_across(rows)
     valued = _value_columns(rows)
     first = _first_row(rows, valued)
-    last = next(i for i in range(len(rows) - 1, first - 1, -1) if _belongs(rows[i][1], valued, True))
+    last = next((i for i in range(len(rows) - 1, first - 1, -1) if _belongs(rows[i][1], valued, True)), None)
+    if last is None:
+        raise InputError(NO_TABLE, "file")
     above, below = rows[:first], rows[last + 1 :]
     comments = [row for row in grid.comments if row[0] < rows[first][0]]
     header, titles = _header(above, valued)
@@ -152,7 +155,7 @@ def _value_columns(rows: list[Row]) -> list[int]:
     most = max(values.values(), default=0)
     valued = [index for index, count in values.items() if count >= words[index] and count > most / 10]
     if not valued:
-        raise InputError("it holds no table of numbers. Check that it is the right file.", "file")
+        raise InputError(NO_TABLE, "file")
     return sorted(valued, key=lambda i: (values[i] + words[i] < 0.7 * most, times[i] < values[i] / 2, i))
 
 
@@ -184,7 +187,7 @@ def _first_row(rows: list[Row], valued: list[int]) -> int:
     if first is None:
         first = next((i for i, (_, cells) in enumerate(rows) if _belongs(cells, valued, False)), None)
     if first is None:
-        raise InputError("it holds no table of numbers. Check that it is the right file.", "file")
+        raise InputError(NO_TABLE, "file")
     while first and (_belongs(rows[first - 1][1], valued, False) or is_faulty(first - 1)):
         first -= 1
     return first

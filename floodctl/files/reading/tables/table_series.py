@@ -9,7 +9,7 @@ from functools import cache, partial
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, meaning_of, without_member
 from floodctl.files.reading.cells.numbers import cell_text
-from floodctl.files.reading.cells.unit_names import header_unit, plain
+from floodctl.files.reading.cells.unit_names import FileUnit, header_unit, plain
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.tables.flag_columns import flags_by_column, flags_in, is_flags
@@ -66,7 +66,7 @@ def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> lis
         and column.number not in skipped
         and not is_flags(column)
         and not is_headed(column, _INTERPOLATION)
-        and column not in layout.columns
+        and column.number not in {own.number for own in layout.columns}
         and column.meaning.subject not in ("time", "index")
     ]
     times = cache(partial(_times, table, layout, source))
@@ -117,11 +117,21 @@ class _About:
     def meaning(self, column: Column, meaning: Meaning) -> Meaning:
         if self.variable and meaning.subject is None:
             meaning = meaning_of(f"{cell_text(self.variable.cells[0])} {column.header}")
-        if self.units and meaning.unit is None and self.value in (column, None):
+        if self.units and self.value in (column, None):
             names = sorted({plain(cell_text(cell)) for cell in set(self.units.cells)} - {""})
             text = " and ".join(names)
             unit = (header_unit(text) if len(names) == 1 else None) or text
-            meaning = replace(meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None))
+            if (own := meaning.unit) is None:
+                meaning = replace(
+                    meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None)
+                )
+            elif (
+                isinstance(own, FileUnit)
+                and isinstance(unit, FileUnit)
+                and own.quantity == unit.quantity
+                and own != unit
+            ):
+                meaning = replace(meaning, unit=f"{column.header}, given in {text}")
         return (
             meaning
             if meaning.sampling

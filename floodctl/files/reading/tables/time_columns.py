@@ -13,12 +13,11 @@ from floodctl.files.reading.cells.numbers import Cell, cell_text, quoted
 from floodctl.files.reading.cells.time_stamps import (
     Stamp,
     clock_zone,
-    column_offsets,
     column_seconds,
     parse_clock,
     parse_stamp,
 )
-from floodctl.files.reading.cells.zones import ZONE, is_zone, offsets_in
+from floodctl.files.reading.cells.zones import ZONE, column_offsets, is_zone, offsets_in
 from floodctl.files.reading.records import Times
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.tables.find_by_name import listed
@@ -36,9 +35,7 @@ from floodctl.units import DAY, HOUR, format_duration, parse_duration
 _SERIAL_OF_EPOCH = 25_569
 _DAYS_TO_1904 = 1_462
 _ANY_YEAR = 2000
-_HEADER_ZONE = re.compile(
-    rf"(?<![A-Za-z])(?:(?i:utc|gmt)(?: ?[-+] ?[\d:]+)?(?![A-Za-z])|(?![-+ ])(?:{ZONE}))"
-)
+_HEADER_ZONE = re.compile(rf"(?<![A-Za-z])(?![-+ ])(?:{ZONE})")
 
 
 def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[str]) -> Times:
@@ -83,10 +80,9 @@ def read_times(table: Table, layout: Layout, source: SeriesSource, notes: list[s
         return replace(times, local=local, axis="days")
     zones = [cell_text(cell) for cell in layout.zone.cells] if layout.zone else [s.zone for s in stamps]
     named = next(filter(is_zone, _HEADER_ZONE.findall(name)), table.declared.zone)
-    if len(set(zones)) == 1 and (not zones[0] or "/" in zones[0]):
-        offsets = offsets_in(zones[0] or named, local, notes)
-    else:
-        offsets = column_offsets(zones, table.rows, notes)
+    offsets = (
+        column_offsets(zones, table.rows, local, notes) if any(zones) else offsets_in(named, local, notes)
+    )
     return replace(
         times, local=local, axis="clock", offsets=offsets, as_2400=any(s.second == DAY for s in stamps)
     )

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.files.reading.cells.headers import stamped_at, time_unit_of, without_unit
-from floodctl.files.reading.cells.numbers import cell_text, is_number
+from floodctl.files.reading.cells.numbers import Cell, cell_text, is_number
 from floodctl.files.reading.cells.time_stamps import (
     parse_stamp,
     zone_offset,
@@ -24,9 +24,9 @@ _PARTS = (
     "day|dd?|dy|tag|dag|d[ií]a|jour|giorno|日",
 )
 _HOUR = "hours?|hr|hh|time|stunde|hora|heure|uur|ora|时|小时|时间|时刻|时:?分"
-_MINUTE = "min(?:ute)?|mi|分"
 _ZONE = "tz(?: cd)?|(?:time ?)?zone|utc offset|时区"
 SERIALS = (3_000, 80_000)  # 1908 to 2119
+_HALF_OF_DAY = re.compile(r"[ap]\.?m\.?", re.IGNORECASE)
 _MONTH_AND_DAY = re.compile(r"\d\d?(?:月|-)\d\d?(?:日.*| .+)?")
 
 
@@ -46,14 +46,17 @@ class Layout:
 
 
 def find_layout(table: Table, source: SeriesSource) -> Layout:
-    filled = [column for column in table.columns if any(cell != "" for cell in column.cells)]
+    filled = _with_halves_of_day(
+        [column for column in table.columns if any(cell != "" for cell in column.cells)]
+    )
     stamps = [c for c in filled if c.holds == "stamps" and not (c.meaning.unit and is_number(c.cells[0]))]
     timed = [c for c in filled if c.meaning.subject == "time" or c.holds == "clocks"]
     prefix = _shared_prefix(filled)
     parts = [_called(filled, words, prefix) for words in _PARTS]
     rivals: list[Column] = []
     if source.time_column is not None:
-        main = [named_column(source.time_column, table.columns, "time_column")]
+        named = named_column(source.time_column, table.columns, "time_column")
+        main = [next((column for column in filled if column.number == named.number), named)]
     elif stamps:
         first, *rivals = _best_stamps(stamps)
         main = [first]
@@ -81,7 +84,11 @@ def find_layout(table: Table, source: SeriesSource) -> Layout:
         return Layout(tuple(main), rivals=tuple(rivals))
     clock = None if len(main) == 1 and _has_clock(main[0]) else _clock_column(main[-1], others, prefix)
     return Layout(
-        tuple(main), clock, clock and _called(others, _MINUTE, prefix), _called(others, _ZONE), tuple(rivals)
+        tuple(main),
+        clock,
+        clock and _minute_column(clock, others, prefix),
+        _called(others, _ZONE),
+        tuple(rivals),
     )
 
 
@@ -167,6 +174,32 @@ def _clock_column(date: Column, others: list[Column], prefix: str) -> Column | N
     beside = [c for c in beside if not c.header or zone_offset(c.header) is not None]
     sure = len(set(date.cells)) < len(date.cells) or any(column.header for column in beside)
     return beside[0] if beside and sure and numeric_clock(beside[0]) is not None else None
+
+
+def _minute_column(clock: Column, others: list[Column], prefix: str) -> Column | None:
+    """A "min" may be a least flow, and an "mm" the rain. They count only straight after whole hours."""
+    if sure := _called(others, "minute|mi|分", prefix):
+        return sure
+    after = _called([column for column in others if column.number == clock.number + 1], "min|mm", prefix)
+    if after is None or ":" in cell_text(clock.cells[0]) or _called(others, "max(?:imum)?", prefix):
+        return None
+    values = _rough_numbers(after)
+    fits = after.meaning.subject != "flow" and len(values) and values.max() < 60 and not (values % 1).any()
+    return after if fits else None
+
+
+def _with_halves_of_day(columns: list[Column]) -> list[Column]:
+    """A column of AM and PM is joined to the times before it."""
+    joined = columns[:1]
+    for column in columns[1:]:
+        if column.holds == "text" and all(_HALF_OF_DAY.fullmatch(cell_text(cell)) for cell in column.cells):
+            times = joined.pop()
+            cells: list[Cell] = [
+                " ".join(map(cell_text, pair)) for pair in zip(times.cells, column.cells, strict=True)
+            ]
+            column = replace(times, cells=cells, holds="stamps" if times.holds == "stamps" else "clocks")
+        joined.append(column)
+    return joined
 
 
 def numeric_clock(column: Column) -> Floats | None:
