@@ -44,7 +44,7 @@ class Instance:
 
 
 def operators(sbx_index: float, sbx_chance: float = 1.0) -> dict[str, float | str | bool]:
-    """All four papers work in raw objectives."""
+    """The papers work in raw objectives, except that MaOEA-CSS's scales those of WFG."""
     return {**sbx(sbx_index, sbx_chance), "normalise": False}
 
 

@@ -17,7 +17,7 @@ from floodctl.search.parts.dominance import nondominated
 from floodctl.search.parts.options import Option
 from floodctl.search.parts.populations import joined, take
 from floodctl.search.parts.run import Run
-from floodctl.search.parts.spacing import fill, square_distances, square_gaps, thin
+from floodctl.search.parts.spacing import extent_of, fill, square_distances, square_gaps, thin
 from floodctl.search.parts.subproblems import Subproblems
 from floodctl.search.parts.weights import directions_of
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
@@ -103,7 +103,7 @@ def adaw(offsets: Floats, weights: Floats, size: int, augmentation: float) -> tu
 
 def undeveloped(archive: Floats, held: Floats) -> Ints:
     """The archive's rows that have nothing `held` nearer than its median spacing."""
-    extent = _extent(archive)
+    extent = extent_of(archive)
     spacing = np.median(np.sqrt(square_gaps(archive / extent).min(axis=1)))
     return np.flatnonzero(np.sqrt(square_distances(archive / extent, held / extent).min(axis=1)) >= spacing)
 
@@ -115,7 +115,7 @@ def thin_by_niche(points: Floats, count: int) -> Ints:
     """
     if len(points) <= count:
         return np.arange(len(points))
-    distances = np.maximum(np.sqrt(square_gaps(points / _extent(points))), 1e-12)
+    distances = np.maximum(np.sqrt(square_gaps(points / extent_of(points))), 1e-12)
     radius = np.median(np.sort(distances, axis=1)[:, min(points.shape[1], len(points) - 1) - 1])
     logarithms = np.log(np.minimum(distances / radius, 1.0))
     room = logarithms.sum(axis=1)
@@ -124,11 +124,6 @@ def thin_by_niche(points: Floats, count: int) -> Ints:
         room -= logarithms[crowded]
         room[crowded] = np.inf
     return np.flatnonzero(np.isfinite(room))
-
-
-def _extent(points: Floats) -> Floats:
-    extent = np.ptp(points, axis=0)
-    return np.where(extent > 0, extent, 1.0)
 
 
 def _usable(candidates: Population, reference: Floats) -> Population:

@@ -9,6 +9,7 @@ from floodctl.search.parts.dominance import fronts
 from floodctl.search.parts.options import FROM_ZERO, SHARE, Option
 from floodctl.search.parts.populations import joined, take
 from floodctl.search.parts.run import Run
+from floodctl.search.parts.spacing import extent_of
 from floodctl.search.problem import Problem, Settings, Snapshot
 
 Sorting = Callable[[Floats, Floats], Iterable[Ints]]
@@ -77,7 +78,7 @@ def ref_nsga2(problem: Problem, settings: Settings, rng: np.random.Generator) ->
                 .min(axis=1)
                 .argsort(kind="stable")
             ]
-            points = objectives[order] / _extent(best) / np.sqrt(len(run.span))
+            points = objectives[order] / extent_of(best) / np.sqrt(len(run.span))
             squares = (points**2).sum(axis=1)
             near = squares[:, None] + squares - 2 * points @ points.T < run.options["epsilon"] ** 2
             cleared = np.zeros(len(order), bool)
@@ -109,19 +110,14 @@ def _aspirations(run: Run) -> Floats:
     return np.array([region.aspiration for region in run.preferences], float)
 
 
-def _extent(objectives: Floats) -> Floats:
-    extent = np.ptp(objectives, axis=0)
-    return np.where(extent > 0, extent, 1.0)
-
-
 def _distances(run: Run, objectives: Floats, scaling: Floats) -> Floats:
     """A column for each aspiration."""
-    return np.asarray(np.linalg.norm((objectives[:, None] - _aspirations(run)) / _extent(scaling), axis=2))
+    return np.asarray(np.linalg.norm((objectives[:, None] - _aspirations(run)) / extent_of(scaling), axis=2))
 
 
 def _by_crowding(objectives: Floats, front: Ints) -> Ints:
     crowding = np.zeros(len(front))
-    for column in (objectives[front] / _extent(objectives[front])).T:
+    for column in (objectives[front] / extent_of(objectives[front])).T:
         order = column.argsort(kind="stable")
         padded = np.concatenate(([-np.inf], column[order], [np.inf]))
         crowding[order] += padded[2:] - padded[:-2]

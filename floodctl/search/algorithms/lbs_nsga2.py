@@ -20,6 +20,7 @@ from floodctl.search.parts.light_beams import (
 )
 from floodctl.search.parts.populations import joined, take
 from floodctl.search.parts.run import Run
+from floodctl.search.parts.spacing import extent_of
 from floodctl.search.parts.weights import even_weights
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
 
@@ -34,7 +35,7 @@ def lbs_nsga3(problem: Problem, settings: Settings, rng: np.random.Generator) ->
     run, weights = Run(problem, settings, rng, OPTIONS), cache(partial(even_weights, problem.objective_count))
 
     def thin(points: Floats, count: int) -> Ints:
-        scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
+        scaled = (points - points.min(axis=0)) / extent_of(points)
         return np.sort(survivors(scaled, np.zeros(len(points)), weights(count), next(run.seeds)))
 
     yield from _search(run, thin, rng)
@@ -66,8 +67,7 @@ def tournaments(pool: Population, beams: Beams, count: int, rng: np.random.Gener
 
 def thin_by_crowding(points: Floats, count: int) -> Ints:
     """The `count` rows left when the one of least crowding distance is removed, again and again."""
-    extent = np.ptp(points, axis=0)
-    columns = (points / np.where(extent > 0, extent, 1.0)).T.copy()
+    columns = (points / extent_of(points)).T.copy()
     order = columns.argsort(axis=1, kind="stable")
     below, above = np.full((2, *columns.shape), -1)
     np.put_along_axis(below, order[:, 1:], order[:, :-1], axis=1)

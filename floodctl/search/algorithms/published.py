@@ -24,6 +24,16 @@ def sbx(index: float, chance: float = 1.0) -> Options:
     }
 
 
+PMOEAD_DE: Options = {
+    "variation": "de",
+    "de_scale": "random",
+    "de_crossover": 1,
+    "mutation_index": 20,
+    "mutations": 1,
+}
+"""Its Table 1, for the UF problems and the reservoir."""
+
+
 def pmoead_neighbours(population: int) -> Options:
     """Section 5.4. It gives no limit on replacements; the MOEA/D that it cites has N/100."""
     return {
@@ -36,9 +46,9 @@ def pmoead_neighbours(population: int) -> Options:
 def as_published(algorithm: str, population: int) -> Options:
     """For a reservoir. Objectives stay scaled, since a level and a flow cannot be compared as they are."""
     if algorithm == "pmoead":
-        return sbx(20) | pmoead_neighbours(population)
+        return PMOEAD_DE | pmoead_neighbours(population)
     if algorithm.startswith("nums"):
         return sbx(10) | {"remap": False}
     if algorithm.endswith("eral"):
         return sbx(30, 0.9) | ERAL_AS_PRINTED
-    return {} if algorithm == "moead" else sbx(20)
+    return {"lbs-nsga2": PMOEAD_DE, "maoea-css": sbx(30)}.get(algorithm, {})

@@ -26,7 +26,7 @@ Thinning = Callable[[Floats, int], Ints]
 
 @dataclass(frozen=True, eq=False)
 class Beams:
-    """A row per region. `low` and `high` are its box, or infinitely wrong if a radius was given."""
+    """A row per region. `low` and `high` are its box, which is empty (+∞ to −∞) if a radius was given."""
 
     aspirations: Floats
     weights: Floats
@@ -124,6 +124,6 @@ def _measure(
                 outside = max(
                     outside, max(low[region, k] - value, value - high[region, k]) / radii[region, k]
                 )
-            if boxed:
+            if boxed:  # Above 1 outside the box, and at most 1 within it.
                 square = 2.0 + outside if outside > 0.0 else square / width
             distances[row] = square if region == 0 else min(distances[row], square)

@@ -1,4 +1,4 @@
-"""The steps that all algorithms share: check its input, start, breed within the budget, and report."""
+"""The steps that all algorithms share: check the input, start, breed within the budget, and report."""
 
 import math
 from collections.abc import Mapping

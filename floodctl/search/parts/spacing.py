@@ -139,6 +139,12 @@ def square_distances(points: Floats, others: Floats) -> Floats:
     return squares
 
 
+def extent_of(points: Floats) -> Floats:
+    """The range of each column, or 1 where it has none."""
+    extent = np.ptp(points, axis=0)
+    return np.where(extent > 0, extent, 1.0)
+
+
 def square_gaps(points: Floats) -> Floats:
     """The squared distance of each pair. A point is infinitely far from itself."""
     squares = square_distances(points, points)

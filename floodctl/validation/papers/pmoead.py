@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.search.algorithms.published import pmoead_neighbours
+from floodctl.search.algorithms.published import PMOEAD_DE, pmoead_neighbours
 from floodctl.search.problem import Preference, Settings
 from floodctl.validation.experiment import (
     Instance,
@@ -62,7 +62,7 @@ def _instances(problem: str, objective_count: int) -> list[Instance]:
     variables = 30 if family == "zdt" else 10 if (family, objective_count) == ("dtlz", 3) else None
     options = operators(sbx_index=20)
     if family == "uf":
-        options.update(variation="de", de_scale="random", de_crossover=1)
+        options.update(PMOEAD_DE)
     instances = []
     for variant, preferences in zip(_VARIANTS, (regions[:1], regions[1:]), strict=True):
         if preferences:
