@@ -146,3 +146,7 @@ def feasible_scenarios(count, rules=(), first_seed=0, **options):
             count -= 1
             yield seed, scenario
         seed += 1
+
+
+def scaled(inflow, factor):
+    return replace(inflow, flows=inflow.flows * factor)

@@ -7,13 +7,11 @@ import numpy as np
 from floodctl.arrays import Bools, Floats
 from floodctl.model.breaches import Breach
 from floodctl.model.grid_model import Model
-from floodctl.model.rules.table import LIMITS
+from floodctl.model.rules.table import LIMITS, SETTINGS
 from floodctl.model.schedule import Schedule, route_schedule
 
 SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
 """What a single forecast is multiplied by, in place of an ensemble."""
-
-_LABELS = {limit.key: limit.setting.label for limit in LIMITS.values()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +27,6 @@ class Fan:
     labels: tuple[str, ...]
     inflow_volumes: Floats
     levels: Floats
-    peak_flows: Floats
     breaks: Bools
     broken: dict[str, float]
     failure: Breach | None
@@ -49,7 +46,7 @@ class Fan:
 
     def describe(self) -> str:
         shares = [
-            f"“{_LABELS[key]}” in {round(share * len(self.labels))} ({share:.0%})"
+            f"“{SETTINGS[key].label}” in {round(share * len(self.labels))} ({share:.0%})"
             for key, share in self.broken.items()
             if share
         ]
@@ -64,6 +61,7 @@ def fan_of(model: Model, schedule: Schedule) -> Fan:
         labels = model.scenario.inflow.members or tuple(f"member {n}" for n in range(1, len(volumes) + 1))
     else:
         labels, volumes = tuple(f"forecast × {scale:g}" for scale in SCALES), np.outer(SCALES, volumes[0])
+    model = model.without_held()
     routed = [_route_member(replace(model, inflow_volumes=member), schedule.releases) for member in volumes]
     keys = [member.broken_limits for member in routed]
     listed = [limit.key for limit in LIMITS.values() if any(limit.key in broken for broken in keys)]
@@ -73,7 +71,6 @@ def fan_of(model: Model, schedule: Schedule) -> Fan:
         labels,
         volumes,
         np.array([member.levels for member in routed]),
-        np.array([member.peak_flow for member in routed]),
         np.array([bool(broken) for broken in keys]),
         {
             key: sum(key in broken for broken in keys) / len(keys)

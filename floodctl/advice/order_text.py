@@ -153,8 +153,7 @@ def wide_open_steps(model: Model, schedule: Schedule) -> Ints:
     """Those in which the gates pass all that they can."""
     if model.outlet is None:
         return np.empty(0, np.int64)
-    least = model.outlet.at(np.minimum(schedule.volumes[:-1], schedule.volumes[1:]))
-    capacity = np.minimum.reduceat(least, model.grid.edges[:-1])
+    capacity = model.outlet.at(model.grid.step_lowest(schedule.volumes))
     return np.flatnonzero((schedule.releases >= 0.999 * capacity) & (capacity > 0))
 
 

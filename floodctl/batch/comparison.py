@@ -46,7 +46,7 @@ def _panel(runs: Solved) -> Chart:
     """Colour follows the first axis that varies, and shape the second if it has few enough values."""
     first, units = runs[0][1], SYSTEMS[runs[0][1].units]
     x = np.array([result.peak_level for _, result in runs]) / units.level.size
-    y = np.array([result.peak_downstream or result.peak_discharge for _, result in runs]) / units.flow.size
+    y = np.array([result.peak_flow for _, result in runs]) / units.flow.size
     values = {axis: list(dict.fromkeys(o.axes[axis] for o, _ in runs)) for axis in runs[0][0].axes}
     varying = [axis for axis in values if len(values[axis]) > 1]
     keys = {axis: _legend_keys(axis, values[axis]) for axis in varying[:1]}

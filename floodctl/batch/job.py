@@ -46,6 +46,11 @@ class Result:
     search_gap_percent: float | None = None
     release_now: float | None = None
 
+    @property
+    def peak_flow(self) -> float:
+        """That which was minimised."""
+        return self.peak_discharge if self.peak_downstream is None else self.peak_downstream
+
 
 @dataclass(frozen=True, eq=False)
 class Job:

@@ -15,6 +15,8 @@ from floodctl.batch.workers import Failure
 from floodctl.errors import InputError
 from floodctl.files.atomic import write_atomically
 from floodctl.files.folder import (
+    MAX_RECORD_BYTES,
+    PLAIN_NAME,
     Known,
     checksum,
     checksum_of,
@@ -31,8 +33,7 @@ FORMAT = 1
 RECEIPT = "receipt.json"
 ERROR = "error.txt"
 
-_MAX_JSON_BYTES = 200_000_000
-_Name = Annotated[str, Field(pattern=r"^\w[\w.+-]*$")]
+_Name = Annotated[str, Field(pattern=f"^{PLAIN_NAME.pattern}$")]
 
 
 @dataclass(frozen=True)
@@ -158,7 +159,7 @@ def _receipt(folder: Path) -> _Receipt | None:
 
 
 def _read(path: Path) -> bytes:
-    if path.stat().st_size > _MAX_JSON_BYTES:
+    if path.stat().st_size > MAX_RECORD_BYTES:
         raise ValueError("larger than any that a batch writes")
     return path.read_bytes()
 

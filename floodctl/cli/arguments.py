@@ -1,4 +1,4 @@
-"""What `solve` and `route` both take: a scenario file or a bundled example, and a folder for results."""
+"""What `solve` and `route` both take: a scenario file or a bundled example."""
 
 from pathlib import Path
 from typing import Annotated

@@ -36,7 +36,7 @@ def solve(
         str | None, typer.Option(metavar="NAME", help="shares (the default) or direct.")
     ] = None,
     steady: Annotated[
-        bool | None, typer.Option(help="Smooth each schedule, at no cost to its peaks.")
+        bool | None, typer.Option(help="Smooth each schedule, at no cost to the flood's peaks.")
     ] = None,
     published: Annotated[
         bool | None, typer.Option(help="Use the settings of the algorithm's own paper.")
@@ -114,7 +114,9 @@ def solve(
     )
     with progress_bar() as show:
         plan = planning.solve(loaded, lambda done: show(done.stage, done.done, done.total))
-    decision = logged(Decision(plan), log, note, now())
+    decision = logged(
+        Decision(plan), log, " ".join([note, *(f"Changed {line}." for line in news.changes)]).strip(), now()
+    )
     # The answer is shown first, so that a full disk cannot keep it from the operator.
     print(brief(decision), flush=True)
     if any(caution.code == ENDS_EARLY for caution in decision.advice.cautions):

@@ -20,8 +20,8 @@ LEDGER = ".floodctl-files.json"
 Known = dict[str, set[str]]
 """By name, the checksums that a file has had from floodctl."""
 
-_MOST_RECORD_BYTES = 200_000_000
-_PLAIN_NAME = re.compile(r"\w[\w.+-]*")
+MAX_RECORD_BYTES = 200_000_000
+PLAIN_NAME = re.compile(r"\w[\w.+-]*")
 
 
 def checksum(content: bytes) -> str:
@@ -40,7 +40,7 @@ def checksum_of(path: Path) -> str:
 def read_record(path: Path) -> dict[str, Any]:
     """Empty unless the file holds a JSON object."""
     with suppress(OSError, ValueError, RecursionError):
-        if path.is_file() and path.stat().st_size <= _MOST_RECORD_BYTES:
+        if path.is_file() and path.stat().st_size <= MAX_RECORD_BYTES:
             return found if isinstance(found := json.loads(path.read_bytes()), dict) else {}
     return {}
 
@@ -51,7 +51,7 @@ def known_from(checksums: object) -> Known:
     return {
         name: set(map(str, sums if isinstance(sums, list) else [sums]))
         for name, sums in pairs
-        if _PLAIN_NAME.fullmatch(name)
+        if PLAIN_NAME.fullmatch(name)
     }
 
 
@@ -88,8 +88,8 @@ def replace_files(
 ) -> list[str]:
     """Returns the names of the earlier run's files that were left, since they were read or changed.
 
-    The last of `files` is the record, and arrives last. The `carried` ones live on within their successors,
-    and so are never absent.
+    The last of `files` is the record, and arrives last. The `carried` ones are overwritten in place and not
+    removed first, so that a crash never leaves the folder without them.
     """
     own = own_files(folder, known, files, read)
     _exchange(folder, files, own, [name for name in own if name not in carried])

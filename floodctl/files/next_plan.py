@@ -21,10 +21,10 @@ def scenario_with(path: Path, news: News) -> Scenario:
     document = with_news(written, path.parent, str(path), news)
     scenario = build_scenario(document, path.parent, str(path))
     dropped = [
-        f"The openings of {then.name} are those of the file's own start, and were not used. To use them, "
-        "write start_time and the readings in the file, in place of --restart-at."
+        f"The openings of {then.name} are those of the file's own start, and count only for gates that are "
+        "out of service. To use all, write start_time and the readings in the file, in place of --restart-at."
         for then, now in zip(written.gates, document.gates, strict=True)
-        if then.openings is not None and now.openings is None
+        if then.openings not in (None, now.openings) and not any(".openings" in line for line in news.changes)
     ]
     return replace(scenario, warnings=(*dropped, *scenario.warnings))
 

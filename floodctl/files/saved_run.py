@@ -1,6 +1,7 @@
 """The saved run (`.floodrun`): a zip of `run.json` and raw arrays, which needs no other file.
 
-Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening.
+Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening, and the
+order is made again from the chosen one and what was typed into it.
 The file holds a whole flood: the last plan, the log, and in `plans/` each earlier plan as a saved run of
 its own, which is unpacked only to be looked at. Format 1 had one plan and no log.
 """
@@ -73,6 +74,7 @@ class _Series(BaseModel):
     start: str | None
     members: tuple[str, ...]
     elapsed: float = 0.0
+    assumed: Annotated[int, Field(ge=0)] = 0
 
 
 class _Search(BaseModel):
@@ -89,7 +91,10 @@ class _Proof(BaseModel):
 
 
 class _Index(BaseModel):
-    """`settings` are as they were written, and `search` as it was used. `arrays` holds their shapes."""
+    """`settings` are as they were written, and `search` as it was used. `arrays` holds their shapes.
+
+    `source` is the decision's, and `typed` and `exactly` are its advice's.
+    """
 
     kind: Literal["floodctl saved run"]
     format: int
@@ -109,17 +114,19 @@ class _Index(BaseModel):
     arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
     log: tuple[Row, ...] = ()
     gate_ratings: dict[int, dict[str, Any]] = {}
+    source: str | None = None
+    typed: tuple[int, ...] | None = None
+    exactly: bool = False
     free_flow: float | None = None
     """As the front was proven with. In format 1 every flow counted."""
 
 
 @dataclass(frozen=True, eq=False)
 class SavedRun:
-    """`document` has every table pasted in. `version` is that of the floodctl which saved it."""
+    """`document` has every table pasted in."""
 
     decision: Decision
     document: ScenarioDocument
-    version: str
 
     @cached_property
     def _repeated(self) -> tuple[str, ...]:
@@ -208,6 +215,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
                 start=table.start.isoformat() if table.start else None,
                 members=table.members,
                 elapsed=table.elapsed,
+                assumed=table.assumed,
             )
             for key, table in tables.items()
             if isinstance(table, Hydrograph)
@@ -219,6 +227,9 @@ def _packed(decision: Decision, log: Log) -> bytes:
         diagnosis=plan.diagnosis,
         chosen=decision.chosen,
         view=decision.view,
+        source=decision.source,
+        typed=decision.advice.typed,
+        exactly=decision.advice.exactly,
         arrays={name: (array.shape[0], array.shape[1]) for name, array in arrays.items()},
         free_flow=plan.model.free_flow if np.isfinite(plan.model.free_flow) else None,
         gate_ratings=gate_ratings(scenario),
@@ -399,10 +410,16 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
         decision = Decision(
             plan, index.chosen, arrays["edited"][0] if "edited" in arrays else None, index.view
         )
-        decision = replace(decision, openings=arrays.get("openings"))
+        decision = replace(decision, source=index.source, openings=arrays.get("openings"))
+        if index.typed is not None:
+            if not set(index.typed) <= set(range(model.grid.steps)):
+                raise ValueError("its edits do not fit its steps")
+            decision = replace(
+                decision, known=replace(decision.advice, typed=index.typed, exactly=index.exactly)
+            )
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from None
-    return SavedRun(decision, document, index.version)
+    return SavedRun(decision, document)
 
 
 def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:
@@ -414,7 +431,13 @@ def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:
     if series.members and len(series.members) != len(arrays[key]):
         raise ValueError(f"the members of {key} do not fit their names")
     return Hydrograph(
-        arrays[f"{key}_seconds"][0], arrays[key], series.kind, start, series.members, series.elapsed
+        arrays[f"{key}_seconds"][0],
+        arrays[key],
+        series.kind,
+        start,
+        series.members,
+        series.elapsed,
+        series.assumed,
     )
 
 

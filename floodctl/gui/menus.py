@@ -110,16 +110,22 @@ class Menus:
         }
 
     def _exports(self) -> Entries:
-        space = self._space
+        space, session = self._space, self._space.session
 
-        def command(text: str, do: Callable[[], object], keys: str = "") -> Command:
-            return Command(text, do, keys, lambda: space.session.review)
+        def command(text: str, do: Callable[[], object], keys: str = "", to_sign: bool = False) -> Command:
+            """An order is carried out as it is printed, so one that is out of date is not written."""
+            return Command(
+                text,
+                do,
+                keys,
+                lambda: session.review and not (to_sign and (session.stale or session.running)),
+            )
 
         keys = {"csv": "Ctrl+E", "pdf": "Ctrl+P"}
         return {
             **{
                 f"export {name}": command(
-                    f"{format.title}…", partial(space.files.export, name), keys.get(name, "")
+                    f"{format.title}…", partial(space.files.export, name), keys.get(name, ""), name == "order"
                 )
                 for name, format in FORMATS.items()
                 if format.suffix != SUFFIX

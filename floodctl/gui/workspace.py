@@ -82,6 +82,9 @@ class Workspace:
 
     def refresh(self) -> None:
         session = self.session
+        if session.review is None and self.showing in ("order", "log"):  # The first run was undone.
+            self.show("schedule")
+            return
         self.header.setVisible(session.is_open or self.showing != "start")
         self.header.refresh(self.showing)
         if self.showing != "start":

@@ -86,8 +86,7 @@ def tier_bounds(model: Model, releases: Floats, volumes: Floats) -> dict[str, Fl
     bounds = {
         name: rate_over(rates[ramps], model.ramp_hours) for name, rates in model.by_release.values.items()
     }
-    lowest = np.minimum(np.minimum.reduceat(volumes, edges[:-1]), volumes[edges[1:]])
-    passable = np.inf if model.outlet is None else model.outlet.at(lowest)
+    passable = np.inf if model.outlet is None else model.outlet.at(model.grid.step_lowest(volumes))
     slowest = before - model.ramps(np.arange(len(releases)), before)[1]
     for name, flows in model.by_level.values.items():
         bounds[name] = (

@@ -1,12 +1,13 @@
 """A scenario laid out on its grid: the arrays that routing, searching and proving all share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.load import free_peaks
+from floodctl.model.rules.held_gates import HELD
 from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.model.scenario import Scenario
@@ -103,6 +104,16 @@ class Model:
     @property
     def has_tiers(self) -> bool:
         return bool(self.by_level.values or self.by_release.values)
+
+    def held_flow(self, volume: float) -> float:
+        """What the gates that cannot be shut are planned to pass."""
+        flows = self.by_level.values.get(HELD.name)
+        return 0.0 if flows is None else float(flows[self.by_level.of(volume)])
+
+    def without_held(self) -> "Model":
+        """For openings, which show what such a gate passes; and for other floods, which it simply follows."""
+        values = {name: flows for name, flows in self.by_level.values.items() if name != HELD.name}
+        return replace(self, by_level=replace(self.by_level, values=values))
 
     def ramps(self, steps: Ints | int, before: Floats | float) -> tuple[Floats, Floats]:
         """How far the release may rise and fall."""

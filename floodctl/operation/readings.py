@@ -80,8 +80,11 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
         return None
     expected, curve = _until(before[-1].planned, now), scenario.curve
     release, read = expected.release, scenario.start_discharge
-    if read is not None and abs(read - release[-1]) > 0.01 * release[-1] + 0.5 * scenario.units.flow.size * (
-        read > 100
+    flow = scenario.units.flow
+    if (
+        read is not None
+        and flow.number(read) != flow.number(release[-1])
+        and abs(read - release[-1]) > 0.01 * release[-1]
     ):
         last_setting = np.logical_and.accumulate(np.isclose(release, release[-1], rtol=0.01)[::-1])[::-1]
         release = np.where(last_setting, read, release)

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from floodctl.advice.log import Log
+from floodctl.arrays import Floats
+from floodctl.errors import InputError
+from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
-from floodctl.reservoir.gates import all_settings, by_group, nearest_setting, total_flows
+from floodctl.reservoir.gates import all_settings, by_group, nearest_setting
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
@@ -62,24 +65,57 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
     return carried
 
 
-def openings_left(log: Log, old: Scenario, new: Scenario) -> list[list[float]]:
-    """By group, how the last order left the gates, if the release that was read agrees with that.
+def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None]:
+    """By group, its openings at the new start: as `new` gives them, or else as they were last known.
 
-    If not, they are unknown. But a gate that is out of service has not moved since it was last known, so
-    where one is open, the others are judged from the release.
+    Those count only if the release that was read agrees. If not, they are unknown; except that a gate which
+    was out of service has not moved, and where one is open, the others are judged from the release.
     """
-    now, groups, level = begins_at(log, new), new.gates, new.start_level
-    rows = [entry.row for entry in followed(log, now)[-1:]]
-    ordered = [openings for row in rows for at, openings in row.openings if row.begins + at < now - SAME_TIME]
-    before = [opening for group in old.gates for opening in group.now or [0.0] * group.count]
-    last = np.array(ordered[-1] if ordered else before)
-    if not groups or len(last) != sum(group.count for group in groups):
-        return []
-    passed = float(total_flows(groups, last[None], np.array([level]))[0, 0])
-    read = passed if new.start_discharge is None else new.start_discharge
-    if not ordered or abs(read - passed) > 0.05 * passed:
-        stood = [replace(group, now=tuple(own)) for group, own in by_group(groups, last)]
-        if not any(group.held.any() for group in stood):
-            return []
-        last = nearest_setting(stood, all_settings(stood), level, read)
-    return [part.tolist() for _, part in by_group(groups, last)]
+    if log and begins_at(log, new) - log[-1].row.begins < SAME_TIME:  # A correction keeps what was given.
+        given_then = {(group.name, group.count): group.now for group in old.gates}
+        kept = (
+            replace(group, now=group.now or given_then.get((group.name, group.count))) for group in new.gates
+        )
+        new = replace(new, gates=tuple(kept))
+    groups = [
+        group if group.now is not None or last is None else replace(group, now=tuple(last.tolist()))
+        for group, last in zip(new.gates, _last_known(log, old, new), strict=True)
+    ]
+    if not groups or (log and not doubts_of_openings(replace(new, gates=tuple(groups)))):
+        return [None if group.now is None else np.array(group.now) for group in groups]
+    failed = {group.name: group.out_of_service for group in old.gates}
+    for n, (given, group) in enumerate(zip(new.gates, groups, strict=True)):
+        fresh = [number for number in group.out_of_service if number not in failed.get(group.name, ())]
+        if given.now is None and (open_ := [number for number in fresh if group.held[number - 1]]):
+            raise InputError(
+                f"The release now does not agree with the last order, so it is not known how {group.name} "
+                f"{open_[0]} stands. Give the openings of its group.",
+                f"gates.{n}.openings",
+            )
+    settings = all_settings(groups)
+    for given, (_, own) in zip(new.gates, by_group(groups, settings), strict=True):
+        if given.now is not None:
+            own[:] = given.now
+    judged = nearest_setting(groups, settings, new.start_level, new.start_discharge or 0.0)
+    return [
+        own if given.now is not None or group.held.any() else None
+        for given, (group, own) in zip(new.gates, by_group(groups, judged), strict=True)
+    ]
+
+
+def _last_known(log: Log, old: Scenario, new: Scenario) -> list[Floats | None]:
+    """For each of the new groups that was there before: as the last plan found or ordered it.
+
+    With no earlier plan, only the gates that were out of service are known.
+    """
+    openings: Floats | None = None
+    if log:
+        row, now = log[-1].row, begins_at(log, new)
+        made = [ordered for seconds, ordered in row.openings if row.begins + seconds < now - SAME_TIME]
+        openings = np.array(made[-1]) if made else old.openings_now
+    if openings is None or len(openings) != (count := sum(group.count for group in old.gates)):
+        known = {(g.name, g.count): g.held for g in old.gates if g.held.any()}
+    else:
+        parts = by_group(old.gates, openings) if count else []
+        known = {(g.name, g.count): own if g.now is None else g.with_held(own) for g, own in parts}
+    return [known.get((group.name, group.count)) for group in new.gates]

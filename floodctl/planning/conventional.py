@@ -60,6 +60,7 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
     release = min(max(release, before - float(fall)), before + float(rise), model.most[step], float(most))
     if not np.isnan(model.fixed[step]):
         release = model.fixed[step]
+    release = max(release, model.held_flow(volume))
     if (outlet := model.outlet) is not None:
         release = largest(lambda q: q <= outlet.at(routed(q)[0]).min(), release)
     return float(release), float(routed(release)[0][-1])

@@ -15,7 +15,11 @@ from floodctl.planning.proof.front import Front, program_cost
 from floodctl.planning.recommend import Choice, choose
 
 _LARGE_GAP = 2.0
-_EFFORT, _AFRESH, _FEWEST, _ROWS = 1.6e6, 8, 3, 100_000
+_EFFORT, _AFRESH = 1.6e6, 8
+"""The `program_cost` to spend on steadying; and how many times more it is with no basis to start from."""
+
+_FEWEST, _ROWS = 3, 100_000
+"""The fewest schedules to finish; and the most rows that all together should make in `schedules.csv`."""
 
 
 def finished_count(model: Model, front: Front) -> int:

@@ -39,21 +39,23 @@ def affordable_releases(model: Model, inflow_volumes: Floats) -> Floats:
     count = model.committed_steps
 
     def shortfall(release: float) -> Floats:
-        return _shortfall(model, inflow_volumes, _closing(model, np.full(count, release)))
+        return _shortfall(model, inflow_volumes, _closing(model, inflow_volumes, np.full(count, release)))
 
     unavoidable = np.maximum(shortfall(0.0), 0.0) + 1e-9
     most = float(model.most[:count].max())
     release = largest(lambda release: bool((shortfall(release) <= unavoidable).all()), most)
     affordable = np.full(model.grid.steps, np.inf)
     if release < most:
-        affordable[:count] = _closing(model, np.full(count, release))[:count]
+        affordable[:count] = _closing(model, inflow_volumes, np.full(count, release))[:count]
     return affordable
 
 
 def beyond_saving(model: Model, releases: Floats, inflow_volumes: Floats) -> list[str]:
     """The limits that an inflow breaks after the first of these releases, whatever later plans do."""
     first = releases[: model.committed_steps]
-    below, over_gates = _shortfall(model, inflow_volumes, _closing(model, first, as_given=True))
+    below, over_gates = _shortfall(
+        model, inflow_volumes, _closing(model, inflow_volumes, first, as_given=True)
+    )
     lost = {"min_level": below > 1e-7, "outlet": over_gates > 1e-7}
     return [
         name
@@ -73,9 +75,13 @@ def largest(holds: Callable[[float], bool | np.bool_], high: float) -> float:
     return low
 
 
-def _closing(model: Model, first: Floats, as_given: bool = False) -> Floats:
-    """The first releases, or the nearest that the rules allow, and then the least that they allow."""
-    releases, before = [], model.start_release
+def _closing(model: Model, inflow_volumes: Floats, first: Floats, as_given: bool = False) -> Floats:
+    """The first releases, or the nearest that the rules allow, and then the least that they allow.
+
+    A gate that cannot be shut passes its flow whatever the rules say.
+    """
+    releases, before, volume = [], model.start_release, model.start_volume
+    entering, spans = np.add.reduceat(inflow_volumes, model.grid.edges[:-1]), np.diff(model.grid.boundaries)
     wanted = np.pad(first, (0, model.grid.steps - len(first)))
     rules = np.column_stack((wanted, *model.release_bounds(), model.rise, model.fall)).tolist()
     for step, (release, least, most, rise, fall) in enumerate(rules):
@@ -83,6 +89,12 @@ def _closing(model: Model, first: Floats, as_given: bool = False) -> Floats:
             rise, fall = map(float, model.ramps(step, before))
         if not as_given or step >= len(first):
             release = max(min(max(release, before - fall), before + rise, most), least)
+        if held := model.held_flow(volume):
+            after = volume + entering[step] - max(release, held) * spans[step]
+            release = max(
+                release, min(held, float(model.outlet.at(np.array(after))) if model.outlet else held)
+            )
+        volume += entering[step] - release * spans[step]
         releases.append(before := release)
     return np.array(releases)
 

@@ -38,8 +38,7 @@ def least_excess(program: Program, name: str, kept: list[str]) -> float | None:
 def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
     """One for each limit that could make way alone. `fallback` is the least harmful schedule.
 
-    With even steps and no outlet or spillway the figure is exact. Otherwise the
-    program's figure is only a
+    With even steps and no outlet or spillway the figure is exact. Otherwise the program's figure is only a
     start, and the one given is the least for which a schedule was really found.
     """
     model, names = program.model, list(program.worst)

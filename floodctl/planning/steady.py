@@ -1,7 +1,8 @@
-"""Make a schedule fit to operate, at no cost to either of its peaks.
+"""Make a schedule fit to operate, at no cost to either of the flood's peaks.
 
 Many schedules share the same two peaks, and a search returns a jagged one. Of all that exceed neither
 peak, take one that gives the flood space back soon, then stays near its foot, and moves the gates little.
+A peak that has already been reached may be reached again.
 """
 
 import numpy as np

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from floodctl.arrays import Floats
+from floodctl.arrays import Bools, Floats
 from floodctl.reservoir.curves import Curve, Rating
 
 GRAVITY = 9.80665
@@ -87,8 +87,14 @@ class GateGroup:
     @property
     def held(self) -> Floats:
         """By gate number. One that is out of service stays as it stands, or shut if that is not known."""
-        stays = np.isin(np.arange(1, self.count + 1), self.out_of_service)
-        return np.where(stays, self.now or 0.0, 0.0)
+        return np.where(self._stays, self.now or 0.0, 0.0)
+
+    def with_held(self, openings: Floats) -> Floats:
+        return np.where(self._stays, self.held, openings)
+
+    @property
+    def _stays(self) -> Bools:
+        return np.isin(np.arange(1, self.count + 1), self.out_of_service)
 
     @property
     def positions(self) -> Floats:

@@ -37,6 +37,10 @@ class Grid:
         """The step that each interval lies in."""
         return np.repeat(np.arange(self.steps), np.diff(self.edges))
 
+    def step_lowest(self, values: Floats) -> Floats:
+        """From a value at each grid time, both ends of a step included."""
+        return np.asarray(np.minimum(np.minimum.reduceat(values, self.edges[:-1]), values[self.edges[1:]]))
+
     def step_means(self, flows: Floats) -> Floats:
         """From a mean over each interval."""
         return np.add.reduceat(flows * self.lengths, self.edges[:-1]) / np.diff(self.boundaries)

@@ -18,7 +18,8 @@ class Hydrograph:
     `seconds` rises from 0. `flows` has a row per member. An `instant` flow has a value per time
     and is linear between them; a `mean` flow has a value per period, so one fewer. `start` is the
     clock at second 0, if there is a clock: naive, or with a fixed offset. `elapsed` is where second 0
-    lies on the source's own axis, by which series with no clock are matched.
+    lies on the source's own axis, by which series with no clock are matched. The last `assumed` values
+    continue a forecast.
     """
 
     seconds: Floats
@@ -27,6 +28,7 @@ class Hydrograph:
     start: datetime | None = None
     members: tuple[str, ...] = ()
     elapsed: float = 0.0
+    assumed: int = 0
 
     def __post_init__(self) -> None:
         if len(self.seconds) < 2 or self.seconds[0] != 0 or not np.all(np.diff(self.seconds) > 0):
@@ -63,8 +65,8 @@ class Hydrograph:
         inside = self.seconds[(self.seconds > first) & (self.seconds < last)]
         seconds = np.concatenate(([first], inside, [last]))
         flows = self.flow_at(seconds[1:] if self.kind == "mean" else seconds)
-        return replace(
-            self, seconds=seconds - first, flows=flows, start=self.clock(first), elapsed=self.elapsed + first
+        return Hydrograph(
+            seconds - first, flows, self.kind, self.clock(first), self.members, self.elapsed + first
         )
 
     def receding(self, half_life: float, interval: float, count: int) -> "Hydrograph":
@@ -73,10 +75,13 @@ class Hydrograph:
         left = 0.5 ** ((later - interval / 2 * (self.kind == "mean")) / half_life)
         base = self.flows.min(axis=1, keepdims=True)
         flows = np.hstack((self.flows, base + (self.flows[:, -1:] - base) * left))
-        return replace(self, seconds=np.append(self.seconds, self.duration + later), flows=flows)
+        return replace(
+            self, seconds=np.append(self.seconds, self.duration + later), flows=flows, assumed=count
+        )
 
-    def scaled(self, factor: float) -> "Hydrograph":
-        return replace(self, flows=self.flows * factor)
+    def without_assumed(self) -> "Hydrograph":
+        end = -self.assumed or None
+        return replace(self, seconds=self.seconds[:end], flows=self.flows[:, :end], assumed=0)
 
     def _period(self, seconds: Floats) -> np.ndarray:
         return np.clip(np.searchsorted(self.seconds, seconds) - 1, 0, len(self.seconds) - 2)

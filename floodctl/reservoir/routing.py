@@ -1,4 +1,4 @@
-"""The water balance. Everything that needs a level gets it from `advance`."""
+"""The water balance. Every level that is reported comes from `advance`, or from the sum that it makes."""
 
 from dataclasses import dataclass
 

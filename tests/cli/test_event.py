@@ -138,19 +138,59 @@ def test_a_gate_that_is_out_of_service_is_not_ordered_to_move(tmp_path, monkeypa
     assert "The openings of Spillway are those of the file's own start" in run(*flags, *readings)[1]
 
 
-def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_release_is_read(tmp_path, monkeypatch):
+OUT = ("--change", "gates[2].out_of_service=[3]")
+
+
+@pytest.fixture
+def gated(tmp_path, monkeypatch):
+    """The level and release after three hours, as ordered."""
     monkeypatch.chdir(tmp_path)
-    run("solve", "--example", "kestrel-falls", "--algorithm", "exact", "--format", "run", "--out", "night")
-    ordered = open_run(Path("night")).decision.advice.order.openings[1, 4]
-    assert ordered > 0
-    assert after("6h", 426.6, 500, "--change", "gates[2].out_of_service=[3]")[0] == 0
-    assert after("9h", 426.6, 400, "--change", "reservoir.safe_discharge=1200")[0] == 0
+    run(
+        "solve",
+        "--example",
+        "kestrel-falls",
+        "--algorithm",
+        "exact",
+        "--schedules",
+        1,
+        "--format",
+        "run",
+        "--out",
+        "night",
+    )
+    advice = open_run(Path("night")).decision.advice
+    return round(advice.order.routed.levels[advice.model.grid.edges[1]], 2), round(advice.order.releases[0])
+
+
+def third_gate():
+    return set(open_run(Path("night")).decision.advice.order.openings[:, -3].tolist())
+
+
+def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_is_read_later(gated):
+    ordered = open_run(Path("night")).decision.advice.order.openings[0, 4]
+    assert after("3h", *gated, *OUT)[0] == 0 and ordered > 0
+    assert after("6h", 426.6, 400, "--change", "reservoir.safe_discharge=1200")[0] == 0
     decision = open_run(Path("night")).decision
-    assert set(decision.advice.order.openings[:, 4]) == {ordered}
-    assert decision.plan.scenario.safe_discharge == 1200
+    assert (third_gate(), decision.plan.scenario.safe_discharge) == ({ordered}, 1200)
+    assert "safe_discharge=1200" in decision.log[-1].row.note
+    after("9h", 426.6, 500, "--change", "gates[1].count=1", "--change", "gates[1].openings=[2]")
+    assert third_gate() == {ordered}
     mended = ("--change", "gates[2].out_of_service=", "--change", "gates[2].openings=[0, 0, 6, 0, 0]")
     assert "but the release now is given as 150 m³/s" in after("12h", 426.6, 150, *mended)[1]
-    assert open_run(Path("night")).decision.advice.order.openings[0, 4] < 6
+    assert third_gate() != {6}
+
+
+def test_a_gate_that_fails_off_its_order_needs_its_opening_and_keeps_it_through_a_correction(gated):
+    status, *printed = after("3h", gated[0], gated[1] - 60, *OUT)
+    assert status == 2 and "it is not known how Spillway 3 stands" in " ".join(printed)
+    after("3h", gated[0], 690, *OUT, "--change", "gates[2].openings=[0.5, 0.5, 4, 0.5, 0.25]")
+    after("3h", gated[0] - 0.05, 690)
+    assert open_run(Path("night")).decision.plan.scenario.gates[1].now == (0.5, 0.5, 4, 0.5, 0.25)
+
+
+def test_one_flood_limit_level_takes_the_place_of_those_by_date(gated):
+    after("3h", *gated, "--change", "reservoir.flood_limit_level=429")
+    assert open_run(Path("night")).decision.plan.scenario.flood_limit_level == 429
 
 
 @pytest.mark.parametrize(
@@ -160,6 +200,7 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_release_is_rea
         ("reservoir.max_dischrge=900", "max_discharge"),
         ("reservoir.max_discharge=9,00", "must be a plain number"),
         ("reservoir.curve=other.csv", "a table cannot be changed here"),
+        ("gates[2].openings=[0, 0, 50, 0, 0]", "above the full opening"),
         ("gates[0].count=2", "counted from 1"),
         ("downstream.safe_flow=900", "has no downstream"),
         ("schedule.max_rise=", "no such setting"),

@@ -10,9 +10,12 @@ import pytest
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
 from floodctl.files import saved_run
+from floodctl.files.examples import example_path
+from floodctl.files.next_plan import scenario_with
 from floodctl.files.saved_run import as_saved_run, open_run, save_run
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.files.scenario.document import parse_document, write_document
+from floodctl.files.scenario.restart import News
 from floodctl.files.writing.pasted_tables import embed, tables_of
 from floodctl.files.writing.results import result_files
 from floodctl.planning.solve import solve
@@ -156,3 +159,25 @@ def test_what_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(saved_run, "MAX_BYTES", 2_000_000)
     with pytest.raises(InputError, match="limit of 2 MB"):
         open_run(tmp_path)
+
+
+def test_the_order_of_a_schedule_from_outside_the_run_reopens_as_it_was_given(tmp_path):
+    found = solve(
+        with_search(load_scenario(example_path("ankang")), algorithm="exact"), only_recommended=True
+    )
+    before = Decision(found, edited=found.conventional.releases, source="Conventional rule")
+    after = reopened(before, tmp_path).decision
+    assert (after.advice.moves, after.provenance) == (before.advice.moves, before.provenance)
+
+
+def test_a_recession_stays_a_setting_of_a_saved_run(tmp_path):
+    path = example_path("millbrook")
+    before = scenario_with(path, News(recession="6h"))
+    run = reopened(Decision(solve(with_search(before, algorithm="exact"), only_recommended=True)), tmp_path)
+    again = run.rebuild(run.document, tmp_path, "run")
+    assert_same_tables(before, again)
+    assert any("not forecast but assumed" in warning for warning in again.warnings)
+    data = run.document.as_data()
+    data["flood"]["recession"] = "12h"
+    longer = run.rebuild(parse_document(data, "run"), tmp_path, "run")
+    assert longer.inflow.duration == scenario_with(path, News(recession="12h")).inflow.duration

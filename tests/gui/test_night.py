@@ -176,3 +176,49 @@ def test_a_new_scenario_takes_the_units_of_its_files_and_a_bare_table_keeps_its_
     assert operator.session.checked.previews["flood.inflow"].reading.value.flows.max() == pytest.approx(
         5.66337
     )
+
+
+def test_a_file_that_can_no_longer_be_read_puts_the_plan_out_of_date(operator, millbrook):
+    file = millbrook / "forecast.csv"
+    file.write_text(file.read_text("utf-8").replace("\n2030-06-15", "\nx", 1), "utf-8")
+    operator.session.recheck()
+    operator.settle()
+    assert operator.session.stale
+
+
+def test_plans_that_cannot_be_restored_are_kept(solved):
+    plan(solved, new_forecast(solved), "315.5", "12,200")
+    (copy,) = copies()
+    copy.path.with_suffix(".floodrun").write_bytes(b"PK of a later version")
+    assert copy.read().review is None
+    copy.remove()
+    assert copy.set_aside.read_bytes() == b"PK of a later version"
+
+
+def test_hours_count_from_the_forecasts_start_in_the_dialogs_figures_as_in_the_plan(operator, millbrook):
+    dialog = new_forecast(
+        operator, *(later_issue(millbrook / name, 6, 1.0) for name in ("forecast.csv", "local.csv"))
+    )
+    figures = []
+    for time in ("12h", "2030-06-15 00:00"):
+        dialog.model.form.set("", {TIME: time})
+        figures.append(dialog.model.planned)
+    assert figures[0] == figures[1] != ("", "")
+    dialog.reject()
+
+
+def test_a_newer_file_with_no_unit_is_read_as_before_after_reopening_in_other_units(
+    operator, quick, tmp_path
+):
+    operator.open(path := quick("kestrel-falls"))
+    table = pd.read_csv(path.parent / "inflow.csv", comment="#").set_axis(["time", "inflow"], axis=1)
+    table.to_csv(path.parent / "inflow.csv", index=False)
+    operator.run()
+    operator.command("save run", tmp_path / "run.floodrun")
+    operator.open(tmp_path / "run.floodrun")
+    operator.session.set("Units", {"units": "us"})
+    operator.session.set("Scale", {"flood.inflow.scale": "1.2"})
+    dialog = new_forecast(operator, path.parent / "inflow.csv")
+    read = dialog.model.form.checked.previews["flood.inflow"].reading.value
+    assert read.flows.max() == pytest.approx(1.2 * table.inflow.max())
+    dialog.reject()

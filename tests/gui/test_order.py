@@ -128,3 +128,50 @@ def test_an_opening_is_overruled_routed_saved_and_undone(gated, tmp_path):
     gated.press("Ctrl+Y")
     gated.open(tmp_path / "a.floodrun")
     assert np.array_equal(gated.review.chosen.advice.order.openings, order.openings)
+
+
+def test_a_gate_that_is_shown_open_stays_so_when_it_is_ticked_and_no_old_order_can_be_signed(gated):
+    gated.session.set("Release", {"flood.start_discharge": "400"})
+    gated.run()
+    page = gated.go("order")
+    shown = [gate.before for gate in page.drawing.states]
+    assert gated.window.menus.actions["export order"].isEnabled()
+    gated.click(page.ticks.ticks[1, 3])
+    gated.settle()
+    assert not gated.window.menus.actions["export order"].isEnabled()
+    gated.run()
+    states = gated.go("order").drawing.states
+    assert [gate.before for gate in states] == shown and states[4].after == shown[4] != "shut"
+
+
+def test_a_gate_that_jammed_short_of_its_order_is_entered_with_the_readings(gated):
+    gated.click(gated.header.new_forecast)
+    dialog = gated.window.findChild(NewForecastDialog)
+    dialog.model.form.set("", {"flood.start_level": "426.9", "flood.start_discharge": "340"})
+    gated.click(dialog.ticks.ticks[1, 3])
+    gated.click(dialog.go)
+    gated.wait_for(lambda: "not known how Spillway 3 stands" in dialog.problem.text())
+    gated.write(dialog.readings.inputs["gates.1.openings"], "0.5; 0.5; 0; 0.5; 0.25")
+    gated.click(dialog.go)
+    gated.wait_for(lambda: gated.review.result.earlier)
+    gated.settle()
+    assert gated.review.plan.scenario.gates[1].now == (0.5, 0.5, 0, 0.5, 0.25)
+
+
+def test_typed_openings_stay_in_a_pin_and_through_another_run_and_a_saved_one(gated, tmp_path):
+    gated.go("order")
+    type_opening(gated, 2, "shut")
+    typed = gated.review.chosen.advice.order.openings
+    gated.session.toggle_pin()
+    gated.run()
+    gated.command("save run", tmp_path / "typed.floodrun")
+    gated.open(tmp_path / "typed.floodrun")
+    for candidate in (gated.review.pins[0], gated.review.edit.candidate):
+        assert np.array_equal(candidate.advice.order.openings, typed) and typed[0, 2] == 0
+
+
+def test_undoing_the_first_run_leaves_no_order_on_show(gated):
+    gated.go("order")
+    gated.session.undo()
+    gated.settle()
+    assert gated.review is None and gated.window.workspace.showing == "schedule"

@@ -12,7 +12,7 @@ from floodctl.operation.readings import doubts, stretch_before
 from floodctl.operation.restart import carried_over, first_step
 from floodctl.planning.solve import solve
 from tests import plain
-from tests.reservoirs import HOUR, feasible_scenarios, searched, series, tank
+from tests.reservoirs import HOUR, feasible_scenarios, scaled, searched, series, tank
 
 
 def first_plan(scenario):
@@ -50,7 +50,8 @@ def test_one_line_says_what_changed_and_what_to_do():
     plan = first_plan(STEADY)
     seen = later(STEADY, 2 * HOUR, start_level=12.5, start_discharge=80.0, fixed=((0, 150.0),))
     second = logged(
-        Decision(solve(searched(replace(seen, inflow=seen.inflow.scaled(1.18)), algorithm="exact"))), plan.log
+        Decision(solve(searched(replace(seen, inflow=scaled(seen.inflow, 1.18)), algorithm="exact"))),
+        plan.log,
     )
     assert second.log[-1].row.change == (
         "The forecast is 18% larger and the pool is 0.50 m higher than expected; raise the release "

@@ -13,7 +13,7 @@ from floodctl.operation.forecasts import Forecast, simulate
 from floodctl.operation.replay import replay
 from floodctl.planning.solve import solve
 from tests import plain
-from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, searched, series, tank
+from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, scaled, searched, series, tank
 
 
 def exact(scenario):
@@ -77,7 +77,7 @@ def test_no_release_depends_on_later_inflow_or_later_forecasts(rules):
         other = replace(scenario, inflow=swollen(scenario.inflow), downstream=point)
         changed = [
             *forecasts[: step + 1],
-            *(replace(f, flows=f.flows.scaled(2.0)) for f in forecasts[step + 1 :]),
+            *(replace(f, flows=scaled(f.flows, 2.0)) for f in forecasts[step + 1 :]),
         ]
         one, two = replay(scenario, forecasts), replay(other, changed)
         assert one.followed.releases[:step].tolist() == two.followed.releases[:step].tolist()

@@ -13,7 +13,7 @@ from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from tests.planning.test_properties import check_plan, random_mix
-from tests.reservoirs import LINEAR_RULES, random_scenario, rating, searched, series, tank
+from tests.reservoirs import LINEAR_RULES, random_scenario, rating, scaled, searched, series, tank
 
 
 def by_keys(text):
@@ -80,7 +80,7 @@ def test_the_least_harmful_schedule_goes_no_higher_than_its_own_remedy():
     for seed in range(12):
         scenario = random_scenario(seed, ("outlet", "spillway")[: 1 + seed % 2], most_steps=10)
         cases.append(
-            scenario.changed(inflow=scenario.inflow.scaled(2.0), max_discharge=9 * scenario.max_discharge)
+            scenario.changed(inflow=scaled(scenario.inflow, 2.0), max_discharge=9 * scenario.max_discharge)
         )
     checked = 0
     for scenario in cases:

@@ -9,6 +9,8 @@ import pytest
 from floodctl.advice.advice import Advice
 from floodctl.advice.order_text import describe_reach
 from floodctl.files.scenario.build import load_scenario, with_search
+from floodctl.model.grid_model import build_model
+from floodctl.planning.later_plans import beyond_saving
 from floodctl.planning.ordering.make_order import make_order, release_step
 from floodctl.planning.solve import solve
 from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings, total_flows
@@ -119,11 +121,32 @@ def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_p
         levels = np.clip(
             advice.schedule.levels[advice.model.grid.edges[:-1]], scenario.min_level, scenario.max_level
         )
-        passed, ends = (
-            group.gate.flow(np.array(now[:1]), at)[0]
-            for at in (levels, np.array([scenario.min_level, scenario.max_level]))
-        )
-        assert advice.schedule.breaches or (advice.schedule.releases >= passed - np.ptp(ends) / 5).all(), seed
+        passed = group.gate.flow(np.array(now[:1]), levels)[0]
+        assert advice.schedule.breaches or (advice.schedule.releases >= passed * (1 - 1e-6)).all(), seed
+        assert "out_of_service" not in advice.fan.broken, seed
+
+
+STUCK = {
+    "gates__1__out_of_service": [3],
+    "gates__1__openings": [0, 0, 8, 0, 0],
+    "flood__start_discharge": 470,
+}
+
+
+def test_no_schedule_shuts_a_stuck_gate_to_keep_the_largest_release():
+    plan = solve(
+        with_search(kestrel(**STUCK, reservoir__max_discharge=500), algorithm="exact"), only_recommended=True
+    )
+    for schedule in (plan.recommended, plan.conventional):
+        assert "max_discharge" in schedule.broken_limits and "out_of_service" not in schedule.broken_limits
+    assert plan.recommended.peak_flow >= 0.98 * plan.recommended_order.peak_flow
+
+
+def test_a_stuck_gate_drains_a_dry_member_beyond_saving():
+    model = build_model(kestrel(**STUCK, reservoir__min_level=425))
+    releases = np.full(model.grid.steps, 470.0)
+    assert beyond_saving(model, releases, 50 * model.grid.lengths) == ["min_level"]
+    assert beyond_saving(model, releases, 600 * model.grid.lengths) == []
 
 
 def test_a_gate_stuck_so_wide_that_it_breaks_a_band_is_named():

@@ -30,6 +30,8 @@ def change_settings(data: dict[str, Any], lines: Iterable[str], again: bool = Fa
             raise InputError(
                 f"--change {line}: a table cannot be changed here. Do that in the file or the window."
             )
+        if key == "flood_limit_level" and sections[name].pop("flood_limit_by_date", None):
+            sections[name][key] = "by date"  # The file has one key for both.
         if text.strip():
             sections[name][key] = _value(text.strip())
         elif sections[name].pop(key, None) is None and not again:

@@ -40,6 +40,9 @@ def gate_group(
             f"gives these gates over {MAX_SETTINGS:,} settings. Use a larger one.", f"{key}.opening_step"
         )
     now = None if section.openings is None else tuple(opening * size for opening in section.openings)
+    if max(now or (0.0,)) > gate.max_opening * (1 + 1e-6):
+        full = units.level.text(gate.max_opening)
+        raise InputError(f"has one above the full opening, {full}. Correct it.", f"{key}.openings")
     return GateGroup(section.name, gate, step, section.order or numbers, section.out_of_service, now)
 
 

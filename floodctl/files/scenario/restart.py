@@ -14,7 +14,7 @@ from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.scenario.fixed_releases import by_time
 from floodctl.model.scenario import Scenario
 from floodctl.operation.event import SO_FAR
-from floodctl.operation.restart import carried_over, first_step, openings_left
+from floodctl.operation.restart import carried_over, first_step, standing_gates
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import Units, format_duration
@@ -60,6 +60,8 @@ def with_news(
     if news == News():
         return document
     data, written = document.as_data(), old.settings if old else document.as_data()
+    for group in data.get("gates", ()) if news.at is not None else ():
+        group.pop("openings", None)
     change_settings(data, news.changes)
     flood = {
         "start_level": news.level,
@@ -76,8 +78,6 @@ def with_news(
             raise InputError(f"{origin}: has no control point, so it takes no local inflow. Leave that out.")
         if file is not None:
             data[section][key] = newer_issue(written[section].get(key, {}), file.resolve())
-    if news.inflow is not None and (recession := written["flood"].get("recession")):
-        data["flood"].setdefault("recession", recession)
     if news.at is None:
         changed = parse_document(data, origin)
         if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):
@@ -100,10 +100,8 @@ def with_news(
         carried = parse_document(data, origin)
     if not any(entry.step for entry in document.setting("schedule", "fixed")):
         return carried
-    new, data = (
-        build_scenario(carried, base, origin),
-        carried.as_data(),
-    )  # They were given by step, and stay so.
+    # Fixed releases that were given by step stay so.
+    new, data = build_scenario(carried, base, origin), carried.as_data()
     data["schedule"]["fixed"] = [
         {"step": n + 1, "release": round(q / new.units.flow.size, 9)} for n, q in new.fixed
     ]
@@ -117,10 +115,11 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
         data["schedule"].pop(key, None)
     for key in CARRIED if log else ("earlier_discharges",):
         data["flood"].pop(key, None)
-    data["gates"] = [{k: v for k, v in group.items() if k != "openings"} for group in data.get("gates", ())]
+    data["gates"] = [dict(group) for group in data.get("gates", ())]
     new = build_scenario(parse_document(data, origin), base, origin)
-    for group, openings in zip(data["gates"], openings_left(log, old, new), strict=False):
-        group["openings"] = [round(opening / new.units.level.size, 9) for opening in openings]
+    for group, openings in zip(data["gates"], standing_gates(log, old, new), strict=True):
+        if openings is not None:
+            group["openings"] = (openings / new.units.level.size).round(9).tolist()
     carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
     data["flood"] |= in_own_units(carried, new.units)
     if (first := first_step(old, new)) is not None:

@@ -26,10 +26,14 @@ def tables_of(scenario: Scenario) -> dict[str, Table]:
 
 
 def embed(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> dict[str, Any]:
-    """The settings with each table pasted in as it was used: cut out, filled in, scaled and continued."""
+    """The settings with each table pasted in as it was used: cut out, filled in and scaled.
+
+    A recession stays a setting, unless the inflow does not tell where its forecast ended.
+    """
     data, units = deepcopy(dict(settings)), SYSTEMS[settings.get("units", "si")]
-    for applied in ("start_time", "recession"):
-        data["flood"].pop(applied, None)
+    data["flood"].pop("start_time", None)
+    if not getattr(tables.get("inflow"), "assumed", 0):
+        data["flood"].pop("recession", None)
     for section, key in TABLES:
         if key in tables:
             data[section][key] = _source(tables[key], units)
@@ -56,7 +60,7 @@ def gate_ratings(scenario: Scenario) -> dict[int, dict[str, Any]]:
 
 def _source(table: Table, units: Units) -> dict[str, Any]:
     if isinstance(table, Hydrograph):
-        return _series_source(table, units)
+        return _series_source(table.without_assumed(), units)
     level = _exact_column("level", table.levels, units.level, SI.level)
     if isinstance(table, Curve):
         return {"text": _text([level, _exact_column("volume", table.volumes, units.volume, SI.volume)])}

@@ -1,4 +1,4 @@
-"""The chosen schedule step by step, as the gates are to be set."""
+"""The chosen schedule step by step, unrounded. What the crew is told is in the order."""
 
 import numpy as np
 

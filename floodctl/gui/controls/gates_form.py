@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 from floodctl.files.scenario.document import MAX_GROUPS
 from floodctl.gui.controls.form import Form
 from floodctl.gui.state.editing.fields import gate_fields
-from floodctl.gui.state.editing.gate_service import service_of, with_service
+from floodctl.gui.state.editing.gate_service import service_of, with_openings_shown, with_service
 from floodctl.gui.state.session import Session
 from floodctl.gui.widgets import Elided, Fold, button, clear, column, frame, label, row, rule, say, set_tone
 
@@ -56,8 +56,11 @@ class ServiceTicks(QWidget):
             line += 1 + (count - 1) // _TICKS_IN_A_ROW
 
     def _set(self, group: int, number: int, *_: object) -> None:
-        out = self.ticks[group, number].isChecked()
-        self._session.revise("Out of service", with_service(self._session.draft, group, number, out))
+        session, out = self._session, self.ticks[group, number].isChecked()
+        draft, scenario = with_service(session.draft, group, number, out), session.checked.scenario
+        if out and scenario is not None and not session.only_form:  # A next plan has the last order's.
+            draft = with_openings_shown(draft, scenario, group, number)
+        session.revise("Out of service", draft)
 
 
 class GatesFold(Fold):

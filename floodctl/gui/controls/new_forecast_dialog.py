@@ -22,7 +22,7 @@ class NewForecastDialog(QDialog):
         self.setWindowTitle(f"New forecast: plan {len(model.log) + 1}")
         self.cards = {key: SourceCard(model.form, TABLES[key], newer=True) for key in model.tables}
         self.readings, self.risk = (
-            Form(model.form, FIELDS, 6, 9),
+            Form(model.form, [*FIELDS, *model.openings], 6, 9),
             Form(model.form, [all_fields(0)[RISK]], 6, 9),
         )
         self.ticks = ServiceTicks(model.form)

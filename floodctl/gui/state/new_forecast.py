@@ -14,12 +14,13 @@ from floodctl.files.scenario.restart import CARRIED, carry_on
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.checking import ORIGIN, check, problems_of
 from floodctl.gui.state.editing.draft import Draft, draft_of
-from floodctl.gui.state.editing.fields import INFLOW, all_fields
+from floodctl.gui.state.editing.fields import INFLOW, Field, all_fields
 from floodctl.gui.state.session import Session, Work
 from floodctl.gui.state.tasks import Lane, Post, explain
 from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import describe_forecast_error, doubts, stretch_before
 from floodctl.operation.timing import moment_text, seconds_between, seconds_into
+from floodctl.reservoir.hydrograph import Hydrograph
 
 TIME, LEVEL, RELEASE, RISK = "flood.start_time", "flood.start_level", "flood.start_discharge", "flood.risk"
 LOCAL = "downstream.local_inflow"
@@ -56,11 +57,23 @@ class NewForecast:
         return [INFLOW, *[LOCAL] * (self._plan.downstream is not None)]
 
     @property
+    def openings(self) -> list[Field]:
+        """For gates that do not stand as they were ordered to."""
+        return [
+            replace(
+                all_fields(0)[f"gates.{n}.openings"], label=group.name, blank="openings, if not as ordered"
+            )
+            for n, group in enumerate(self._old.gates)
+        ]
+
+    @property
     def planned(self) -> tuple[str, str]:
         """The level and the release that the plan before has for the time in the form. Empty if none."""
         track, units = self.log[-1].planned, self.form.draft.units
+        flood = self._forecast or self._plan.inflow
         with suppress(InputError):
-            now = track.seconds[0] + seconds_into(self._plan.inflow, self.form.draft[TIME])[0]
+            later = seconds_between(self._plan.inflow, flood) or 0.0
+            now = track.seconds[0] + later + seconds_into(flood, self.form.draft[TIME])[0]
             if track.seconds[0] <= now <= track.seconds[-1]:
                 release = track.release[max(int(np.searchsorted(track.seconds, now - 1e-3)) - 1, 0)]
                 return units.level.text(float(np.interp(now, track.seconds, track.levels))), units.flow.text(
@@ -106,11 +119,15 @@ class NewForecast:
         self._lane.cancel()
         self.form.close()
 
+    @property
+    def _forecast(self) -> Hydrograph | None:
+        preview = self.form.checked.previews.get(INFLOW)
+        return preview.reading.value if preview and preview.reading else None
+
     def _propose(self) -> None:
         """Until the operator types a time, it follows the forecast that is chosen."""
-        preview, draft = self.form.checked.previews.get(INFLOW), self.form.draft
-        if preview and preview.reading and draft[TIME] == self._proposed:
-            self._proposed = self._proposal(seconds_between(self._plan.inflow, preview.reading.value))
+        if (forecast := self._forecast) and (draft := self.form.draft)[TIME] == self._proposed:
+            self._proposed = self._proposal(seconds_between(self._plan.inflow, forecast))
             if self._proposed != draft[TIME]:
                 self.form.set("Time", {TIME: self._proposed})
 

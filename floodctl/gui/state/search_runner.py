@@ -6,7 +6,7 @@ from floodctl.arrays import Floats
 from floodctl.files.examples import example_path, list_examples
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.gui.state.choosing.review import Result, result_of
-from floodctl.gui.state.editing.checking import same_files
+from floodctl.gui.state.editing.checking import only_preference_moved, same_files
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.tasks import Task
 from floodctl.model.grid_model import build_model
@@ -47,9 +47,8 @@ class Runner:
         if self._last is None:
             return None
         before, plan = self._last
-        alike = before.apart_from("name", "preference") == draft.apart_from("name", "preference")
-        moved = before.apart_from("name") != draft.apart_from("name")
-        carry_on = alike and same_files(plan.scenario, scenario) and (moved or plan.record.stopped)
+        resumed = plan.record.stopped and before.apart_from("name") == draft.apart_from("name")
+        carry_on = (resumed or only_preference_moved(before, draft)) and same_files(plan.scenario, scenario)
         return plan.record.genes if carry_on else None
 
 

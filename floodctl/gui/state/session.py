@@ -17,6 +17,7 @@ from floodctl.gui.state.editing.checking import (
     Outlook,
     check,
     look_ahead,
+    only_preference_moved,
     problems_of,
     same_files,
     same_flood,
@@ -56,7 +57,7 @@ class Work:
 class Session:
     """`checked` and `outlook` follow the draft from worker threads, so they may lag behind it.
 
-    So does the chosen schedule's advice, until it `is_ready`. A session that is `only_form` proves nothing.
+    The chosen schedule's advice also lags, until it `is_ready`. An `only_form` session proves nothing.
     """
 
     def __init__(self, post: Post, only_form: bool = False) -> None:
@@ -78,7 +79,7 @@ class Session:
         self._lanes = self._checks, self._proofs, self._runs, self._compiling, self._advising = [
             Lane(post) for _ in range(5)
         ]
-        self._only_form, self._units_chosen = only_form, False
+        self.only_form, self._units_chosen = only_form, False
         self._advised: Advice | None = None
         self.changed.connect(self._advise)
 
@@ -131,7 +132,9 @@ class Session:
             return True
         if checked.draft != self.draft:
             return False
-        return checked.scenario is not None and not same_files(result.plan.scenario, checked.scenario)
+        if checked.scenario is None:  # The same form was read before, so a file has changed.
+            return bool(checked.problems)
+        return not same_files(result.plan.scenario, checked.scenario)
 
     def problem(self, key: str) -> str:
         """An empty field counts as wrong only once a run has been refused for it."""
@@ -271,7 +274,7 @@ class Session:
             self._run_wanted = afresh
             self.recheck()
             return
-        if scenario is not None and not self._only_form:
+        if scenario is not None and not self.only_form:
             work = partial(look_ahead, draft, scenario, self._outlook)
             fail = partial(self._fail, "The trade-off curve could not be worked out")
             self._proofs.start(lambda _: work(), self._accept_outlook, fail)
@@ -312,12 +315,7 @@ class Session:
     def _preference_moved(self, draft: Draft) -> bool:
         """Under a run that is going on, which then carries on toward the new one."""
         before = self._running
-        return (
-            self._runs.busy
-            and before is not None
-            and before.apart_from("name") != draft.apart_from("name")
-            and before.apart_from("name", "preference") == draft.apart_from("name", "preference")
-        )
+        return self._runs.busy and before is not None and only_preference_moved(before, draft)
 
     def _accept_outlook(self, outlook: Outlook) -> None:
         self._outlook = outlook

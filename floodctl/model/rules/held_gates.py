@@ -1,7 +1,7 @@
 """A gate that is out of service while open cannot be shut, so the release cannot be less than it passes.
 
-A schedule keeps to a staircase just below that flow, so that what is proven still holds. The order routes
-the gate itself.
+A schedule keeps to a staircase just above that flow, so that it can be run: other gates make up the rest.
+What is proven counts the staircase as a limit. The order routes the gate itself.
 """
 
 import numpy as np
@@ -10,18 +10,22 @@ from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.gates import GateGroup, total_flows
 
-_STAIRS, _SAMPLES = 6, 241
+_STAIRS, _SAMPLES = 12, 241
 
 
 def _staircase(scenario: Scenario) -> tuple[dict[str, float], ...]:
-    """Its steps are equally high."""
+    """Its steps are equally high, and each has the flow at its top. One ends just above the level now."""
     if not any(group.held.any() for group in scenario.gates):
         return ()
     levels = np.linspace(scenario.min_level, scenario.max_level, _SAMPLES)
     held = np.concatenate([group.held for group in scenario.gates])
-    flows = np.minimum.accumulate(total_flows(scenario.gates, held[None], levels)[0, ::-1])[::-1]
-    rows = np.unique(np.searchsorted(flows, np.linspace(flows[0], flows[-1], _STAIRS, endpoint=False)))
-    return tuple({"level": float(levels[row]), "least": float(flows[row])} for row in rows)
+    flows = np.maximum.accumulate(total_flows(scenario.gates, held[None], levels)[0])
+    tops = np.searchsorted(flows, np.linspace(flows[0], flows[-1], _STAIRS + 1), side="right") - 1
+    tops = np.union1d(tops[tops > 0], [np.searchsorted(levels[:-1], scenario.start_level, side="right")])
+    feet = levels[np.append(0, tops[:-1])]
+    return tuple(
+        {"level": foot, "least": flow} for foot, flow in zip(feet.tolist(), flows[tops].tolist(), strict=True)
+    )
 
 
 def describe_held(scenario: Scenario, group: GateGroup, number: int) -> str:
@@ -44,5 +48,5 @@ def _check(scenario: Scenario) -> list[str]:
 _COLUMNS = (Setting("level", "From level", "level"), Setting("least", "Least", "flow"))
 _SETTING = Setting("gates.out_of_service", "Out of service", "table", columns=_COLUMNS)
 _BROKEN = "the release is {by} below the {bound} that passes the gates which cannot be shut"
-HELD = Limit("held_gates", _SETTING, "release", -1, 11, _BROKEN, column="least", worked_out=_staircase)
+HELD = Limit("held_gates", _SETTING, "release", -1, 10, _BROKEN, column="least", worked_out=_staircase)
 RULE = Rule((), (HELD,), lambda scenario: [], _check)

@@ -44,8 +44,7 @@ def _check(scenario: Scenario) -> list[str]:
                 )
     if scenario.gates and not any(group.in_service for group in scenario.gates):
         raise InputError(
-            "leaves no gate in service, so nothing can be released and there is nothing to plan. Put "
-            "one back.",
+            "leaves no gate in service, so nothing can be moved and there is nothing to plan. Put one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
     return doubts_of_openings(scenario)
@@ -57,7 +56,7 @@ def doubts_of_openings(scenario: Scenario) -> list[str]:
     if read is None or openings is None or all(group.now is None for group in scenario.gates):
         return []
     passed = float(total_flows(scenario.gates, openings[None], np.array([scenario.start_level]))[0, 0])
-    if abs(passed - read) <= max(0.1 * read, 0.01 * scenario.max_discharge):
+    if abs(passed - read) <= max(0.05 * read, 0.005 * scenario.max_discharge):
         return []
     return [
         f"The openings pass {flow.text(passed)}, but the release now is given as {flow.text(read)}. "

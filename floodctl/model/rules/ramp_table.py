@@ -1,5 +1,6 @@
 """How fast the release may rise and fall, by how large it was before."""
 
+from floodctl.model.rules.ramps import UNHELD
 from floodctl.model.rules.rule import Facts, Limit, Rule, Setting, check_rows
 from floodctl.model.scenario import Scenario
 
@@ -29,9 +30,7 @@ def _words(scenario: Scenario) -> Facts:
 
 def _check(scenario: Scenario) -> list[str]:
     unheld = check_rows(scenario, RAMPS) and scenario.start_discharge is None
-    return (
-        ["With no “Release now” given, the first release is not held to the ramp limits."] if unheld else []
-    )
+    return [UNHELD] if unheld else []
 
 
 RULE = Rule((RAMPS,), _LIMITS, _words, _check)

@@ -9,6 +9,7 @@ _LIMITS = (
     Limit("max_rise", RISE, "rise", 1, 13, "the release rises {by} more than the {bound} allowed in a step"),
     Limit("max_fall", FALL, "fall", 1, 14, "the release falls {by} more than the {bound} allowed in a step"),
 )
+UNHELD = "With no “Release now” given, the first release is not held to the ramp limits."
 
 
 def _words(scenario: Scenario) -> Facts:
@@ -19,9 +20,7 @@ def _words(scenario: Scenario) -> Facts:
 
 def _check(scenario: Scenario) -> list[str]:
     unheld = scenario.start_discharge is None and _words(scenario)
-    return (
-        ["With no “Release now” given, the first release is not held to the ramp limits."] if unheld else []
-    )
+    return [UNHELD] if unheld else []
 
 
 RULE = Rule((RISE, FALL), _LIMITS, _words, _check)

@@ -22,7 +22,7 @@ class River(NamedTuple):
     """Each array has a row per step and a column per period at the control point.
 
     `later` is the response to 1 in all later steps, and `kept_free` that to their local inflow. `spans` has
-    the first period and the last but one in which a step is felt, and then those in which it is limited.
+    the range of periods in which a step is felt, and then that in which it is limited.
     """
 
     response: Floats

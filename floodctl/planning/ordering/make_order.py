@@ -10,7 +10,7 @@ from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.ordering.beam import Choices, follow
-from floodctl.planning.ordering.order import Order, by_openings, order_of_openings, order_of_releases
+from floodctl.planning.ordering.order import Order, order_of_openings, order_of_releases
 from floodctl.reservoir.gates import all_settings, bends_of, total_flows
 
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
@@ -104,7 +104,7 @@ def _of_figures(model: Model, schedule: Schedule, kept: Sequence[int]) -> Iterat
 
 
 def _of_gates(model: Model, schedule: Schedule) -> Iterator[Order]:
-    scenario, model = model.scenario, by_openings(model)
+    scenario, model = model.scenario, model.without_held()
     settings, levels = all_settings(scenario.gates), bends_of(scenario.gates, scenario.curve)
     now = scenario.openings_now
     standing = np.flatnonzero(np.isclose(settings, np.nan if now is None else now).all(axis=1))

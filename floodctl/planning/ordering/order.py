@@ -9,7 +9,6 @@ from floodctl.compiled import kernel
 from floodctl.errors import InputError
 from floodctl.model.breaches import Breach, Readings, breaches_in, tier_bounds
 from floodctl.model.grid_model import Model, planned_inflow
-from floodctl.model.rules.held_gates import HELD
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
@@ -52,15 +51,9 @@ def order_of_releases(model: Model, releases: Floats) -> Order:
     return Order(routed.releases, None, routed, routed.peak_level, routed.peak_flow)
 
 
-def by_openings(model: Model) -> Model:
-    """Openings show what a gate that is held open passes, and need no bound to stand for it."""
-    values = {name: flows for name, flows in model.by_level.values.items() if name != HELD.name}
-    return replace(model, by_level=replace(model.by_level, values=values))
-
-
 def order_of_openings(model: Model, openings: Floats) -> Order:
     """Minute by minute. Levels and bounds on the release hold at every moment; ramps between steps' means."""
-    scenario, coarse, model = model.scenario, model.grid, by_openings(model)
+    scenario, coarse, model = model.scenario, model.grid, model.without_held()
     grid, parts = finer(coarse, max(_FINE_SECONDS, float(coarse.seconds[-1]) / _MOST_INTERVALS))
     levels = bends_of(scenario.gates, scenario.curve)
     table, knots = total_flows(scenario.gates, openings, levels), scenario.curve.volume(levels)

@@ -236,7 +236,7 @@ def _lowest_reach(model: Model, out_of_reach: float, reached: Sample) -> list[Sa
 
 
 def _bound(model: Model, samples: list[Sample], caps: Floats, reached: Floats) -> Front:
-    """Join the program's bound with the floor's, from the lowest volume to where it stops falling."""
+    """Join the program's and the open-gates bound, from the lowest volume to where it stops falling."""
     margin = _margin(model)
     # To stay below what a cap reaches, a schedule must exceed that cap.
     higher = reached > reached[-1] + 2 * margin

@@ -94,10 +94,7 @@ def _surely_passed(program: Balance, forced: Floats, around: Schedule | None) ->
     if model.outlet is None:
         return np.full((1, len(forced)), np.inf)
     if around is not None:
-        lowest = np.minimum(
-            np.minimum.reduceat(around.volumes, grid.edges[:-1]), around.volumes[grid.edges[1:]]
-        )
-        return model.outlet.at(lowest)[:, None]
+        return model.outlet.at(grid.step_lowest(around.volumes))[:, None]
     low = program.volume_range[0]
     spilt = model.spillway.at(np.array([program.volume_range[1]]))
     losses = np.add.reduceat(np.minimum(model.inflow_volumes, 0.0), grid.edges[:-1])[:, None]

@@ -14,7 +14,7 @@ from floodctl.reservoir.grid import SAME_TIME
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
-_UNKNOWN = "were not all given. The rest are judged from the release now: check them before moving a gate"
+_UNKNOWN = "may be judged from the release now, and not as read: check them before moving a gate"
 
 
 def as_order(decision: Decision) -> bytes:
@@ -33,7 +33,8 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
     facts = [
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
-        *[("Openings now", _UNKNOWN)] * any(group.now is None for group in scenario.gates),
+        *[("Openings now", _UNKNOWN)]
+        * any(group.now is None or group.held.any() for group in scenario.gates),
         *(("Check first", doubt) for doubt in doubts_of_openings(scenario)),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *[("Not to be moved", " ".join(held))] * bool(held),

@@ -9,7 +9,7 @@ from floodctl.files.writing import charts
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.chart import draw_chart
 from floodctl.files.writing.pdf.page import FOOT, GAP, MARGIN, SIGNATURES_HEIGHT
-from floodctl.files.writing.pdf.tables import alternatives, draw_gate_settings
+from floodctl.files.writing.pdf.tables import alternatives, draw_order_rows
 from floodctl.files.writing.pdf.text import (
     ALARM,
     MUTED,
@@ -83,7 +83,7 @@ def _grounds_page(canvas: Any, decision: Decision, top: float, width: float) -> 
         22,
     )
     y = heading(canvas, "The order", MARGIN, y - 4, width)
-    y = draw_gate_settings(canvas, decision, MARGIN, y, width, y - FOOT - below)
+    y = draw_order_rows(canvas, decision, MARGIN, y, width, y - FOOT - below)
 
     y = heading(canvas, "Alternatives", MARGIN, y - GAP, width)
     height = min(y - FOOT - below + 15 + GAP + _ALTERNATIVES_HEIGHT, 250)

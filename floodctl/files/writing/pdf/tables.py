@@ -19,7 +19,7 @@ _STRIPE, _CHOSEN = "#F1F3F5", "#DDEEF8"
 _ALTERNATIVES = 7
 
 
-def gate_settings(decision: Decision) -> list[tuple[str, str, str, str]]:
+def order_rows(decision: Decision) -> list[tuple[str, str, str, str]]:
     """Steps, start, release and end level, for each move of the order."""
     table, units, advice = releases_table(decision), decision.plan.scenario.units, decision.advice
     edges, clocks, rows = decision.plan.model.grid.edges, table["period_start"], []
@@ -34,11 +34,11 @@ def gate_settings(decision: Decision) -> list[tuple[str, str, str, str]]:
     return rows
 
 
-def draw_gate_settings(
+def draw_order_rows(
     canvas: Any, decision: Decision, left: float, top: float, width: float, most: float
 ) -> float:
     """As many as there is room for, from the first on; the note says if that is not all. Returns the foot."""
-    scenario, rows = decision.plan.scenario, gate_settings(decision)
+    scenario, rows = decision.plan.scenario, order_rows(decision)
     units, dated = scenario.units, scenario.inflow.start is not None
     titles = [
         ("Steps", "From", "Release", "End level"),

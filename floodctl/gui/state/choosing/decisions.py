@@ -1,13 +1,21 @@
 """Converts what the window shows to the `Decision` that is exported, logged and saved, and back."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import BaseModel, Field
 
 from floodctl.advice.decision import Decision
-from floodctl.gui.state.choosing.review import EDITED, MAX_RELEASE, PIN_LETTERS, Review, result_of, review_of
+from floodctl.gui.state.choosing.review import (
+    EDITED,
+    MAX_RELEASE,
+    PIN_LETTERS,
+    Candidate,
+    Review,
+    result_of,
+    review_of,
+)
 from floodctl.gui.state.editing.draft import Draft, draft_from_json
 from floodctl.gui.state.editing.fields import INFLOW, TABLES
 from floodctl.operation.event import logged
@@ -18,11 +26,12 @@ _Releases = list[Annotated[float, Field(ge=-1, le=MAX_RELEASE)]]
 class _Kept(BaseModel):
     title: str
     releases: _Releases
+    typed: list[int] = []
+    openings: list[_Releases] | None = None
 
 
 class _Edit(_Kept):
     original: _Releases
-    openings: list[_Releases] | None = None
     moved: list[int] = []
 
 
@@ -47,18 +56,10 @@ def decision_of(review: Review, draft: Draft) -> Decision:
     form, replaced = _changes(review.result.draft, draft)
     view = _View(
         chosen=review.key,
-        pins={
-            pin.key: _Kept(title=pin.title, releases=pin.schedule.releases.tolist()) for pin in review.pins
-        },
+        pins={pin.key: _Kept(**_kept(pin)) for pin in review.pins},
         edit=None
         if edit is None
-        else _Edit(
-            title=edit.candidate.title,
-            releases=edit.candidate.schedule.releases.tolist(),
-            original=edit.original.tolist(),
-            openings=None if (typed := edit.candidate.advice.openings) is None else typed.tolist(),
-            moved=list(edit.moved),
-        ),
+        else _Edit(**_kept(edit.candidate), original=edit.original.tolist(), moved=list(edit.moved)),
         form=form,
         replaced=replaced,
         regions=draft.regions,
@@ -80,18 +81,28 @@ def decision_of(review: Review, draft: Draft) -> Decision:
     return logged(decision, review.result.earlier, review.note, review.result.made)
 
 
+def _kept(candidate: Candidate) -> dict[str, Any]:
+    advice = candidate.advice
+    openings = None if advice.openings is None else advice.openings.tolist()
+    return {
+        "title": candidate.title,
+        "releases": advice.schedule.releases.tolist(),
+        "typed": list(advice.typed),
+        "openings": openings,
+    }
+
+
 def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
     """The texts that differ, and the tables that are given anew.
 
-    A saved run holds its series from `start_time` on and with their `recession`, so all change together.
+    A saved run holds its series from `start_time` on, so all change together.
     """
     changed = {key for key in {*before.texts, *now.texts} if before[key] != now[key]}
     changed |= {key for key in now.texts if key.endswith(".file") and before.base != now.base}
     replaced = [table for table in TABLES if any(key.startswith(f"{table}.") for key in changed)]
     series = [INFLOW, "downstream.local_inflow"]
-    applied = {"flood.start_time", "flood.recession"}
-    if applied & changed or (any(now[key] for key in applied) and {*series} & {*replaced}):
-        replaced, changed = [*dict.fromkeys(replaced + series)], changed | applied
+    if (start := "flood.start_time") in changed or (now[start] and {*series} & {*replaced}):
+        replaced, changed = [*dict.fromkeys(replaced + series)], changed | {start}
     changed |= {key for key in now.texts for table in replaced if key.startswith(f"{table}.")}
     form = {
         key: str(now.base / now[key]) if key.endswith(".file") and now[key] else now[key] for key in changed
@@ -105,18 +116,18 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     result = result_of(decision.plan, draft, decision.log[:-1], row.made)
     review = replace(review_of(result).choosing(str(decision.index + 1)), note=row.note)
     view, steps = _View.model_validate(decision.view), review.model.grid.steps
+    shape, every = (steps, sum(group.count for group in decision.plan.scenario.gates)), {*range(steps)}
     for letter, pin in view.pins.items():
-        review = review.with_pin(letter, pin.title, np.reshape(pin.releases, steps))
+        openings = None if pin.openings is None else np.reshape(pin.openings, shape)
+        review = review.with_pin(
+            letter, pin.title, np.reshape(pin.releases, steps), sorted(every & {*pin.typed}), openings
+        )
     if view.edit is not None:
         releases, original = np.reshape(view.edit.releases, steps), np.reshape(view.edit.original, steps)
         review = review.with_edit(view.edit.title, releases, original)
         if view.edit.openings is not None:
-            openings = np.reshape(
-                view.edit.openings, (steps, sum(g.count for g in decision.plan.scenario.gates))
-            )
-            review = review.with_openings(
-                view.edit.title, original, openings, {*view.edit.moved} & {*range(steps)}
-            )
+            openings = np.reshape(view.edit.openings, shape)
+            review = review.with_openings(view.edit.title, original, openings, every & {*view.edit.moved})
     elif decision.edited is not None and not view.chosen:
         chosen = review.chosen
         review = review.with_edit(f"{chosen.title}, edited", decision.edited, chosen.schedule.releases)

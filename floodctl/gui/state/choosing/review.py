@@ -9,10 +9,11 @@ import numpy as np
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.log import Log, Track
-from floodctl.arrays import Floats
+from floodctl.arrays import Floats, Ints
 from floodctl.errors import InputError
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.operation.event import what_changed
 from floodctl.operation.readings import begins_at, past_of
@@ -20,6 +21,7 @@ from floodctl.operation.timing import seconds_between
 from floodctl.planning.methods import METHODS
 from floodctl.planning.ordering.order import check_opening, order_of_openings
 from floodctl.planning.plan import Plan
+from floodctl.reservoir.gates import by_group
 
 EDITED, CONVENTIONAL = "edited", "conventional"
 PIN_LETTERS = "ABCDE"
@@ -160,10 +162,9 @@ class Review:
         return replace(self, edit=Edit(_routed(self.plan, EDITED, title, releases, typed), original))
 
     def with_openings(self, title: str, original: Floats, openings: Floats, moved: Iterable[int]) -> "Review":
-        advice = Advice(
-            self.model, order_of_openings(self.model, openings).routed, self.plan.front, (), openings
+        return replace(
+            self, edit=Edit(_opened(self.plan, EDITED, title, openings), original, tuple(sorted(moved)))
         )
-        return replace(self, edit=Edit(_judged(EDITED, title, advice), original, tuple(sorted(moved))))
 
     @property
     def _editing(self) -> tuple[str, Floats]:
@@ -182,8 +183,21 @@ class Review:
         ]
         return rest.choosing(same[-1].key) if same else rest
 
-    def with_pin(self, letter: str, title: str, releases: Floats) -> "Review":
-        pins = (*self.pins, _routed(self.plan, letter, title, releases))
+    def with_pin(
+        self,
+        letter: str,
+        title: str,
+        releases: Floats,
+        typed: Iterable[int] = (),
+        openings: Floats | None = None,
+    ) -> "Review":
+        """With what was typed into it, so that it gives the same order."""
+        pin = (
+            _routed(self.plan, letter, title, releases, tuple(typed))
+            if openings is None
+            else _opened(self.plan, letter, title, openings)
+        )
+        pins = (*self.pins, pin)
         return replace(self, pins=tuple(sorted(pins, key=lambda pin: pin.key)))
 
     def with_pin_toggled(self) -> "Review":
@@ -193,7 +207,10 @@ class Review:
         free = [letter for letter in PIN_LETTERS if letter not in self.candidates]
         if not free:
             raise InputError(f"At most {len(PIN_LETTERS)} schedules can be pinned. Unpin one first.")
-        return self.with_pin(free[0], self.chosen.title, self.chosen.schedule.releases)
+        advice = self.chosen.advice
+        return self.with_pin(
+            free[0], self.chosen.title, advice.schedule.releases, advice.typed, advice.openings
+        )
 
 
 def result_of(plan: Plan, draft: Draft, earlier: Log = (), made: datetime | None = None) -> Result:
@@ -231,9 +248,23 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
     if new[0] >= old[-1] or new[-1] <= old[0]:
         return review
     steps = np.searchsorted(old[1:-1], (new[:-1] + new[1:]) / 2, side="right")
+
+    def now(then: Iterable[int]) -> list[int]:
+        return np.flatnonzero(np.isin(steps, list(then))).tolist()
+
     for pin in earlier.pins:
-        review = review.with_pin(pin.key, pin.title, pin.schedule.releases[steps])
-    if (edit := earlier.edit) is not None:
+        openings = _still_possible(pin.advice.openings, result.plan.scenario, steps)
+        review = review.with_pin(
+            pin.key, pin.title, pin.schedule.releases[steps], now(pin.advice.typed), openings
+        )
+    if (edit := earlier.edit) is None:
+        return review
+    if (openings := _still_possible(edit.candidate.advice.openings, result.plan.scenario, steps)) is not None:
+        if now(edit.moved):
+            review = review.with_openings(
+                edit.candidate.title, edit.original[steps], openings, now(edit.moved)
+            )
+    else:
         releases = np.where(
             np.isin(steps, edit.steps), edit.candidate.schedule.releases[steps], edit.original[steps]
         )
@@ -243,6 +274,24 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
 
 def _routed(plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = ()) -> Candidate:
     return _judged(key, title, Advice(plan.model, route_schedule(plan.model, releases), plan.front, typed))
+
+
+def _opened(plan: Plan, key: str, title: str, openings: Floats) -> Candidate:
+    return _judged(
+        key,
+        title,
+        Advice(plan.model, order_of_openings(plan.model, openings).routed, plan.front, (), openings),
+    )
+
+
+def _still_possible(openings: Floats | None, scenario: Scenario, steps: Ints) -> Floats | None:
+    """At the new steps, with each gate that is out of service as it stands. None if the gates differ."""
+    if openings is None or openings.shape[1] != sum(group.count for group in scenario.gates):
+        return None
+    moved = openings[steps]
+    for group, own in by_group(scenario.gates, moved):
+        own[:] = group.with_held(np.minimum(own, group.gate.max_opening))
+    return moved
 
 
 def _judged(key: str, title: str, advice: Advice) -> Candidate:

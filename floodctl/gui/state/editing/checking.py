@@ -145,6 +145,11 @@ def same_flood(one: Draft, other: Draft) -> bool:
     return one.apart_from("name", "preference", "search") == other.apart_from("name", "preference", "search")
 
 
+def only_preference_moved(before: Draft, now: Draft) -> bool:
+    moved = before.apart_from("name") != now.apart_from("name")
+    return moved and before.apart_from("name", "preference") == now.apart_from("name", "preference")
+
+
 def same_files(one: Scenario, other: Scenario) -> bool:
     return [file.sha256 for file in one.inputs] == [file.sha256 for file in other.inputs]
 

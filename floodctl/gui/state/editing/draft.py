@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from floodctl.errors import InputError
+from floodctl.files.reading.cells.unit_choice import NO_UNIT
 from floodctl.files.saved_run import SavedRun
 from floodctl.files.scenario.document import FORMAT, ScenarioDocument
 from floodctl.files.scenario.restart import newer_issue
@@ -97,21 +98,26 @@ class Draft:
         return replace(draft, base=base).with_texts({f"{table}.file": name.as_posix()})
 
     def with_newer_file(self, table: str, path: Path) -> "Draft":
-        """A newer issue of the same forecast, which is read and continued with the same settings."""
+        """A newer issue of the same forecast, which is read with the same settings."""
         section, _, role = table.partition(".")
         settings = self.as_data()[0].get(section, {}).get(role, {})
-        recession = self["flood.recession"]
-        if self.saved and self.saved_name(table):  # The form's own settings describe the saved copy.
-            written = self.saved.decision.plan.scenario.settings
-            settings = written[section][role]
-            recession = recession or (written["flood"].get("recession") or "" if section == "flood" else "")
+        if self.saved and (
+            name := self.saved_name(table)
+        ):  # The form's own settings describe the saved copy.
+            scenario = self.saved.decision.plan.scenario
+            written = scenario.settings[section][role]
+            settings = written | {"scale": written.get("scale", 1.0) * settings.get("scale", 1.0)}
+            if scenario.units != self.units and any(
+                w.startswith(name) and NO_UNIT in w for w in scenario.warnings
+            ):
+                settings["unit"] = scenario.units.flow.label.replace("³", "3")
         kept = dict(_texts(newer_issue(settings, path), table, 0))
         kept = {
             key: text
             for key, text in kept.items()
             if key != f"{table}.file" and text != all_fields(0)[key].blank
         }
-        return self.with_file(table, path).with_texts(kept | {"flood.recession": recession})
+        return self.with_file(table, path).with_texts(kept)
 
     def with_pasted(self, table: str, text: str) -> "Draft":
         lines = text.replace("\r\n", "\n").replace("\r", "\n")

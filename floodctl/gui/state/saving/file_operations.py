@@ -75,6 +75,11 @@ class FileOperations:
             self._saved = Work(Draft())
             self.keep_copy(then=copy.remove)
             self._session.changed.emit()
+            if copy.set_aside.exists():
+                told = (
+                    f"The plans could not be opened, and are kept as {copy.set_aside}. Open that to see why."
+                )
+                self.warned.emit("Only the form was restored", told)
 
         self._session.noticed.emit("Restoring…")
         self._do("The work could not be restored", copy.read, adopt)

@@ -31,6 +31,11 @@ class Copy:
         """The window that owns the copy holds this for as long as it lives."""
         return self.path.with_suffix(".lock")
 
+    @property
+    def set_aside(self) -> Path:
+        """Where a run that could not be opened is kept, since it may hold a whole night's plans."""
+        return self.path.with_name(f"{self.path.stem}-unread{SUFFIX}")
+
     def describe(self) -> str:
         with suppress(*_DAMAGE):
             name = draft_from_json(json.loads(self.path.read_bytes())["form"]).name
@@ -39,7 +44,11 @@ class Copy:
         return "It may be damaged."
 
     def write(self, work: Work) -> None:
-        """The run goes first, so that no plan is lost. The form says which run it belongs to."""
+        """The run is written before the form that has its checksum, so that no plan is lost in between.
+
+        `run` is None if there is none, True until the first is written, and then the form that it was
+        found for. A reopened run gets no checksum: its form needs `Draft.saved`, so is taken from the run.
+        """
         record: dict[str, object] = {"format": FORMAT, "form": work.draft.as_json(), "run": None}
         if work.review is not None:
             if not self.path.exists():  # Or else a kill between the two would leave a run that nobody offers.
@@ -47,23 +56,32 @@ class Copy:
             run = as_saved_run(decision_of(work.review, work.draft))
             write_atomically(self.path.with_suffix(SUFFIX), run)
             own = work.draft.saved is None
-            record |= {"run": work.review.result.draft.as_json(), "checksum": own and zlib.crc32(run)}
+            record |= {
+                "run": work.review.result.draft.as_json(),
+                "checksum": zlib.crc32(run) if own else None,
+            }
         write_atomically(self.path, json.dumps(record).encode())
 
     def read(self) -> Work:
-        """The form names its files again. If the run cannot be had, the form still is."""
+        """The form is used if it belongs to the run beside it, or if that run cannot be had."""
         try:
             record, run = json.loads(self.path.read_bytes()), self.path.with_suffix(SUFFIX)
             draft = draft_from_json(record["form"])
-            with suppress(InputError):
-                if record["run"] and (work := open_work(run)).review:
-                    if record.get("checksum") != zlib.crc32(run.read_bytes()):
-                        return work
-                    result = replace(work.review.result, draft=draft_from_json(record["run"]))
-                    return Work(draft, replace(work.review, result=result))
+            if record["run"] and (work := self._open(run)) and work.review:
+                if record.get("checksum") != zlib.crc32(run.read_bytes()):
+                    return work
+                result = replace(work.review.result, draft=draft_from_json(record["run"]))
+                return Work(draft, replace(work.review, result=result))
         except _DAMAGE as error:
             raise InputError(f"{self.path}: is damaged, so that work cannot be restored.") from error
         return Work(draft)
+
+    def _open(self, run: Path) -> Work | None:
+        with suppress(InputError):
+            return open_work(run)
+        with suppress(FileNotFoundError):
+            run.replace(self.set_aside)
+        return None
 
     def remove(self) -> None:
         for path in (self.path, self.path.with_suffix(SUFFIX)):

@@ -113,10 +113,10 @@ class Batch:
         solved = [outcome for outcome in (marked, *self.standing.outcomes) if outcome and outcome.result]
         if not solved or solved[0].result is None:
             return None
-        units = SYSTEMS[solved[0].result.units]
+        units, downstream = SYSTEMS[solved[0].result.units], solved[0].result.peak_downstream is not None
 
         def peaks(outcomes: Sequence[Outcome | None]) -> Floats:
-            rows = [(o.result.peak_level, o.result.peak_discharge) for o in outcomes if o and o.result]
+            rows = [(o.result.peak_level, o.result.peak_flow) for o in outcomes if o and o.result]
             return np.asarray(np.reshape(rows, (-1, 2)) / np.array([units.level.size, units.flow.size]))
 
         groups = [
@@ -128,7 +128,7 @@ class Batch:
         )
         return Picture(
             f"Peak level ({units.level.label})",
-            f"Peak discharge ({units.flow.label})",
+            f"Peak {'flow downstream' if downstream else 'discharge'} ({units.flow.label})",
             padded([trace.x for trace in traces]),
             padded([trace.y for trace in traces], 0.1, least=0.01),
             traces,

@@ -11,7 +11,7 @@ from floodctl import __version__
 from floodctl.advice.decision import Decision
 from floodctl.files.writing.formats import export
 from floodctl.files.writing.pdf import fonts, text
-from floodctl.files.writing.pdf.tables import gate_settings
+from floodctl.files.writing.pdf.tables import order_rows
 from floodctl.model.schedule import route_schedule
 from tests.files.writing.plans import KINDS, flood, plan, solved
 
@@ -62,7 +62,7 @@ def test_an_edited_schedule_is_the_one_reported_with_what_it_breaks():
     edited = np.array([100.0, 2500, 300, 300])
     decision = Decision(plan("plain"), 0, edited)
     levels = [f"{level:.2f}" for level in route_schedule(decision.plan.model, edited).levels[[2, 4, 8]]]
-    assert gate_settings(decision) == [
+    assert order_rows(decision) == [
         ("1 (edited)", "05-01 00:00", "100", levels[0]),
         ("2 (edited)", "05-01 04:00", "2,500", levels[1]),
         ("3–4 (edited)", "05-01 08:00", "300", levels[2]),
