@@ -61,7 +61,10 @@ class NewForecast:
         """For gates that do not stand as they were ordered to."""
         return [
             replace(
-                all_fields(0)[f"gates.{n}.openings"], label=group.name, blank="openings, if not as ordered"
+                all_fields(0)[f"gates.{n}.openings"],
+                label=group.name,
+                blank="as ordered",
+                unit="{level} open, as 1; 0; 2",
             )
             for n, group in enumerate(self._old.gates)
         ]
