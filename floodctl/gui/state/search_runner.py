@@ -39,7 +39,8 @@ class Runner:
             plan = replace(plan, warnings=(*plan.warnings, CARRIED_ON))
         self._last = draft, plan
         result = result_of(plan, draft, made=now())
-        _ = result.found[plan.choice.recommended].advice.facts  # So that the window's thread finds it done.
+        if not task.stop.is_set():  # After Stop the schedules are shown at once, and their advice follows.
+            _ = result.found[plan.choice.recommended].advice.facts
         return result
 
     def _population_for(self, draft: Draft, scenario: Scenario) -> Floats | None:
