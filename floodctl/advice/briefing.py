@@ -29,7 +29,12 @@ def brief(decision: Decision) -> str:
     lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
     moves = [f"  {describe_move(plan.scenario, move)}" for move in advice.moves]
     more = [f"  and {len(moves) - _MOVES_SHOWN} more, in order.csv"] * (len(moves) > _MOVES_SHOWN)
-    lines += ["The order:", *moves[:_MOVES_SHOWN], *more]
+    judged = plan.scenario.start_discharge is not None and plan.scenario.openings_are_unsure
+    lines += [
+        "The order" + ", from openings that may be judged by the release now" * judged + ":",
+        *moves[:_MOVES_SHOWN],
+        *more,
+    ]
     again, unless = plan_again(plan.model, advice.fan)
     lines += [f"Plan again by {plan.scenario.when(again)}{unless}.", ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]

@@ -114,6 +114,7 @@ class _Index(BaseModel):
     arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
     log: tuple[Row, ...] = ()
     gate_ratings: dict[int, dict[str, Any]] = {}
+    base_flow: float | None = None
     source: str | None = None
     typed: tuple[int, ...] | None = None
     exactly: bool = False
@@ -227,6 +228,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
         diagnosis=plan.diagnosis,
         chosen=decision.chosen,
         view=decision.view,
+        base_flow=scenario.base_flow,
         source=decision.source,
         typed=decision.advice.typed,
         exactly=decision.advice.exactly,
@@ -367,7 +369,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, int]) -> 
 
 def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRun:
     tables = {key: _table(key, index, arrays) for _, key in TABLES if key in arrays}
-    data = embed({**index.settings, "search": index.search}, tables)
+    data = embed({**index.settings, "search": index.search}, tables, index.base_flow)
     for n, source in index.gate_ratings.items():
         data["gates"][n]["rating"] = source
     document = parse_document(data, str(path))

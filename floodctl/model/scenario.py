@@ -61,7 +61,8 @@ class Scenario:
     """Times are in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
 
     `first_level`, the peaks so far and `earlier_discharges` (a mean for each of the last steps) are of the
-    flood before this start. `first_step` may differ from `step`, so that later steps begin at round times.
+    flood before this start, and `base_flow` is the lowest inflow that is known of it.
+    `first_step` may differ from `step`, so that later steps begin at round times.
     `next_plan` is when the operator will plan again; by default, after the first step.
 
     `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
@@ -87,6 +88,7 @@ class Scenario:
     least_change: float | None = None
     start_discharge: float | None = None
     risk: float | None = None
+    base_flow: float | None = None
     first_level: float | None = None
     peak_level_so_far: float | None = None
     peak_discharge_so_far: float | None = None
@@ -130,6 +132,11 @@ class Scenario:
             if group.now is not None:
                 own[:] = group.now
         return nearest_setting(groups, settings, self.start_level, release or 0.0)
+
+    @property
+    def openings_are_unsure(self) -> bool:
+        """Beside a gate that is stuck open, a later plan may have judged the others' too."""
+        return any(group.now is None or group.held.any() for group in self.gates)
 
     def setting(self, name: str) -> Any:
         """A rule's setting, or None if it is not given."""

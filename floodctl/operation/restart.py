@@ -70,6 +70,7 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
 
     Those count only if the release that was read agrees. If not, they are unknown; except that a gate which
     was out of service has not moved, and where one is open, the others are judged from the release.
+    Where a gate has just failed or been mended, that is too unsure, and the openings are asked for.
     """
     if log and begins_at(log, new) - log[-1].row.begins < SAME_TIME:  # A correction keeps what was given.
         given_then = {(group.name, group.count): group.now for group in old.gates}
@@ -85,11 +86,15 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
         return [None if group.now is None else np.array(group.now) for group in groups]
     failed = {group.name: group.out_of_service for group in old.gates}
     for n, (given, group) in enumerate(zip(new.gates, groups, strict=True)):
-        fresh = [number for number in group.out_of_service if number not in failed.get(group.name, ())]
-        if given.now is None and (open_ := [number for number in fresh if group.held[number - 1]]):
+        before = failed.get(group.name, ())
+        unsure = [
+            number for number in group.out_of_service if number not in before and group.held[number - 1]
+        ]
+        unsure += [number for number in before if log and number in group.in_service]
+        if given.now is None and unsure:
             raise InputError(
                 f"The release now does not agree with the last order, so it is not known how {group.name} "
-                f"{open_[0]} stands. Give the openings of its group.",
+                f"{unsure[0]} stands. Give the openings of its group.",
                 f"gates.{n}.openings",
             )
     settings = all_settings(groups)

@@ -41,6 +41,11 @@ class Hydrograph:
     def duration(self) -> float:
         return float(self.seconds[-1])
 
+    @property
+    def lowest(self) -> float:
+        """For an ensemble, the median of the members' own."""
+        return float(np.median(self.flows.min(axis=1)))
+
     def clock(self, seconds: float) -> datetime | None:
         return None if self.start is None else self.start + timedelta(seconds=float(seconds))
 
@@ -65,21 +70,23 @@ class Hydrograph:
         inside = self.seconds[(self.seconds > first) & (self.seconds < last)]
         seconds = np.concatenate(([first], inside, [last]))
         flows = self.flow_at(seconds[1:] if self.kind == "mean" else seconds)
+        assumed = min(self.assumed, len(inside)) if last >= self.duration else 0
         return Hydrograph(
-            seconds - first, flows, self.kind, self.clock(first), self.members, self.elapsed + first
+            seconds - first, flows, self.kind, self.clock(first), self.members, self.elapsed + first, assumed
         )
 
-    def receding(self, half_life: float, interval: float, count: int) -> "Hydrograph":
-        """Continued for `count` intervals, as each member falls exponentially toward its lowest flow."""
+    def receding(self, half_life: float, interval: float, count: int, base_flow: float) -> "Hydrograph":
+        """Continued for `count` intervals, as each member falls exponentially toward a base flow."""
         later = interval * np.arange(1, count + 1)
         left = 0.5 ** ((later - interval / 2 * (self.kind == "mean")) / half_life)
-        base = self.flows.min(axis=1, keepdims=True)
+        base = np.minimum(self.flows[:, -1:], base_flow)
         flows = np.hstack((self.flows, base + (self.flows[:, -1:] - base) * left))
         return replace(
             self, seconds=np.append(self.seconds, self.duration + later), flows=flows, assumed=count
         )
 
     def without_assumed(self) -> "Hydrograph":
+        """At least its first interval is left."""
         end = -self.assumed or None
         return replace(self, seconds=self.seconds[:end], flows=self.flows[:, :end], assumed=0)
 

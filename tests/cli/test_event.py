@@ -2,6 +2,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from pypdf import PdfReader
@@ -117,6 +118,33 @@ def test_a_recession_is_kept_for_the_next_forecast(dam):
     assert "Plan again by 2031-01-11 06:00" in printed
 
 
+@pytest.mark.parametrize("example", ["kestrel-falls", "millbrook"])
+def test_every_later_plan_sees_the_same_recession_on_a_rising_flood(tmp_path, monkeypatch, example):
+    """Also from within the recession, and with the same forecast given again from a later hour on."""
+    monkeypatch.chdir(tmp_path)
+    run("example", example, "--out", ".")
+    file = Path("inflow.csv" if example == "kestrel-falls" else "forecast.csv")
+    table = pd.read_csv(file, comment="#").head(31)
+    table.to_csv(file, index=False)
+    table.tail(19).to_csv("later.csv", index=False)
+    quick = ("--algorithm", "exact", "--schedules", 1)
+    run("solve", "scenario.toml", "--recession", "6h", *quick, "--format", "run", "--out", "night")
+    first = open_run(Path("night")).decision
+    flood, end = first.plan.scenario.inflow, table.time.iloc[-1]
+    for time, *flags in (
+        (table.time[12], "--inflow", "later.csv"),
+        (table.time[18],),
+        (end,),
+        (str(pd.Timestamp(end) + pd.Timedelta(hours=6)),),
+    ):
+        at = (pd.Timestamp(time) - pd.Timestamp(table.time[0])).total_seconds()
+        level = np.interp(at, first.plan.model.grid.seconds, first.schedule.levels)
+        status, printed = after(time, level, first.schedule.releases[0], *flags)[:2]
+        assert status in (0, 3) and "not forecast but assumed" in printed, printed
+        now, hours = open_run(Path("night")).decision.plan.scenario.inflow, np.arange(0, 24, 6) * 3600.0
+        assert now.flow_at(hours) == pytest.approx(flood.flow_at(at + hours), rel=1e-6)
+
+
 def test_a_gate_that_is_out_of_service_is_not_ordered_to_move(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("example", "kestrel-falls", "--out", ".")
@@ -175,6 +203,10 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_is_read_later(
     assert "safe_discharge=1200" in decision.log[-1].row.note
     after("9h", 426.6, 500, "--change", "gates[1].count=1", "--change", "gates[1].openings=[2]")
     assert third_gate() == {ordered}
+    assert (
+        "not known how Spillway 3 stands"
+        in after("12h", 426.6, 150, "--change", "gates[2].out_of_service=")[1]
+    )
     mended = ("--change", "gates[2].out_of_service=", "--change", "gates[2].openings=[0, 0, 6, 0, 0]")
     assert "but the release now is given as 150 m³/s" in after("12h", 426.6, 150, *mended)[1]
     assert third_gate() != {6}

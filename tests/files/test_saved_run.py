@@ -175,7 +175,8 @@ def test_a_recession_stays_a_setting_of_a_saved_run(tmp_path):
     before = scenario_with(path, News(recession="6h"))
     run = reopened(Decision(solve(with_search(before, algorithm="exact"), only_recommended=True)), tmp_path)
     again = run.rebuild(run.document, tmp_path, "run")
-    assert_same_tables(before, again)
+    np.testing.assert_equal(asdict(again.inflow), asdict(before.inflow))
+    assert np.array_equal(again.downstream.local_inflow.flows, before.downstream.local_inflow.flows)
     assert any("not forecast but assumed" in warning for warning in again.warnings)
     data = run.document.as_data()
     data["flood"]["recession"] = "12h"

@@ -139,6 +139,11 @@ def test_a_gate_that_is_shown_open_stays_so_when_it_is_ticked_and_no_old_order_c
     gated.click(page.ticks.ticks[1, 3])
     gated.settle()
     assert not gated.window.menus.actions["export order"].isEnabled()
+    gated.click(page.ticks.ticks[1, 3])
+    gated.settle()
+    assert not gated.session.stale, "unticking takes back the openings that the tick filled in"
+    gated.click(page.ticks.ticks[1, 3])
+    gated.settle()
     gated.run()
     states = gated.go("order").drawing.states
     assert [gate.before for gate in states] == shown and states[4].after == shown[4] != "shut"
@@ -168,6 +173,14 @@ def test_typed_openings_stay_in_a_pin_and_through_another_run_and_a_saved_one(ga
     gated.open(tmp_path / "typed.floodrun")
     for candidate in (gated.review.pins[0], gated.review.edit.candidate):
         assert np.array_equal(candidate.advice.order.openings, typed) and typed[0, 2] == 0
+    gated.session.choose("edited")
+    moved = gated.review.edited_steps
+    gated.session.set_release([6], 650.0)
+    assert gated.review.edited_steps == [*moved, 6] and "kept only as flows" in gated.notice
+    releases = gated.review.pins[0].schedule.releases
+    gated.session.set("Out of service", {"gates.1.out_of_service": "2"})
+    gated.run()
+    assert np.array_equal(gated.review.pins[0].schedule.releases, releases)
 
 
 def test_undoing_the_first_run_leaves_no_order_on_show(gated):

@@ -1,5 +1,6 @@
 """From a scenario file to a scenario: read its tables, convert to SI, and check that they agree."""
 
+import math
 from collections.abc import Callable
 from dataclasses import fields, replace
 from datetime import date
@@ -90,25 +91,28 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
     reservoir, flood = document.reservoir, document.flood
     tables = _Tables(base, units)
     curve = tables.read("reservoir.curve", read_curve, reservoir.curve)
-    inflow = _from_start_time(
-        tables.read("flood.inflow", read_series, flood.inflow), flood.start_time, tables
+    forecast, step = (
+        tables.read("flood.inflow", read_series, flood.inflow),
+        parse_duration(document.schedule.step),
     )
-    step, forecast = parse_duration(document.schedule.step), inflow
     half_life = parse_duration(flood.recession) if flood.recession else 0.0
-    inflow = _continued(forecast, half_life, step)
+    base_flow = min(forecast.lowest, math.inf if flood.base_flow is None else flood.base_flow * flow.size)
+    # The whole forecast is continued, and only then cut, so that every start sees the same flood.
+    whole = _continued(forecast, half_life, step, base_flow)
+    inflow = _from_start_time(whole, flood.start_time, tables)
+    forecast_for = max(forecast.duration - (whole.duration - inflow.duration), 0.0)
     if half_life:
         tables.warnings.append(
-            f"From hour {forecast.duration / HOUR:g} on, the inflow is not forecast but assumed: it falls "
-            f"toward its lowest value, halving every {flood.recession}. A flood that rises further is worse."
+            f"From hour {forecast_for / HOUR:g} on, the inflow is not forecast but assumed: it falls toward "
+            f"{flow.text(base_flow)}, halving every {flood.recession}. A flood that rises further is worse."
         )
     rules = {
         name: _in_si(setting, document.setting(setting.section, name), tables)
         for name, setting in SETTINGS.items()
     }
     point = document.downstream
-    downstream = None if point is None else _control_point(point, tables, forecast)
-    if downstream is not None and (local := downstream.local_inflow) and local.duration < inflow.duration:
-        downstream = replace(downstream, local_inflow=_continued(local, half_life, step))
+    continued = partial(_continued, half_life=half_life, step=step)
+    downstream = None if point is None else _control_point(point, tables, inflow, forecast_for, continued)
     return Scenario(
         **{field.name: rules.pop(field.name) for field in fields(Scenario) if field.name in rules},
         rules=rules,
@@ -120,6 +124,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         start_level=flood.start_level * level.size,
         start_discharge=_si(flood.start_discharge, flow),
         risk=flood.risk,
+        base_flow=base_flow,
         first_level=_si(flood.first_level, level),
         peak_level_so_far=_si(flood.peak_level_so_far, level),
         peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
@@ -190,14 +195,16 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
     return inflow
 
 
-def _continued(series: Hydrograph, half_life: float, step: float) -> Hydrograph:
+def _continued(
+    series: Hydrograph, half_life: float, step: float, base_flow: float | None = None
+) -> Hydrograph:
     if not half_life:
         return series
     if (steps := count_steps(_HALVINGS * half_life, step)) > MAX_STEPS:
         raise InputError(
             f"adds {steps:,} steps, past the limit of {MAX_STEPS:,}. Shorten it.", "flood.recession"
         )
-    return series.receding(half_life, step, steps)
+    return series.receding(half_life, step, steps, series.lowest if base_flow is None else base_flow)
 
 
 def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
@@ -214,7 +221,14 @@ def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
     )
 
 
-def _control_point(section: written.DownstreamSection, tables: _Tables, inflow: Hydrograph) -> ControlPoint:
+def _control_point(
+    section: written.DownstreamSection,
+    tables: _Tables,
+    inflow: Hydrograph,
+    forecast_for: float,
+    continued: Callable[[Hydrograph], Hydrograph],
+) -> ControlPoint:
+    """The local inflow must last as long as the inflow is forecast, and is continued from there."""
     local = None
     if section.local_inflow is not None:
         key = "downstream.local_inflow"
@@ -223,6 +237,10 @@ def _control_point(section: written.DownstreamSection, tables: _Tables, inflow: 
             raise InputError("holds several series. Choose one with column.", key)
         offset, assumed = offset_of(inflow, local, "the local inflow")
         tables.warnings += assumed
+        if 0 < forecast_for < inflow.duration:
+            check_covers(local, offset, inflow.window(0.0, forecast_for), key)
+        if local.duration - offset < inflow.duration - SAME_TIME:
+            local = continued(local)
         check_covers(local, offset, inflow, key)
         local = replace(
             local.window(max(offset, 0.0), local.duration), start=inflow.start, elapsed=inflow.elapsed

@@ -174,6 +174,7 @@ class FloodSection(Section):
     start_time: Moment | None = None
     risk: Annotated[Number, Field(ge=0, lt=1)] | None = None
     recession: Lasting | None = None
+    base_flow: Number | None = None
     first_level: Number | None = None
     peak_level_so_far: Number | None = None
     peak_discharge_so_far: Flow | None = None

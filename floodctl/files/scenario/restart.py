@@ -19,7 +19,7 @@ from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import Units, format_duration
 
-CARRIED = (*SO_FAR, "earlier_discharges")
+CARRIED = (*SO_FAR, "earlier_discharges", "base_flow")
 _OF_ONE_FILE = ("file", "text", "start", "end")
 
 
@@ -78,6 +78,8 @@ def with_news(
             raise InputError(f"{origin}: has no control point, so it takes no local inflow. Leave that out.")
         if file is not None:
             data[section][key] = newer_issue(written[section].get(key, {}), file.resolve())
+    if news.inflow is not None and (recession := written["flood"].get("recession")):
+        data["flood"].setdefault("recession", recession)  # A saved run may hold it within the old inflow.
     if news.at is None:
         changed = parse_document(data, origin)
         if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):
@@ -121,6 +123,8 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
         if openings is not None:
             group["openings"] = (openings / new.units.level.size).round(9).tolist()
     carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
+    if old.base_flow is not None and old.base_flow < new.inflow.lowest:
+        carried["base_flow"] = old.base_flow
     data["flood"] |= in_own_units(carried, new.units)
     if (first := first_step(old, new)) is not None:
         data["schedule"]["first_step"] = format_duration(first)

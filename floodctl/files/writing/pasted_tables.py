@@ -25,15 +25,23 @@ def tables_of(scenario: Scenario) -> dict[str, Table]:
     return {key: table for key, table in tables.items() if table is not None}
 
 
-def embed(settings: Mapping[str, Any], tables: Mapping[str, Table]) -> dict[str, Any]:
+def embed(
+    settings: Mapping[str, Any], tables: Mapping[str, Table], base_flow: float | None = None
+) -> dict[str, Any]:
     """The settings with each table pasted in as it was used: cut out, filled in and scaled.
 
-    A recession stays a setting, unless the inflow does not tell where its forecast ended.
+    A recession stays a setting, unless the inflow does not tell where its forecast ended. The local
+    inflow is pasted with its continuation, which reaches at least as far as any start needs.
     """
     data, units = deepcopy(dict(settings)), SYSTEMS[settings.get("units", "si")]
     data["flood"].pop("start_time", None)
-    if not getattr(tables.get("inflow"), "assumed", 0):
+    if not isinstance(inflow := tables["inflow"], Hydrograph):
+        raise TypeError("the inflow is no series")
+    if not inflow.assumed:
         data["flood"].pop("recession", None)
+    tables = {**tables, "inflow": (forecast := inflow.without_assumed())}
+    if base_flow is not None and base_flow < forecast.lowest:
+        data["flood"]["base_flow"] = base_flow / units.flow.size
     for section, key in TABLES:
         if key in tables:
             data[section][key] = _source(tables[key], units)
@@ -60,7 +68,7 @@ def gate_ratings(scenario: Scenario) -> dict[int, dict[str, Any]]:
 
 def _source(table: Table, units: Units) -> dict[str, Any]:
     if isinstance(table, Hydrograph):
-        return _series_source(table.without_assumed(), units)
+        return _series_source(table, units)
     level = _exact_column("level", table.levels, units.level, SI.level)
     if isinstance(table, Curve):
         return {"text": _text([level, _exact_column("volume", table.volumes, units.volume, SI.volume)])}

@@ -21,6 +21,7 @@ class ServiceTicks(QWidget):
         super().__init__()
         self._session, self._grid = session, QGridLayout()
         self._built: list[tuple[str, int]] = []
+        self._filled: dict[str, str] = {}
         self.ticks: dict[tuple[int, int], QCheckBox] = {}
         self.fault = label(look="small", wrap=True)
         set_tone(self.fault, "danger")
@@ -58,8 +59,12 @@ class ServiceTicks(QWidget):
     def _set(self, group: int, number: int, *_: object) -> None:
         session, out = self._session, self.ticks[group, number].isChecked()
         draft, scenario = with_service(session.draft, group, number, out), session.checked.scenario
+        key = f"gates.{group}.openings"
         if out and scenario is not None and not session.only_form:  # A next plan has the last order's.
-            draft = with_openings_shown(draft, scenario, group, number)
+            if (filled := with_openings_shown(draft, scenario, group, number)) != draft:
+                draft, self._filled[key] = filled, filled[key]
+        elif not service_of(draft)[group][2] and self._filled.pop(key, None) == draft[key]:
+            draft = draft.with_texts({key: ""})
         session.revise("Out of service", draft)
 
 

@@ -72,9 +72,8 @@ class OrderPage(QWidget):
         if (review := self._session.review) is not None and (move := self._move()) is not None:
             scenario, states = review.plan.scenario, gate_states(review.chosen.advice, move)
             when, unit = scenario.when(move.seconds), scenario.units.level.label
-            known = all(group.now is not None for group in scenario.gates)
-            now = "As they are" + ", judged by the release now" * (
-                not known and scenario.start_discharge is not None
+            now = "As they are" + ", or as judged by the release now" * (
+                scenario.openings_are_unsure and scenario.start_discharge is not None
             )
             self.drawing.show_gates(
                 states,

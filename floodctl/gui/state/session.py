@@ -226,6 +226,8 @@ class Session:
 
     def set_release(self, steps: Iterable[int], release: float, gesture: object = None) -> None:
         """`release` is in the units of the schedules on show."""
+        if self.review and self.review.chosen.advice.openings is not None:
+            self.noticed.emit("The openings that you typed are kept only as flows. Undo brings them back.")
         self._amend(
             "Release",
             lambda now: now.with_release(steps, release * now.plan.scenario.units.flow.size),

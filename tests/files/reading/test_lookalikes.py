@@ -22,8 +22,10 @@ def dated(header, row="2031-01-10 0{hour}:00,{flow}", title=""):
         ("Q1,Q2,Q3,control", 4),
         ("q0,q1,q2,mean", 3),
         ("a,b,p2.5,p97.5", 2),
-        ("a,b,lower,upper", 2),
+        ("a,b,lower,upper", 4),
         ("a,b,c,q50", 3),
+        ("Q1995,Q1996,Q1997,obs", 4),
+        ("Q10,Q20,Q50,mean", 3),
     ],
 )
 def test_members_are_told_from_statistics_and_what_is_left_out_is_said(names, kept):
@@ -56,8 +58,9 @@ def test_a_multiplier_in_a_title_is_asked_about(title, header):
     assert refusal(series, dated(f"time,{header}", title=title)).key == "unit"
 
 
-def test_a_size_in_a_title_is_no_multiplier():
-    assert series(dated("time,inflow (m3/s)", title="Gates 3 x 1000 mm")).value.flows.max() == 400
+@pytest.mark.parametrize("title", ["Gates 3 x 1000 mm", "# Volumes in 1000s", "# Rain gauge model X1000"])
+def test_a_figure_of_something_else_is_no_multiplier(title):
+    assert series(dated("time,inflow 10 miles downstream (m3/s)", title=title)).value.flows.max() == 400
 
 
 @pytest.mark.parametrize(
@@ -65,6 +68,7 @@ def test_a_size_in_a_title_is_no_multiplier():
     [
         ("date,time,inflow (m3/s),min (m3/s),max (m3/s)", "2031-01-10,0{hour}:00,{flow},20,500", 0),
         ("date,hour,min,max,inflow (m3/s)", "2031-01-10,{hour},20,500,{flow}", 0),
+        ("date,hour,mm,inflow (m3/s)", "2031-01-10,{hour},{hour},{flow}", 0),
         ("date,hour,min,inflow (m3/s)", "2031-01-10,{hour},30,{flow}", 30),
         ("yyyy,mm,dd,hh,mm,inflow (m3/s)", "2031,1,10,{hour},30,{flow}", 30),
     ],
@@ -94,6 +98,9 @@ def test_the_word_to_ends_a_period_only_where_it_means_that(header, kind):
     [
         ("# time zone: UTC+5.5", "time", 5.5),
         ("", "time (UTC+5.5)", 5.5),
+        ("", "time_utc", 0),
+        ("", "Time_UTC+8", 8),
+        ("", "DateTime/UTC", 0),
         ("# All times are UTC+1.", "time", 1),
         ("# Times are local, not UTC", "time", None),
         ("# time zone: US/Pacific", "time", -8),
@@ -102,12 +109,17 @@ def test_the_word_to_ends_a_period_only_where_it_means_that(header, kind):
 )
 def test_a_zone_is_read_whole(title, header, hours):
     start = series(dated(f"{header},inflow (m3/s)", title=title)).value.start
-    assert start.utcoffset() == (hours and timedelta(hours=hours))
+    assert start.utcoffset() == (None if hours is None else timedelta(hours=hours))
 
 
 def test_a_remark_on_filled_gaps_names_no_code():
     read = series(dated("time,inflow (m3/s)", title="# Missing data filled from gauge 400 upstream"))
     assert read.value.flows[0].tolist() == FLOWS
+
+
+def test_a_remark_on_what_gaps_are_filled_with_names_one():
+    read = series(dated("time,inflow (m3/s)", title="# Missing data filled with 200"))
+    assert read.value.flows[0].tolist() == [100, 250, 400, 300]
 
 
 def test_a_header_and_a_column_that_give_different_units_are_asked_about():

@@ -20,7 +20,8 @@ _MISSING = (
     ),
 )
 _NAMES_A_CODE = re.compile(
-    r"code|mark|indicat|denot|means|written|given as|fill ?value|nodata|miss ?val|missing ?value\W"
+    r"code|mark|indicat|denot|means|written|given as|fill ?value|filled (?:with|as) -?\d"
+    r"|nodata|miss ?val|missing ?value\W"
     rf"|\d ?= ?(?:{_ABSENT})"
 )
 _COUNTS = re.compile(r"number of|no\. of|count|total|anzahl")

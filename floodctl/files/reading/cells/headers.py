@@ -98,7 +98,8 @@ _INSTANT = _words("inst(?:ant(?:aneous)?)?", "瞬时")
 _DAILY = _words(r"daily|tages\w*", "日均|日平均")
 _PERIOD = r"(?:hour|day|period|interval|step)"
 _CLOSES = _words(
-    rf"end(?:ing)?(?: of(?: the)? {_PERIOD})?|^to|^until|(?:to|until)(?= ?(?:$|[()\[\]]| and ))",
+    rf"end(?:ing)?(?: of(?: the)? {_PERIOD})?|^to|^until"
+    r"|(?:to|until)(?= ?(?:$|utc$|gmt$|local$|[()\[\]]| and ))",
     "时段末|结束|终止",
 )
 _OPENS = _words(rf"(?:start|beginning) of(?: the)? {_PERIOD}|{_PERIOD} (?:start|begin)(?:n?ing)?", "时段初")

@@ -25,9 +25,10 @@ _ONLY_A_UNIT = re.compile(r"(?:(?:flow |discharge )?units?(?: of measure)?|einhe
 _LEGEND = re.compile(r"[(\[]\s*[^\s=()\[\]]{1,3} ?[=:] ?(?i:miss|no |not |estim|invalid)[^)\]]*[)\]]?")
 _SCALED = re.compile(
     r"\bin (?:thousands|millions|billions)\b"
-    r"|(?<!\d )(?<![\w.])[x×] ?10(?:00+\b|\^)|\b1,?000'?s\b",
+    r"|(?<!\d )(?<![\w.])(?:[x×] |(?-i:[x×]))10(?:00+\b|\^)|\b1,?000'?s\b",
     re.IGNORECASE,
 )
+_ABOUT = {"flow": re.compile("flow|discharge|release"), "volume": re.compile("volum|storage|content")}
 
 NO_UNIT = "has no unit and was read in"
 
@@ -63,7 +64,8 @@ def stated_unit(
     stated = written or _unit_in_remarks(name, remarks, quantity, key, notes)
     if quantity != "level" and (stated is None or (written and not written.label[0].isdigit())):
         for remark in filter(_SCALED.search, remarks):
-            if getattr(header_unit(remark), "quantity", quantity) == quantity:
+            about = {named for named, words in _ABOUT.items() if words.search(plain(remark))}
+            if quantity in about or not about:
                 raise InputError(f"{quoted(remark)} may scale {quoted(name)}. {_remedy(quantity, key)}", key)
     return stated
 

@@ -79,7 +79,7 @@ _UNIT = re.compile(
     rf"(?<![a-z0-9^])(?:{_MULTIPLIER}(?: of)?[ ·*x×]{{0,3}})?(?:{_BASE})(?:{_PER})?(?![a-z0-9^])"
 )
 _LOOSE_MULTIPLIER = re.compile(
-    r"thous|million|millon|milliar|billion|hundred|tausend|lakh|crore|\bmil(?:es|hares|liers) d"
+    r"thous|million|millones|milliar|billion|hundred|tausend|lakh|crore|\bmil(?:es|hares|liers) de\b"
     r"|\b(?:mio|mil|mill|mln|mn|bn|mrd|tsd|k)\b|[十百万亿](?![\u4e00-\u9fff])"
     r"|10 ?[\^?*]|\b10 \d\b|\b1?0?e\+?\d\b|[x×*] ?10|(?<![\w.])(?:1,?0|')00+s?\b(?![- ]?y)"
 )
@@ -127,12 +127,13 @@ def header_unit(header: str) -> FileUnit | str | None:
         match = max(reversed(matches), key=lambda found: len(found[0]))
         before, after = part[: match.start()].rstrip(), part[match.end() :].lstrip()
         unit = _unit(match)
-        prefixed = re.search(r"[^\x00-\x7f]$|\d$" if part in brackets else r"(?<![^ ])mm?\.?$", before)
+        prefixed = part in brackets and re.search(r"[^\x00-\x7f]$|\d$", before)
         if (
             unit is None
             or _LOOSE_MULTIPLIER.search(text.replace(match[0], " ", 1))
             or re.match(r"/|per\b|每|[?\ufffd]|[a-z]+-1", after)
             or (prefixed and unit.quantity != "level")
+            or (unit.quantity == "volume" and re.search(r"(?<![^ ])mm?\.?$", before))
             or (unit.quantity == "volume" and part in brackets and before not in ("", "in", "unit:"))
         ):
             return header

@@ -11,8 +11,9 @@ from floodctl.errors import InputError
 from floodctl.files.reading.cells.time_stamps import EPOCH, zone_offset
 
 _HOURS = r"[-+] ?\d\d?(?::?\d\d|\.\d\d?)?(?![\d-]|\.\d)"
-FROM_UTC = rf"(?<!not )\b(?i:utc|gmt)(?: ?{_HOURS}|(?![A-Za-z]| ?[-+] ?\d))"
-ZONE = rf"{FROM_UTC}|[A-Z][A-Za-z]+/[A-Za-z_/+\d-]+|{_HOURS}|(?<!not )\b[A-Z]{{3,4}}\b"
+FROM_UTC = rf"(?<!not )(?<![A-Za-z])(?i:utc|gmt)(?: ?{_HOURS}|(?![A-Za-z]| ?[-+] ?\d))"
+_PLACE = r"Etc/[\w+-]+|[A-Z][A-Za-z]+/(?!(?i:utc|gmt))[A-Za-z_/+\d-]+"
+ZONE = rf"{FROM_UTC}|{_PLACE}|{_HOURS}|(?<!not )\b[A-Z]{{3,4}}\b"
 """How one may be written. `is_zone` says whether it is one."""
 
 

@@ -16,9 +16,9 @@ from floodctl.files.reading.tables.find_by_name import listed, match, matches
 
 _ROLE_NAMES = {"inflow": "inflow", "outflow": "outflow", "local": "local inflow"}
 _STATISTIC = re.compile(
-    r"(?:ens(?:emble)? ?)?(?:mean|median|average|min|max|lower|upper|std|sd|spread|[pq]?\d\d?(?:\.\d+)?%)"
+    r"(?:ens(?:emble)? ?)?(?:mean|median|average|min|max|std|sd|spread|[pq]?\d\d?(?:\.\d+)?%)"
 )
-_QUANTILE = re.compile(r"[pq](\d+(?:\.\d+)?)")
+_QUANTILE = re.compile(r"[pq](\d\d?(?:\.\d+)?)")
 
 
 def choose_page(document: Document, fit: Callable[[Page], int], what: str) -> Page:
@@ -178,6 +178,8 @@ def _all_members(offered: list[Series], want: Role, notes: list[str]) -> list[Se
         len(numbers) > 1 and numbers[0] <= 1 and numbers == [numbers[0] + n for n in range(len(numbers))]
     )
     left = [s for s in members if _STATISTIC.fullmatch(names[s]) or (s in numbered and not counted)]
+    if len(left) == len(members):
+        left = [series for series in left if series not in numbered]
     if not left or len(left) == len(members):
         return members
     notes.append(

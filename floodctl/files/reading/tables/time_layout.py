@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -177,15 +178,19 @@ def _clock_column(date: Column, others: list[Column], prefix: str) -> Column | N
 
 
 def _minute_column(clock: Column, others: list[Column], prefix: str) -> Column | None:
-    """A "min" may be a least flow, and an "mm" the rain. They count only straight after whole hours."""
+    """A "min" may be a least flow, and an "mm" the rain. Minutes follow whole hours, and keep them even."""
     if sure := _called(others, "minute|mi|分", prefix):
         return sure
     after = _called([column for column in others if column.number == clock.number + 1], "min|mm", prefix)
-    if after is None or ":" in cell_text(clock.cells[0]) or _called(others, "max(?:imum)?", prefix):
+    if after is None or after.meaning.subject == "flow" or ":" in cell_text(clock.cells[0]):
         return None
-    values = _rough_numbers(after)
-    fits = after.meaning.subject != "flow" and len(values) and values.max() < 60 and not (values % 1).any()
-    return after if fits else None
+    minutes = _rough_numbers(after)
+    if not len(minutes) or minutes.max() >= 60 or (minutes % 1).any():
+        return None
+    hours = [cell_text(cell) for cell in clock.cells]
+    shared = any(this == that for this, that in pairwise(hours))
+    beside_most = _called([column for column in others if column.number == after.number + 1], "max", prefix)
+    return after if shared or not (np.ptp(minutes) or beside_most) else None
 
 
 def _with_halves_of_day(columns: list[Column]) -> list[Column]:

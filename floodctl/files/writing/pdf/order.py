@@ -33,8 +33,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
     facts = [
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
-        *[("Openings now", _UNKNOWN)]
-        * any(group.now is None or group.held.any() for group in scenario.gates),
+        *[("Openings now", _UNKNOWN)] * scenario.openings_are_unsure,
         *(("Check first", doubt) for doubt in doubts_of_openings(scenario)),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *[("Not to be moved", " ".join(held))] * bool(held),

@@ -139,11 +139,15 @@ class Review:
         """Editing any other schedule than the edited one starts a new edit."""
         if not 0 <= release <= MAX_RELEASE:
             raise InputError("A release must be zero or more, and less than a thousand million.")
-        releases = self.chosen.schedule.releases.copy()
-        releases[list(steps)] = release
+        releases, steps = self.chosen.schedule.releases.copy(), list(steps)
+        releases[steps] = release
         if np.array_equal(releases, self.chosen.schedule.releases):
             return self
         title, original = self._editing
+        if self.edited_steps:  # Typed openings give way to their flows, and only in their own steps.
+            releases = np.where(
+                np.isin(np.arange(len(releases)), [*self.edited_steps, *steps]), releases, original
+            )
         return self.with_edit(title, releases, original).choosing(EDITED)
 
     def with_opening(self, steps: Iterable[int], gates: Iterable[int], opening: float) -> "Review":
@@ -285,13 +289,14 @@ def _opened(plan: Plan, key: str, title: str, openings: Floats) -> Candidate:
 
 
 def _still_possible(openings: Floats | None, scenario: Scenario, steps: Ints) -> Floats | None:
-    """At the new steps, with each gate that is out of service as it stands. None if the gates differ."""
+    """At the new steps. None if the gates can no longer be set so; the releases are then kept instead."""
     if openings is None or openings.shape[1] != sum(group.count for group in scenario.gates):
         return None
-    moved = openings[steps]
-    for group, own in by_group(scenario.gates, moved):
-        own[:] = group.with_held(np.minimum(own, group.gate.max_opening))
-    return moved
+    possible = all(
+        np.allclose(own, group.with_held(np.minimum(own, group.gate.max_opening)))
+        for group, own in by_group(scenario.gates, openings[steps])
+    )
+    return openings[steps] if possible else None
 
 
 def _judged(key: str, title: str, advice: Advice) -> Candidate:

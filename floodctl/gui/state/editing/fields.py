@@ -163,6 +163,7 @@ SO_FAR = (
     Field("flood.peak_discharge_so_far", "Peak discharge", unit=_FLOW,
           hint="At the control point, if there is one. Reaching it again costs nothing."),
     Field("flood.peak_inflow_so_far", "Peak inflow", unit=_FLOW),
+    Field("flood.base_flow", "Base flow", unit=_FLOW, blank="the lowest", hint="Where a recession ends."),
     Field("flood.earlier_discharges", "Last discharges", "numbers", _FLOW, "steady",
           "What is on its way to the control point: a mean per step, oldest first, with ; between."),
 )
