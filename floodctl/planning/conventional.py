@@ -5,6 +5,8 @@ inflow. The gates' capacity, the manual's bands, the ramps and fixed releases ar
 that breaks a level.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from floodctl.arrays import Floats
@@ -27,6 +29,7 @@ def safe_discharge(scenario: Scenario) -> tuple[float, str]:
     ].label
 
 
+@lru_cache(maxsize=1)  # Several stages of one solve need the same.
 def conventional_schedule(model: Model) -> Schedule:
     """A threshold that is meant for the control point is lessened by the local inflow."""
     downstream = model.scenario.safe_discharge is None and np.isfinite(model.safe_flow)

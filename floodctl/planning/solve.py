@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from floodctl.model.load import shares
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, peaks, route_schedule
 from floodctl.model.thinning import thinned
+from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder, local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.exact import (
@@ -35,7 +37,7 @@ from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
-from floodctl.planning.proof.solver_thread import Stopped, stopping_when, unstoppable
+from floodctl.planning.proof.solver_thread import Stopped, glance, stopping_when, unstoppable
 from floodctl.planning.recommend import choose, preferences
 from floodctl.planning.steady import Steadier, no_worse, resting_volumes
 from floodctl.search.algorithms.published import as_published
@@ -46,14 +48,19 @@ _LOOSE_GAP = 0.5
 _BRANCHINGS, _BRANCHING_SECONDS = 24, 3.0
 
 
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """`peaks` are rows of (level, flow) for the schedules so far that keep the limits."""
+class Progress(NamedTuple):
+    """`points` are rows of (level, flow) for the schedules so far. Some may have `violations`."""
 
     stage: str
     done: int
     total: int
-    peaks: Floats
+    points: Floats
+    violations: Floats | None = None
+
+    @property
+    def peaks(self) -> Floats:
+        """Of those that keep the limits. They are picked only if somebody looks."""
+        return self.points if self.violations is None else self.points[self.violations == 0]
 
 
 Watcher = Callable[[Progress], bool | None]
@@ -95,6 +102,8 @@ def _planned(model: Model, watch: Watcher, start: Floats | None, only_recommende
     front, scenario = surveyed_front(model), model.scenario
     if front is None:
         return without_schedule(model, None, SearchRecord())
+    conventional_schedule(model)  # Now, so that nobody waits for it after a stop.
+    glance()
     warnings, count = [], 1 if only_recommended else finished_count(model, front)
     if scenario.search.algorithm == EXACT:
         found, record = _from_program(model, front, watch, count)
@@ -151,8 +160,14 @@ def _search(
     began, stopped = time.perf_counter(), False
     for snapshot in algorithm(problem, settings, np.random.default_rng(search.seed)):
         population = snapshot.population
-        within = population.objectives.compress(population.violations == 0.0, axis=0)
-        if stopped := bool(watch(Progress("Searching", snapshot.evaluations, settings.evaluations, within))):
+        done = Progress(
+            "Searching",
+            snapshot.evaluations,
+            settings.evaluations,
+            population.objectives,
+            population.violations,
+        )
+        if stopped := bool(watch(done)):
             break
     seconds = time.perf_counter() - began
     releases = decoder.decode(population.variables).releases

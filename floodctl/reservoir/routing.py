@@ -61,18 +61,13 @@ def row_below(table: Floats, low: int, high: int, value: float) -> int:
 
 
 @inlined
-def along(x: float, xs: Floats, ys: Floats) -> float:
-    """`interpolate`, for kernels."""
-    row = row_below(xs, 0, len(xs) - 1, x)
-    return float(ys[row] + (ys[row + 1] - ys[row]) / (xs[row + 1] - xs[row]) * (x - xs[row]))
-
-
-@inlined
 def flow_at(volume: float, volumes: Floats, flows: Floats) -> float:
     """`FlowByVolume.at`, for kernels."""
     if volume <= volumes[0]:
         return 0.0
-    return along(volume, volumes, flows)
+    row = row_below(volumes, 0, len(volumes) - 1, volume)
+    slope = (flows[row + 1] - flows[row]) / (volumes[row + 1] - volumes[row])
+    return float(flows[row] + slope * (volume - volumes[row]))
 
 
 @inlined

@@ -55,8 +55,10 @@ class Settings:
     options: Mapping[str, float | str | bool] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Population:
+    """Like a `Snapshot`, it is never changed. Neither is frozen, since that slows every generation."""
+
     variables: Floats
     objectives: Floats
     violations: Floats
@@ -71,7 +73,7 @@ class Case(StrEnum):
     NARROW = "narrow"  # as scenario 3, but no solution lay between the two points
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Snapshot:
     """The search after a generation. Later generations never write to its arrays.
 

@@ -28,7 +28,6 @@ from floodctl.planning.decoding.release_limiter import Limited, ReleaseLimiter
 from floodctl.planning.decoding.river_room import NO_RIVER, river_of
 from floodctl.planning.proof.front import Front
 from floodctl.reservoir.grid import SAME_TIME
-from floodctl.reservoir.routing import along
 from floodctl.search.problem import Problem
 
 OPERATORS: dict[str, float | str | bool] = {"variation": "de", "de_crossover": 0.5, "mutation_index": 3.0}
@@ -110,28 +109,42 @@ def _score(
     objectives: Floats,
 ) -> None:
     """Beyond the curve the level stays at its end. Such a schedule is judged by its violation."""
-    for i in range(len(objectives)):
-        volume = min(max(peak_volumes[i], volumes[0]), volumes[-1])
-        objectives[i, 0] = max(along(volume, volumes, levels), free[0])
+    # All are looked up together, since one bisection alone mostly waits for memory.
+    rows, count = np.zeros(len(objectives), np.uint64), len(volumes) - 1
+    while count > 1:
+        half = np.uint64(count >> 1)
+        for i in range(len(rows)):
+            rows[i] += half * np.uint64(volumes[rows[i] + half] <= peak_volumes[i])
+        count -= count >> 1
+    for i in range(len(rows)):
+        row, volume = np.int64(rows[i]), min(max(peak_volumes[i], volumes[0]), volumes[-1])
+        slope = (levels[row + 1] - levels[row]) / (volumes[row + 1] - volumes[row])
+        objectives[i, 0] = max(levels[row] + slope * (volume - volumes[row]), free[0])
         objectives[i, 1] = max(peak_flows[i], free[1])
 
 
 @inlined
-def _share(genes: Floats, i: int, step: int) -> float:
-    """min(1, 2·gene): half of a gene's range releases all that the cap allows."""
-    return float(min(1.0, 2.0 * genes[i, 2]) * min(1.0, 2.0 * genes[i, step + _JOINT_GENES]))
+def _share(gene: float) -> float:
+    """Half of a gene's range releases all that the cap allows."""
+    return min(1.0, 2.0 * gene)
 
 
 @kernel
 def _shares_of_cap(
     genes: Floats, low_cap: float, high_cap: float, least: float, local: Floats, wanted: Floats
 ) -> None:
-    for i in range(genes.shape[0]):
-        cap = low_cap + genes[i, 0] * (high_cap - low_cap)
+    count = len(genes)
+    caps, times, joint = np.empty(count), np.empty(count), np.empty(count)
+    for i in range(count):
+        caps[i] = low_cap + genes[i, 0] * (high_cap - low_cap)
+        times[i], joint[i] = genes[i, 1] * len(local), _share(genes[i, 2])
         for step in range(len(local)):
-            held = min(max(genes[i, 1] * len(local) - step, 0.0), 1.0)
-            share = 1.0 - held * (1.0 - _share(genes, i, step))
-            wanted[step, i] = least + share * (cap - local[step] - least)
+            wanted[step, i] = genes[i, step + _JOINT_GENES]
+    for step in range(len(local)):  # Along memory, so that it runs in vector instructions.
+        row, kept_free = wanted[step], local[step]
+        for i in range(count):
+            share = 1.0 - min(max(times[i] - step, 0.0), 1.0) * (1.0 - joint[i] * _share(row[i]))
+            row[i] = least + share * (caps[i] - kept_free - least)
 
 
 @kernel
@@ -141,7 +154,7 @@ def _shares_and_aims(genes: Floats, low_cap: float, high_cap: float) -> tuple[Fl
     for i in range(genes.shape[0]):
         aims[steps, i] = low_cap + genes[i, 0] * (high_cap - low_cap)
         for step in range(steps):
-            shares[step, i] = _share(genes, i, step)
+            shares[step, i] = _share(genes[i, 2]) * _share(genes[i, step + _JOINT_GENES])
             own = 4.0 * genes[i, step + _JOINT_GENES] - 3.0
             aims[step, i] = max(own, max(2.0 * genes[i, 1] - 1.0, 0.0) ** 2)
     return shares, aims

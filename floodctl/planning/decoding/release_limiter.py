@@ -162,11 +162,17 @@ def _limit(
                 release[i] = _within_rules(chosen, before[i], rule)
         for i in range(len(release)):
             before[i], peak[i] = release[i], max(peak[i], release[i])
-        for t in range(edges[step], edges[step + 1]):
+        # Two intervals at a time halve the trips to memory. One of no length makes up an odd number.
+        for t in range(edges[step], edges[step + 1], 2):
             entering, seconds = inflow_volumes[t], lengths[t]
+            more, longer = (inflow_volumes[t + 1], lengths[t + 1]) if t + 1 < edges[step + 1] else (0.0, 0.0)
             for i in range(len(release)):
-                after = advance(volume[i], entering, release[i], seconds)
-                volume[i], highest[i], lowest[i] = after, max(highest[i], after), min(lowest[i], after)
+                between = advance(volume[i], entering, release[i], seconds)
+                volume[i] = after = advance(between, more, release[i], longer)
+                highest[i], lowest[i] = (
+                    max(highest[i], max(between, after)),
+                    min(lowest[i], min(between, after)),
+                )
 
 
 @kernel
