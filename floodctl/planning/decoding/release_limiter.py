@@ -26,6 +26,7 @@ from floodctl.reservoir.routing import NO_SPILLWAY, advance, advance_spilling, f
 # Rows of the state that is carried from step to step.
 _VOLUME, _SPILL, _RELEASE, _HIGHEST, _LOWEST, _PEAK, _OVER_GATES = range(7)
 _ROUNDING = 1e-9
+_MOST = 2**62
 _NO_AIMS = np.empty((0, 0))
 
 Step = tuple[float, float, Floats, Floats]
@@ -141,16 +142,17 @@ def _limit(
     volume, before, highest, lowest = state[_VOLUME], state[_RELEASE], state[_HIGHEST], state[_LOWEST]
     peak = state[_PEAK]
     for step in range(wanted.shape[0]):
-        release, emptiest, fullest = wanted[step], np.inf, -np.inf
-        for i in range(len(release)):
-            emptiest, fullest = min(emptiest, volume[i]), max(fullest, volume[i])
+        release, emptiest, fullest = wanted[step], _MOST, -_MOST
+        for i in range(len(release)):  # In whole m³, since only integers' extremes are found in vectors.
+            emptiest, fullest = min(emptiest, int(volume[i])), max(fullest, int(volume[i]))
         # Both sides of the corridor rise with the volume, so most releases need no look-up.
-        surely_enough = _on_chain(2 * step, fullest, chains, volumes, releases, slopes)
-        surely_allowed = _on_chain(2 * step + 1, emptiest, chains, volumes, releases, slopes)
-        rule = _rule(rules, step)
+        surely_enough = _on_chain(2 * step, fullest + 1.0, chains, volumes, releases, slopes)
+        surely_allowed = _on_chain(2 * step + 1, emptiest - 1.0, chains, volumes, releases, slopes)
+        rule, unsure = _rule(rules, step), 0
         for i in range(len(release)):
             release[i] = _within_rules(release[i], before[i], rule)
-        for i in range(len(release)):
+            unsure += (release[i] < surely_enough) | (release[i] > surely_allowed)
+        for i in range(len(release) if unsure else 0):
             if not surely_enough <= release[i] <= surely_allowed:
                 chosen = release[i]
                 if chosen < surely_enough:
