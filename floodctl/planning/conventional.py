@@ -17,6 +17,7 @@ from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.later_plans import largest
+from floodctl.planning.proof.solver_thread import glance
 from floodctl.reservoir.routing import route
 
 
@@ -37,6 +38,7 @@ def conventional_schedule(model: Model) -> Schedule:
     releases = np.empty(model.grid.steps)
     volume, before = model.start_volume, model.start_release
     for step in range(model.grid.steps):
+        glance()
         releases[step], volume = _one_step(model, step, volume, before, float(safe[step]))
         before = releases[step]
     return route_schedule(model, releases)

@@ -37,7 +37,7 @@ from floodctl.planning.later_plans import planning_model
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
-from floodctl.planning.proof.solver_thread import Stopped, glance, stopping_when, unstoppable
+from floodctl.planning.proof.solver_thread import Stopped, stopping_when, unstoppable
 from floodctl.planning.recommend import choose, preferences
 from floodctl.planning.steady import Steadier, no_worse, resting_volumes
 from floodctl.search.algorithms.published import as_published
@@ -70,10 +70,10 @@ Watcher = Callable[[Progress], bool | None]
 def budget(model: Model) -> int:
     """The evaluations that were asked for; else the pMOEA/D paper's 200,000, or fewer for much routing.
 
-    An outlet, a spillway or a river makes each grid interval cost about as much as four plain steps.
+    An outlet or a river makes each grid interval cost about as much as four plain steps, and a spillway six.
     """
     curved = model.outlet or model.has_spillway or model.has_tiers or model.channel
-    work = 4 * len(model.grid.lengths) if curved else model.grid.steps
+    work = (6 if model.has_spillway else 4) * len(model.grid.lengths) if curved else model.grid.steps
     return model.scenario.search.evaluations or min(200_000, 100_000_000 // work)
 
 
@@ -103,7 +103,6 @@ def _planned(model: Model, watch: Watcher, start: Floats | None, only_recommende
     if front is None:
         return without_schedule(model, None, SearchRecord())
     conventional_schedule(model)  # Now, so that nobody waits for it after a stop.
-    glance()
     warnings, count = [], 1 if only_recommended else finished_count(model, front)
     if scenario.search.algorithm == EXACT:
         found, record = _from_program(model, front, watch, count)
@@ -135,7 +134,8 @@ def _planned(model: Model, watch: Watcher, start: Floats | None, only_recommende
         warnings += [f"{jagged} of the schedules are shown as found, without steadying."] if jagged else []
     kept = unbeaten(found, front)
     record = replace(record, gaps=tuple(search_gaps[found.index(schedule)] for schedule in kept))
-    return assemble(model, front, kept, record, warnings)
+    with unstoppable():
+        return assemble(model, front, kept, record, warnings)
 
 
 def _search(
