@@ -106,7 +106,11 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
                 min(kept, key=front.gap_percent, default=None),
                 min(below, key=lambda s: s.peak_flow, default=None),
             }
-            yield [_polished(model, schedule) for schedule in kept if schedule in best]
+            yield [
+                s if front.gap_percent(s) < 100 * _NEAR_ENOUGH else _polished(model, s)
+                for s in kept
+                if s in best
+            ]
 
 
 def constant_discharges(model: Model) -> Floats:
