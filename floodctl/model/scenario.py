@@ -7,7 +7,7 @@ from typing import Any, Literal
 from floodctl.arrays import Floats
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
-from floodctl.reservoir.gates import GateGroup, all_settings, by_group, capacity_of, nearest_setting
+from floodctl.reservoir.gates import GateGroup, capacity_of, nearest_setting
 from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
@@ -127,11 +127,7 @@ class Scenario:
         groups, release = self.gates, self.start_discharge
         if not groups or (release is None and any(group.now is None for group in groups)):
             return None
-        settings = all_settings(groups)
-        for group, own in by_group(groups, settings):
-            if group.now is not None:
-                own[:] = group.now
-        return nearest_setting(groups, settings, self.start_level, release or 0.0)
+        return nearest_setting(groups, [group.now for group in groups], self.start_level, release or 0.0)
 
     @property
     def openings_are_unsure(self) -> bool:

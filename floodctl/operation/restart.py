@@ -14,7 +14,7 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
-from floodctl.reservoir.gates import all_settings, by_group, nearest_setting
+from floodctl.reservoir.gates import by_group, nearest_setting
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
@@ -97,11 +97,9 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
                 f"{unsure[0]} stands. Give the openings of its group.",
                 f"gates.{n}.openings",
             )
-    settings = all_settings(groups)
-    for given, (_, own) in zip(new.gates, by_group(groups, settings), strict=True):
-        if given.now is not None:
-            own[:] = given.now
-    judged = nearest_setting(groups, settings, new.start_level, new.start_discharge or 0.0)
+    judged = nearest_setting(
+        groups, [group.now for group in new.gates], new.start_level, new.start_discharge or 0.0
+    )
     return [
         own if given.now is not None or group.held.any() else None
         for given, (group, own) in zip(new.gates, by_group(groups, judged), strict=True)

@@ -86,7 +86,8 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
         else [conventional_schedule(model), *_runnable(limiter, constant_discharges(model))]
     )
     # The conventional rule knows nothing of what an ensemble's driest member can afford.
-    plain = [s for s in plain if (s.releases <= model.release_bounds()[1] + front.negligible_flow).all()]
+    most = model.release_bounds()[1] + front.negligible_flow
+    plain = [s for s in plain if (s.releases <= most).all()]
     for volume in front.curve.volume(levels)[::-1].tolist():
         if limiter is not None:
             program.relax(volume)

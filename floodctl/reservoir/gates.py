@@ -121,8 +121,14 @@ def all_settings(groups: Sequence[GateGroup]) -> Floats:
     return rows
 
 
-def nearest_setting(groups: Sequence[GateGroup], settings: Floats, level: float, flow: float) -> Floats:
-    """The row that passes nearest to a flow."""
+def nearest_setting(
+    groups: Sequence[GateGroup], given: Sequence[tuple[float, ...] | None], level: float, flow: float
+) -> Floats:
+    """The one that passes nearest to a flow. A group whose openings are `given` keeps them."""
+    settings = all_settings(groups)
+    for openings, (_, own) in zip(given, by_group(groups, settings), strict=True):
+        if openings is not None:
+            own[:] = openings
     flows = total_flows(groups, settings, np.array([level]))[:, 0]
     return np.asarray(settings[np.argmin(np.abs(flows - flow))])
 

@@ -59,6 +59,7 @@ def table_series(table: Table, source: SeriesSource) -> list[Series]:
 
 def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> list[Series]:
     layout = find_layout(table, source)
+    skipped = skipped | {column.number for column in layout.columns}
     columns = [
         column
         for column in table.columns
@@ -66,7 +67,6 @@ def _column_series(table: Table, source: SeriesSource, skipped: set[int]) -> lis
         and column.number not in skipped
         and not is_flags(column)
         and not is_headed(column, _INTERPOLATION)
-        and column.number not in {own.number for own in layout.columns}
         and column.meaning.subject not in ("time", "index")
     ]
     times = cache(partial(_times, table, layout, source))
