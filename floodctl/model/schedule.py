@@ -1,5 +1,6 @@
 """A release per step, routed: every figure that is reported comes from here."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,7 +80,7 @@ def route_schedule(model: Model, releases: Floats, empty: float = -np.inf) -> Sc
     )
 
 
-def peaks(schedules: "tuple[Schedule, ...] | list[Schedule]") -> Floats:
+def peaks(schedules: Sequence[Schedule]) -> Floats:
     """A row of the two objectives per schedule."""
     return np.array([s.counted for s in schedules]).reshape(-1, 2)
 

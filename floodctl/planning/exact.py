@@ -11,7 +11,7 @@ from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.proof.branching import least_flow_below
+from floodctl.planning.proof.branching import NEAR_ENOUGH, least_flow_below
 from floodctl.planning.proof.front import Front, prove_front
 from floodctl.planning.proof.program import Program
 from floodctl.planning.recommend import choose, least_load_level, preferences
@@ -22,7 +22,6 @@ _CHORD_TOLERANCE = 2e-5
 
 _PER_REGION = 21
 _POLISHES = 5
-_NEAR_ENOUGH = 1e-3
 
 
 def surveyed_front(model: Model) -> Front | None:
@@ -110,7 +109,7 @@ def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list
                 min(below, key=lambda s: s.peak_flow, default=None),
             }
             yield [
-                s if front.gap_percent(s) < 100 * _NEAR_ENOUGH else _polished(model, s)
+                s if front.gap_percent(s) < 100 * NEAR_ENOUGH else _polished(model, s)
                 for s in kept
                 if s in best
             ]
@@ -170,17 +169,12 @@ def branched_schedule(
 
     With none known, it looks for any schedule, and there is no front if it proves that there is none.
     """
-    volume = known.peak_volume if known else model.max_volume
-    # A little higher, so that it still holds once the schedule is routed through every reading.
-    volume += 1e-4 * (model.max_volume - model.min_volume)
-    branched = least_flow_below(
-        model, volume, known.counted[1] * (1 - _NEAR_ENOUGH) if known else np.inf, stop
-    )
+    branched = least_flow_below(model, known, stop)
     if branched.least == np.inf:
         return None, []
     found = [] if branched.releases is None else [route_schedule(model, branched.releases)]
     if found and found[0].breaches:  # Its tolerances are wider than the linear program's.
         found = [_polished(model, found[0])]
-    return front.with_branched(volume, branched.least), [
+    return front.with_branched(branched.volume, branched.least), [
         schedule for schedule in found if not schedule.breaches
     ]

@@ -11,7 +11,7 @@ from floodctl.planning import diagnose
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.plan import Plan, SearchRecord
-from floodctl.planning.proof.front import Front, program_cost
+from floodctl.planning.proof.front import Front, nothing_proven, program_cost
 from floodctl.planning.recommend import Choice, choose
 
 _LARGE_GAP = 2.0
@@ -85,6 +85,7 @@ def unbeaten(schedules: list[Schedule], front: Front) -> list[Schedule]:
 def assemble(
     model: Model, front: Front, found: list[Schedule], record: SearchRecord, warnings: list[str]
 ) -> Plan:
+    front = front.admitting(found)
     gaps = tuple(front.gap_percent(schedule) for schedule in found)
     choice = choose(model.scenario, front, peaks(found))
     if not choice.acceptable:
@@ -102,8 +103,10 @@ def assemble(
 
 def without_schedule(model: Model, front: Front | None, record: SearchRecord) -> Plan:
     schedule, diagnosis = diagnose.diagnose(model, proven=front is None)
-    if front is not None and not schedule.breaches:
-        return assemble(model, front, [schedule], record, ["Only one schedule within the limits was found."])
+    held = [s for s in (schedule, conventional_schedule(model)) if not s.breaches][:1]
+    if held:  # Whatever the solver said, there is one.
+        warning = "Only one schedule within the limits was found."
+        return assemble(model, front or nothing_proven(model), held, record, [warning])
     return Plan(
         model,
         None,

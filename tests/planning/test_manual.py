@@ -97,7 +97,7 @@ def test_branching_never_proves_more_than_a_real_schedule_allows(rules):
         plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
         if plan.feasible:
             found = plan.recommended
-            least = least_flow_below(plan.model, found.peak_volume * (1 + 1e-8), 1.01 * found.peak_flow).least
+            least = least_flow_below(plan.model, found).least
             assert 0.98 * found.peak_flow <= least <= found.peak_flow * (1 + 1e-6)
 
 

@@ -6,15 +6,18 @@ It settles small cases. Past its time limit, what it has proven by then is still
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from floodctl.arrays import Bools, Floats, Ints
+from floodctl.model.breaches import FLOW_TOLERANCE
 from floodctl.model.grid_model import Model
+from floodctl.model.schedule import Schedule
 from floodctl.planning.proof import envelope
 from floodctl.planning.proof.linear_solver import LinearProgram, SolverError
 from floodctl.planning.proof.program import Program
+from floodctl.planning.proof.tier_rows import keep_clear_of_edges
 
 SECONDS = 1.0
 """For one program. The solver cannot be interrupted, and Stop must act within about this long."""
@@ -22,44 +25,54 @@ SECONDS = 1.0
 MAX_CHOICES = 4_000
 """With more, it would prove nothing in that time."""
 
+NEAR_ENOUGH = 1e-3
+"""A schedule within this share of its bound is not worth more work."""
+
 _ON_CURVE, _WORTH_A_PASS = 1e-7, 0.85
 
 
 @dataclass(frozen=True, eq=False)
 class Branched:
-    """No schedule has a lower peak flow than `least`, which is infinite if none exists at all."""
+    """No schedule at or below the `volume` has a lower peak flow than `least`: infinite if none exists."""
 
+    volume: float
     least: float
     releases: Floats | None = None
 
 
-def least_flow_below(
-    model: Model, volume: float, enough: float = np.inf, stop: Callable[[], object] = bool
-) -> Branched:
-    """Of the schedules that keep the limits and peak at or below a volume. It proves no more than `enough`.
+def least_flow_below(model: Model, held: Schedule | None, stop: Callable[[], object] = bool) -> Branched:
+    """Of the schedules that keep the limits and peak no higher than one that is `held`; or else of all.
 
+    The held schedule is a solution of every program here. So if the solver finds that there is none, it
+    has failed, and only what was proven before that counts.
     It is split at the spillway's corners from the start, and at the outlet's where a solution leaves that.
     """
-    free = float(model.scenario.curve.volume(model.free_level))
+    # A little higher, so that it still holds once the schedule is routed through every reading.
+    volume = (held.peak_volume if held else model.max_volume) + 1e-4 * (model.max_volume - model.min_volume)
+    flow = held.counted[1] + FLOW_TOLERANCE * model.flow_scale if held else np.inf
+    enough, free = flow * (1 - NEAR_ENOUGH), float(model.scenario.curve.volume(model.free_level))
     top, ends = (
         min(max(volume, model.start_volume, free), model.max_volume),
         time.perf_counter() + 3 * SECONDS,
     )
-    corners, best = _corners(model, top), Branched(-np.inf)
+    corners, best = _corners(model, top), Branched(volume, -np.inf)
     ranges = np.tile(corners[[0, -1]], (len(model.grid.seconds), 1))
     splits = np.tile(np.isin(corners, model.spillway.volumes), (len(ranges), 1))
     tiers = model.grid.steps * (len(model.by_level.edges) + len(model.by_release.edges))
 
     def relaxed() -> Program:
         program = Program(model).relax(top)
-        program.cap_peaks(volume, enough)
+        program.cap_peaks(volume, flow)
         return program
+
+    def without_solution() -> Branched:
+        return best if held else Branched(volume, np.inf)
 
     with suppress(SolverError):
         if model.may_spill and not _narrow(
             relaxed(), ranges, lambda: stop() or time.perf_counter() > ends - SECONDS
         ):
-            return Branched(enough)
+            return without_solution()
         while (left := min(ends - time.perf_counter(), SECONDS)) > 0 and not stop():
             splits &= (corners > ranges[:, :1]) & (corners < ranges[:, 1:])
             if tiers + splits.sum() > MAX_CHOICES:
@@ -69,13 +82,28 @@ def least_flow_below(
                 program.confine(moment, low, high)
             whole = np.append(program.choices, _add_pieces(program, corners, splits, ranges))
             if program.minimise(program.peak_flow) is None:
-                return Branched(enough)
+                return without_solution()
             least, found = program.lp.branch(program.peak_flow, whole, left)
-            least = min(max(best.least, least * program.flow_unit), enough)
-            best = Branched(least, program.releases if found else best.releases)
-            if not found or not _split_further(program, corners, splits):
+            if least == np.inf:
+                return without_solution()
+            best = replace(best, least=max(best.least, least * program.flow_unit))
+            if not found:
+                break
+            is_settled = not _split_further(program, corners, splits)
+            best = replace(best, releases=_runnable(program, whole))
+            if is_settled or best.least >= enough:
                 break
     return best
+
+
+def _runnable(program: Program, whole: Ints) -> Floats:
+    """The last solution's releases, moved off the tiers' edges if that can be done."""
+    releases, chosen = program.releases, program.lp.values[whole].round()
+    if not program.model.has_tiers:
+        return releases
+    keep_clear_of_edges(program, program.choices)
+    program.lp.bound(whole, chosen, chosen)
+    return program.releases if program.lp.branch(program.peak_flow, whole, SECONDS)[1] else releases
 
 
 def _narrow(program: Program, ranges: Floats, stop: Callable[[], object]) -> bool:

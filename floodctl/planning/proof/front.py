@@ -1,6 +1,7 @@
 """The proven least peak flow at every peak level, and each schedule's gap to it."""
 
 from bisect import insort
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
-from floodctl.model.schedule import Schedule
+from floodctl.model.schedule import Schedule, peaks
 from floodctl.planning.proof.linear_solver import SolverError
 from floodctl.planning.proof.open_gates_bound import least_peak_volumes
 from floodctl.planning.proof.program import SLACK, Program, is_convex
@@ -16,6 +17,9 @@ from floodctl.reservoir.curves import Curve
 
 _TOLERANCE = 1e-6
 """Samples are added until the front is pinned to this share of its flow, so a gap is good to 0.0001%."""
+
+_REFUTES = 1e-3
+"""A schedule this share below the bound is beyond what rounding, or a thinned grid, explains."""
 
 _MAX_ROUNDS = 16
 _PIN_EFFORT = 3e6
@@ -61,15 +65,39 @@ class Front:
 
     def least_flow(self, levels: Floats) -> Floats:
         """No schedule that keeps the limits and peaks at or below the level has a lower peak flow."""
+        return np.asarray(np.maximum(self._tangents(levels).max(axis=1), self.flows[-1]))
+
+    def _tangents(self, levels: Floats) -> Floats:
+        """A row per level, with what each sample proves there."""
         beyond = np.maximum(self.curve.volume(levels), self.volumes[0])[:, None] - self.volumes
         tangents = self.flows + self.slopes * beyond
         if not self.exact:
             tangents[beyond > 1e-9 * np.abs(self.volumes).max()] = -np.inf
-        return np.asarray(np.maximum(tangents.max(axis=1), self.flows[-1]))
+        return np.asarray(tangents)
 
     def with_branched(self, volume: float, flow: float) -> "Front":
         return (
             replace(self, branched=np.vstack((self.branched, [volume, flow]))) if np.isfinite(flow) else self
+        )
+
+    def admitting(self, schedules: Sequence[Schedule]) -> "Front":
+        """Without any part of the proof that one of these schedules refutes: the solver erred there."""
+        levels, flows = peaks(schedules).T
+        volumes = self.curve.volume(levels)[:, None]
+        reached = (flows * (1 + _REFUTES) + 1e2 * self.negligible_flow)[:, None]
+        branched = ((volumes <= self.branched[:, 0]) & (reached < self.branched[:, 1])).any(axis=0)
+        refuted = (reached < self._tangents(levels)).any(axis=0)
+        below = reached.min() < self.flows[-1]
+        if not (branched.any() or refuted.any() or below):
+            return self
+        sound = ~(refuted | below)
+        floor = 0.0 if below else self.flows[-1]
+        return replace(
+            self,
+            flows=np.where(sound, self.flows, floor),
+            slopes=np.where(sound, self.slopes, 0.0),
+            exact=self.exact and bool(sound.all()),
+            branched=self.branched[~branched],
         )
 
     def carried_to(self, volume: float) -> "Front":
@@ -120,6 +148,11 @@ def prove_front(model: Model) -> Front | None:
         return None
     lowest = min(max(ends[0], float(reached[-1])), model.max_volume)
     return _bound(model, _sweep(program, lowest, ends[1]), caps, reached)
+
+
+def nothing_proven(model: Model) -> Front:
+    """The bound that holds without any solver: no flow is negative."""
+    return _front(model, [(model.start_volume, 0.0, 0.0), (model.max_volume, 0.0, 0.0)], exact=False)
 
 
 def trace_front(program: Program) -> Front | None:

@@ -10,7 +10,11 @@ from floodctl.planning.proof.balance import Balance, Terms
 
 
 def add_tiers(program: Balance, around: Schedule | None) -> Ints:
-    """All columns that choose. Around a schedule, each step keeps to the tiers that it has."""
+    """All columns that choose.
+
+    A bound must admit every schedule, so its tiers overlap by more than the solver's rounding. Around a
+    schedule, each step keeps to the tier that it has, and clear of the edges, so that it can be run.
+    """
     model, unit = program.model, program.flow_unit
     if not model.has_tiers:
         return program.lp.add_columns(0)
@@ -21,11 +25,11 @@ def add_tiers(program: Balance, around: Schedule | None) -> Ints:
     befores = np.append(model.start_release, [] if around is None else around.releases[:-1])
 
     span = (min(program.volume_range[0], volumes.min()), max(program.volume_range[1], volumes.max()))
-    lows, highs = program.scaled(_ranges(model.by_level, *span))
+    lows, highs = program.scaled(_ranges(model.by_level, *span, clear=around is not None))
     bands = _choose(
         program, program.volume[starts], lows, highs, model.by_level.of(volumes), program.scaled(volumes)
     )
-    lows, highs = _ranges(model.by_release, 0.0, widest * unit) / unit
+    lows, highs = _ranges(model.by_release, 0.0, widest * unit, clear=around is not None) / unit
     ramps = _choose(program, before, lows, highs, model.by_release.of(befores), befores / unit)
 
     def change(rates: Floats) -> Floats:
@@ -61,12 +65,24 @@ def add_tiers(program: Balance, around: Schedule | None) -> Ints:
     return np.concatenate((bands.ravel(), ramps.ravel(), ramp_wins))
 
 
-def _ranges(tiers: Tiers, low: float, high: float) -> Floats:
+def keep_clear_of_edges(program: Balance, choices: Ints) -> None:
+    """Hold each step inside the last solution's tiers. On an edge, routing may take the other one."""
+    model, lp, steps = program.model, program.lp, program.model.grid.steps
+    if not len(choices):
+        return
+    bands, ramps = np.split(lp.values[choices[:-steps]], [steps * (len(model.by_level.edges) + 1)])
+    band, ramp = (chosen.reshape(steps, -1).argmax(axis=1)[1:] for chosen in (bands, ramps))
+    volumes = program.scaled(_ranges(model.by_level, -np.inf, np.inf, clear=True))
+    lp.narrow(program.volume[model.grid.edges[1:-1]], *volumes[:, band])
+    releases, free = _ranges(model.by_release, 0.0, np.inf, clear=True), np.isnan(model.fixed[:-1])
+    lp.narrow(program.release[:-1][free], *releases[:, ramp[free]] / program.flow_unit)
+
+
+def _ranges(tiers: Tiers, low: float, high: float, clear: bool) -> Floats:
     """Where each tier begins and ends. One that lies outside has its end before its beginning."""
-    begins = np.where(tiers.edges > low, tiers.edges + tiers.clearance / 2, low)
-    return np.array(
-        [np.append(low, begins), np.minimum(np.append(tiers.edges - tiers.clearance / 2, high), high)]
-    )
+    margin = tiers.clearance / (2 if clear else -2)
+    begins = np.where(tiers.edges > low, np.maximum(tiers.edges + margin, low), low)
+    return np.array([np.append(low, begins), np.minimum(np.append(tiers.edges - margin, high), high)])
 
 
 def _choose(program: Balance, selectors: Ints, lows: Floats, highs: Floats, known: Ints, at: Floats) -> Ints:
