@@ -82,7 +82,7 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].label for breach in schedule.breaches))
     return (
         f"The conventional rule, which uses no forecast and passes the inflow up to {flow.text(threshold)} "
-        f"({origin}) until the reservoir is full, would reach "
+        f"({origin}) until the reservoir is full, then gives the flood space back, would reach "
         f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
         + (f", and break {broken}." if broken else ".")
     )

@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.model.load import free_peaks
+from floodctl.model.load import flow_within_load, free_level
 from floodctl.model.rules.held_gates import HELD
 from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
@@ -74,6 +74,17 @@ class Model:
         """The highest reading; for an ensemble, the highest flow that is planned against."""
         members = self.scenario.inflow.flows
         return float(members.max() if len(members) == 1 else self.inflow.max())
+
+    @cached_property
+    def natural_peak(self) -> float:
+        """The highest flow with no dam, so far or planned for.
+
+        What a control point would have had so far is not known, so what it did have stands in for that.
+        """
+        if self.channel is None:
+            return max(self.peak_inflow, self.scenario.peak_inflow_so_far or 0.0)
+        undammed = float(self.channel.flows(self.inflow[:, None]).max())
+        return max(undammed, self.scenario.peak_discharge_so_far or 0.0)
 
     @cached_property
     def member_volumes(self) -> Floats:
@@ -171,8 +182,7 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         earlier = Hydrograph(
             np.arange(len(flows) + 1, dtype=float) * scenario.step, np.array([flows]), "mean"
         )
-    free_level, free_flow = free_peaks(scenario)
-    return Model(
+    model = Model(
         scenario=scenario,
         grid=grid,
         inflow_volumes=inflow_volumes,
@@ -191,13 +201,17 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         spillway=spillway,
         channel=None if point is None else lay_out(point, grid, before, earlier),
         safe_flow=float(tightest("downstream", 1)),
-        free_level=free_level,
-        free_flow=free_flow,
+        free_level=free_level(scenario),
+        free_flow=scenario.peak_discharge_so_far or -np.inf,
         by_level=tiers_of(scenario, "level"),
         by_release=by_release,
         ramp_hours=hours,
         affordable=np.full(grid.steps, np.inf),
     )
+    if (within_load := flow_within_load(scenario)) <= max(model.free_flow, 0.0):
+        return model
+    # The load leaves room for that much, but the dam must not make a flood of its own.
+    return replace(model, free_flow=max(model.free_flow, min(within_load, model.natural_peak)))
 
 
 def rate_over(rate: Floats | float, hours: Floats | float) -> Floats:

@@ -31,6 +31,11 @@ def safe_flow(scenario: Scenario) -> float:
     return max(float(next(flow for flow in given if flow is not None)), 1e-9)
 
 
+def safe_flow_is_given(scenario: Scenario) -> bool:
+    """If not, the largest release stands in for it, and must not be called safe."""
+    return scenario.setting("safe_flow") is not None or scenario.safe_discharge is not None
+
+
 def space_share(scenario: Scenario, level: float) -> float:
     """Negative below the flood space."""
     return float(shares(scenario, np.array([[level, 0.0]]))[0, 0])
@@ -56,15 +61,16 @@ def highest_so_far(scenario: Scenario) -> float:
     return max(level for level in known if level is not None)
 
 
-def free_peaks(scenario: Scenario) -> tuple[float, float]:
-    """The level and the flow up to which a schedule costs nothing, since they can no longer be saved.
+def free_level(scenario: Scenario) -> float:
+    """Up to this level a schedule costs nothing, since it can no longer be saved.
 
-    With no preference the load is what counts. The flood space that has been used then makes the same
-    share of the safe flow free, and once the river has had a peak, the pool may refill below that space.
+    With no preference the load is what counts, so once the river has had a peak, the pool may refill too.
     """
     level = min(highest_so_far(scenario), scenario.max_level)
-    used = 0.0 if scenario.wishes else space_share(scenario, level) * safe_flow(scenario)
-    if not scenario.wishes and scenario.peak_discharge_so_far:
-        level = max(level, resting_level(scenario))
-    flow = max(used, scenario.peak_discharge_so_far or 0.0)
-    return level, flow if flow > 0 else -np.inf
+    refills = scenario.peak_discharge_so_far and not scenario.wishes
+    return max(level, resting_level(scenario)) if refills else level
+
+
+def flow_within_load(scenario: Scenario) -> float:
+    """The flow with the same share as the flood space that has been used. With a preference there is none."""
+    return 0.0 if scenario.wishes else space_share(scenario, free_level(scenario)) * safe_flow(scenario)

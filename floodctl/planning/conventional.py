@@ -1,8 +1,8 @@
 """The conventional rule, which needs no forecast: what optimising is measured against.
 
 Pass the inflow up to a safe discharge, hold that until the reservoir is full, then pass the
-inflow. The gates' capacity, the manual's bands, the ramps and fixed releases are kept, even where
-that breaks a level.
+inflow. After the crest, give the flood space back at no more than the peak so far. The gates' capacity,
+the manual's bands, the ramps and fixed releases are kept, even where that breaks a level.
 """
 
 from functools import lru_cache
@@ -18,6 +18,7 @@ from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.later_plans import largest
 from floodctl.planning.proof.solver_thread import glance
+from floodctl.planning.steady import resting_volumes
 from floodctl.reservoir.routing import route
 
 
@@ -33,18 +34,36 @@ def safe_discharge(scenario: Scenario) -> tuple[float, str]:
 @lru_cache(maxsize=1)  # Several stages of one solve need the same.
 def conventional_schedule(model: Model) -> Schedule:
     """A threshold that is meant for the control point is lessened by the local inflow."""
-    downstream = model.scenario.safe_discharge is None and np.isfinite(model.safe_flow)
-    safe = safe_discharge(model.scenario)[0] - local_inflow_met(model) * downstream
-    releases = np.empty(model.grid.steps)
+    scenario, local = model.scenario, local_inflow_met(model)
+    downstream = scenario.safe_discharge is None and np.isfinite(model.safe_flow)
+    safe, foot = safe_discharge(scenario)[0] - local * downstream, resting_volumes(model)
+    inflow, releases = model.grid.step_means(model.inflow), np.empty(model.grid.steps)
     volume, before = model.start_volume, model.start_release
+    peak_in_river = max(scenario.peak_discharge_so_far or 0.0, before + local[0])
+    peak_at_dam = peak_in_river - local[0]
     for step in range(model.grid.steps):
         glance()
-        releases[step], volume = _one_step(model, step, volume, before, float(safe[step]))
-        before = releases[step]
+        peak_so_far = min(peak_at_dam, peak_in_river - local[step])
+        emptying = min(_to_give_back(model, step, volume - foot[step], before) + inflow[step], peak_so_far)
+        wanted = float(min(max(inflow[step], emptying), safe[step]))
+        before, discharge, volume = _one_step(model, step, volume, before, wanted)
+        peak_at_dam, peak_in_river = max(peak_at_dam, discharge), max(peak_in_river, discharge + local[step])
+        releases[step] = before
     return route_schedule(model, releases)
 
 
-def _one_step(model: Model, step: int, volume: float, before: float, safe: float) -> tuple[float, float]:
+def _to_give_back(model: Model, step: int, surplus: float, before: float) -> float:
+    """The flow beyond the inflow that is rid of a surplus soonest, if the gates then close at their ramp."""
+    seconds, fall = float(np.diff(model.grid.boundaries)[step]), float(model.ramps(step, 0.0)[1])
+    if np.isinf(fall := min(fall, float(model.ramps(step, before)[1]))) or surplus <= 0:
+        return surplus / seconds
+    # Over n steps, a flow that falls by `fall` in each passes n·flow − n(n − 1)/2·fall.
+    counts = np.arange(1, model.grid.steps - step + 1)
+    return float((surplus / seconds / counts + (counts - 1) / 2 * fall).min())
+
+
+def _one_step(model: Model, step: int, volume: float, before: float, wanted: float) -> tuple[float, ...]:
+    """The release that comes nearest to a wanted discharge, its real discharge, and the volume after it."""
     part = slice(*model.grid.edges[step : step + 2])
     entering, lengths = model.inflow_volumes[part], model.grid.lengths[part]
 
@@ -55,7 +74,7 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
         spill = routed(release)[1]
         return release + float((spill[:-1] + spill[1:]).max()) / 2
 
-    release = largest(lambda q: total(q) <= wanted, wanted := min(entering.sum() / lengths.sum(), safe))
+    release = largest(lambda q: total(q) <= wanted, wanted)
     full = max(model.max_volume, volume)
     if routed(release)[0].max() > full:
         release = largest(lambda q: routed(q)[0].max() > full, model.most[step])
@@ -68,4 +87,4 @@ def _one_step(model: Model, step: int, volume: float, before: float, safe: float
     release = max(release, model.held_flow(volume))
     if (outlet := model.outlet) is not None:
         release = largest(lambda q: q <= outlet.at(routed(q)[0]).min(), release)
-    return float(release), float(routed(release)[0][-1])
+    return float(release), total(release), float(routed(release)[0][-1])

@@ -12,7 +12,7 @@ from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front, nothing_proven, program_cost
-from floodctl.planning.recommend import Choice, choose
+from floodctl.planning.recommend import Choice, choose, outcomes
 
 _LARGE_GAP = 2.0
 _EFFORT, _AFRESH = 1.6e6, 8
@@ -88,6 +88,7 @@ def assemble(
     front = front.admitting(found)
     gaps = tuple(front.gap_percent(schedule) for schedule in found)
     choice = choose(model.scenario, front, peaks(found))
+    choice = replace(choice, outcomes=outcomes(model, front, peaks(found)))
     if not choice.acceptable:
         warnings.append("The recommended schedule keeps the limits, but is worse than your reservation.")
     if record.stopped:

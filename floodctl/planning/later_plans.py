@@ -7,19 +7,42 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model, build_model
+from floodctl.model.load import flow_within_load
 from floodctl.model.scenario import Scenario
+from floodctl.model.thinning import thinned
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.proof.program import Program
+from floodctl.planning.steady import resting_volumes
 from floodctl.reservoir.routing import route
 
 
 def planning_model(scenario: Scenario) -> Model:
-    """The model, with the releases up to the next plan held to what an ensemble's driest member can afford.
+    """The model, with what the plans and the floods after this one need of it."""
+    return _giving_space_back(_sparing_dry_members(build_model(scenario)))
+
+
+def _giving_space_back(model: Model) -> Model:
+    """Above the natural peak, the least flow that gives the flood space back by the end costs nothing either.
+
+    That holds only within the load so far. If it is too little, as much is given back as can be.
+    """
+    if (within_load := flow_within_load(model.scenario)) <= max(model.free_flow, 0.0):
+        return model
+    program = Program(thinned(model))
+    program.cap_peaks(flow=within_load)
+    foot, left = program.scaled(resting_volumes(model)[-1]), program.lp.add_columns(1)
+    program.lp.add_rows([(1.0, program.volume[-1:]), (-1.0, left)], upper=foot)
+    if program.settle(left) is None or (least := program.attempt(program.peak_flow)) is None:
+        return model
+    return replace(model, free_flow=max(model.free_flow, least * program.flow_unit))
+
+
+def _sparing_dry_members(model: Model) -> Model:
+    """The releases up to the next plan are held to what an ensemble's driest member can afford.
 
     Where the planned flood needs more than that to keep its limits, it gets just so much more.
     """
-    model = build_model(scenario)
-    if len(scenario.inflow.flows) == 1:
+    if len(model.scenario.inflow.flows) == 1:
         return model
     driest = np.diff(np.cumsum(model.member_volumes, axis=1).min(axis=0), prepend=0.0)
     affordable = affordable_releases(model, driest)

@@ -1,14 +1,16 @@
 """Which schedules are preferred, and which one is recommended, given what the operator wishes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from floodctl.arrays import Bools, Floats
+from floodctl.model.grid_model import Model
 from floodctl.model.load import resting_level, shares
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.scenario import Point, Scenario, Wish
 from floodctl.planning.proof.front import Front
+from floodctl.planning.proof.program import Program
 from floodctl.search.preference import achievement, derived_radius
 from floodctl.search.problem import Preference
 
@@ -55,13 +57,19 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     rule, scores = _for_wish(scenario, front, peaks, achievement(peaks, regions[0], span))
     inside[0][np.argmin(scores)] |= bool(np.isinf(scores).any())
     recommended = int(np.argmin(np.where(inside[0], scores, np.inf)))
-    outcomes = tuple(
-        f"Region {n}: " * (len(regions) > 1) + outcome
-        for n, wish in enumerate(scenario.wishes, start=1)
-        if (outcome := _outcome(peaks, wish, front))
-    )
     acceptable = all(_meet(peaks, wish.reservation, front)[recommended] for wish in scenario.wishes[:1])
-    return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, outcomes, acceptable)
+    return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, acceptable=acceptable)
+
+
+def outcomes(model: Model, front: Front, peaks: Floats) -> tuple[str, ...]:
+    """What became of each wish."""
+    wishes = model.scenario.wishes
+    told = ([_outcome(peaks, wish, front), _for_the_driest(model, front, wish)] for wish in wishes)
+    return tuple(
+        f"Region {n}: " * (len(wishes) > 1) + " ".join(filter(None, sentences))
+        for n, sentences in enumerate(told, start=1)
+        if any(sentences)
+    )
 
 
 def least_load_level(scenario: Scenario, front: Front) -> float:
@@ -161,6 +169,32 @@ def _inside(peaks: Floats, region: Preference, span: Floats) -> Bools:
     return inside
 
 
+def _is_ruled_out(point: Point, front: Front) -> bool:
+    level, flow = _filled(point, np.array([front.nadir[0], np.inf])) + _ROUNDING * front.span
+    return bool(level < front.ideal[0] or flow < front.least_flow(np.array([level]))[0])
+
+
+def _for_the_driest(model: Model, front: Front, wish: Wish) -> str:
+    """Empty, unless a point is ruled out only by what the driest member can afford."""
+    if not np.isfinite(model.affordable).any():
+        return ""
+    program, scenario = Program(replace(model, affordable=np.full(model.grid.steps, np.inf))), model.scenario
+    for point in (point for point in (wish.aspiration, wish.reservation) if _is_ruled_out(point, front)):
+        level, flow = _filled(point, np.array([scenario.max_level, np.inf]))
+        program.cap_peaks(scenario.curve.volume(level), flow)
+        if (
+            level >= model.free_level
+            and flow >= model.free_flow
+            and program.attempt(program.peak_flow) is not None
+        ):
+            most = scenario.units.flow.text(model.release_bounds()[1][0])
+            return (
+                f"That is for the sake of the driest member: the first release is held to {most}, since "
+                "more would take that member past a limit. The flood that is planned for allows more."
+            )
+    return ""
+
+
 def _outcome(peaks: Floats, wish: Wish, front: Front) -> str:
     """Of the points that were given. That one cannot be met is said only where it is proven."""
 
@@ -169,9 +203,7 @@ def _outcome(peaks: Floats, wish: Wish, front: Front) -> str:
             return None
         if _meet(peaks, point, front).any():
             return "can be met"
-        level, flow = _filled(point, np.array([front.nadir[0], np.inf])) + _ROUNDING * front.span
-        proven = level < front.ideal[0] or flow < front.least_flow(np.array([level]))[0]
-        return "cannot be met" if proven else "is met by no schedule that was found"
+        return "cannot be met" if _is_ruled_out(point, front) else "is met by no schedule that was found"
 
     hoped, accepted = verdict(wish.aspiration), verdict(wish.reservation)
     if hoped == accepted == "cannot be met":

@@ -117,7 +117,9 @@ def test_a_rule_that_cannot_be_kept_is_named_with_a_remedy(rule, label):
 
 def test_the_conventional_rule_keeps_to_the_bands():
     scenario = tank(release_by_level=({"level": 0.0, "most": 50.0}, {"level": 13.0, "most": 200.0}))
-    assert solve(searched(scenario, algorithm="exact")).conventional.releases.tolist() == [50, 50, 200, 100]
+    assert solve(searched(scenario, algorithm="exact")).conventional.releases.tolist() == pytest.approx(
+        [50, 50, 200, 200]
+    )
 
 
 def test_the_flood_limit_level_follows_the_date_and_the_year_wraps():

@@ -57,10 +57,21 @@ def test_what_has_happened_is_not_saved_again(algorithm):
     assert max(plan.gaps) < 0.1
 
 
-def test_the_flood_space_in_use_frees_as_much_of_the_safe_flow_but_only_with_no_preference():
+@pytest.mark.parametrize(
+    ("so_far", "release"),
+    [
+        ({"peak_inflow_so_far": 900.0}, 200),  # Half of the flood space frees half of the safe flow,
+        ({"peak_inflow_so_far": 150.0}, 150),  # but only up to the natural peak,
+        ({}, 50 + 400 / 12),  # or else the least flow that gives the space back by the end.
+        ({"peak_discharge_so_far": 300.0}, 300),
+    ],
+)
+def test_the_flood_space_in_use_frees_no_more_flow_than_the_flood_has_and_none_with_a_preference(
+    so_far, release
+):
     receding = tank(inflow=series([50] * 12), flood_limit_level=12.0, start_level=16.0, safe_discharge=400.0)
-    plan = solve(searched(receding, algorithm="exact"))
-    assert (plan.recommended.releases[0], plan.recommended.end_level) == pytest.approx((200, 12))
+    plan = solve(searched(receding.changed(**so_far), algorithm="exact"))
+    assert (plan.recommended.releases[0], plan.recommended.end_level) == pytest.approx((release, 12))
     assert plan.gaps == (0.0,)
     wished = solve(searched(receding.changed(wishes=(Wish(Point(level=16)),)), algorithm="exact"))
     assert wished.recommended.peak_flow == pytest.approx(50)

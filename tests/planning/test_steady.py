@@ -16,7 +16,7 @@ def steadied(scenario, releases):
 
 def test_the_flood_space_is_given_back_soon_and_the_level_then_stays_near_its_foot():
     scenario = tank(inflow=series([100] * 24), flood_limit_level=12.0, start_level=18.0, max_discharge=300.0)
-    schedule = steadied(scenario, [125] * 24)
+    schedule = steadied(scenario.changed(peak_inflow_so_far=400.0), [125] * 24)
     assert schedule.releases[:3] == pytest.approx([225] * 3), "75% of the space is in use"
     assert schedule.levels[6:] == pytest.approx(12, abs=0.1)
     assert schedule.end_level == pytest.approx(12)

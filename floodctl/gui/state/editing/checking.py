@@ -20,7 +20,6 @@ from floodctl.files.settings_file import spoken, validate
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.fields import CURVE, INFLOW, TABLES, Field, Options, all_fields, in_form_words
 from floodctl.model.grid_model import Model
-from floodctl.model.load import free_peaks
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import conventional_schedule
@@ -134,7 +133,7 @@ def document_of(draft: Draft) -> ScenarioDocument:
 def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Outlook:
     if earlier and same_flood(earlier.draft, draft):
         before = earlier.model.scenario
-        if same_files(before, scenario) and free_peaks(before) == free_peaks(scenario):
+        if same_files(before, scenario) and bool(before.wishes) == bool(scenario.wishes):
             return replace(earlier, draft=draft, model=replace(earlier.model, scenario=scenario))
     model = planning_model(scenario)
     return Outlook(draft, model, surveyed_front(model), conventional_schedule(model))
