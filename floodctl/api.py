@@ -125,7 +125,7 @@ class Replay:
     @cached_property
     def schedule(self) -> pd.DataFrame:
         """What was carried out: a row per grid time."""
-        return pd.DataFrame(tables.schedules_table(self._replay.model, [self._replay.followed]))
+        return pd.DataFrame(tables.schedules_table(self._replay.carried_out.model, [self._replay.followed]))
 
     @cached_property
     def plans(self) -> pd.DataFrame:

@@ -1,31 +1,36 @@
-"""One schedule, judged and put into words. The terminal, the window and every export read it from here."""
+"""One schedule's order, judged and put into words. The terminal, the window and every export read it here."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from floodctl.advice.cautions import Caution, cautions_of
+from floodctl.advice.cautions import ENDS_EARLY, Caution, cautions_of
 from floodctl.advice.caveats import caveats
 from floodctl.advice.fan import Fan, fan_of
-from floodctl.advice.order_text import Move, moves_of
-from floodctl.advice.summary import summarise
+from floodctl.advice.moves import Move, moves_of
+from floodctl.advice.order_text import describe_plan, plan_again
+from floodctl.advice.reasons import why_above_band
+from floodctl.advice.summary import describe_gap, release_now, summarise
 from floodctl.arrays import Floats
+from floodctl.model.breaches import Breach
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.rule import Facts
 from floodctl.model.schedule import Schedule
+from floodctl.planning.calm import calm_order
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.ordering.make_order import make_order
-from floodctl.planning.ordering.order import Order, order_of_openings, order_of_releases
+from floodctl.planning.ordering.order import Order, as_given, order_of
 from floodctl.planning.proof.front import Front
 from floodctl.units import HOUR
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """Each part is worked out when it is first wanted, and kept.
+    """Each part is worked out when it is first wanted, and kept. All that is told and judged is the order's.
 
-    The order leaves the releases of the `typed` steps as they are, and is the operator's own `openings`, if
-    there are any. A schedule that is followed `exactly`, as in a replay, is its own order.
+    The order leaves the releases of the `typed` steps as they are. It is made from the schedule, `calmed` if
+    that is the recommended one; unless its `targets` are known, or are the operator's own `openings`.
+    Releases that were made, and are only routed, are taken `exactly`.
     """
 
     model: Model
@@ -34,26 +39,65 @@ class Advice:
     typed: tuple[int, ...] = ()
     openings: Floats | None = None
     exactly: bool = False
+    calmed: bool = False
+    targets: Floats | None = None
 
     @cached_property
     def order(self) -> Order:
-        if self.openings is not None:
-            return order_of_openings(self.model, self.openings)
         if self.exactly:
-            return order_of_releases(self.model, self.schedule.releases)
+            return as_given(self.model, self.schedule)
+        if (given := self.targets if self.openings is None else self.openings) is not None:
+            return order_of(self.model, given)
+        if self.calmed:
+            return calm_order(self.model, self.schedule)
         return make_order(self.model, self.schedule, self.typed)
+
+    @property
+    def shown(self) -> Order:
+        """For a window that must not wait: until the order is ready, the schedule stands in for it."""
+        return self.order if self.is_ready else as_given(self.model, self.schedule)
 
     @cached_property
     def moves(self) -> list[Move]:
-        return moves_of(self.model, self.order)
+        return moves_of(self.order)
 
     @cached_property
     def fan(self) -> Fan:
-        return fan_of(self.model, self.schedule)
+        return fan_of(self.model, self.order)
+
+    @cached_property
+    def figures(self) -> Facts:
+        """What the order reaches."""
+        return summarise(self.model, self.order, self.fan, self.has_caution(ENDS_EARLY))
 
     @cached_property
     def facts(self) -> Facts:
-        return summarise(self.model, self.schedule, self.front, self.fan, self.cautions, self.order)
+        """The most urgent first: what to do, then the figures, and last the schedule behind the order."""
+        _ = self.breaches
+        due = plan_again(self.model, self.fan)[0]
+        return [
+            ("Release now", release_now(self.model, self.moves, due)),
+            *self.figures,
+            ("As planned", describe_plan(self.model, self.schedule, self.order, self.calmed)),
+            *self.gap,
+        ]
+
+    @property
+    def gap(self) -> Facts:
+        """The schedule's."""
+        if (front := self.front) is None or self.schedule.breaches:
+            return []
+        return [
+            (
+                "Gap",
+                describe_gap(front.gap_percent(self.schedule), front.exact, self.model.scenario.flow_name),
+            )
+        ]
+
+    @property
+    def next_plan(self) -> str:
+        due, unless = plan_again(self.model, self.fan)
+        return f"Plan again by {self.model.scenario.when(due)}{unless}."
 
     @property
     def is_ready(self) -> bool:
@@ -62,7 +106,10 @@ class Advice:
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
-        return cautions_of(self.model, self.schedule, self.fan, self.order)
+        return cautions_of(self.model, self.schedule, self.order, self.fan)
+
+    def has_caution(self, code: str) -> bool:
+        return any(caution.code == code for caution in self.cautions)
 
     @property
     def caution_codes(self) -> str:
@@ -73,15 +120,29 @@ class Advice:
         return None if self.fan.failure is None else self.fan.holds_until / HOUR
 
     @property
+    def judged(self) -> Schedule:
+        """The order as routed. If that mends a schedule's breach only by chance, the schedule."""
+        is_own = bool(self.typed) or self.openings is not None
+        return (
+            self.order.routed
+            if self.order.routed.breaches or is_own or not self.schedule.breaches
+            else self.schedule
+        )
+
+    @property
     def tone(self) -> Literal["good", "warning", "danger"]:
-        return "danger" if self.schedule.breaches else "warning" if self.cautions else "good"
+        return "danger" if self.judged.breaches else "warning" if self.cautions else "good"
 
     @cached_property
     def breaches(self) -> list[str]:
-        return [breach.describe(self.model.scenario) for breach in self.schedule.breaches]
+        return [self._describe(breach) for breach in self.judged.breaches]
+
+    def _describe(self, breach: Breach) -> str:
+        text = breach.describe(self.model.scenario)
+        return f"{text} {why_above_band(self.model, self.order)}" if breach.limit == "band_most" else text
 
     def warnings(self, of_run: tuple[str, ...]) -> list[str]:
-        return list(dict.fromkeys([*of_run, *caveats(self.model, self.schedule)]))
+        return list(dict.fromkeys([*of_run, *caveats(self.order.model, self.order.routed)]))
 
 
 def describe_diagnosis(diagnosis: Diagnosis) -> tuple[str, str, str]:

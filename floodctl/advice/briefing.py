@@ -1,8 +1,9 @@
 """The summary of a plan that the terminal prints and `summary.txt` holds."""
 
 from floodctl.advice.advice import Advice
+from floodctl.advice.cautions import describe_holding
 from floodctl.advice.decision import Decision, reason
-from floodctl.advice.order_text import describe_move, plan_again
+from floodctl.advice.order_text import describe_move, describe_stage, plan_again
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
@@ -19,28 +20,36 @@ _CREDIT = 0.5
 def brief(decision: Decision) -> str:
     plan, advice, choice = decision.plan, decision.advice, decision.plan.choice
     if plan.feasible:
-        why = f"Recommended: schedule {choice.recommended + 1}, because {reason(plan)}."
-        opening = [describe_method(plan), *choice.outcomes, "", why]
+        why = f"Recommended: schedule {choice.recommended + 1}, because {reason(plan, advice)}."
+        broken = [f"NOT WITHIN THE LIMITS. {problem}" for problem in decision.problems]
+        opening = [describe_method(plan), *choice.outcomes, "", why, *broken]
     else:
         why = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
         opening = [*decision.problems, "", why]
     row = decision.log[-1].row if len(decision.log) > 1 else None
     since = [f"Plan {row.number}, {row.when}. {row.change}"] if row else []
     lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
-    moves = [f"  {describe_move(plan.scenario, move)}" for move in advice.moves]
-    more = [f"  and {len(moves) - _MOVES_SHOWN} more, in order.csv"] * (len(moves) > _MOVES_SHOWN)
     judged = plan.scenario.start_discharge is not None and plan.scenario.openings_are_unsure
-    lines += [
-        "The order" + ", from openings that may be judged by the release now" * judged + ":",
-        *moves[:_MOVES_SHOWN],
-        *more,
-    ]
-    again, unless = plan_again(plan.model, advice.fan)
-    lines += [f"Plan again by {plan.scenario.when(again)}{unless}.", ""]
+    lines += ["The order" + ", from openings that may be judged by the release now" * judged + ":"]
+    lines += [*_moves(advice), advice.next_plan, ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))
     return "\n".join([*lines, *(f"Warning: {warning}" for warning in decision.warnings)])
+
+
+def _moves(advice: Advice) -> list[str]:
+    """Gates need the openings of each stage, so those that are due before the next plan are listed too."""
+    scenario, lines = advice.model.scenario, []
+    due = plan_again(advice.model, advice.fan)[0]
+    for move in advice.moves[:_MOVES_SHOWN]:
+        lines.append(f"  {describe_move(scenario, move)}")
+        if move.gates and len(move.stages) > 1:
+            lines += [
+                f"    {describe_stage(scenario, stage)}" for stage in move.stages if stage.seconds < due
+            ]
+    more = len(advice.moves) - _MOVES_SHOWN
+    return [*lines, f"  and {more} more, in order.csv"] if more > 0 else lines
 
 
 def _cautions(advice: Advice) -> list[str]:
@@ -94,7 +103,7 @@ def brief_routing(what: str, advice: Advice) -> str:
     lines = [
         scenario.name,
         what,
-        *aligned([fact for fact in advice.facts if fact[0] not in ("Release now", "As ordered")]),
+        *aligned([("Plan holds", describe_holding(scenario, fan)), *advice.figures]),
         "",
         *_cautions(advice),
         *(advice.breaches or ["Every limit is kept."]),

@@ -37,8 +37,7 @@ def _of_spillway(model: Model, schedule: Schedule) -> list[str]:
             "The spillway responds faster than the grid follows, so flow and level may swing wrongly. "
             f"Check with a step of at most {format_duration(max(longest // 60, 1) * 60)}."
         )
-    gated = schedule.releases[grid.step_of]
-    highest = float((gated + np.maximum(schedule.spill[:-1], schedule.spill[1:])).max())
+    highest = float((schedule.gated + np.maximum(schedule.spill[:-1], schedule.spill[1:])).max())
     if highest > _HIDDEN_PEAK * schedule.peak_discharge:
         found.append(
             "The peak discharge is a mean between two grid times; with the spillway it briefly reaches "

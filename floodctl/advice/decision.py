@@ -12,7 +12,7 @@ from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.planning.ordering.order import order_of_openings
+from floodctl.planning.ordering.order import order_of
 from floodctl.planning.plan import Plan
 
 _VERDICTS = {
@@ -70,10 +70,12 @@ class Decision:
             plan.schedules[self.index] if self.edited is None else route_schedule(plan.model, self.edited)
         )
         if self.openings is not None:
-            schedule = order_of_openings(plan.model, self.openings).routed
+            schedule = order_of(plan.model, self.openings).routed
         changed = np.flatnonzero(schedule.releases != plan.schedules[self.index].releases)
         typed = () if self.source else tuple(changed.tolist())
-        return Advice(plan.model, schedule, plan.front, typed, self.openings)
+        return Advice(
+            plan.model, schedule, plan.front, typed, self.openings, calmed=plan.is_calmed(schedule.releases)
+        )
 
     @property
     def schedule(self) -> Schedule:
@@ -81,8 +83,8 @@ class Decision:
 
     @property
     def status(self) -> str:
-        """`infeasible` where the plan is; `breaks-limits` where only this schedule is at fault."""
-        if not self.schedule.breaches:
+        """`infeasible` where the plan is; `breaks-limits` where only this order is at fault."""
+        if not self.advice.judged.breaches:
             return "ok"
         return "breaks-limits" if self.plan.feasible else "infeasible"
 
@@ -112,7 +114,7 @@ class Decision:
         if not self.plan.feasible:
             return f"This schedule is offered because {choice.rule}."
         if self.index == choice.recommended:
-            return f"Schedule {number} is recommended, because {reason(self.plan)}."
+            return f"Schedule {number} is recommended, because {reason(self.plan, self.advice)}."
         return f"The operator chose schedule {number}; schedule {choice.recommended + 1} was recommended."
 
     @property
@@ -129,6 +131,6 @@ class Decision:
         return self.advice.warnings(self.plan.warnings)
 
 
-def reason(plan: Plan) -> str:
-    """Why the recommended schedule is that, with its figures."""
-    return f"{plan.choice.rule}. It {describe_use(plan.model, plan.recommended)}"
+def reason(plan: Plan, advice: Advice) -> str:
+    """Why the recommended schedule is that, with its order's figures."""
+    return f"{plan.choice.rule}. Its order {describe_use(plan.model, advice.order.routed)}"

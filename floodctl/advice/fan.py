@@ -1,14 +1,22 @@
-"""The fan: one schedule's releases routed through every member of the forecast."""
+"""The fan: one order carried out in every member of the forecast."""
 
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from floodctl.arrays import Bools, Floats
-from floodctl.model.breaches import Breach
+from floodctl.model.breaches import LEVEL_TOLERANCE, Breach
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS, SETTINGS
-from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.planning.ordering.course import Course, Run, joined
+from floodctl.planning.ordering.judging import breaches_of, one_case
+from floodctl.planning.ordering.order import Order
+from floodctl.reservoir.grid import SAME_TIME
+
+_CELLS = 1_000_000
+"""Members times intervals, that are routed together."""
 
 SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
 """What a single forecast is multiplied by, in place of an ensemble."""
@@ -20,7 +28,7 @@ class Fan:
 
     `broken` maps each limit's key to the share that breaks it.
     `failure` is the breach with which more than the stated risk of the members have broken a limit,
-    or any of them for a single forecast. The schedule holds until it begins.
+    or any of them for a single forecast. The order holds until it begins.
     """
 
     is_ensemble: bool
@@ -34,6 +42,11 @@ class Fan:
     @property
     def holds_until(self) -> float:
         return np.inf if self.failure is None else self.failure.first_seconds
+
+    @property
+    def median(self) -> Floats:
+        """The level at each time."""
+        return np.asarray(np.median(self.levels, axis=0))
 
     @property
     def cases(self) -> str:
@@ -50,27 +63,26 @@ class Fan:
             for key, share in self.broken.items()
             if share
         ]
-        broken = f"these releases, if never revised, break {', '.join(shares)}"
+        broken = f"this order, if never revised, breaks {', '.join(shares)}"
         return f"Of {self.cases}, {broken if shares else 'none breaks a limit'}."
 
 
-def fan_of(model: Model, schedule: Schedule) -> Fan:
-    """The same releases through every member, or through the forecast scaled up and down."""
+def fan_of(model: Model, order: Order) -> Fan:
+    """The order through every member, or through the forecast scaled up and down."""
     volumes = model.member_volumes
     if is_ensemble := len(volumes) > 1:
         labels = model.scenario.inflow.members or tuple(f"member {n}" for n in range(1, len(volumes) + 1))
     else:
         labels, volumes = tuple(f"forecast × {scale:g}" for scale in SCALES), np.outer(SCALES, volumes[0])
-    model = model.without_held()
-    routed = [_route_member(replace(model, inflow_volumes=member), schedule.releases) for member in volumes]
-    keys = [member.broken_limits for member in routed]
+    levels, breaches = zip(*_routed_members(model, order), strict=True)
+    keys = [{LIMITS[breach.limit].key for breach in own} for own in breaches]
     listed = [limit.key for limit in LIMITS.values() if any(limit.key in broken for broken in keys)]
-    firsts = [min(member.breaches, key=_start) for member in routed if member.breaches]
+    firsts = [min(own, key=_start) for own in breaches if own]
     return Fan(
         is_ensemble,
         labels,
         volumes,
-        np.array([member.levels for member in routed]),
+        np.array(levels),
         np.array([bool(broken) for broken in keys]),
         {
             key: sum(key in broken for broken in keys) / len(keys)
@@ -84,12 +96,29 @@ def _start(breach: Breach) -> float:
     return breach.first_seconds
 
 
-def _route_member(model: Model, releases: Floats) -> Schedule:
-    """A reservoir that runs empty stays so until more comes in, and has broken its lowest level."""
-    routed, empty = route_schedule(model, releases), float(model.scenario.curve.volumes[0])
-    if routed.volumes.min() >= empty:
-        return routed
-    stopped = route_schedule(model, releases, empty)
-    return replace(
-        stopped, breaches=(*(b for b in routed.breaches if b.limit == "min_level"), *stopped.breaches)
-    )
+def _routed_members(model: Model, order: Order) -> Iterator[tuple[Floats, list[Breach]]]:
+    """Each one's levels at the plan's grid times, and its breaches. Those of the ramps are the order's own.
+
+    A reservoir that runs empty stays so until more comes in, and has broken its lowest level.
+    """
+    course, curve = Course(model.without_held(), order.controls, True, order.slots), model.scenario.curve
+    fine, members = course.model, course.model.member_volumes
+    members = members if len(members) > 1 else np.outer(SCALES, members[0])
+    times = np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME)
+    ramps = [breach for breach in order.routed.breaches if LIMITS[breach.limit].on in ("rise", "fall")]
+    for some in np.array_split(members, min(math.ceil(members.size / _CELLS), len(members))):
+        course.through(some, float(curve.volume(curve.levels[0] - 10 * LEVEL_TOLERANCE)))
+        run = _carried_out(order, course)
+        river = None if fine.channel is None else fine.channel.flows(run.flows.discharge.T)
+        for case, volumes in enumerate(run.flows.volume):
+            levels = np.maximum(curve.level(np.append(model.start_volume, volumes)[times]), curve.levels[0])
+            found = breaches_of(course, one_case(run, case), None if river is None else river[:, case])
+            yield levels, [*found, *ramps]
+
+
+def _carried_out(order: Order, course: Course) -> Run:
+    state, runs = course.start(), []
+    for step in range(course.plan.grid.steps):
+        run, state = course.run(step, state, *order.instruction(step, course, step, state))
+        runs.append(run)
+    return joined(runs)

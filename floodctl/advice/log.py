@@ -28,7 +28,8 @@ class Row:
     `level` and `release` were read at that time. `made` is when it was worked out, by the computer's clock.
     `so_far` has the scenario's first level and peaks so far, by name. `came` and `expected` are the mean
     inflow since the plan before: as worked out from the readings, and as that plan had it.
-    `order` has its moves in words, and `openings` the time of each with all gates' openings after it.
+    `order` has its moves in words, and `openings` the time of each stage with all gates' openings after it.
+    `scale` is what the operator multiplied the forecast by. The peaks and the load are the order's.
     """
 
     number: int
@@ -56,6 +57,7 @@ class Row:
     note: str
     order: tuple[str, ...] = ()
     openings: tuple[tuple[float, tuple[float, ...]], ...] = ()
+    scale: float = 1.0
 
     @property
     def when(self) -> str:

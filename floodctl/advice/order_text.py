@@ -1,10 +1,11 @@
-"""The order in the crew's words: a move for each change."""
+"""The order in the crew's words."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
 from floodctl.advice.fan import Fan
+from floodctl.advice.moves import GateMove, Move, Stage
 from floodctl.arrays import Floats, Ints
 from floodctl.model.breaches import tier_bounds
 from floodctl.model.grid_model import Model
@@ -13,92 +14,22 @@ from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.ordering.make_order import shortfall
 from floodctl.planning.ordering.order import Order
-from floodctl.reservoir.gates import total_flows
+from floodctl.units import HOUR, format_duration
 
 
-@dataclass(frozen=True)
-class GateMove:
-    """`column` is the gate's place among all gates. Before the first move, its opening may be unknown."""
-
-    column: int
-    group: str
-    number: int
-    before: float | None
-    after: float
-
-
-@dataclass(frozen=True)
-class Move:
-    """At the start of `step`, and until that of `until`. `level` is what is expected when it is made.
-
-    The bands allow it only if the level has then reached `needs`.
-    """
-
-    step: int
-    until: int
-    seconds: float
-    before: float | None
-    after: float
-    level: float
-    gates: tuple[GateMove, ...]
-    needs: float | None = None
-
-
-def moves_of(model: Model, order: Order) -> list[Move]:
-    """The first lists every gate in service.
-
-    Gates that close come first, in reverse, and then those that open, in order.
-    """
-    scenario, changes, moves = model.scenario, order.changes, []
-    for step, until in zip(changes, [*changes[1:], model.grid.steps], strict=True):
-        level, gates = float(order.routed.levels[model.grid.edges[step]]), list[GateMove]()
-        before = float(order.releases[step - 1]) if step else scenario.start_discharge
-        if order.openings is not None:
-            old = order.openings[step - 1] if step else scenario.openings_now
-            gates = _gate_moves(scenario, old, order.openings[step], every=step == 0)
-            if step:
-                before = float(
-                    total_flows(scenario.gates, order.openings[step - 1 : step], np.array([level]))[0, 0]
-                )
-        moves.append(
-            Move(
-                step,
-                until,
-                float(model.grid.boundaries[step]),
-                before,
-                float(order.releases[step]),
-                level,
-                tuple(gates),
-                _level_needed(model, before, float(order.releases[step])) if step else None,
-            )
-        )
-    return moves
-
-
-def _level_needed(model: Model, before: float | None, after: float) -> float | None:
-    was, now = (
-        int(np.argmax(model.by_level.tightest("release", 1) >= flow * (1 - 1e-9)))
-        for flow in (before or 0.0, after)
+def condition(scenario: Scenario, stage: Stage) -> str:
+    """With what to do otherwise. Empty if there is none."""
+    if stage.needs is None:
+        return ""
+    stay = (
+        "leave the gates as they are"
+        if stage.gates
+        else f"keep {scenario.units.flow.text(stage.before or 0.0)}"
     )
-    return float(model.scenario.curve.level(float(model.by_level.edges[now - 1]))) if now > was else None
-
-
-def condition(scenario: Scenario, move: Move) -> str:
     return (
-        "" if move.needs is None else f"only if the level has reached {scenario.units.level.text(move.needs)}"
+        f"only if the level has reached {scenario.units.level.text(stage.needs)}; "
+        f"otherwise {stay}, and look again every {format_duration(scenario.step)}"
     )
-
-
-def _gate_moves(scenario: Scenario, old: Floats | None, new: Floats, every: bool) -> list[GateMove]:
-    found, first = [], 0
-    for group in scenario.gates:
-        for number, column in ((number, first + number - 1) for number in group.order):
-            before = None if old is None else float(old[column])
-            if number not in group.out_of_service and (every or before != new[column]):
-                found.append(GateMove(column, group.name, number, before, float(new[column])))
-        first += group.count
-    closing = [gate for gate in found if gate.after < (gate.before or 0.0) - 1e-9]
-    return [*reversed(closing), *(gate for gate in found if gate not in closing)]
 
 
 def opening_text(scenario: Scenario, opening: float | None) -> str:
@@ -109,10 +40,10 @@ def opening_text(scenario: Scenario, opening: float | None) -> str:
     return text[:-2] + text[-2:].rstrip("0")
 
 
-def describe_gates(scenario: Scenario, move: Move) -> str:
+def describe_gates(scenario: Scenario, gates: Sequence[GateMove]) -> str:
     """Only those that move. Neighbours that move alike are named together."""
     alike: dict[tuple[str, str, str], list[int]] = {}
-    for gate in move.gates:
+    for gate in gates:
         before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
         if before != after:
             alike.setdefault((gate.group, before, after), []).append(gate.number)
@@ -124,29 +55,73 @@ def describe_gates(scenario: Scenario, move: Move) -> str:
     )
 
 
+def describe_change(scenario: Scenario, move: Move) -> str:
+    """What to do with the release, however many stages that takes."""
+    flow, first, last = scenario.units.flow, move.first, move.last
+    if len(move.stages) == 1:
+        is_kept = first.before is not None and first.after == first.before and not move.gates
+        return f"keep {flow.text(first.after)}" if is_kept else flow.text(first.after)
+    way, span = "raise" if last.change > 0 else "lower", move.stages[1].seconds - first.seconds
+    every = "each hour" if span == HOUR else f"every {format_duration(round(span))}"
+    sizes = {flow.text(abs(stage.change)) for stage in move.stages[:-1]}
+    is_even = len(sizes) == 1 and abs(last.change) <= abs(first.change) * (1 + 1e-9) and not move.gates
+    is_regular = np.allclose(np.diff([stage.seconds for stage in move.stages]), span)
+    how = f"in {len(move.stages)} stages"
+    if is_regular:
+        how = f"by {sizes.pop()} {every}" if is_even else f"{how}, one {every}"
+    was = flow.number(first.before or 0.0)
+    return f"{way} {how}, from {was} to {flow.text(last.after)} at {scenario.when(last.seconds)}"
+
+
+def describe_excess(scenario: Scenario, move: Move) -> str:
+    if move.above_band is None:
+        return ""
+    return f"this exceeds the {scenario.units.flow.text(move.above_band)} of the manual's band"
+
+
 def describe_move(scenario: Scenario, move: Move) -> str:
-    gates = describe_gates(scenario, move) or "no gate moves" * bool(move.gates)
-    what = ", ".join(filter(None, (scenario.units.flow.text(move.after), condition(scenario, move))))
-    return f"{scenario.when(move.seconds)}: {what}" + f" ({gates})" * bool(gates)
+    gates = describe_gates(scenario, move.gates) or "no gate moves" * bool(move.gates)
+    what = describe_change(scenario, move) + f" ({gates})" * bool(gates)
+    parts = (what, condition(scenario, move.first), describe_excess(scenario, move))
+    return f"{scenario.when(move.first.seconds)}: {', '.join(filter(None, parts))}"
 
 
-def describe_reach(model: Model, schedule: Schedule, order: Order) -> str:
-    """The order's own peaks, and if need be that they are not the schedule's."""
-    scenario, count = model.scenario, len(order.changes) - 1
+def describe_stage(scenario: Scenario, stage: Stage) -> str:
+    gates = describe_gates(scenario, stage.gates)
+    return f"{scenario.when(stage.seconds)}: {scenario.units.flow.text(stage.after)}" + f" ({gates})" * bool(
+        gates
+    )
+
+
+def describe_reach(order: Order, moves: Sequence[Move]) -> str:
+    scenario, count = order.model.scenario, len(moves) - 1
     level, flow = scenario.units.level, scenario.units.flow
-    text = f"{count or 'no'} later change{'s' * (count != 1)}; "
-    text += f"it reaches {level.text(order.peak_level)} and {flow.text(order.peak_flow)}"
-    size = scenario.release_step or 0.0
+    text = f"{count or 'no'} later move{'s' * (count != 1)}; "
+    text += f"it reaches {level.text(order.routed.peak_level)} and {flow.text(order.routed.peak_flow)}"
+    size, releases = scenario.release_step or 0.0, np.array([move.last.after for move in moves])
+    moved_to = releases[releases != scenario.start_discharge]
     if (
         order.openings is None
         and size
-        and np.abs(order.releases / size - np.round(order.releases / size)).max() > 1e-6
+        and np.abs(moved_to / size - np.round(moved_to / size)).max(initial=0) > 1e-6
     ):
         text += f". Some figures are not multiples of {flow.text(size)}, to keep a limit"
-    coarse = "the gates and steps are" if scenario.gates else "the rounding is"
-    return text + f", as {coarse} too coarse to come nearer to the schedule" * bool(
-        shortfall(model, schedule, order)[1]
-    )
+    return text
+
+
+def describe_plan(model: Model, schedule: Schedule, order: Order, is_calmed: bool) -> str:
+    """The schedule's own peaks, and if need be why the order's are not near them."""
+    scenario = model.scenario
+    level, flow = scenario.units.level, scenario.units.flow
+    text = f"the schedule reaches {level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
+    if not shortfall(model, schedule, order).far:
+        return text
+    causes = [
+        *["it changes the release only where that is worth it"] * is_calmed,
+        *["its changes are staged"] * (len(order.stages) > np.isin(order.stages, order.slots.firsts).sum()),
+        "the gates and steps are too coarse to come nearer" if scenario.gates else "it is rounded",
+    ]
+    return f"{text}; the order peaks higher, as {', and '.join(causes)}"
 
 
 def wide_open_steps(model: Model, schedule: Schedule) -> Ints:
@@ -188,9 +163,9 @@ def bounds_on_release(model: Model, schedule: Schedule) -> dict[str, Floats]:
 
 
 def plan_again(model: Model, fan: Fan) -> tuple[float, str]:
-    """The second by which the next plan is due, and words to follow that time."""
+    """The one time that the operator must keep: when the next plan is due. And words to follow it."""
     scenario = model.scenario
     due = min(scenario.next_plan or float(model.grid.boundaries[1]), scenario.inflow.duration)
-    if fan.failure is not None and fan.holds_until < due:
+    if 0 < fan.holds_until < due:
         return fan.holds_until, ", when this order may cease to keep the limits"
     return due, ", or as soon as the forecast changes or the level is not as expected"

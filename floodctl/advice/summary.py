@@ -1,20 +1,23 @@
-"""A schedule in the operator's words. The terminal, the window and the report all show these."""
+"""An order in the operator's words. The terminal, the window and the report all show these."""
 
 import math
 
 import numpy as np
 
-from floodctl.advice.cautions import ENDS_EARLY, Caution, describe_holding
+from floodctl.advice.cautions import of_trace
 from floodctl.advice.fan import Fan
-from floodctl.advice.order_text import describe_reach, fully_open
+from floodctl.advice.moves import Move
+from floodctl.advice.order_text import describe_gates, fully_open
+from floodctl.arrays import Floats
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
-from floodctl.model.load import flood_shares, safe_flow
+from floodctl.model.load import flood_shares, safe_flow, safe_flow_is_given
 from floodctl.model.rules.rule import Facts
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, load_of
 from floodctl.planning.ordering.order import Order
 from floodctl.planning.proof.front import Front
+from floodctl.reservoir.grid import SAME_TIME
 
 
 def peak_cut_percent(model: Model, schedule: Schedule) -> float:
@@ -27,58 +30,67 @@ def peak_seconds(model: Model, schedule: Schedule) -> float:
     return float(model.grid.seconds[np.argmax(schedule.levels >= schedule.peak_level - LEVEL_TOLERANCE)])
 
 
-def summarise(
-    model: Model,
-    schedule: Schedule,
-    front: Front | None,
-    fan: Fan | None = None,
-    cautions: tuple[Caution, ...] = (),
-    order: Order | None = None,
-) -> Facts:
-    """The most urgent first. With no fan, nothing is said of how long the schedule can be followed."""
-    scenario = model.scenario
-    level, flow = scenario.units.level, scenario.units.flow
-    cut, margin = peak_cut_percent(model, schedule), scenario.max_level - schedule.peak_level
-    inflow = flow.text(model.peak_inflow) + " that is planned for" * (len(scenario.inflow.flows) > 1)
+def summarise(model: Model, order: Order, fan: Fan | None = None, ends_early: bool = False) -> Facts:
+    """What an order does. With no fan, nothing is said of an ensemble's other members."""
+    scenario, routed, seconds = model.scenario, order.routed, order.model.grid.seconds
+    level, flow, trace = scenario.units.level, scenario.units.flow, of_trace(scenario)
+    cut, margin = peak_cut_percent(model, routed), scenario.max_level - routed.peak_level
+    inflow = flow.text(model.peak_inflow)
     against = f", {abs(cut):.1f}% {'below' if cut >= 0 else 'above'} the peak inflow of {inflow}"
     room = f"{level.text(margin)} below" if margin >= -LEVEL_TOLERANCE else f"-{level.text(-margin)}, ABOVE"
-    lowest = float(model.grid.seconds[np.argmax(schedule.levels <= schedule.lowest_level + LEVEL_TOLERANCE)])
-    load = load_of(model, schedule)
-    still_rising = bool(schedule.levels[-1] > schedule.levels[:-1].max() + LEVEL_TOLERANCE)
-    ends_early = any(caution.code == ENDS_EARLY for caution in cautions)
+    lowest = float(seconds[np.argmax(routed.levels <= routed.lowest_level + LEVEL_TOLERANCE)])
+    still_rising = bool(routed.levels[-1] > routed.levels[:-1].max() + LEVEL_TOLERANCE)
     unknown = ", only as far as the forecast goes" * (still_rising or ends_early)
-    facts = [
-        (
-            "Release now",
-            _release_now(model, order, fan.holds_until) if fan and order else flow.text(schedule.releases[0]),
-        ),
-        *([("Plan holds", describe_holding(scenario, fan))] if fan else []),
-        ("Peak discharge", flow.text(schedule.peak_discharge) + ("" if math.isnan(cut) else against)),
-        (
-            "Peak level",
-            f"{level.text(schedule.peak_level)} at {scenario.when(peak_seconds(model, schedule))}",
-        ),
-        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}{unknown}"),
-        ("Lowest level", f"{level.text(schedule.lowest_level)} at {scenario.when(lowest)}"),
-        ("End level", level.text(schedule.end_level)),
-        *_downstream(model, schedule),
-        *([("Gates fully open", wide)] if (wide := fully_open(model, schedule)) else []),
-        *([("As ordered", describe_reach(model, schedule, order))] if order else []),
+    medians = ["", "", ""]
+    if fan is not None and fan.is_ensemble:
+        medians = [
+            f"; median {level.text(value)}" for value in (fan.median.max(), fan.median.min(), fan.median[-1])
+        ]
+    peak = f"{level.text(routed.peak_level)} at {scenario.when(peak_seconds(order.model, routed))}"
+    wide_open = fully_open(order.model, routed)
+    return [
+        ("Peak discharge", flow.text(routed.peak_discharge) + ("" if math.isnan(cut) else against) + trace),
+        ("Peak level", f"{peak}{trace}{medians[0]}"),
+        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}{trace}{unknown}"),
+        ("Lowest level", f"{level.text(routed.lowest_level)} at {scenario.when(lowest)}{trace}{medians[1]}"),
+        ("End level", f"{level.text(routed.end_level)}{trace}{medians[2]}"),
+        *_downstream(order.model, routed),
+        *([("Gates fully open", wide_open)] if wide_open else []),
         *_so_far(scenario),
         (
             "Load",
-            f"{load:.2f}: {describe_use(model, schedule)}, {flow.text(safe_flow(scenario))}",
+            f"{load_of(model, routed):.2f}: {describe_use(model, routed)}{_safe_figure(scenario)}{trace}",
         ),
+        *_planned_flood(model),
     ]
-    if front is not None and not schedule.breaches:
-        facts.append(("Gap", describe_gap(front.gap_percent(schedule), front.exact, scenario.flow_name)))
-    return facts
 
 
 def describe_use(model: Model, schedule: Schedule) -> str:
     """Over the whole flood, what has happened included."""
     space, flow = flood_shares(model.scenario, schedule.peak_level, schedule.peak_flow)
-    return f"uses {space:.0%} of the flood space and {flow:.0%} of the safe flow"
+    of = "the safe flow" if safe_flow_is_given(model.scenario) else "the largest release"
+    return f"uses {space:.0%} of the flood space and {flow:.0%} of {of}"
+
+
+def _safe_figure(scenario: Scenario) -> str:
+    figure = f", {scenario.units.flow.text(safe_flow(scenario))}"
+    return figure if safe_flow_is_given(scenario) else f"{figure} (no safe flow was given)"
+
+
+def _planned_flood(model: Model) -> Facts:
+    scenario, flow = model.scenario, model.scenario.units.flow
+    if (members := len(scenario.inflow.flows)) == 1:
+        return []
+    text = (
+        f"a wet one: at any time, at most {scenario.members_at_risk} of the {members} members have "
+        f"brought more water. The median inflow peaks at {flow.text(float(median_inflow(model).max()))}"
+    )
+    return [("Planned flood", text)]
+
+
+def median_inflow(model: Model) -> Floats:
+    """Over each grid interval."""
+    return np.asarray(np.median(model.member_volumes, axis=0) / model.grid.lengths)
 
 
 def gap_text(gap: float, exact: bool) -> str:
@@ -89,7 +101,7 @@ def gap_text(gap: float, exact: bool) -> str:
 def describe_gap(gap: float, exact: bool, flow_name: str) -> str:
     figure = gap_text(gap, exact)
     how = f"{figure}% above" if exact else f"proven within {figure}% of"
-    return f"{how} the least possible {flow_name} at this peak level"
+    return f"{how} the least possible {flow_name} at the schedule's peak level"
 
 
 def describe_proof(front: Front) -> str:
@@ -101,22 +113,18 @@ def describe_proof(front: Front) -> str:
     )
 
 
-def _release_now(model: Model, order: Order, holds_until: float) -> str:
-    """As ordered, and never for longer than the plan holds. What follows a fixed release is told too."""
-    scenario, releases = model.scenario, order.releases.tolist()
-    shown = [scenario.units.flow.text(release) for release in releases]
-    step = [*order.changes, len(shown)][1]
-    fixed, end = not np.isnan(model.fixed[0]), float(model.grid.boundaries[step])
-    now = shown[0] + ", fixed" * fixed
-    if holds_until < end:
-        return (
-            f"{now}, until {scenario.when(holds_until)} at the latest"
-            if holds_until
-            else f"{now}; plan again soon"
-        )
-    return f"{now}, until {scenario.when(end)}" + "".join(
-        f"; then {text}" for text in shown[step : step + fixed]
-    )
+def release_now(model: Model, moves: list[Move], next_plan: float) -> str:
+    """The order's first figure, and what follows it before the next plan."""
+    scenario, flow, move = model.scenario, model.scenario.units.flow, moves[0]
+    now = flow.text(move.first.after) + ", fixed" * (not np.isnan(model.fixed[0]))
+    if len(move.stages) > 1:
+        way = "up" if move.last.change > 0 else "down"
+        return f"{now}, then {way} in stages to {flow.text(move.last.after)}"
+    if len(moves) > 1 and (moves[1].first.seconds < next_plan - SAME_TIME or not np.isnan(model.fixed[0])):
+        return f"{now}, until {scenario.when(moves[1].first.seconds)}; then {flow.text(moves[1].first.after)}"
+    gates_stay = bool(move.gates) and not describe_gates(scenario, move.gates)
+    unchanged = gates_stay or move.first.after == move.first.before
+    return now + ", unchanged" * unchanged + f", until the next plan at {scenario.when(next_plan)}"
 
 
 def _so_far(scenario: Scenario) -> Facts:
@@ -138,7 +146,7 @@ def _downstream(model: Model, schedule: Schedule) -> Facts:
     flow = scenario.units.flow
     at_peak = schedule.downstream >= schedule.peak_flow - FLOW_TOLERANCE * model.flow_scale
     peak = f"{flow.text(schedule.peak_flow)} at {scenario.downstream.name}"
-    peak += f", {scenario.when(channel.seconds[np.argmax(at_peak)])}"
+    peak += f", {scenario.when(channel.seconds[np.argmax(at_peak)])}{of_trace(scenario)}"
     if math.isfinite(model.safe_flow):
         peak += f"; safe flow {flow.text(model.safe_flow)}"
     transit = channel.in_transit(schedule.discharge, schedule.downstream, model.grid)

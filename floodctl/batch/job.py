@@ -97,7 +97,7 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         end_level=schedule.end_level,
         peak_cut_percent=None if math.isnan(cut) else cut,
         gap_percent=None if math.isnan(gap) else gap,
-        broken_limits=broken_keys(schedule),
+        broken_limits=broken_keys(decision.advice.judged),
         diagnosis=None if plan.feasible else decision.problems[0],
         warnings=len(decision.warnings) + len(export_warnings(formats, plan)),
         lowest_level=schedule.lowest_level,

@@ -66,6 +66,10 @@ def solve(
         str | None,
         typer.Option(metavar="TIME", help='Continue the forecast, its flow halving in this time: "24h".'),
     ] = None,
+    scale_forecast: Annotated[
+        float | None,
+        typer.Option(metavar="FACTOR", help="Multiply the forecast, for this plan only."),
+    ] = None,
     changes: Annotated[
         list[str] | None,
         typer.Option(
@@ -89,7 +93,7 @@ def solve(
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     from floodctl.advice.briefing import brief
-    from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
+    from floodctl.advice.cautions import ENDS_EARLY, RUNS_LOW, suggested_recession, suggested_scale
     from floodctl.advice.decision import Decision
     from floodctl.files.next_plan import next_scenario, scenario_with
     from floodctl.files.scenario.build import with_search
@@ -99,7 +103,15 @@ def solve(
     from floodctl.planning import solve as planning
 
     news = News(
-        restart_at, start_level, start_discharge, inflow, local_inflow, recession, risk, tuple(changes or ())
+        restart_at,
+        start_level,
+        start_discharge,
+        inflow,
+        local_inflow,
+        recession,
+        risk,
+        tuple(changes or ()),
+        scale_forecast,
     )
     loaded, log = next_scenario(path, news) if after else (scenario_with(path, news), ())
     loaded = with_search(
@@ -119,7 +131,9 @@ def solve(
     )
     # The answer is shown first, so that a full disk cannot keep it from the operator.
     print(brief(decision), flush=True)
-    if any(caution.code == ENDS_EARLY for caution in decision.advice.cautions):
+    if decision.advice.has_caution(RUNS_LOW):
+        print(f"To scale the forecast, add: --scale-forecast {suggested_scale(loaded):g}")
+    if decision.advice.has_caution(ENDS_EARLY):
         print(f"To continue the forecast, add: --recession {suggested_recession(loaded)}")
     folder = out or Path(f"plan-{len(decision.log)}-results" if after else f"{example or path.stem}-results")
     try:

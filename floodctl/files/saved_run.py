@@ -1,7 +1,7 @@
 """The saved run (`.floodrun`): a zip of `run.json` and raw arrays, which needs no other file.
 
 Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening, and the
-order is made again from the chosen one and what was typed into it.
+order as what each of its steps arrives at.
 The file holds a whole flood: the last plan, the log, and in `plans/` each earlier plan as a saved run of
 its own, which is unpacked only to be looked at. Format 1 had one plan and no log.
 """
@@ -42,6 +42,7 @@ from floodctl.planning.plan import Plan, SearchRecord
 from floodctl.planning.proof.front import Front
 from floodctl.planning.recommend import Choice
 from floodctl.reservoir.curves import Curve, Rating
+from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
 from floodctl.version import __version__
 
@@ -182,7 +183,7 @@ def earlier_plan(log: Log, number: int) -> Decision:
     plan = log[number - 1].plan
     if isinstance(plan, bytes):
         with _told_as(Path(f"plan {number}")):
-            plan = _unpacked(io.BytesIO(plan), Path(f"plan {number}")).decision
+            plan = _as_logged(_unpacked(io.BytesIO(plan), Path(f"plan {number}")).decision, log[number - 1])
     assert isinstance(plan, Decision)
     return replace(plan, log=log[:number])
 
@@ -266,6 +267,7 @@ def _arrays(decision: Decision) -> dict[str, Floats]:
         "releases": [schedule.releases for schedule in plan.schedules],
         "edited": decision.edited,
         "openings": decision.openings,
+        "ordered": decision.advice.order.targets,
         "genes": plan.record.genes,
         "branched": front.branched if front and len(front.branched) else None,
         "front": front and (front.volumes, front.flows, front.slopes),
@@ -309,7 +311,10 @@ def _unpacked(file: BinaryIO, path: Path) -> SavedRun:
                 plan,
             )
         )
-    return replace(saved, decision=replace(saved.decision, log=tuple(log)))
+    if not log:
+        return saved
+    log[-1] = replace(log[-1], plan=(decision := _as_logged(saved.decision, log[-1])))
+    return replace(saved, decision=replace(decision, log=tuple(log)))
 
 
 @contextmanager
@@ -416,12 +421,33 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
         if index.typed is not None:
             if not set(index.typed) <= set(range(model.grid.steps)):
                 raise ValueError("its edits do not fit its steps")
-            decision = replace(
-                decision, known=replace(decision.advice, typed=index.typed, exactly=index.exactly)
-            )
+            advice = replace(decision.advice, typed=index.typed, exactly=index.exactly)
+            decision = replace(decision, known=advice)
+        if "ordered" in arrays:
+            decision = _ordering(decision, arrays["ordered"] if scenario.gates else arrays["ordered"][0])
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from None
     return SavedRun(decision, document)
+
+
+def _ordering(decision: Decision, targets: Floats) -> Decision:
+    model = decision.plan.model
+    gates = sum(group.count for group in model.scenario.gates)
+    if targets.shape != ((model.grid.steps, gates) if gates else (model.grid.steps,)):
+        raise ValueError("its order does not fit its steps")
+    return replace(decision, known=replace(decision.advice, targets=targets))
+
+
+def _as_logged(decision: Decision, entry: Entry) -> Decision:
+    """Release 0.2.0 kept a plan's order only in the log. Its figures or openings are taken from there."""
+    advice, starts = decision.advice, decision.plan.model.grid.boundaries[:-1] + SAME_TIME
+    if advice.targets is not None or advice.exactly:
+        return decision
+    if entry.row.openings:
+        seconds, openings = zip(*entry.row.openings, strict=True)
+        return _ordering(decision, np.array(openings)[np.searchsorted(seconds, starts) - 1])
+    track = entry.planned
+    return _ordering(decision, track.release[np.searchsorted(track.seconds, entry.row.begins + starts) - 1])
 
 
 def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:

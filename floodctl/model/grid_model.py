@@ -116,6 +116,22 @@ class Model:
     def has_tiers(self) -> bool:
         return bool(self.by_level.values or self.by_release.values)
 
+    @cached_property
+    def has_ramps(self) -> bool:
+        return bool(self.by_release.values) or min(self._plain_rates) < np.inf
+
+    @cached_property
+    def _plain_rates(self) -> list[float]:
+        return [min(limit.value(self.scenario) for limit in limits_on(way)) for way in ("rise", "fall")]
+
+    def ramp_rates(self, before: Floats) -> tuple[Floats, Floats]:
+        """How far the release may rise and fall in an hour."""
+        rise, fall = (np.full(len(before), rate) for rate in self._plain_rates)
+        if not self.by_release.values:
+            return rise, fall
+        tier, rates = self.by_release.of(before), self.by_release.tightest
+        return np.minimum(rise, rates("rise", 1)[tier]), np.minimum(fall, rates("fall", 1)[tier])
+
     def held_flow(self, volume: float) -> float:
         """What the gates that cannot be shut are planned to pass."""
         flows = self.by_level.values.get(HELD.name)
@@ -212,6 +228,22 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         return model
     # The load leaves room for that much, but the dam must not make a flood of its own.
     return replace(model, free_flow=max(model.free_flow, min(within_load, model.natural_peak)))
+
+
+def refined(model: Model, seconds: Floats) -> Model:
+    """With grid times at those seconds too. The steps, the limits and the river's routing stay the same."""
+    coarse, inflow = model.grid, model.scenario.inflow
+    times = make_grid(seconds, coarse.seconds)
+    if len(times.seconds) == len(coarse.seconds):
+        return model
+    grid = Grid(times.seconds, times.edges[coarse.edges])
+    if len(inflow.flows) == 1:
+        entering = np.diff(inflow.cumulative(grid.seconds)[0])
+    else:  # The flood that is planned for is known only at the plan's own times.
+        entering = model.inflow[times.step_of] * grid.lengths
+    return replace(
+        model, grid=grid, inflow_volumes=entering, channel=model.channel and model.channel.split(times)
+    )
 
 
 def rate_over(rate: Floats | float, hours: Floats | float) -> Floats:

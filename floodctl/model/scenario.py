@@ -62,6 +62,8 @@ class Scenario:
 
     `first_level`, the peaks so far and `earlier_discharges` (a mean for each of the last steps) are of the
     flood before this start, and `base_flow` is the lowest inflow that is known of it.
+    `came_over_forecast` is by what factor the last forecasts ran low. `inflow` has been multiplied by
+    `scale_forecast`.
     `first_step` may differ from `step`, so that later steps begin at round times.
     `next_plan` is when the operator will plan again; by default, after the first step.
 
@@ -93,6 +95,8 @@ class Scenario:
     peak_level_so_far: float | None = None
     peak_discharge_so_far: float | None = None
     peak_inflow_so_far: float | None = None
+    came_over_forecast: float | None = None
+    scale_forecast: float | None = None
     earlier_discharges: tuple[float, ...] = ()
     first_step: float | None = None
     next_plan: float | None = None

@@ -17,31 +17,28 @@ from floodctl.reservoir.routing import route
 class Schedule:
     """`releases` has a value per step; `volumes`, `levels` and `spill` one per grid time.
 
-    `discharge` is gates plus spillway, as a mean over each grid interval. `downstream` is the
-    mean flow over each period of the model's channel. `counted` are the two objectives: its peak level
-    and peak flow, or what costs nothing if that is more.
+    `gated` is the mean release over each grid interval, and `discharge` that plus the spillway's.
+    `downstream` is the mean flow over each period of the model's channel. `counted` are the two
+    objectives: its peak level and peak flow, or what costs nothing if that is more.
+
+    An order is routed into one too. Its flow may change within a step, and peak between two grid times.
     """
 
     releases: Floats
     volumes: Floats
     levels: Floats
     spill: Floats
+    gated: Floats
     discharge: Floats
     downstream: Floats | None
     breaches: tuple[Breach, ...]
+    peak_level: float
+    peak_discharge: float
     counted: tuple[float, float]
-
-    @property
-    def peak_level(self) -> float:
-        return float(self.levels.max())
 
     @property
     def peak_volume(self) -> float:
         return float(self.volumes.max())
-
-    @property
-    def peak_discharge(self) -> float:
-        return float(self.discharge.max())
 
     @property
     def peak_flow(self) -> float:
@@ -62,22 +59,40 @@ class Schedule:
         return tuple(dict.fromkeys(LIMITS[breach.limit].key for breach in self.breaches))
 
 
-def route_schedule(model: Model, releases: Floats, empty: float = -np.inf) -> Schedule:
-    """No water leaves a reservoir that is down to the volume `empty`, if that is given."""
+def route_schedule(model: Model, releases: Floats) -> Schedule:
     grid = model.grid
     gated = releases[grid.step_of]
-    volumes, spill = route(
-        model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway, empty
-    )
+    volumes, spill = route(model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway)
     levels = model.scenario.curve.level(volumes)
     discharge = gated + (spill[:-1] + spill[1:]) / 2
     downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
     breaches = find_breaches(model, releases, volumes, levels, downstream)
-    flow = float((discharge if downstream is None else downstream).max())
-    counted = max(float(levels.max()), model.free_level), max(flow, model.free_flow)
+    top = float(levels.max()), float(discharge.max())
+    counted = counted_peaks(model, *top, downstream)
     return Schedule(
-        np.array(releases, float), volumes, levels, spill, discharge, downstream, breaches, counted
+        np.array(releases, float),
+        volumes,
+        levels,
+        spill,
+        gated,
+        discharge,
+        downstream,
+        breaches,
+        *top,
+        counted,
     )
+
+
+def counted_peaks(
+    model: Model, level: float, discharge: float, downstream: Floats | None
+) -> tuple[float, float]:
+    flow = discharge if downstream is None else float(downstream.max())
+    return max(level, model.free_level), max(flow, model.free_flow)
+
+
+def true_peaks(schedules: Sequence[Schedule]) -> Floats:
+    """A row of the peak level and the peak flow per schedule, whether or not they cost anything."""
+    return np.array([(s.peak_level, s.peak_flow) for s in schedules]).reshape(-1, 2)
 
 
 def peaks(schedules: Sequence[Schedule]) -> Floats:

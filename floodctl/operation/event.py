@@ -7,6 +7,7 @@ import numpy as np
 
 from floodctl.advice.decision import Decision
 from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.advice.moves import moves_of
 from floodctl.advice.order_text import describe_move
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
@@ -38,26 +39,31 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
         so_far={name: value for name in SO_FAR if (value := getattr(scenario, name)) is not None},
         came=came,
         expected=expected,
-        advised=float((plan.recommended_order if overruled else order).releases[0]),
+        advised=float((Decision(plan).advice.order if overruled else order).releases[0]),
         chosen=float(order.releases[0]),
         overruled=overruled,
         choice=decision.provenance,
         change=what_changed(earlier, model, order),
-        peak_level=schedule.peak_level,
-        peak_flow=schedule.peak_flow,
-        load=load_of(model, schedule),
+        peak_level=order.routed.peak_level,
+        peak_flow=order.routed.peak_flow,
+        load=load_of(model, order.routed),
         status=decision.status,
         holds_for=None if advice.fan.failure is None else advice.fan.holds_until,
         cautions=advice.caution_codes,
         note=note,
         order=tuple(describe_move(scenario, move) for move in advice.moves),
-        openings=()
-        if order.openings is None
-        else tuple((m.seconds, tuple(order.openings[m.step].tolist())) for m in advice.moves),
+        openings=_openings(order),
+        scale=scenario.scale_forecast or 1.0,
     )
     alone = replace(decision, known=advice, log=())
-    entry = Entry(row, track_of(model, order.routed, begins), stretch.came if stretch else None, alone)
+    entry = Entry(row, track_of(order.model, order.routed, begins), stretch.came if stretch else None, alone)
     return replace(alone, log=(*earlier, entry))
+
+
+def _openings(order: Order) -> tuple[tuple[float, tuple[float, ...]], ...]:
+    if (rows := order.openings_at(np.array(order.stages))) is None:
+        return ()
+    return tuple(zip(order.slots.seconds[order.stages].tolist(), map(tuple, rows.tolist()), strict=True))
 
 
 def log_of(decision: Decision) -> Log:
@@ -79,7 +85,7 @@ def track_of(model: Model, schedule: Schedule, begins: float) -> Track:
         begins + grid.seconds,
         schedule.levels,
         inflow,
-        schedule.releases[grid.step_of],
+        schedule.gated,
         schedule.discharge,
         river,
     )
@@ -96,10 +102,12 @@ def what_changed(earlier: Log, model: Model, order: Order) -> str:
     off = scenario.start_level - (likely_level(stretch, scenario) if stretch else float(before.levels[0]))
     if abs(off) > 0.005 * (scenario.max_level - scenario.min_level):
         reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than expected")
-    old, new = scenario.start_discharge, float(order.releases[0])
+    first = moves_of(order)[0]
+    old, new = scenario.start_discharge, first.last.after
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
     action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
+    action += ", in stages" * (len(first.stages) > 1)
     now = scenario.openings_now
     if now is not None and order.openings is not None and np.allclose(now, order.openings[0]):
         action = f"leave the gates as they are, passing {flow.text(new)}"

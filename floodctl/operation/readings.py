@@ -1,6 +1,8 @@
 """What the levels and releases that were read say about the time since the last plan."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from itertools import takewhile
 
 import numpy as np
 
@@ -19,6 +21,9 @@ FAR = 0.1
 
 OFF = 0.1
 """A forecast that misses by this share is said to run low or high."""
+
+LAST_FORECASTS = 4
+"""So many count toward the factor by which forecasts run low."""
 
 _LEVEL_READING = 0.01
 """Metres. No inflow is inferred from a difference that a gauge cannot show."""
@@ -167,6 +172,16 @@ def doubts(log: Log, scenario: Scenario) -> list[str]:
             f"The release, {flow.text(read)}, is far from the {flow.text(released)} that was planned."
         )
     return found
+
+
+def came_over_forecast(means: Sequence[tuple[float, float]]) -> float | None:
+    """From inflows as forecast and as they came, oldest first. None unless the last two ran low."""
+    low = list(takewhile(lambda pair: pair[1] > (1 + OFF) * pair[0] > 0, reversed(means[-LAST_FORECASTS:])))
+    return (
+        round(sum(came for _, came in low) / sum(forecast for forecast, _ in low), 3)
+        if len(low) > 1
+        else None
+    )
 
 
 def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> str:

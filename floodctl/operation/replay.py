@@ -1,25 +1,27 @@
-"""Run a past flood as if it were happening: plan, carry out the first releases, and plan again."""
+"""Run a past flood as if it were happening: plan, carry out the order, and plan again."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
-from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.load import highest_so_far
 from floodctl.model.scenario import Scenario
-from floodctl.model.schedule import Schedule, route_schedule
+from floodctl.model.schedule import Schedule
 from floodctl.operation.forecasts import Forecast, newest_usable
+from floodctl.operation.readings import LAST_FORECASTS, came_over_forecast
 from floodctl.planning.later_plans import largest
 from floodctl.planning.methods import EXACT
+from floodctl.planning.ordering.controls import Figures, Flows, Gates, Settings, State, gates_of
+from floodctl.planning.ordering.course import Course, Run, joined
+from floodctl.planning.ordering.order import Order, order_from
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import memory
+from floodctl.reservoir.gates import by_group
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.reservoir.routing import route
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,16 +35,21 @@ class Turn:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """`followed` is what was carried out, routed through the inflow that came.
+    """`carried_out` is the orders as they were followed, routed through the inflow that came.
 
     `hindsight` is the least load with the whole flood known; `conventional` needs no forecast.
     """
 
     model: Model
     turns: tuple[Turn, ...]
-    followed: Schedule
+    carried_out: Order
     conventional: Schedule
     hindsight: Schedule
+
+    @property
+    def followed(self) -> Schedule:
+        """On the grid of `carried_out.model`."""
+        return self.carried_out.routed
 
 
 def planning_steps(model: Model) -> range:
@@ -64,33 +71,32 @@ def replay(
     spans = [(grid.boundaries[k], grid.boundaries[min(k + steps.step, grid.steps)]) for k in steps]
     newest = [newest_usable(scenario, forecasts, *span) for span in spans]
     locals_ = [newest_usable(scenario, local_forecasts, *span) if local_forecasts else None for span in spans]
-    releases, turns = np.zeros(grid.steps), list[Turn]()
+    course = Course(model, gates_of(scenario) if scenario.gates else Figures())
+    state, runs, turns = course.start(), list[Run](), list[Turn]()
     for step, forecast, local in zip(steps, newest, locals_, strict=True):
-        seen = _as_seen(model, route_schedule(model, releases), step, forecast, local)
-        plan = solve(seen, only_recommended=True)
+        seen = _as_seen(model, step, forecast, local)
+        if runs:
+            seen = _after(seen, course, state, joined(runs).flows, turns)
+        decision = Decision(solve(seen, only_recommended=True))
         for later in range(step, min(step + steps.step, grid.steps)):
-            releases[later] = _carried_out(model, releases, later, plan.recommended.releases[later - step])
-        turns.append(
-            Turn(
-                step,
-                forecast.name,
-                Decision(plan, known=Advice(plan.model, plan.recommended, plan.front, exactly=True)),
-            )
-        )
+            targets, stages = decision.advice.order.instruction(later - step, course, later, state)
+            run, state = _carried_out(course, later, state, targets, stages)
+            runs.append(run)
+        turns.append(Turn(step, forecast.name, decision))
         watch(len(turns), len(steps))
     known = replace(
         scenario, wishes=(), risk=None, search=replace(scenario.search, algorithm=EXACT, steady=True)
     )
     best = solve(known, only_recommended=True)
-    return Replay(model, tuple(turns), route_schedule(model, releases), best.conventional, best.recommended)
+    return Replay(model, tuple(turns), order_from(course, joined(runs)), best.conventional, best.recommended)
 
 
-def _as_seen(model: Model, past: Schedule, step: int, forecast: Forecast, local: Forecast | None) -> Scenario:
-    """The scenario at a step's start. Of `past`, only what lies before that is read.
+def _as_seen(model: Model, step: int, forecast: Forecast, local: Forecast | None) -> Scenario:
+    """The scenario from a step's start on, with the forecasts in place of what came.
 
     An end band belongs to the flood's end, so it is planned for once the forecast reaches that far.
     """
-    scenario, now, edge = model.scenario, float(model.grid.boundaries[step]), model.grid.edges[step]
+    scenario, now = model.scenario, float(model.grid.boundaries[step])
     last = min(forecast.ends, local.ends if local else np.inf)
     band = scenario.setting("end_level") if last >= scenario.inflow.duration - SAME_TIME else None
     inflow = forecast.between(now, scenario.inflow.duration if band else last)
@@ -100,7 +106,7 @@ def _as_seen(model: Model, past: Schedule, step: int, forecast: Forecast, local:
         expected = local.between(now) if local else _local_like(inflow, scenario, point.local_inflow, now)
         point = replace(point, local_inflow=replace(expected, start=inflow.start, elapsed=inflow.elapsed))
     ends = now + inflow.duration - SAME_TIME
-    seen = scenario.changed(
+    return scenario.changed(
         inflow=inflow,
         downstream=point,
         end_level=band,
@@ -109,28 +115,51 @@ def _as_seen(model: Model, past: Schedule, step: int, forecast: Forecast, local:
         ),
         first_step=None if step else scenario.first_step,
         risk=scenario.risk if len(inflow.flows) > 1 else None,
+        scale_forecast=None,
         warnings=(),
     )
-    if step == 0:
-        return seen
+
+
+def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: list[Turn]) -> Scenario:
+    """With the readings at its start, and the flood so far."""
+    model, scenario, gates = course.model, course.model.scenario, seen.gates
+    grid, count = model.grid, past.discharge.shape[1]
+    now, discharge = float(grid.seconds[count]), np.pad(past.discharge[0], (0, len(grid.lengths) - count))
+    flows = past.at_most[0] if gates else past.discharge[0]
     earlier: tuple[float, ...] = ()
-    flows = past.discharge[:edge]
-    if model.channel is not None and past.downstream is not None:
-        flows = past.downstream[model.channel.seconds[1:] <= now + SAME_TIME]
-        made = model.grid.step_means(past.discharge)[:step].tolist()
+    if model.channel is not None and scenario.downstream is not None:
+        flows = model.channel.flows(discharge[:, None])[model.channel.seconds[1:] <= now + SAME_TIME, 0]
+        made = grid.step_means(discharge)[: grid.step_of[count]].tolist()
         earlier = (*(scenario.earlier_discharges or [model.channel.initial_flow]), *made)
+        earlier = earlier[-1 - count_steps(memory(scenario.downstream), scenario.step) :]
+    if isinstance(course.controls, Gates):
+        openings = by_group(gates, course.controls.openings[state.setting[0]])
+        gates = tuple(replace(group, now=tuple(own.tolist())) for group, own in openings)
     return replace(
         seen,
-        start_level=float(past.levels[edge]),
-        start_discharge=float(past.releases[step - 1]),
-        earlier_discharges=earlier[-1 - count_steps(memory(point), scenario.step) :] if point else (),
+        gates=gates,
+        start_level=float(scenario.curve.level(state.volume[0])),
+        start_discharge=float(state.flow[0]),
+        earlier_discharges=earlier,
         first_level=scenario.start_level if scenario.first_level is None else scenario.first_level,
-        peak_level_so_far=max(float(past.levels[: edge + 1].max()), highest_so_far(scenario)),
+        peak_level_so_far=max(float(scenario.curve.level(past.volume.max())), highest_so_far(scenario)),
         peak_discharge_so_far=float(flows.max(initial=scenario.peak_discharge_so_far or 0.0)),
         peak_inflow_so_far=float(
             scenario.inflow.window(0.0, now).flows.max(initial=scenario.peak_inflow_so_far or 0.0)
         ),
+        came_over_forecast=came_over_forecast(_inflows(model, turns[-LAST_FORECASTS:], now)),
     )
+
+
+def _inflows(model: Model, turns: list[Turn], now: float) -> list[tuple[float, float]]:
+    """From each plan to the next: the mean inflow by its forecast's median, and as it came."""
+    times = np.append(model.grid.boundaries[[turn.step for turn in turns]], now)
+    came, lengths = np.diff(model.scenario.inflow.cumulative(times)[0]), np.diff(times)
+    expected = [
+        np.median(turn.decision.plan.scenario.inflow.cumulative(np.array([length])))
+        for turn, length in zip(turns, lengths, strict=True)
+    ]
+    return list(zip((expected / lengths).tolist(), (came / lengths).tolist(), strict=True))
 
 
 def _local_like(forecast: Hydrograph, scenario: Scenario, local: Hydrograph, now: float) -> Hydrograph:
@@ -141,27 +170,24 @@ def _local_like(forecast: Hydrograph, scenario: Scenario, local: Hydrograph, now
     return replace(forecast, flows=flows, members=())
 
 
-def _carried_out(model: Model, releases: Floats, step: int, ordered: float) -> float:
-    """As much of it as the gates can pass, and the reservoir holds, with the inflow that really comes.
+def _carried_out(
+    course: Course, step: int, state: State, targets: Settings, stages: Settings
+) -> tuple[Run, State]:
+    """To the letter; but of a flow, only as much as the gates can pass and the reservoir holds."""
+    outlet, empty = course.model.outlet, course.model.scenario.curve.volumes[0]
 
-    The crew reads the level first, and keeps to the manual's band and ramp for it.
-    """
-    grid, empty = model.grid, model.scenario.curve.volumes[0]
-    first, last = grid.edges[step : step + 2]
-    if model.has_tiers:
-        volume = route_schedule(model, releases).volumes[first : first + 1]
-        before = np.array([releases[step - 1] if step else model.start_release])
-        (least, most), (rise, fall) = model.band(step, volume, before), model.ramps(step, before)
-        ordered = float(
-            np.clip(np.minimum(np.maximum(ordered, least), most), before - fall, before + rise)[0]
-        )
+    def is_possible(run: Run) -> bool:
+        volumes = run.flows.volume[0]
+        lowest = np.minimum(volumes, np.append(state.volume, volumes[:-1]))
+        passable = np.inf if outlet is None else outlet.at(lowest) * (1 + 1e-9)
+        return bool((run.flows.gated[0] <= passable).all() and volumes.min() >= empty)
 
-    def possible(release: float) -> bool:
-        gated = np.append(releases[grid.step_of[:first]], np.full(last - first, release))
-        volumes = route(
-            model.start_volume, model.inflow_volumes[:last], gated, grid.lengths[:last], model.spillway
-        )[0]
-        passed = np.inf if model.outlet is None else model.outlet.at(volumes[first:]).min()
-        return bool(release <= passed and volumes[first + 1 :].min() >= empty)
+    def held_to(release: float) -> tuple[Run, State]:
+        lower = np.append(stages[0], np.minimum(stages[1:], release))
+        return course.run(step, state, lower[-1:], lower)
 
-    return largest(possible, ordered)
+    run, after = course.run(step, state, targets, stages)
+    if isinstance(course.controls, Gates) or is_possible(run):
+        return run, after
+    stages = np.append(state.setting, run.settings[0])
+    return held_to(largest(lambda release: is_possible(held_to(release)[0]), float(stages.max())))

@@ -11,7 +11,7 @@ from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
-from floodctl.operation.readings import begins_at, followed, past_of, stretch_before
+from floodctl.operation.readings import begins_at, came_over_forecast, followed, past_of, stretch_before
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
 from floodctl.reservoir.gates import by_group, nearest_setting
@@ -46,7 +46,8 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
     stretch, past = stretch_before(log, scenario), past_of(log, scenario)
     if stretch is None or past is None:
         return dict(log[0].row.so_far) if log else {}
-    before, came = followed(log, begins_at(log, scenario))[-1].row, stretch.came
+    rows = [entry.row for entry in followed(log, begins_at(log, scenario))]
+    before, came = rows[-1], stretch.came
     crest = float(came.levels.max()) if came.levels.max() > came.levels[-1] + 1e-6 else before.level
     peaks = {
         "peak_level_so_far": float(np.clip(crest, *scenario.curve.levels[[0, -1]])),
@@ -55,6 +56,10 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
     }
     carried: dict[str, Any] = {name: max(peak, before.so_far.get(name, peak)) for name, peak in peaks.items()}
     carried["first_level"] = before.so_far.get("first_level", before.level)
+    inflows = [*((row.expected or 0.0, row.came or 0.0) for row in rows[1:]), stretch.mean_inflows()]
+    unscaled = [(expected / row.scale, mean) for row, (expected, mean) in zip(rows, inflows, strict=True)]
+    if (factor := came_over_forecast(unscaled)) is not None:
+        carried["came_over_forecast"] = factor
     if scenario.downstream is not None:
         made = Hydrograph(past.seconds - past.seconds[0], past.discharge[None], "mean")
         steps = count_steps(min(memory(scenario.downstream), made.duration), scenario.step)

@@ -111,8 +111,8 @@ def _harm(model: Model, schedule: Schedule) -> tuple[float, ...]:
     )
 
 
-def _defend(program: Program) -> Schedule | None:
-    """Then weigh the peaks as for any flood, and steady. A stage that fails leaves the earlier answer."""
+def defend_limits(program: Program) -> bool:
+    """Hold an elastic program to the least breach of each limit in turn. False if it has no solution."""
     model, limits = program.model, [limit for name, limit in LIMITS.items() if name in program.worst]
     stages = []
     for limit in limits:
@@ -122,7 +122,13 @@ def _defend(program: Program) -> Schedule | None:
     stages += [program.excess[limit.name] for limit in limits if limit.rank >= _FIRST_OF_DAM and limit.side]
     stages.append(program.add_unaffordable(model.affordable))
     solved = [program.settle(columns) is not None for columns in stages if len(columns)]
-    if not any(solved):
+    return any(solved)
+
+
+def _defend(program: Program) -> Schedule | None:
+    """Then weigh the peaks as for any flood, and steady. A stage that fails leaves the earlier answer."""
+    model = program.model
+    if not defend_limits(program):
         return None
     with suppress(SolverError):
         if (front := trace_front(program)) is not None:

@@ -9,6 +9,7 @@ from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.load import flow_within_load
 from floodctl.model.scenario import Scenario
+from floodctl.model.slots import staged_means
 from floodctl.model.thinning import thinned
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.proof.program import Program
@@ -123,8 +124,11 @@ def _closing(model: Model, inflow_volumes: Floats, first: Floats, as_given: bool
 
 
 def _shortfall(model: Model, inflow_volumes: Floats, releases: Floats) -> Floats:
-    """How far the pool falls below its lowest level, and the gates short of the release, as shares."""
-    gated = releases[model.grid.step_of]
+    """How far the pool falls below its lowest level, and the gates short of the release, as shares.
+
+    The releases are staged, as they would be ordered, so the gates close later than they say.
+    """
+    gated = staged_means(model, releases)[model.grid.step_of]
     volumes = route(model.start_volume, inflow_volumes, gated, model.grid.lengths, model.spillway)[0]
     capacity = np.inf if model.outlet is None else model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))
     below = (model.min_volume - volumes[1:].min()) / (model.max_volume - model.min_volume)

@@ -1,15 +1,14 @@
 """The result of a solve: its schedules, the proven front, and the recommendation."""
 
 from dataclasses import dataclass
-from functools import cached_property
+
+import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.diagnose import Diagnosis
-from floodctl.planning.ordering.make_order import make_order
-from floodctl.planning.ordering.order import Order
 from floodctl.planning.proof.front import Front
 from floodctl.planning.recommend import Choice
 
@@ -54,9 +53,10 @@ class Plan:
     def feasible(self) -> bool:
         return self.diagnosis is None
 
-    @cached_property
-    def recommended_order(self) -> Order:
-        return make_order(self.model, self.recommended)
+    def is_calmed(self, releases: Floats) -> bool:
+        """Whether the order for these releases keeps a standing release where it can: see `calm`."""
+        is_recommended = np.array_equal(releases, self.recommended.releases)
+        return is_recommended and self.feasible and self.scenario.search.steady
 
     @property
     def recommended(self) -> Schedule:

@@ -81,7 +81,7 @@ def add_unrest(program: Program) -> Ints:
     """Columns that add up how far the level is from the foot of the flood space, and the gates' travel.
 
     A move of the gates weighs as much as being out, for one step, by the water that it passes in one.
-    The end weighs as much as all steps together. The first move counts if the start discharge is known.
+    The end weighs as much as all steps together.
     """
     model, lp, scenario = program.model, program.lp, program.model.scenario
     steps, volumes = model.grid.steps, program.volume[model.grid.edges[1:]]
@@ -90,8 +90,13 @@ def add_unrest(program: Program) -> Ints:
     away = lp.add_columns(steps, worth=np.append(np.ones(steps - 1), steps))
     lp.add_rows([(1.0, volumes), (-1.0, away)], upper=foot + near)
     lp.add_rows([(1.0, volumes), (1.0, away)], lower=foot - near)
-    first = 1 if scenario.start_discharge is None else 0
+    return np.append(away, add_travel(program))
+
+
+def add_travel(program: Program) -> Ints:
+    """Columns that add up the changes of release. The first counts if the start discharge is known."""
+    lp, first = program.lp, 1 if program.model.scenario.start_discharge is None else 0
     after, before = program.release[first:], program.release_before[first:]
     up, down = lp.add_columns(len(after)), lp.add_columns(len(after))
     lp.add_rows([(1.0, after), (-1.0, before), (-1.0, up), (1.0, down)], 0.0, 0.0)
-    return np.concatenate((away, up, down))
+    return np.append(up, down)

@@ -99,6 +99,32 @@ class Channel:
             shares=np.bincount(which, self.shares).astype(float),
         )
 
+    def split(self, grid: Grid) -> "Channel":
+        """For a finer grid, each of whose steps was one interval. A mere delay passes its detail on."""
+        if not self.reaches:
+            arrivals = grid.seconds + (self.seconds[-1] - grid.seconds[-1])
+            seconds, cells = make_grid(arrivals, self.seconds).seconds, np.arange(len(grid.lengths))
+            middles = (seconds[:-1] + seconds[1:]) / 2
+            old = np.searchsorted(self.seconds, middles) - 1
+            return replace(
+                self,
+                seconds=seconds,
+                arriving=np.searchsorted(arrivals, middles),
+                cells=cells + 1,
+                intervals=cells,
+                shares=np.ones(len(cells)),
+                local=self.local[old],
+                added=self.added[old],
+            )
+        counts = np.diff(grid.edges)[self.intervals]
+        piece = np.repeat(np.arange(len(counts)), counts)
+        intervals = (
+            grid.edges[self.intervals][piece] + np.arange(len(piece)) - (counts.cumsum() - counts)[piece]
+        )
+        parts = grid.lengths / np.diff(grid.boundaries)[grid.step_of]
+        shares = self.shares[piece] * parts[intervals]
+        return replace(self, cells=self.cells[piece], intervals=intervals, shares=shares)
+
     def in_transit(self, discharge: Floats, flows: Floats, grid: Grid) -> float:
         """The dam's water that is in the river when the schedule ends, beyond what was at its start."""
         arrived_for = np.diff(np.minimum(self.seconds, grid.seconds[-1]))

@@ -14,13 +14,13 @@ def conventional(**changes):
 def test_the_rule_passes_the_inflow_holds_the_safe_discharge_and_when_full_passes_the_inflow():
     assert conventional(safe_discharge=200.0).releases == pytest.approx([100, 200, 200, 200])
     full = conventional(safe_discharge=200.0, max_level=12.0)
-    assert full.releases == pytest.approx([100, 300, 300, 100])
+    assert full.releases == pytest.approx([100, 300, 300, 200])
     assert not full.breaches
 
 
 def test_the_rule_keeps_to_the_gates_and_the_ramps():
     assert conventional(outlet=rating((0, 150), (40, 150))).releases == pytest.approx([100, 150, 150, 150])
-    assert conventional(max_rise=100.0, max_fall=50.0).releases == pytest.approx([100, 200, 300, 250])
+    assert conventional(max_rise=100.0, max_fall=50.0).releases == pytest.approx([100, 200, 300, 300])
 
 
 def test_the_spillway_counts_toward_the_safe_discharge():

@@ -41,6 +41,9 @@ def _restated(scenario: Scenario, forecast: str) -> Scenario:
     checksum = next((file.sha256 for file in scenario.inputs if PurePath(file.name).name == forecast), "")
     tables = (file for file in scenario.inputs if file.role not in ("inflow", "forecast", "releases"))
     inputs = (InputFile("inflow", forecast, checksum), *tables)
-    return replace(
-        scenario, inputs=inputs, settings=scenario.settings | {"flood": flood, "schedule": schedule}
-    )
+    size, settings = scenario.units.level.size, scenario.settings | {"flood": flood, "schedule": schedule}
+    settings["gates"] = [
+        written if group.now is None else written | {"openings": [round(now / size, 9) for now in group.now]}
+        for written, group in zip(scenario.settings["gates"], scenario.gates, strict=True)
+    ]
+    return replace(scenario, inputs=inputs, settings=settings)

@@ -19,7 +19,7 @@ from floodctl.files.writing.tables import (
     downstream_table,
     schedules_table,
 )
-from floodctl.model.load import flood_shares, safe_flow, space_share
+from floodctl.model.load import flood_shares, safe_flow, safe_flow_is_given, space_share
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import load_of
 from floodctl.operation import replay_report
@@ -36,7 +36,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def replay_files(report: ReplayReport) -> dict[str, bytes]:
-    replay, model = report.replay, report.replay.model
+    replay, model = report.replay, report.replay.carried_out.model
     files = {
         "schedules.csv": as_csv(schedules_table(model, [replay.followed])),
         **({"downstream.csv": as_csv(downstream_table(model, [replay.followed]))} if model.channel else {}),
@@ -61,8 +61,8 @@ def replay_files(report: ReplayReport) -> dict[str, bytes]:
 
 
 def plans_table(replay: Replay) -> Table:
-    """A row per plan. The planned peaks are those from its own start on; its load is the whole flood's."""
-    model, turns, units = replay.model, replay.turns, replay.model.scenario.units
+    """A row per plan. Its peaks are its order's, from its own start on; its load is the whole flood's."""
+    model, turns, units = replay.carried_out.model, replay.turns, replay.model.scenario.units
     steps, advised = [turn.step for turn in turns], [turn.decision.advice for turn in turns]
     return {
         "plan": list(range(1, len(turns) + 1)),
@@ -70,11 +70,11 @@ def plans_table(replay: Replay) -> Table:
         "hours": (model.grid.boundaries[steps] / HOUR).tolist(),
         "forecast": [turn.forecast for turn in turns],
         **column("level", units.level, replay.followed.levels[model.grid.edges[steps]]),
-        **column("advised_release", units.flow, [advice.schedule.releases[0] for advice in advised]),
-        **column("release", units.flow, replay.followed.releases[steps]),
-        **column("planned_peak_level", units.level, [advice.schedule.peak_level for advice in advised]),
-        **column("planned_peak_flow", units.flow, [advice.schedule.peak_flow for advice in advised]),
-        "planned_load": [load_of(advice.model, advice.schedule) for advice in advised],
+        **column("advised_release", units.flow, [advice.order.releases[0] for advice in advised]),
+        **column("release", units.flow, replay.carried_out.releases[steps]),
+        **column("planned_peak_level", units.level, [advice.order.routed.peak_level for advice in advised]),
+        **column("planned_peak_flow", units.flow, [advice.order.routed.peak_flow for advice in advised]),
+        "planned_load": [load_of(advice.model, advice.order.routed) for advice in advised],
         "status": [turn.decision.status for turn in turns],
         "holds_for_hours": [advice.holds_until_hours for advice in advised],
         "cautions": [advice.caution_codes for advice in advised],
@@ -96,6 +96,8 @@ def comparison_table(report: ReplayReport) -> Table:
         **column("end_level", level, [s.end_level for s in schedules]),
         "end_share": [space_share(scenario, s.end_level) for s in schedules],
         "broken_limits": [broken_keys(s) for s in schedules],
+        "moves": [report.moves(name) for name in report.operations],
+        "travel": [report.travel(name) for name in report.operations],
     }
 
 
@@ -129,7 +131,7 @@ def replay_picture(report: ReplayReport) -> bytes:
     marks = [
         (
             flows,
-            "Safe flow",
+            "Safe flow" if safe_flow_is_given(scenario) else "Largest release",
             safe_flow(scenario) if safe_flow(scenario) < 1.5 * true.peak_inflow else None,
             flow,
         ),

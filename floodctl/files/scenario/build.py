@@ -95,6 +95,9 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         tables.read("flood.inflow", read_series, flood.inflow),
         parse_duration(document.schedule.step),
     )
+    if flood.scale_forecast not in (None, 1.0):
+        forecast = replace(forecast, flows=forecast.flows * (flood.scale_forecast or 1.0))
+        tables.warnings.append(f"The forecast is scaled by {flood.scale_forecast:g}, for this plan only.")
     half_life = parse_duration(flood.recession) if flood.recession else 0.0
     base_flow = min(forecast.lowest, math.inf if flood.base_flow is None else flood.base_flow * flow.size)
     # The whole forecast is continued, and only then cut, so that every start sees the same flood.
@@ -129,6 +132,8 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         peak_level_so_far=_si(flood.peak_level_so_far, level),
         peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
         peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
+        came_over_forecast=flood.came_over_forecast,
+        scale_forecast=flood.scale_forecast,
         earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),
         gates=tuple(
             gate_group(n, group, units, partial(tables.read, f"gates.{n}.rating", read_gate))

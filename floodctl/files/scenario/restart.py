@@ -19,7 +19,7 @@ from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import Units, format_duration
 
-CARRIED = (*SO_FAR, "earlier_discharges", "base_flow")
+CARRIED = (*SO_FAR, "earlier_discharges", "base_flow", "came_over_forecast")
 _OF_ONE_FILE = ("file", "text", "start", "end")
 
 
@@ -38,6 +38,7 @@ class News:
     recession: str | None = None
     risk: float | None = None
     changes: tuple[str, ...] = ()
+    scale: float | None = None
 
 
 def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -62,12 +63,15 @@ def with_news(
     data, written = document.as_data(), old.settings if old else document.as_data()
     for group in data.get("gates", ()) if news.at is not None else ():
         group.pop("openings", None)
+    if log:
+        data["flood"].pop("scale_forecast", None)
     change_settings(data, news.changes)
     flood = {
         "start_level": news.level,
         "start_discharge": news.discharge,
         "recession": news.recession,
         "risk": news.risk,
+        "scale_forecast": news.scale,
     }
     data["flood"] |= {key: value for key, value in flood.items() if value is not None}
     for section, key, file in (
@@ -137,7 +141,8 @@ def in_own_units(values: Mapping[str, Any], units: Units) -> dict[str, Any]:
     """Settings of `[flood]` from SI, to twelve digits."""
 
     def own(name: str, value: float) -> float:
-        return float(f"{value / (units.level if 'level' in name else units.flow).size:.12g}")
+        size = 1.0 if name == "came_over_forecast" else (units.level if "level" in name else units.flow).size
+        return float(f"{value / size:.12g}")
 
     return {
         name: [own(name, part) for part in value] if isinstance(value, tuple) else own(name, value)

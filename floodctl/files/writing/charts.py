@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 
 from floodctl.advice.decision import Decision
 from floodctl.advice.order_text import bounds_on_release
+from floodctl.advice.summary import median_inflow
 from floodctl.arrays import Floats
 from floodctl.model.rules.outlet import CAPACITY
 from floodctl.model.rules.seasons import flood_limit_at
-from floodctl.model.schedule import peaks
+from floodctl.model.schedule import true_peaks
 from floodctl.units import HOUR
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart.
@@ -47,7 +48,12 @@ class Chart:
 
 
 def flow_chart(decision: Decision) -> Chart:
-    model, schedule, scenario = decision.plan.model, decision.schedule, decision.plan.scenario
+    """Of the order, with the schedule behind it."""
+    model, schedule, scenario = (
+        decision.advice.order.model,
+        decision.advice.order.routed,
+        decision.plan.scenario,
+    )
     unit, grid, end = scenario.units.flow, model.grid, _hours(decision)
 
     def steps(label: str, seconds: Floats, flows: Floats, colour: str, style: Style = "line") -> Trace:
@@ -57,12 +63,14 @@ def flow_chart(decision: Decision) -> Chart:
 
     traces = [
         steps(
-            "Planned inflow" if decision.advice.fan.is_ensemble else "Inflow",
+            "Planned flood" if decision.advice.fan.is_ensemble else "Inflow",
             grid.seconds,
             model.inflow,
             GREY,
         )
     ]
+    if decision.advice.fan.is_ensemble:
+        traces.append(steps("Median inflow", grid.seconds, median_inflow(model), GREY, "dashed"))
     if model.channel is not None and schedule.downstream is not None:
         traces.append(steps("At the control point", model.channel.seconds, schedule.downstream, GREEN))
     if np.isfinite(model.safe_flow):
@@ -74,14 +82,15 @@ def flow_chart(decision: Decision) -> Chart:
         traces.append(steps(label, grid.boundaries, bound, colour, "dashed"))
     if schedule.spill.any():
         traces.append(steps("With spillway", grid.seconds, schedule.discharge, PURPLE))
-    traces.append(steps("Release", grid.boundaries, schedule.releases, BLUE, "bold"))
+    traces.append(steps("Planned release", grid.boundaries, decision.schedule.releases, SKY))
+    traces.append(steps("Ordered release", grid.seconds, schedule.gated, BLUE, "bold"))
     return Chart(
         "Flows", _time_label(decision), f"Flow ({unit.label})", tuple(traces), end, scenario.inflow.start
     )
 
 
 def level_chart(decision: Decision) -> Chart:
-    scenario, fan, levels = decision.plan.scenario, decision.advice.fan, decision.schedule.levels
+    scenario, fan, order = decision.plan.scenario, decision.advice.fan, decision.advice.order
     unit, hours, end = scenario.units.level, decision.plan.model.grid.seconds / HOUR, _hours(decision)
     outline = np.concatenate((fan.levels.max(axis=0), fan.levels.min(axis=0)[::-1])) / unit.size
     spread = "Range of members" if fan.is_ensemble else "Inflow ±20%"
@@ -96,7 +105,10 @@ def level_chart(decision: Decision) -> Chart:
         traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
     if band := scenario.setting("end_level"):
         traces.append(Trace("End band", hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
-    traces.append(Trace("Level", hours, levels / unit.size, BLUE, "bold"))
+    if fan.is_ensemble:
+        traces.append(Trace("Median", hours, fan.median / unit.size, BLUE, "dashed"))
+    name = "Level in the planned flood" if fan.is_ensemble else "Level"
+    traces.append(Trace(name, order.model.grid.seconds / HOUR, order.routed.levels / unit.size, BLUE, "bold"))
     return Chart(
         "Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end, scenario.inflow.start
     )
@@ -110,7 +122,7 @@ def trade_off_chart(decision: Decision) -> Chart:
         return Trace(label, x / units.level.size, y / units.flow.size, colour, style)
 
     if plan.front is not None:
-        found, preferred = peaks(plan.schedules), np.array(plan.choice.preferred)
+        found, preferred = true_peaks(plan.schedules), np.array(plan.choice.preferred)
         traces = [
             trace("Best possible" if plan.front.exact else "Proven bound", plan.front.outline(), INK, "line"),
             trace("Others", found[~preferred], GREY, "dots"),
@@ -119,8 +131,9 @@ def trade_off_chart(decision: Decision) -> Chart:
     else:
         flows = (0.0, max(decision.schedule.peak_flow, decision.plan.conventional.peak_flow))
         traces = [trace("Highest allowed", [(plan.scenario.max_level, q) for q in flows], RED, "dashed")]
-    traces.append(trace("Conventional rule", peaks([decision.plan.conventional]), ORANGE, "square"))
-    traces.append(trace("Chosen", peaks([decision.schedule]), RED if decision.problems else BLUE, "diamond"))
+    traces.append(trace("Conventional rule", true_peaks([decision.plan.conventional]), ORANGE, "square"))
+    ordered = true_peaks([decision.advice.order.routed])
+    traces.append(trace("As ordered", ordered, RED if decision.problems else BLUE, "diamond"))
     flow = "Peak discharge" if plan.model.channel is None else "Peak at control point"
     return Chart(
         "Trade-off",

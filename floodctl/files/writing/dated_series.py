@@ -74,7 +74,7 @@ def dated_series(decision: Decision) -> list[Series]:
         series("volume", "instant", units.volume, schedule.volumes),
     ]
     if scenario.spillway is not None:
-        found.append(series("release", "mean", units.flow, schedule.releases[grid.step_of]))
+        found.append(series("release", "mean", units.flow, schedule.gated))
         found.append(series("spillway", "instant", units.flow, schedule.spill))
     if scenario.fixed:
         found.append(series("fixed", "mean", _FLAG, 1.0 - np.isnan(model.fixed)[grid.step_of]))
@@ -83,6 +83,10 @@ def dated_series(decision: Decision) -> list[Series]:
             found.append(
                 series(name, "mean", units.flow, flows, scenario.downstream.name, model.channel.seconds)
             )
+    order = decision.advice.order
+    times = order.model.grid.seconds
+    found.append(series("ordered", "mean", units.flow, order.routed.gated, seconds=times))
+    found.append(series("ordered level", "instant", units.level, order.routed.levels, seconds=times))
     for member, levels in enumerate(decision.advice.fan.levels, start=1):
         found.append(series("fan", "instant", units.level, levels, member=member))
     return found
@@ -101,7 +105,7 @@ def remarks(decision: Decision, format: str) -> list[str]:
         f"{decision.verdict}. {decision.provenance}",
         *decision.problems,
         *decision.cautions,
-        f"The plan holds {dict(decision.advice.facts)['Plan holds']}.",
+        decision.advice.next_plan,
         decision.advice.fan.describe(),
         *(f"Warning: {text}" for text in (*export_warnings([format], decision.plan), *decision.warnings)),
     ]

@@ -23,6 +23,8 @@ _PARAMETERS = {
     "fixed": "CODE-FIXED",
     "downstream": "FLOW",
     "local": "FLOW-LOCAL",
+    "ordered": "FLOW-ORDERED",
+    "ordered level": "ELEV-ORDERED",
     "fan": "ELEV-FAN",
 }
 _UNITS = {"m": "M", "ft": "FT", "m3s": "CMS", "cfs": "CFS", "m3": "M3", "acft": "AC-FT", "flag": "N/A"}

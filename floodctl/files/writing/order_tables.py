@@ -1,40 +1,54 @@
-"""The order as tables: a row per change of release, and a row per move of a gate."""
+"""The order as tables: a row per stage, and a row per move of a gate."""
 
 import numpy as np
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.order_text import Move
+from floodctl.advice.moves import Stage
 from floodctl.files.writing.tables import Table, clock_times, column
 from floodctl.units import HOUR
 
 
 def order_tables(advice: Advice) -> dict[str, Table]:
-    """By name. With gates, a release is the flow just after its move, rounded as it is for reading."""
-    model, moves, units = advice.model, advice.moves, advice.model.scenario.units
+    """By name. With gates, a release is the flow just after its stage, rounded as it is for reading."""
+    model, units = advice.model, advice.model.scenario.units
+    stages = [stage for move in advice.moves for stage in move.stages]
+    number_of = {stage.slot: n for n, move in enumerate(advice.moves, start=1) for stage in move.stages}
 
-    def times(seconds: list[float]) -> Table:
-        return {"time": clock_times(model, np.array(seconds)), "hours": [second / HOUR for second in seconds]}
+    def times(rows: list[Stage]) -> Table:
+        seconds = np.array([stage.seconds for stage in rows])
+        return {"time": clock_times(model, seconds), "hours": (seconds / HOUR).tolist()}
 
-    def conditions(rows: list[Move]) -> Table:
-        levels = [None if move.needs is None else round(move.needs / units.level.size, 6) for move in rows]
-        return {f"only_from_level_{units.level.suffix}": levels}
+    def conditions(rows: list[Stage]) -> Table:
+        levels = [None if stage.needs is None else round(stage.needs / units.level.size, 6) for stage in rows]
+        return {
+            f"only_from_level_{units.level.suffix}": levels,
+            "move": [number_of[stage.slot] for stage in rows],
+        }
+
+    def flows(name: str, values: list[float | None]) -> Table:
+        if advice.order.openings is not None:
+            values = [
+                flow and float(units.flow.number(flow).replace(",", "")) * units.flow.size for flow in values
+            ]
+        return column(name, units.flow, np.array(values, float))
 
     order = {
-        **times([move.seconds for move in moves]),
-        **column("release", units.flow, [move.after for move in moves]),
-        **conditions(moves),
+        **times(stages),
+        **flows("release", [stage.after for stage in stages]),
+        **conditions(stages),
+        **flows("otherwise", [None if stage.needs is None else stage.before for stage in stages]),
+        **column(
+            "above_band", units.flow, np.array([m.above_band for m in advice.moves for _ in m.stages], float)
+        ),
     }
     if advice.order.openings is None:
         return {"order": order}
-    order[f"release_{units.flow.suffix}"] = [
-        float(units.flow.number(move.after).replace(",", "")) for move in moves
-    ]
-    gates = [(move, gate) for move in moves for gate in move.gates]
+    gates = [(stage, gate) for stage in stages for gate in stage.gates]
     openings = {
-        **times([move.seconds for move, _ in gates]),
+        **times([stage for stage, _ in gates]),
         "gates": [gate.group for _, gate in gates],
         "number": [gate.number for _, gate in gates],
         **column("opening", units.level, [gate.after for _, gate in gates]),
-        **conditions([move for move, _ in gates]),
+        **conditions([stage for stage, _ in gates]),
     }
     return {"order": order, "openings": openings}

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,8 +31,8 @@ def embed(
 ) -> dict[str, Any]:
     """The settings with each table pasted in as it was used: cut out, filled in and scaled.
 
-    A recession stays a setting, unless the inflow does not tell where its forecast ended. The local
-    inflow is pasted with its continuation, which reaches at least as far as any start needs.
+    `scale_forecast` stays a setting. So does a recession, unless the inflow does not tell where its forecast
+    ended. The local inflow is pasted with its continuation, which reaches as far as any start needs.
     """
     data, units = deepcopy(dict(settings)), SYSTEMS[settings.get("units", "si")]
     data["flood"].pop("start_time", None)
@@ -39,7 +40,11 @@ def embed(
         raise TypeError("the inflow is no series")
     if not inflow.assumed:
         data["flood"].pop("recession", None)
-    tables = {**tables, "inflow": (forecast := inflow.without_assumed())}
+    forecast = inflow.without_assumed()
+    tables = {
+        **tables,
+        "inflow": replace(forecast, flows=forecast.flows / data["flood"].get("scale_forecast", 1.0)),
+    }
     if base_flow is not None and base_flow < forecast.lowest:
         data["flood"]["base_flow"] = base_flow / units.flow.size
     for section, key in TABLES:

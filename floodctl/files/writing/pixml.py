@@ -22,6 +22,8 @@ _PARAMETERS = {
     "fixed": "fixed",
     "downstream": "Q.downstream",
     "local": "Q.local",
+    "ordered": "Q.ordered",
+    "ordered level": "H.ordered",
     "fan": "H.fan",
 }
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -1,4 +1,4 @@
-"""The chosen schedule step by step, unrounded. What the crew is told is in the order."""
+"""The chosen schedule step by step, unrounded, and beside it what its order does."""
 
 import numpy as np
 
@@ -8,8 +8,11 @@ from floodctl.units import HOUR
 
 
 def releases_table(decision: Decision) -> Table:
-    """A row per step. Flows are means over it. The columns from `status` on are about the whole schedule."""
-    model, schedule = decision.plan.model, decision.schedule
+    """A row per step. Flows are means over it. `status` and the three after it are of the whole order."""
+    model, schedule, order = decision.plan.model, decision.schedule, decision.advice.order
+    edited = schedule.releases != decision.plan.schedules[decision.index].releases
+    if decision.advice.typed:  # The other steps were taken as they were ordered.
+        edited = np.isin(np.arange(len(edited)), decision.advice.typed)
     grid, units = model.grid, model.scenario.units
     clock, hours = clock_times(model, grid.boundaries), (grid.boundaries / HOUR).tolist()
 
@@ -24,11 +27,13 @@ def releases_table(decision: Decision) -> Table:
         **column("discharge", units.flow, grid.step_means(schedule.discharge)),
         **column("end_level", units.level, schedule.levels[grid.edges[1:]]),
         "fixed": (~np.isnan(model.fixed)).tolist(),
-        "edited": (schedule.releases != decision.plan.schedules[decision.index].releases).tolist(),
+        "edited": edited.tolist(),
         "status": [decision.status] * grid.steps,
-        "broken_limits": [broken_keys(schedule)] * grid.steps,
+        "broken_limits": [broken_keys(decision.advice.judged)] * grid.steps,
         "cautions": [decision.advice.caution_codes] * grid.steps,
         "holds_until_hours": [decision.advice.holds_until_hours] * grid.steps,
+        **column("ordered", units.flow, order.model.grid.step_means(order.routed.gated)),
+        **column("ordered_end_level", units.level, order.routed.levels[order.model.grid.edges[1:]]),
     }
 
 

@@ -7,10 +7,12 @@ from typing import Any
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
+from floodctl.advice.order_text import plan_again
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import load_of
 from floodctl.planning.recommend import preferences
 from floodctl.planning.solve import budget
+from floodctl.units import HOUR
 from floodctl.version import __version__
 
 FORMAT = 1
@@ -30,7 +32,7 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
 
 def run_record(decision: Decision) -> dict[str, Any]:
     """Levels and flows are in the scenario's units."""
-    plan = decision.plan
+    plan, order = decision.plan, decision.advice.order
     scenario, record, front = plan.scenario, plan.record, plan.front
     level, flow = scenario.units.level.size, scenario.units.flow.size
     regions = () if front is None else preferences(scenario, front)
@@ -67,10 +69,13 @@ def run_record(decision: Decision) -> dict[str, Any]:
         "share_of_members_breaking": decision.advice.fan.broken,
         **advice_record(decision.advice),
         "order": {
-            "changes": len(decision.advice.order.changes),
-            "peak_level": decision.advice.order.peak_level / level,
-            "peak_discharge": decision.advice.order.peak_flow / flow,
-            "within_limits": not decision.advice.order.routed.breaches,
+            "changes": len(order.stages),
+            "peak_level": order.routed.peak_level / level,
+            "peak_discharge": order.routed.peak_flow / flow,
+            "within_limits": not order.routed.breaches,
+            "moves": len(decision.advice.moves),
+            "load": load_of(plan.model, order.routed),
+            "plan_again_hours": plan_again(plan.model, decision.advice.fan)[0] / HOUR,
         },
         "plan": max(len(decision.log), 1),
         "change": decision.log[-1].row.change if decision.log else "",

@@ -65,7 +65,7 @@ def schedules_table(model: Model, schedules: Sequence[Schedule]) -> Table:
         **column("volume", units.volume, [s.volumes for s in schedules]),
     }
     if model.scenario.spillway is not None:
-        table |= column("release", units.flow, means([s.releases[grid.step_of] for s in schedules]))
+        table |= column("release", units.flow, means([s.gated for s in schedules]))
         table |= column("spillway_now", units.flow, [s.spill for s in schedules])
     return table
 

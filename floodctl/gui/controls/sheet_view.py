@@ -57,7 +57,9 @@ class _SheetModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, column = self.sheet.rows[index.row()], index.column()
         match role:
-            case Role.DisplayRole | Role.EditRole:
+            case Role.EditRole:
+                return row.cells[column].copied or row.cells[column].text
+            case Role.DisplayRole:
                 return row.cells[column].text
             case Role.TextAlignmentRole:
                 return self._alignment(column) | Qt.AlignmentFlag.AlignVCenter
@@ -77,7 +79,7 @@ class _SheetModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         # What is shown is rounded, so leaving it as it was must not count as an edit.
-        if value != self.data(index):
+        if value != self.data(index, Role.EditRole):
             self.typed.emit(index.row(), value)
         return True
 

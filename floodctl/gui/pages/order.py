@@ -4,13 +4,15 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from floodctl.advice.order_text import Move, condition, describe_reach
+from floodctl.advice.cautions import of_trace
+from floodctl.advice.moves import Move, Stage
+from floodctl.advice.order_text import describe_reach
 from floodctl.errors import InputError
 from floodctl.gui.controls.gates_form import ServiceTicks
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.plots.gate_drawing import GateDrawing
 from floodctl.gui.state.choosing import review_text
-from floodctl.gui.state.choosing.order_sheets import gate_states, moves_sheet, openings_sheet
+from floodctl.gui.state.choosing.order_sheets import about_move, gate_states, moves_sheet, openings_sheet
 from floodctl.gui.state.editing.field_text import parse_number
 from floodctl.gui.state.session import Session
 from floodctl.gui.widgets import GAP, Banner, button, card, column, ems, frame, label, row
@@ -23,17 +25,20 @@ class OrderPage(QWidget):
         self._result: object = None
         self.rerun = button("Run again", session.run)
         self.verdict, self.reach = Banner(self.rerun), label(look="muted", wrap=True)
+        self.about = label(look="strong", wrap=True)
         self.moves, self.openings = SheetView("Moves"), SheetView("Openings", editable=2)
         self.drawing, self.ticks = GateDrawing(), ServiceTicks(session)
         self.save = button("Order to sign…", lambda: export("order"), tip="One page, as a PDF")
         self.discard = button("Discard edits", session.discard_edit, "quiet")
         self.moves.moved.connect(lambda _: self._show_gates())
         self.openings.typed.connect(self._type)
-        how = label("Type over an opening to overrule it until the next move.", "small", wrap=True)
+        how = label("Type over an opening to overrule where this move ends.", "small", wrap=True)
         side = frame(column(self.openings, how, 4, self.ticks))
         side.setFixedWidth(ems(self, 22))
         self._gates = card(row(self.drawing, side, spacing=14), margins=(14, 10, 10, 10))
-        moves = card(row(label("Moves", "strong"), None, self.discard, self.save), self.reach, self.moves)
+        moves = card(
+            row(label("Moves", "strong"), None, self.discard, self.save), self.reach, self.moves, self.about
+        )
         both = row(self._gates, moves, spacing=8)
         both.setStretch(0, 9)
         both.setStretch(1, 5)
@@ -54,7 +59,9 @@ class OrderPage(QWidget):
             return
         self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         advice = review.chosen.advice
-        self.reach.setText(f"As ordered: {describe_reach(advice.model, advice.schedule, advice.order)}.")
+        self.reach.setText(
+            f"As ordered: {describe_reach(advice.order, advice.moves)}{of_trace(advice.model.scenario)}."
+        )
         sheet, before = moves_sheet(advice), self.moves.current_row
         kept = before is not None and before.key in sheet.keys and review.result is self._result
         self.moves.show_sheet(sheet, None if kept else "0")
@@ -62,32 +69,33 @@ class OrderPage(QWidget):
         self._gates.setVisible(bool(review.plan.scenario.gates))
         self._show_gates()
 
-    def _move(self) -> Move | None:
+    def _selected(self) -> tuple[Move, Stage] | None:
         review, chosen = self._session.review, self.moves.current_row
         if review is None or chosen is None or not review.chosen.advice.is_ready:
             return None
-        return next((move for move in review.chosen.advice.moves if str(move.step) == chosen.key), None)
+        stages = ((move, stage) for move in review.chosen.advice.moves for stage in move.stages)
+        return next((pair for pair in stages if str(pair[1].slot) == chosen.key), None)
 
     def _show_gates(self) -> None:
-        if (review := self._session.review) is not None and (move := self._move()) is not None:
-            scenario, states = review.plan.scenario, gate_states(review.chosen.advice, move)
-            when, unit = scenario.when(move.seconds), scenario.units.level.label
-            now = "As they are" + ", or as judged by the release now" * (
-                scenario.openings_are_unsure and scenario.start_discharge is not None
-            )
-            self.drawing.show_gates(
-                states,
-                "Before" if move.step else now,
-                ", ".join(filter(None, (f"As they should be from {when}", condition(scenario, move)))),
-            )
-            self.openings.show_sheet(openings_sheet(states, unit))
+        if (review := self._session.review) is None or (selected := self._selected()) is None:
+            return
+        move, stage = selected
+        scenario, states = review.plan.scenario, gate_states(review.chosen.advice, stage)
+        now = "As they are" + ", or as judged by the release now" * (
+            scenario.openings_are_unsure and scenario.start_discharge is not None
+        )
+        after = f"As they should be from {scenario.when(stage.seconds)}"
+        if move.first.needs is not None:
+            after += f", only if the level has reached {scenario.units.level.text(move.first.needs)}"
+        self.about.setText(about_move(scenario, move))
+        self.drawing.show_gates(states, "Before" if stage.slot else now, after)
+        self.openings.show_sheet(openings_sheet(states, scenario.units.level.label))
 
     def _type(self, gate: int, text: str) -> None:
         try:
-            if (move := self._move()) is not None:
-                opening = 0.0 if text.strip().lower() == "shut" else parse_number(text)
-                self._session.set_opening(
-                    range(move.step, move.until), self.openings.selected_rows or [gate], opening
-                )
+            if (selected := self._selected()) is not None:
+                move, opening = selected[0], 0.0 if text.strip().lower() == "shut" else parse_number(text)
+                steps = range(move.last.step, move.until)
+                self._session.set_opening(steps, self.openings.selected_rows or [gate], opening)
         except InputError as error:
             self._session.noticed.emit(f"The opening was not changed. {error}")

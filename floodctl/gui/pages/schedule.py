@@ -56,7 +56,8 @@ class SchedulePage(QWidget):
         self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
         self.warned = button("", lambda: self.tabs.setCurrentWidget(self.notes), "quiet")
         self.extend = button("Continue the forecast", self._extend)
-        self.verdict = Banner(self.extend, self.warned, self.recommend, self.rerun)
+        self.scale = button("", self._scale)
+        self.verdict = Banner(self.scale, self.extend, self.warned, self.recommend, self.rerun)
         self.diagnosis = Banner(button("Change the limits", go_to_limits))
         self.splitters = {"columns": self._splitter(Qt.Orientation.Horizontal)}
         for part, share in ((self._choosing(), 33), (self._timeline(), 45), (self._releases(), 22)):
@@ -184,6 +185,9 @@ class SchedulePage(QWidget):
         self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
         self.warned.setVisible(count > 0)
         self.extend.setVisible(current and bool(review_text.offered_recession(review)))
+        factor = review_text.offered_scale(review) if current else ""
+        self.scale.setText(f"Scale the forecast by {factor}")
+        self.scale.setVisible(bool(factor))
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
         if diagnosis := review_text.diagnosis(review):
@@ -194,6 +198,13 @@ class SchedulePage(QWidget):
     def _extend(self) -> None:
         if (review := self._session.review) is not None:
             self._session.set("Recession", {"flood.recession": review_text.offered_recession(review)})
+            self._session.run()
+
+    def _scale(self) -> None:
+        if (review := self._session.review) is not None:
+            self._session.set(
+                "Scale the forecast", {"flood.scale_forecast": review_text.offered_scale(review)}
+            )
             self._session.run()
 
     def _show_tables(self) -> None:
@@ -251,7 +262,9 @@ class SchedulePage(QWidget):
         self.note.setAccessibleName("Note for the log")
         self.note.textEdited.connect(self._session.write_note)
         how = label(
-            "Type over a release, or drag it on the plot. The order rounds these.", "small", wrap=True
+            "Type over a release, or drag it on the plot. An arrow marks a change in stages.",
+            "small",
+            wrap=True,
         )
         return card(heading, self.releases, row(4, how), self.keep, self.note, margins=(8, 4, 8, 8))
 

@@ -52,6 +52,10 @@ _PINS = (
 
 STYLES = {
     "chosen": Style("accent", 2.4),
+    "planned": Style("accent", 1.2, opacity=0.75, dashes=(1.5, 2)),
+    "median": Style("text", 1.5, dashes=(4, 2)),
+    "median inflow": Style("muted", 1.2, dashes=(4, 2)),
+    "as ordered": Style("orange", 1, fill=1, symbol="+", size=13),
     "under chosen": Style("accent", 0, fill=0.12),
     "rows": Style("accent", 0, fill=1, symbol="o", size=5),
     "members": Style("accent", opacity=0.7),

@@ -32,6 +32,7 @@ FIELDS = (
 _WORKED_OUT = (
     "schedule.fixed",
     "schedule.first_step",
+    "flood.scale_forecast",
     *(f"flood.{name}" for name in CARRIED),
     *(f"gates.{n}.openings" for n in range(MAX_GROUPS)),
 )

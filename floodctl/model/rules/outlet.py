@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
+from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
-from floodctl.reservoir.gates import GateGroup, GateRating, total_flows
+from floodctl.reservoir.gates import GateGroup, GateRating, by_group, total_flows
 
 CAPACITY = Setting("reservoir.outlet", "Gate capacity", "rating", "what the gates can pass, by level")
+_FAR_STEPS, _FAR_SHARE = 3, 0.1
 _BROKEN = "the release is {by} above the {bound} that the gates can pass"
 
 
@@ -47,7 +49,30 @@ def _check(scenario: Scenario) -> list[str]:
             "leaves no gate in service, so nothing can be moved and there is nothing to plan. Put one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
-    return doubts_of_openings(scenario)
+    return checks_of_openings(scenario)
+
+
+def checks_of_openings(scenario: Scenario) -> list[str]:
+    """All that should be looked at, of the openings that were given."""
+    now = scenario.openings_now
+    return [*doubts_of_openings(scenario), *([] if now is None else uneven_openings(scenario, now))]
+
+
+def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:
+    """Like gates stand within a step of each other. One that is far from the rest is likely a slip."""
+    unit, found = scenario.units.level, []
+    for group, own in by_group(scenario.gates, openings):
+        serving = own[np.array(group.in_service, np.int64) - 1]
+        if len(serving) > 1 and np.ptp(serving) > max(
+            _FAR_STEPS * group.opening_step, _FAR_SHARE * group.gate.max_opening
+        ):
+            odd = int(np.argmax(np.abs(serving - np.median(serving)) + 1e-9 * serving))
+            others = unit.text(float(np.median(np.delete(serving, odd))))
+            found.append(
+                f"{group.name} {group.in_service[odd]} is open {unit.text(float(serving[odd]))}, far "
+                f"from the {others} of the others. Is that meant? Uneven gates can scour the bed below them."
+            )
+    return found
 
 
 def doubts_of_openings(scenario: Scenario) -> list[str]:

@@ -2,43 +2,79 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from floodctl.arrays import Bools, Floats
+from floodctl.model.breaches import FLOW_TOLERANCE
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.planning.ordering.beam import Choices, follow
-from floodctl.planning.ordering.order import Order, order_of_openings, order_of_releases
-from floodctl.reservoir.gates import all_settings, bends_of, total_flows
+from floodctl.planning.ordering.catch_up import caught_up
+from floodctl.planning.ordering.controls import Figures, Settings, gates_of
+from floodctl.planning.ordering.course import Course
+from floodctl.planning.ordering.order import Order, order_of
+from floodctl.planning.ordering.pricing import Pricing, marks_of
 
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
 """An order should peak within these shares of the schedule's peak flow, and of the range of levels."""
 
 _MOST_FIGURES, _MOST_STEPS_TRIED = 5_000, 2_000
+_DAM_FIRST = sorted(LIMITS.values(), key=lambda limit: limit.on != "level")
 
 
-def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = ()) -> Order:
-    """The first that is good enough, or else the best. The `kept` steps' releases were typed, and stay."""
-    tried = []
-    for order in _of_gates(model, schedule) if model.scenario.gates else _of_figures(model, schedule, kept):
-        tried.append(order)
-        broken, far = shortfall(model, schedule, order)
-        if not broken and (not far or len(tried) * model.grid.steps >= _MOST_STEPS_TRIED):
+class Shortfall(NamedTuple):
+    """Of an order beside its schedule. The less is the better.
+
+    `broken` is by how much it breaks each limit that the schedule keeps, the dam's first. It is `unsafe` by
+    the flow that it passes the safe discharge by, if the schedule does not, and `far` from near its peaks.
+    """
+
+    broken: tuple[float, ...]
+    unsafe: float
+    far: float
+
+    @property
+    def does_harm(self) -> bool:
+        return any(self.broken) or self.unsafe > 0
+
+
+def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = (), settled: int = 0) -> Order:
+    """The first that is good enough, or else the best. The `kept` steps' releases were typed, and stay.
+
+    In the first `settled` steps the release is only rounded, unless that does harm.
+    """
+    tried: list[tuple[Shortfall, Order]] = []
+    for order in _attempts(model, schedule, kept, settled):
+        tried.append((found := shortfall(model, schedule, order), order))
+        best = min(each for each, _ in tried)
+        if not best.does_harm and (not found.far or len(tried) * model.grid.steps >= _MOST_STEPS_TRIED):
             break
-    return min(tried, key=lambda order: shortfall(model, schedule, order))
+        if settled and not found.does_harm:
+            return order
+    return min(tried, key=lambda pair: pair[0])[1]
 
 
-def shortfall(model: Model, schedule: Schedule, order: Order) -> tuple[float, float]:
-    """How far it breaks limits that the schedule keeps, and how far from near its peaks it is."""
-    span, broken = model.scenario.max_level - model.scenario.min_level, order.own_breaches(schedule)
-    flow = (order.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
-    return (
-        sum(
-            breach.amount / (span if LIMITS[breach.limit].on_level else model.flow_scale) for breach in broken
-        ),
-        max(flow / NEAR_FLOW - 1, (order.peak_level - schedule.peak_level) / span / NEAR_LEVEL - 1, 0.0),
+def shortfall(model: Model, schedule: Schedule, order: Order) -> Shortfall:
+    scenario, routed = model.scenario, order.routed
+    span, amounts = (
+        scenario.max_level - scenario.min_level,
+        {b.limit: b.amount for b in order.own_breaches(schedule)},
+    )
+    broken = (
+        amounts.get(limit.name, 0.0) / (span if limit.on_level else model.flow_scale) for limit in _DAM_FIRST
+    )
+    safe = (
+        np.inf if scenario.safe_discharge is None else scenario.safe_discharge
+    ) + FLOW_TOLERANCE * model.flow_scale
+    flow = (routed.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
+    return Shortfall(
+        tuple(math.ceil(share * 1e3) / 1e3 for share in broken),
+        max(routed.peak_discharge - safe, 0.0) if schedule.peak_discharge <= safe else 0.0,
+        max(flow / NEAR_FLOW - 1, (routed.peak_level - schedule.peak_level) / span / NEAR_LEVEL - 1, 0.0),
     )
 
 
@@ -55,68 +91,63 @@ def release_step(scenario: Scenario, schedule: Schedule) -> float:
     )
 
 
-def _least_change(scenario: Scenario, schedule: Schedule) -> float:
-    return 0.03 * float(schedule.releases.max()) if scenario.least_change is None else scenario.least_change
+def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: int) -> Iterator[Order]:
+    """Ever more effort, and ever finer figures. After the first, the lag of the stages is planned for."""
+    exact = np.array(model.fixed)
+    exact[list(kept)] = schedule.releases[list(kept)]
+    following = _of_gates if model.scenario.gates else _of_figures
+    if settled:
+        yield next(following(model, schedule, exact, settled))
+    orders = following(model, schedule, exact, 0)
+    yield next(orders)
+    if model.has_ramps and (guide := caught_up(model, schedule, exact)) is not None:
+        orders = following(model, guide, exact, 0)
+    yield from orders
 
 
-def _of_figures(model: Model, schedule: Schedule, kept: Sequence[int]) -> Iterator[Order]:
-    """Ever finer figures, and at last the schedule itself.
-
-    A figure that is a limit, or was fixed, may be used too.
+def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -> Iterator[Order]:
+    """At last the schedule itself. A figure that is a limit, stands now or was fixed may be used too.
 
     A `release_step` that was asked for is given up only to keep a limit.
     """
-    scenario, top = model.scenario, 1.1 * float(schedule.releases.max())
-    exact = ~np.isnan(model.fixed)
-    exact[list(kept)] = True
-    limits = (model.least, model.most, *model.by_level.values.values(), schedule.releases[exact])
+    scenario, course = model.scenario, Course(model, Figures())
+    top = 1.1 * max(float(schedule.releases.max()), model.start_release)
+    limits = (model.least, model.most, *model.by_level.values.values(), exact, marks_of(model)[:1])
     special = np.concatenate([values[(values >= 0) & (values <= top)] for values in limits])
-    usual = release_step(scenario, schedule)
-    for finer, near in ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2))[
-        : max(2 * _MOST_STEPS_TRIED // len(exact), 1)
-    ]:
-        size = max(
-            usual / finer,
-            usual * math.ceil(top / usual / _MOST_FIGURES) * (top / usual * finer > _MOST_FIGURES),
+    usual, forced = release_step(scenario, schedule), exact.copy()
+    if settled and schedule.releases[0] == model.start_release:
+        forced[:settled] = model.start_release
+
+    def is_round(flows: Settings) -> Bools:
+        return np.asarray(
+            (np.abs(flows / usual - np.round(flows / usual)) <= 1e-6) | (flows == scenario.start_discharge)
         )
-        figures = np.union1d(np.arange(top // size + 2) * size, special)
-        odd = np.abs(figures / usual - np.round(figures / usual)) > 1e-6
-        forced = np.where(exact, np.searchsorted(figures, schedule.releases), -1)
-        now = np.flatnonzero(
-            np.isclose(figures, model.start_release) & (scenario.start_discharge is not None)
+
+    efforts = ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2))
+    for finer, near in efforts[: max(2 * _MOST_STEPS_TRIED // len(exact), 1)]:
+        size = (
+            usual / finer
+            if top / usual * finer <= _MOST_FIGURES
+            else usual * math.ceil(top / usual / _MOST_FIGURES)
         )
-        flows = np.column_stack((figures, figures))
-        choices = Choices(
-            np.array([0.0, 1.0]),
-            flows,
-            np.where(odd, 8.0, 0.0),
-            _least_change(scenario, schedule),
-            forced,
-            *now[:1],
-        )
-        order = order_of_releases(
-            model, figures[follow(model, schedule, choices, near * NEAR_FLOW, near * NEAR_LEVEL)]
-        )
-        yield order
-        if scenario.release_step is not None and near < 0.7 and not shortfall(model, schedule, order)[0]:
+        choices = Choices(np.union1d(np.arange(top // size + 2) * size, special), forced, settled)
+        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, is_round)
+        yield (order := order_of(model, follow(course, schedule, choices, price)))
+        if (
+            scenario.release_step is not None
+            and near < 0.7
+            and not shortfall(model, schedule, order).does_harm
+        ):
             return
-    yield order_of_releases(model, schedule.releases)
+    yield order_of(model, schedule.releases)
 
 
-def _of_gates(model: Model, schedule: Schedule) -> Iterator[Order]:
-    scenario, model = model.scenario, model.without_held()
-    settings, levels = all_settings(scenario.gates), bends_of(scenario.gates, scenario.curve)
-    now = scenario.openings_now
-    standing = np.flatnonzero(np.isclose(settings, np.nan if now is None else now).all(axis=1))
-    flows, free = total_flows(scenario.gates, settings, levels), np.full(model.grid.steps, -1)
-    choices = Choices(
-        scenario.curve.volume(levels),
-        flows,
-        np.zeros(len(flows)),
-        _least_change(scenario, schedule),
-        free,
-        *standing[:1],
-    )
+def _of_gates(model: Model, schedule: Schedule, exact: Floats, settled: int) -> Iterator[Order]:
+    gates, forced = gates_of(model.scenario), np.full(model.grid.steps, np.nan)
+    course = Course(model, gates, roughly=True)
+    if settled and schedule.releases[0] == model.start_release:
+        forced[:settled] = gates.standing(model.scenario)
+    choices = Choices(np.arange(gates.ladder), forced, settled)
     for near, effort in ((0.85, 1), (0.5, 1), (0.2, 1), (0.95, 5)):
-        chosen = follow(model, schedule, choices, near * NEAR_FLOW, near * NEAR_LEVEL, effort)
-        yield order_of_openings(model, settings[chosen])
+        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, lambda rows: rows >= 0)
+        yield order_of(model, gates.openings[follow(course, schedule, choices, price, effort)])

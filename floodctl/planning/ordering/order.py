@@ -1,103 +1,166 @@
-"""An order, routed afresh as it is printed. A fixed opening passes more as the pool rises."""
+"""An order, routed afresh as it is printed: with its rounding or openings, its stages and its conditions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.compiled import kernel
 from floodctl.errors import InputError
-from floodctl.model.breaches import Breach, Readings, breaches_in, tier_bounds
-from floodctl.model.grid_model import Model, planned_inflow
+from floodctl.model.breaches import FLOW_TOLERANCE, Breach
+from floodctl.model.grid_model import Model, refined
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
-from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.reservoir.gates import bends_of, total_flows
-from floodctl.reservoir.grid import Grid
-from floodctl.reservoir.routing import advance_spilling, flow_at, row_below
-
-_FINE_SECONDS, _MOST_INTERVALS = 60.0, 40_000
-_NEAR_FIXED = 0.04
-"""Gates meet a fixed release if they come within this share of the flood's flow."""
+from floodctl.model.schedule import Schedule, counted_peaks
+from floodctl.model.slots import Slots, at_once
+from floodctl.planning.ordering.controls import Controls, Figures, Gates, Settings, State, gates_of
+from floodctl.planning.ordering.course import Course, Run, joined
+from floodctl.planning.ordering.judging import breaches_of, one_case, ramp_breaches, settled
+from floodctl.reservoir.grid import SAME_TIME, Grid
 
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    """`releases` has each step's flow as it begins, and `openings` a column per gate, if there are gates.
+    """`settings` has one for each of the `slots`; `before` and `after` are the gates' flow at each.
 
-    `routed` has each step's mean release, and the limits that the order itself breaks.
+    `routed` is what it does, on the grid of `model`: the plan's, with a time at each stage. Its `releases`
+    are those that each step arrives at. `highest` is the most that each step then passes.
     """
 
-    releases: Floats
-    openings: Floats | None
+    model: Model
     routed: Schedule
-    peak_level: float
-    peak_flow: float
+    controls: Controls
+    slots: Slots
+    settings: Settings
+    before: Floats
+    after: Floats
+    highest: Floats
 
     @property
-    def changes(self) -> list[int]:
-        """The first step, and each at which something is moved."""
-        settings = self.releases[:, None] if self.openings is None else self.openings
-        return [0, *(np.flatnonzero(np.diff(settings, axis=0).any(axis=1)) + 1).tolist()]
+    def targets(self) -> Floats:
+        """What each step arrives at: a flow, or a row of openings. The order can be made again from these."""
+        return self.routed.releases if self.openings is None else self.openings
+
+    @property
+    def openings(self) -> Floats | None:
+        """A row per step, and a column per gate."""
+        return self.openings_at(self.slots.firsts[1:] - 1)
+
+    def openings_at(self, slots: Ints | int) -> Floats | None:
+        return self.controls.openings[self.settings[slots]] if isinstance(self.controls, Gates) else None
+
+    @property
+    def releases(self) -> Floats:
+        """Each step's flow as it begins."""
+        return self.after[self.slots.firsts[:-1]]
+
+    @property
+    def stages(self) -> list[int]:
+        """The first slot, and each at which something is moved."""
+        return [0, *(np.flatnonzero(np.diff(self.settings)) + 1).tolist()]
 
     def own_breaches(self, schedule: Schedule) -> list[Breach]:
         """Of the limits that its schedule keeps."""
         excused = schedule.broken_limits
         return [breach for breach in self.routed.breaches if LIMITS[breach.limit].key not in excused]
 
+    @cached_property
+    def needs(self) -> Floats:
+        """For each step, the volume that the pool must have reached for its move to be made, or else −∞.
 
-def order_of_releases(model: Model, releases: Floats) -> Order:
-    routed = route_schedule(model, releases)
-    return Order(routed.releases, None, routed, routed.peak_level, routed.peak_flow)
+        That is a raise into a band which the pool has not been in all along, and is expected to be in by
+        then. A raise beyond the expected band has no condition, since it could not be met.
+        """
+        model, found = self.model, np.full(self.model.grid.steps, -np.inf)
+        if not model.by_level.values or model.grid.steps == 1:
+            return found
+        allowed = model.by_level.tightest("release", 1) + FLOW_TOLERANCE * model.flow_scale
+        bands = model.by_level.of(self.routed.volumes[model.grid.edges[:-1]])
+        firsts, lowest_band = self.slots.firsts[:-1], np.minimum.accumulate(bands)
+        raises = (self.settings[firsts] != self.settings[firsts - 1]) & (self.after > self.before)[firsts]
+        for step in np.flatnonzero(raises & (self.highest <= allowed[bands])).tolist():
+            forbidding = np.flatnonzero(allowed[: bands[step]] < self.highest[step])
+            if len(forbidding) and forbidding[-1] >= lowest_band[step]:
+                found[step] = model.by_level.edges[forbidding[-1]]
+        # A ramp that goes on from the step before has met its condition.
+        goes_on = (self.settings[firsts - 1] != self.settings[firsts - 2]) & model.has_ramps
+        return np.where(goes_on & (found == np.roll(found, 1)), -np.inf, found)
+
+    def instruction(
+        self, own_step: int, course: Course, step: int, state: State
+    ) -> tuple[Settings, Settings]:
+        """For one of its steps, as that `step` of another course: each case's target, and the stages.
+
+        Where a condition is not met, the gates stay as they are.
+        """
+        first, count = self.slots.firsts[own_step], np.ptp(course.slots.firsts[step : step + 2])
+        before = self.settings[first - 1] if first else self.controls.standing(self.model.scenario)
+        stages = np.append(before, self.settings[first : first + count])
+        own, other = self.controls, course.controls
+        if isinstance(own, Gates) and isinstance(other, Gates) and own is not other:
+            stages = np.where(stages < 0, -1, other.rows_of(own.openings[stages]))
+        needs = np.where(state.setting == stages[0], self.needs[own_step], self._still_needs[own_step])
+        return np.where(state.volume < needs, state.setting, stages[-1]), stages
+
+    @cached_property
+    def _still_needs(self) -> Floats:
+        """A move that had to wait keeps its condition for as long as the order stays above the band below."""
+        tiers, found = self.model.by_level, self.needs.copy()
+        allowed = tiers.tightest("release", 1)
+        for step in range(1, len(found)):
+            waited_for = found[step - 1]
+            if waited_for > found[step] and self.highest[step] > allowed[tiers.of(waited_for) - 1]:
+                found[step] = waited_for
+        return found
 
 
-def order_of_openings(model: Model, openings: Floats) -> Order:
-    """Minute by minute. Levels and bounds on the release hold at every moment; ramps between steps' means."""
-    scenario, coarse, model = model.scenario, model.grid, model.without_held()
-    grid, parts = finer(coarse, max(_FINE_SECONDS, float(coarse.seconds[-1]) / _MOST_INTERVALS))
-    levels = bends_of(scenario.gates, scenario.curve)
-    table, knots = total_flows(scenario.gates, openings, levels), scenario.curve.volume(levels)
-    entering, volume, pieces = (
-        np.diff(planned_inflow(scenario, grid.seconds)),
-        np.array([model.start_volume]),
-        [],
+def order_of(model: Model, targets: Floats) -> Order:
+    """From a flow for each step, or a row of openings."""
+    controls = Figures() if targets.ndim == 1 else gates_of(model.scenario, targets)
+    settings = controls.rows_of(targets) if isinstance(controls, Gates) else targets
+    course = Course(model, controls)
+    state, runs = course.start(), []
+    for step in range(model.grid.steps):
+        run, state = course.run(step, state, settings[step : step + 1])
+        runs.append(run)
+    return order_from(course, joined(runs))
+
+
+def as_given(model: Model, schedule: Schedule) -> Order:
+    """Releases that were not ordered but made, each at once."""
+    releases = schedule.releases
+    before = np.append(model.start_release, releases[:-1])
+    return Order(model, schedule, Figures(), at_once(model), releases, before, releases, releases)
+
+
+def order_from(course: Course, whole: Run) -> Order:
+    """What the first case of a run did. Its peaks are those of the course's own, finer grid."""
+    run, fine, slots = one_case(whole, 0), course.model, course.slots
+    flows, has_gates = run.flows, isinstance(course.controls, Gates)
+    moved = np.flatnonzero(np.diff(run.settings)) + 1
+    model = refined(course.plan, slots.seconds if has_gates else slots.seconds[moved])
+    kept = Grid(fine.grid.seconds, np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME))
+    volumes, discharge = np.append(fine.start_volume, flows.volume), kept.step_means(flows.discharge)
+    levels, (_, releases, highest) = fine.scenario.curve.level(volumes), settled(course, run)
+    downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
+    in_river = None if fine.channel is None else fine.channel.flows(flows.discharge[:, None])[:, 0]
+    breaches = [*breaches_of(course, run, in_river), *ramp_breaches(course, run)]
+    top = float(levels.max()), float((flows.at_most if has_gates else discharge).max())
+    routed = Schedule(
+        releases,
+        volumes[kept.edges],
+        levels[kept.edges],
+        fine.spillway.at(volumes[kept.edges]),
+        kept.step_means(flows.gated) if has_gates else flows.gated[kept.edges[:-1]],
+        discharge,
+        downstream,
+        tuple(sorted(breaches, key=lambda breach: LIMITS[breach.limit].rank)),
+        *top,
+        counted_peaks(model, *top, downstream),
     )
-    for step in range(grid.steps):
-        span = slice(*grid.edges[step : step + 2])
-        piece = run_step(model, volume, np.array([step]), table, knots, entering[span], grid.lengths[span])
-        pieces.append([values[0] for values in piece])
-        volume = piece[0][:, -1].copy()
-    volumes, flows, gated, discharge = zip(*pieces, strict=True)
-    means = grid.step_means(np.concatenate(gated))
-    heights = scenario.curve.level(np.append(model.start_volume, np.concatenate([v[1:] for v in volumes])))
-    routed, peak_flow = route_schedule(model, means), float(np.concatenate(discharge).max())
-    starts, change = coarse.boundaries[:-1], np.diff(means, prepend=model.start_release)
-    readings: Readings = {
-        "rise": (starts, change),
-        "fall": (starts, -change),
-        "level": (grid.seconds, heights),
-        "end level": (grid.seconds[-1:], heights[-1:]),
-    }
-    if model.channel is not None:
-        by_interval = np.add.reduceat(np.concatenate(discharge) * grid.lengths, parts[:-1]) / coarse.lengths
-        downstream = model.channel.flows(by_interval[:, None])[:, 0]
-        readings["downstream"], peak_flow = (model.channel.seconds[:-1], downstream), float(downstream.max())
-    bounds = model.bounds | tier_bounds(model, means, routed.volumes)
-    breaches = list(breaches_in(model, readings, bounds))
-    wide_open = table[:, -1] >= (model.outlet.flows[-1] if model.outlet else np.inf) * (1 - 1e-9)
-    for side, extreme in ((1, np.max), (-1, np.min), (0, np.mean)):
-        extremes = np.array([extreme(during) for during in flows])
-        own = {name: bound for name, bound in bounds.items() if LIMITS[name].side == side}
-        if side < 0 and "band_least" in own:
-            own["band_least"] = np.where(wide_open, -np.inf, own["band_least"])
-        found = breaches_in(
-            model, {"release": (starts, extremes)}, dict.fromkeys(bounds, np.array(np.nan)) | own
-        )
-        breaches += [breach for breach in found if side or breach.amount > _NEAR_FIXED * model.flow_scale]
-    releases = np.array([during[0] for during in flows])
-    return Order(
-        releases, openings, replace(routed, breaches=tuple(breaches)), float(heights.max()), peak_flow
-    )
+    before = np.append(fine.start_release, flows.ends)[course.edges[:-1]]
+    after = flows.begins[course.edges[:-1]]
+    return Order(model, routed, course.controls, slots, run.settings, before, after, highest)
 
 
 def check_opening(scenario: Scenario, columns: list[int], opening: float) -> None:
@@ -109,62 +172,3 @@ def check_opening(scenario: Scenario, columns: list[int], opening: float) -> Non
         if not 0 <= opening <= group.gate.max_opening * (1 + 1e-9):
             full = scenario.units.level.text(group.gate.max_opening)
             raise InputError(f"{group.name} {number} opens from 0 to {full}.")
-
-
-def finer(grid: Grid, seconds: float) -> tuple[Grid, Ints]:
-    """With no interval longer than that; and where each of the old grid times now is."""
-    counts = np.maximum(np.ceil(grid.lengths / seconds - 1e-9), 1).astype(np.int64)
-    places = np.append(0, np.cumsum(counts))
-    return Grid(np.interp(np.arange(places[-1] + 1), places, grid.seconds), places[grid.edges]), places
-
-
-def run_step(
-    model: Model, volumes: Floats, rows: Ints, table: Floats, knots: Floats, entering: Floats, lengths: Floats
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """From each volume, with its row of a table of flow by volume.
-
-    The volume and the gates' flow at each time; their mean flow and the whole discharge in each interval.
-    """
-    spillway = model.spillway
-    if table.shape[1] == 2 and not model.has_spillway and np.array_equal(table[rows, 0], table[rows, 1]):
-        flows = np.repeat(table[rows, :1], len(lengths) + 1, axis=1)
-        stored = np.cumsum(np.column_stack((volumes, entering - flows[:, 1:] * lengths)), axis=1)
-        return stored, flows, flows[:, 1:], flows[:, 1:]
-    return _run_step(
-        volumes, rows, table, knots, entering, np.ascontiguousarray(lengths), spillway.volumes, spillway.flows
-    )
-
-
-@kernel
-def _gate_flow(volume: float, flows: Floats, knots: Floats) -> float:
-    row = row_below(knots, 0, len(knots) - 1, volume)
-    share = min(max((volume - knots[row]) / (knots[row + 1] - knots[row]), 0.0), 1.0)
-    return float(flows[row] + share * (flows[row + 1] - flows[row]))
-
-
-@kernel
-def _run_step(
-    starts: Floats,
-    rows: Ints,
-    table: Floats,
-    knots: Floats,
-    entering: Floats,
-    lengths: Floats,
-    crest: Floats,
-    spills: Floats,
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """Heun's method: the gates pass the mean of their flows at the interval's start and its predicted end."""
-    count, times = len(starts), len(lengths)
-    volumes, flows = np.empty((count, times + 1)), np.empty((count, times + 1))
-    gated, discharge = np.empty((count, times)), np.empty((count, times))
-    for i in range(count):
-        volume, own = starts[i], table[rows[i]]
-        spill, flow = flow_at(volume, crest, spills), _gate_flow(volume, own, knots)
-        volumes[i, 0], flows[i, 0] = volume, flow
-        for t in range(times):
-            mean = (flow + _gate_flow(volume + entering[t] - (flow + spill) * lengths[t], own, knots)) / 2
-            volume, after = advance_spilling(volume, spill, entering[t], mean, lengths[t], crest, spills)
-            flow = _gate_flow(volume, own, knots)
-            volumes[i, t + 1], flows[i, t + 1], gated[i, t] = volume, flow, mean
-            discharge[i, t], spill = mean + (spill + after) / 2, after
-    return volumes, flows, gated, discharge

@@ -59,10 +59,10 @@ class Program(Balance):
             least = self.lp.minimise(columns, sign)
         return least
 
-    def attempt(self, columns: Ints) -> float | None:
+    def attempt(self, columns: Ints, sign: float = 1.0) -> float | None:
         """The same, where None need not be a proof: the solver may have given up."""
         with suppress(SolverError):
-            return self.minimise(columns)
+            return self.minimise(columns, sign)
         return None
 
     def settle(self, columns: Ints) -> float | None:

@@ -87,6 +87,7 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
             *grounds.plan_facts(decision),
             ("Schedule", decision.provenance),
             *decision.advice.facts,
+            ("Next plan", decision.advice.next_plan),
             ("Other floods", decision.advice.fan.describe()),
             ("For comparison", describe_conventional(plan.model, decision.plan.conventional)),
         ],

@@ -3,12 +3,21 @@
 from typing import Any
 
 from floodctl.advice import grounds
+from floodctl.advice.cautions import of_trace
 from floodctl.advice.decision import Decision
-from floodctl.advice.order_text import Move, condition, describe_reach, opening_text, plan_again
+from floodctl.advice.moves import Move, Stage
+from floodctl.advice.order_text import (
+    condition,
+    describe_change,
+    describe_excess,
+    describe_reach,
+    opening_text,
+    plan_again,
+)
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
 from floodctl.model.rules.held_gates import describe_held
-from floodctl.model.rules.outlet import doubts_of_openings
+from floodctl.model.rules.outlet import checks_of_openings
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
 
@@ -23,7 +32,7 @@ def as_order(decision: Decision) -> bytes:
 
 def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> None:
     advice, scenario = decision.advice, decision.plan.scenario
-    again, why = plan_again(advice.model, advice.fan)
+    again = plan_again(advice.model, advice.fan)[0]
     title = [
         paragraph(f"GATE ORDER · {grounds.plan_title(decision)}", 8, bold=True, colour=MUTED),
         paragraph(scenario.name, 13, bold=True),
@@ -32,21 +41,22 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
     held = [describe_held(scenario, group, n) for group in scenario.gates for n in group.out_of_service]
     facts = [
         *grounds.plan_facts(decision)[1:],
-        ("If carried out", describe_reach(advice.model, advice.schedule, advice.order)),
+        ("If carried out", describe_reach(advice.order, advice.moves) + of_trace(scenario)),
         *[("Openings now", _UNKNOWN)] * scenario.openings_are_unsure,
-        *(("Check first", doubt) for doubt in doubts_of_openings(scenario)),
+        *(("Check first", doubt) for doubt in checks_of_openings(scenario)),
         *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
         *[("Not to be moved", " ".join(held))] * bool(held),
     ]
     summary = [
-        paragraph(f"Plan again by {scenario.when(again)}{why}.", 9.5, bold=True),
+        paragraph(advice.next_plan, 9.5, bold=True),
         fact_table(facts, width, 84, 8),
     ]
     y = put(canvas, summary, page.MARGIN, y - page.GAP, width, 130) - page.GAP
-    due = [move for move in advice.moves if move.seconds < again - SAME_TIME or move.step == 0]
+    stages = [(move, stage) for move in advice.moves for stage in move.stages]
+    due = [(move, stage) for move, stage in stages if stage.seconds < again - SAME_TIME or stage.slot == 0]
     foot = page.FOOT + page.SIGNATURES_HEIGHT
     y = _moves(canvas, scenario, "Carry out", due, y, width, y - foot, 9.5)
-    if later := advice.moves[len(due) :]:
+    if later := stages[len(due) :]:
         _moves(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
     page.signatures(canvas, width, "Ordered by", "Carried out by")
 
@@ -55,7 +65,7 @@ def _moves(
     canvas: Any,
     scenario: Scenario,
     title: str,
-    moves: list[Move],
+    stages: list[tuple[Move, Stage]],
     top: float,
     width: float,
     room: float,
@@ -63,7 +73,7 @@ def _moves(
 ) -> float:
     """As many as there is room for, and at least the first if the page is not full. Returns the foot."""
     units, widths = scenario.units, [share * width for share in _SHARES]
-    gates = f"Gates, in this order ({units.level.label})" * bool(scenario.gates)
+    gates = f"Gates, in this order ({units.level.label})" if scenario.gates else "What to do"
     titles = (
         "Time",
         gates,
@@ -76,14 +86,14 @@ def _moves(
     def table(lines: list[list[Any]]) -> Any:
         return plain_table(lines, widths, size / 4, ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"))
 
-    for move in moves:
-        more = [*rows, _row(scenario, move, size)]
+    for move, stage in stages:
+        more = [*rows, _row(scenario, move, stage, size)]
         if shown and table(more).wrapOn(canvas, width, room)[1] > room - 15 - _NOTE_ROOM:
             break
         rows, shown = more, shown + 1
     parts = [table(rows)]
-    if rest := moves[shown:]:
-        text = f"{len(rest)} more, from {scenario.when(rest[0].seconds)}, are in the workbook."
+    if rest := stages[shown:]:
+        text = f"{len(rest)} more, from {scenario.when(rest[0][1].seconds)}, are in the workbook."
         parts.append(paragraph(text, 7, bold=True, colour=ALARM))
     if room < 15 + 2 * _NOTE_ROOM:
         return top
@@ -93,11 +103,16 @@ def _moves(
     )
 
 
-def _row(scenario: Scenario, move: Move, size: float) -> list[Any]:
+def _row(scenario: Scenario, move: Move, stage: Stage, size: float) -> list[Any]:
+    """A move's first stage tells all that is to be known of it."""
     flow, level, lines = scenario.units.flow, scenario.units.level, []
-    if only := condition(scenario, move):
-        lines.append(paragraph(f"{only[0].upper()}{only[1:]}", size, bold=True, colour=ALARM))
-    for gate in move.gates:
+    if stage is move.first:
+        notes = filter(None, (condition(scenario, stage), describe_excess(scenario, move)))
+        lines += [paragraph(f"{note[0].upper()}{note[1:]}.", size, bold=True, colour=ALARM) for note in notes]
+        if len(move.stages) > 1 or not stage.gates:
+            what = describe_change(scenario, move)
+            lines.append(paragraph(f"{what[0].upper()}{what[1:]}", size))
+    for gate in stage.gates:
         before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
         change = (
             f"stays {'at ' * (after != 'shut')}{after}"
@@ -108,9 +123,9 @@ def _row(scenario: Scenario, move: Move, size: float) -> list[Any]:
             paragraph(f"{gate.group} {gate.number}: {change}", size, bold=before != after and size > 9)
         )
     return [
-        paragraph(scenario.when(move.seconds), size),
+        paragraph(scenario.when(stage.seconds), size),
         lines or "",
-        paragraph("not given" if move.before is None else flow.number(move.before), size),
-        paragraph(flow.number(move.after), size, bold=True),
-        paragraph(level.number(move.level), size),
+        paragraph("not given" if stage.before is None else flow.number(stage.before), size),
+        paragraph(flow.number(stage.after), size, bold=True),
+        paragraph(level.number(stage.level), size),
     ]

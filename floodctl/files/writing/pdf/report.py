@@ -37,7 +37,7 @@ def _decision_page(canvas: Any, decision: Decision, top: float, width: float) ->
     y = page.banner(canvas, decision, put(canvas, title, MARGIN, top, width, 64) - GAP, width)
     (label, release), *facts = decision.advice.facts
     facts = [*grounds.plan_facts(decision)[1:], *facts, ("Other floods", decision.advice.fan.describe())]
-    summary = [paragraph(f"{label}: {release}", 9.5, bold=True), fact_table(facts, width, 84, 8)]
+    summary = [paragraph(f"{label}: {release}.", 9.5, bold=True), fact_table(facts, width, 84, 8)]
     y = put(canvas, summary, MARGIN, y - GAP, width, 215) - GAP
     y = _warnings(canvas, decision.warnings, y, width, y - foot - _LEAST_CHARTS_HEIGHT)
     height = (y - foot) / 2

@@ -11,6 +11,7 @@ from floodctl.files.writing.charts import INK
 from floodctl.files.writing.pdf.text import ALARM, BOLD, MUTED, REGULAR, paragraph, plain_table, put, rule
 from floodctl.files.writing.releases import releases_table
 from floodctl.model.schedule import Schedule
+from floodctl.units import HOUR
 
 _LAYOUTS = ((2, 8.0, 14), (3, 7.0, 24), (4, 6.0, math.inf))
 """Blocks side by side, their largest type size, and the rows past which the next layout is taken."""
@@ -20,17 +21,24 @@ _ALTERNATIVES = 7
 
 
 def order_rows(decision: Decision) -> list[tuple[str, str, str, str]]:
-    """Steps, start, release and end level, for each move of the order."""
-    table, units, advice = releases_table(decision), decision.plan.scenario.units, decision.advice
-    edges, clocks, rows = decision.plan.model.grid.edges, table["period_start"], []
+    """Steps, start, release and end level, for each stage of the order."""
+    table, scenario, order = releases_table(decision), decision.plan.scenario, decision.advice.order
+    stages, rows = [stage for move in decision.advice.moves for stage in move.stages], []
+    clocks = [scenario.inflow.clock(round(stage.seconds, 3)) for stage in stages]
     pattern = "%m-%d %H:%M" + ":%S" * any(bool(clock and clock.second) for clock in clocks)
-    for move in advice.moves:
-        first, after = move.step, move.until
-        marks = ", ".join(mark for mark in ("fixed", "edited") if any(table[mark][first:after]))
-        start = format(clocks[first], pattern) if clocks[first] else f"{table['period_start_hours'][first]:g}"
-        span = f"{first + 1}" + f"–{after}" * (after > first + 1) + f" ({marks})" * bool(marks)
-        level = advice.order.routed.levels[edges[after]]
-        rows.append((span, start, units.flow.number(move.after), units.level.number(level)))
+    ends = [
+        *((stage.step, stage.level) for stage in stages[1:]),
+        (order.model.grid.steps, order.routed.end_level),
+    ]
+    for stage, clock, (until, level) in zip(stages, clocks, ends, strict=True):
+        first, after = stage.step, max(until, stage.step + 1)
+        marks = [mark for mark in ("fixed", "edited") if any(table[mark][first:after])]
+        marks += [] if stage.needs is None else [f"if level ≥ {scenario.units.level.number(stage.needs)}"]
+        start = format(clock, pattern) if clock else f"{stage.seconds / HOUR:g}"
+        span = f"{first + 1}" + f"–{after}" * (after > first + 1) + f" ({', '.join(marks)})" * bool(marks)
+        rows.append(
+            (span, start, scenario.units.flow.number(stage.after), scenario.units.level.number(level))
+        )
     return rows
 
 

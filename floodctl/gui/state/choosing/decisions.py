@@ -28,6 +28,7 @@ class _Kept(BaseModel):
     releases: _Releases
     typed: list[int] = []
     openings: list[_Releases] | None = None
+    as_ordered: bool = False
 
 
 class _Edit(_Kept):
@@ -89,6 +90,7 @@ def _kept(candidate: Candidate) -> dict[str, Any]:
         "releases": advice.schedule.releases.tolist(),
         "typed": list(advice.typed),
         "openings": openings,
+        "as_ordered": candidate.is_as_ordered,
     }
 
 
@@ -120,23 +122,30 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     for letter, pin in view.pins.items():
         openings = None if pin.openings is None else np.reshape(pin.openings, shape)
         review = review.with_pin(
-            letter, pin.title, np.reshape(pin.releases, steps), sorted(every & {*pin.typed}), openings
+            letter,
+            pin.title,
+            np.reshape(pin.releases, steps),
+            sorted(every & {*pin.typed}),
+            openings,
+            pin.as_ordered,
         )
     if view.edit is not None:
         releases, original = np.reshape(view.edit.releases, steps), np.reshape(view.edit.original, steps)
-        review = review.with_edit(view.edit.title, releases, original)
+        typed = every & {*view.edit.typed} or np.flatnonzero(releases != original).tolist()
+        review = review.with_edit(view.edit.title, releases, original, typed, view.edit.as_ordered)
         if view.edit.openings is not None:
             openings = np.reshape(view.edit.openings, shape)
             review = review.with_openings(view.edit.title, original, openings, every & {*view.edit.moved})
     elif decision.edited is not None and not view.chosen:
-        chosen = review.chosen
-        review = review.with_edit(f"{chosen.title}, edited", decision.edited, chosen.schedule.releases)
+        title, original = f"{review.chosen.title}, edited", review.chosen.schedule.releases
+        typed = np.flatnonzero(decision.edited != original).tolist()
+        review = review.with_edit(title, decision.edited, original, typed, as_ordered=False)
         review = review.choosing(EDITED)
     for table in view.replaced:
         draft = draft.without(table)
     draft = replace(
         draft.with_texts(view.form), regions=draft.regions if view.regions is None else view.regions
     )
-    review = review.choosing(view.chosen)
+    review = review.choosing(view.chosen).with_advice(decision.advice)
     _ = review.chosen.advice.facts, result.past  # So that the window's thread finds them done.
     return replace(draft_from_json(draft.as_json()), saved=draft.saved), review

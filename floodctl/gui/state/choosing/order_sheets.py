@@ -3,9 +3,16 @@
 from dataclasses import dataclass
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.order_text import Move, condition, describe_gates, opening_text
+from floodctl.advice.moves import Move, Stage, openings_before
+from floodctl.advice.order_text import (
+    condition,
+    describe_change,
+    describe_excess,
+    describe_gates,
+    opening_text,
+)
 from floodctl.files.writing.tables import cell_text
-from floodctl.gui.state.sheet import Cell, Row, Sheet, number_cell
+from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
 from floodctl.model.scenario import Scenario
 
 
@@ -25,16 +32,16 @@ class GateState:
         return self.before != self.after
 
 
-def gate_states(advice: Advice, move: Move) -> list[GateState]:
+def gate_states(advice: Advice, stage: Stage) -> list[GateState]:
     """In the order of the openings' columns."""
-    scenario, openings = advice.model.scenario, advice.order.openings
+    scenario, openings = advice.model.scenario, advice.order.openings_at(stage.slot)
     if openings is None:
         return []
-    old, states = openings[move.step - 1] if move.step else scenario.openings_now, list[GateState]()
+    old, states = openings_before(advice.order, stage.slot), list[GateState]()
     for group in scenario.gates:
         for number in range(1, group.count + 1):
             before = None if old is None else float(old[len(states)])
-            after, full = float(openings[move.step, len(states)]), group.gate.max_opening
+            after, full = float(openings[len(states)]), group.gate.max_opening
             texts = opening_text(scenario, before), opening_text(scenario, after)
             shares = None if before is None else before / full, after / full
             states.append(GateState(group.name, number, *texts, shares, number in group.in_service))
@@ -42,22 +49,27 @@ def gate_states(advice: Advice, move: Move) -> list[GateState]:
 
 
 def moves_sheet(advice: Advice) -> Sheet:
-    """The rows' keys are their steps."""
+    """A row per stage. The rows' keys are their slots."""
     scenario, rows = advice.model.scenario, []
     flow, level, count = scenario.units.flow, scenario.units.level, 4 + bool(scenario.gates)
     for move in advice.moves:
-        clock, gates = scenario.inflow.clock(move.seconds), describe_gates(scenario, move) or "No gate moves"
-        cells = (
-            Cell(scenario.when(move.seconds), move.seconds)
-            if clock is None
-            else Cell(f"{clock.day} {clock:%b %H:%M}", move.seconds, f"{clock:%Y-%m-%d %H:%M}"),
-            Cell("–", 0.0) if move.before is None else number_cell(flow, move.before),
-            number_cell(flow, move.after),
-            _level_cell(scenario, move),
-            Cell(_briefly(move), len(move.gates), cell_text(gates)),
-        )
-        hint = ", ".join(filter(None, (gates * bool(scenario.gates), condition(scenario, move))))
-        rows.append(Row(str(move.step), cells[:count], hint=hint))
+        for stage in move.stages:
+            clock = scenario.inflow.clock(stage.seconds)
+            gates = describe_gates(scenario, stage.gates) or "No gate moves"
+            cells = (
+                Cell(scenario.when(stage.seconds), stage.seconds)
+                if clock is None
+                else Cell(f"{clock.day} {clock:%b %H:%M}", stage.seconds, f"{clock:%Y-%m-%d %H:%M}"),
+                Cell("–", 0.0) if stage.before is None else number_cell(flow, stage.before),
+                number_cell(flow, stage.after),
+                _level_cell(scenario, stage),
+                Cell(_briefly(stage), len(stage.gates), cell_text(gates)),
+            )
+            tone: Tone = (
+                "danger" if move.above_band is not None else "plain" if stage.needs is None else "warning"
+            )
+            hint = " ".join([about_move(scenario, move), *[f"{gates}."] * bool(scenario.gates)])
+            rows.append(Row(str(stage.slot), cells[:count], tone, hint=hint))
     headings = (
         "Time",
         f"Before\n({flow.label})",
@@ -68,16 +80,25 @@ def moves_sheet(advice: Advice) -> Sheet:
     return Sheet(headings[:count], tuple(rows))
 
 
-def _level_cell(scenario: Scenario, move: Move) -> Cell:
+def about_move(scenario: Scenario, move: Move) -> str:
+    parts = (
+        describe_change(scenario, move),
+        condition(scenario, move.first),
+        describe_excess(scenario, move),
+    )
+    return f"From {scenario.when(move.first.seconds)}: {', '.join(filter(None, parts))}."
+
+
+def _level_cell(scenario: Scenario, stage: Stage) -> Cell:
     """The level that is expected, unless the move must wait for one."""
     level = scenario.units.level
-    if move.needs is None:
-        return number_cell(level, move.level)
-    return Cell(f"if ≥ {level.number(move.needs)}", move.level, condition(scenario, move))
+    if stage.needs is None:
+        return number_cell(level, stage.level)
+    return Cell(f"if ≥ {level.number(stage.needs)}", stage.level, condition(scenario, stage))
 
 
-def _briefly(move: Move) -> str:
-    changes = [gate.after - (gate.before or 0.0) for gate in move.gates]
+def _briefly(stage: Stage) -> str:
+    changes = [gate.after - (gate.before or 0.0) for gate in stage.gates]
     counts = {
         "up": sum(change > 1e-9 for change in changes),
         "down": sum(change < -1e-9 for change in changes),

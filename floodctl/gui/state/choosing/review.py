@@ -19,7 +19,7 @@ from floodctl.operation.event import what_changed
 from floodctl.operation.readings import begins_at, past_of
 from floodctl.operation.timing import seconds_between
 from floodctl.planning.methods import METHODS
-from floodctl.planning.ordering.order import check_opening, order_of_openings
+from floodctl.planning.ordering.order import Order, check_opening, order_of
 from floodctl.planning.plan import Plan
 from floodctl.reservoir.gates import by_group
 
@@ -42,6 +42,16 @@ class Candidate:
     @property
     def schedule(self) -> Schedule:
         return self.advice.schedule
+
+    @property
+    def shown(self) -> Order:
+        return self.advice.shown
+
+    @property
+    def is_as_ordered(self) -> bool:
+        """Whether its releases are its order's own figures, and are not rounded again."""
+        targets = self.advice.targets
+        return targets is not None and np.array_equal(targets, self.schedule.releases)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +76,7 @@ class Result:
 
 @dataclass(frozen=True, eq=False)
 class Edit:
-    """`original` holds the releases before any was changed. `moved` are steps whose openings were typed."""
+    """`original` is the schedule that it was made from. `moved` are steps whose openings were typed."""
 
     candidate: Candidate
     original: Floats
@@ -74,7 +84,7 @@ class Edit:
 
     @property
     def steps(self) -> list[int]:
-        return list(self.moved or np.flatnonzero(self.candidate.schedule.releases != self.original).tolist())
+        return list(self.moved or self.candidate.advice.typed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,19 +146,22 @@ class Review:
         return found[min(max(nearest + offset, 0), len(found) - 1)].key
 
     def with_release(self, steps: Iterable[int], release: float) -> "Review":
-        """Editing any other schedule than the edited one starts a new edit."""
+        """What is edited is the order on show. Editing any other than the edited one starts a new edit."""
         if not 0 <= release <= MAX_RELEASE:
             raise InputError("A release must be zero or more, and less than a thousand million.")
-        releases, steps = self.chosen.schedule.releases.copy(), list(steps)
-        releases[steps] = release
-        if np.array_equal(releases, self.chosen.schedule.releases):
+        chosen, steps = self.chosen, list(steps)
+        is_first = not self.edited_steps
+        shown = chosen.shown.routed.releases if is_first else chosen.schedule.releases
+        if (shown[steps] == release).all():
             return self
-        title, original = self._editing
-        if self.edited_steps:  # Typed openings give way to their flows, and only in their own steps.
-            releases = np.where(
-                np.isin(np.arange(len(releases)), [*self.edited_steps, *steps]), releases, original
-            )
-        return self.with_edit(title, releases, original).choosing(EDITED)
+        releases, (title, original) = shown.copy(), self._editing
+        releases[steps] = release
+        as_ordered = (
+            chosen.advice.is_ready and not self.plan.scenario.gates if is_first else chosen.is_as_ordered
+        )
+        return self.with_edit(title, releases, original, {*self.edited_steps, *steps}, as_ordered).choosing(
+            EDITED
+        )
 
     def with_opening(self, steps: Iterable[int], gates: Iterable[int], opening: float) -> "Review":
         """`gates` are columns of the order's openings. All else in the order stays as it is."""
@@ -161,9 +174,11 @@ class Review:
             return self
         return self.with_openings(*self._editing, openings, {*self.edited_steps, *steps}).choosing(EDITED)
 
-    def with_edit(self, title: str, releases: Floats, original: Floats) -> "Review":
-        typed = tuple(np.flatnonzero(releases != original).tolist())
-        return replace(self, edit=Edit(_routed(self.plan, EDITED, title, releases, typed), original))
+    def with_edit(
+        self, title: str, releases: Floats, original: Floats, typed: Iterable[int], as_ordered: bool
+    ) -> "Review":
+        edited = _routed(self.plan, EDITED, title, releases, tuple(sorted(typed)), as_ordered)
+        return replace(self, edit=Edit(edited, original))
 
     def with_openings(self, title: str, original: Floats, openings: Floats, moved: Iterable[int]) -> "Review":
         return replace(
@@ -176,6 +191,25 @@ class Review:
         if self.edit and self.key == EDITED:
             return self.edit.candidate.title, self.edit.original
         return f"{self.chosen.title}, edited", self.chosen.schedule.releases
+
+    def with_advice(self, advice: Advice) -> "Review":
+        """For the chosen schedule, so that it has the very order that it was saved with."""
+        chosen, result = self.chosen, self.result
+        if not np.array_equal(advice.schedule.releases, chosen.schedule.releases):
+            return self
+
+        def mended(other: Candidate) -> Candidate:
+            saved = replace(other.advice, targets=advice.targets, exactly=advice.exactly)
+            return replace(other, advice=saved) if other is chosen else other
+
+        return replace(
+            self,
+            result=replace(
+                result, conventional=mended(result.conventional), found=tuple(map(mended, result.found))
+            ),
+            pins=tuple(map(mended, self.pins)),
+            edit=self.edit and replace(self.edit, candidate=mended(self.edit.candidate)),
+        )
 
     def without_edit(self) -> "Review":
         """Back to the schedule that the edit was made from, if it is still there."""
@@ -194,10 +228,11 @@ class Review:
         releases: Floats,
         typed: Iterable[int] = (),
         openings: Floats | None = None,
+        as_ordered: bool = False,
     ) -> "Review":
         """With what was typed into it, so that it gives the same order."""
         pin = (
-            _routed(self.plan, letter, title, releases, tuple(typed))
+            _routed(self.plan, letter, title, releases, tuple(typed), as_ordered)
             if openings is None
             else _opened(self.plan, letter, title, openings)
         )
@@ -213,7 +248,12 @@ class Review:
             raise InputError(f"At most {len(PIN_LETTERS)} schedules can be pinned. Unpin one first.")
         advice = self.chosen.advice
         return self.with_pin(
-            free[0], self.chosen.title, advice.schedule.releases, advice.typed, advice.openings
+            free[0],
+            self.chosen.title,
+            advice.schedule.releases,
+            advice.typed,
+            advice.openings,
+            self.chosen.is_as_ordered,
         )
 
 
@@ -223,7 +263,7 @@ def result_of(plan: Plan, draft: Draft, earlier: Log = (), made: datetime | None
         Candidate(
             str(n + 1),
             f"{method} {n + 1}" if plan.feasible else "Least harmful",
-            Advice(plan.model, schedule, plan.front),
+            Advice(plan.model, schedule, plan.front, calmed=plan.is_calmed(schedule.releases)),
             plan.gaps[n],
             choice.preferred[n],
             n == choice.recommended,
@@ -259,7 +299,12 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
     for pin in earlier.pins:
         openings = _still_possible(pin.advice.openings, result.plan.scenario, steps)
         review = review.with_pin(
-            pin.key, pin.title, pin.schedule.releases[steps], now(pin.advice.typed), openings
+            pin.key,
+            pin.title,
+            pin.schedule.releases[steps],
+            now(pin.advice.typed),
+            openings,
+            pin.is_as_ordered,
         )
     if (edit := earlier.edit) is None:
         return review
@@ -269,22 +314,27 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
                 edit.candidate.title, edit.original[steps], openings, now(edit.moved)
             )
     else:
-        releases = np.where(
-            np.isin(steps, edit.steps), edit.candidate.schedule.releases[steps], edit.original[steps]
-        )
-        review = review.with_edit(edit.candidate.title, releases, edit.original[steps])
+        kept = edit.candidate
+        releases, original = kept.schedule.releases[steps], edit.original[steps]
+        review = review.with_edit(kept.title, releases, original, now(edit.steps), kept.is_as_ordered)
     return review if review.edit is None or review.edit.steps else replace(review, edit=None)
 
 
-def _routed(plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = ()) -> Candidate:
-    return _judged(key, title, Advice(plan.model, route_schedule(plan.model, releases), plan.front, typed))
+def _routed(
+    plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = (), as_ordered: bool = False
+) -> Candidate:
+    schedule, calmed = route_schedule(plan.model, releases), plan.is_calmed(releases)
+    targets = releases if as_ordered and not plan.scenario.gates else None
+    return _judged(
+        key, title, Advice(plan.model, schedule, plan.front, typed, calmed=calmed, targets=targets)
+    )
 
 
 def _opened(plan: Plan, key: str, title: str, openings: Floats) -> Candidate:
     return _judged(
         key,
         title,
-        Advice(plan.model, order_of_openings(plan.model, openings).routed, plan.front, (), openings),
+        Advice(plan.model, order_of(plan.model, openings).routed, plan.front, (), openings),
     )
 
 

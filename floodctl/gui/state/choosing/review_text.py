@@ -9,17 +9,17 @@ import numpy as np
 
 from floodctl.advice.advice import describe_diagnosis
 from floodctl.advice.briefing import describe_conventional, describe_method
-from floodctl.advice.cautions import ENDS_EARLY, suggested_recession
+from floodctl.advice.cautions import ENDS_EARLY, RUNS_LOW, suggested_recession, suggested_scale
 from floodctl.advice.decision import reason
 from floodctl.advice.summary import describe_proof, describe_use, gap_text, summarise
 from floodctl.gui.state.choosing.review import CONVENTIONAL, EDITED, Candidate, Review
 from floodctl.gui.state.editing.fields import in_form_words
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
-from floodctl.units import HOUR
+from floodctl.units import HOUR, Unit
 
 _FIGURE = re.compile(r"(proven within )?(-?[\d,.]+)(%| \S*[^\s,])[, ]*(.*)", re.DOTALL)
 _BREAK = re.compile(r"(?<=\d) (?=m\b|m³|ft\b|cfs\b)|(?<=hour) ")
-_IN_NOTES = ("As ordered", "Gates fully open", "Plan holds", "Load", "So far", "Still on its way")
+_IN_NOTES = ("As planned", "Planned flood", "Gates fully open", "Load", "So far", "Still on its way")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Fact:
 def facts(review: Review) -> list[Fact]:
     """The summary that the terminal and the report give, with each leading figure set apart."""
     told = []
-    broken = {breach.limit for breach in review.chosen.schedule.breaches}
+    broken = {breach.limit for breach in review.chosen.shown.routed.breaches}
     limits = {
         "Margin": {"max_level"},
         "Lowest level": {"min_level"},
@@ -48,8 +48,9 @@ def facts(review: Review) -> list[Fact]:
         "Peak downstream": {"safe_flow"},
     }
     advice = review.chosen.advice
+    waiting = [("Release now", "the order is being made")]
     for label, text in (
-        advice.facts if advice.is_ready else summarise(advice.model, advice.schedule, advice.front)
+        advice.facts if advice.is_ready else [*waiting, *summarise(advice.model, advice.shown), *advice.gap]
     ):
         found = _FIGURE.fullmatch(text)
         tone: Tone = "danger" if broken & limits.get(label, set()) else "plain"
@@ -60,9 +61,9 @@ def facts(review: Review) -> list[Fact]:
         else:
             figure, detail = "≤ " * bool(found[1]) + found[2], _BREAK.sub("\N{NO-BREAK SPACE}", found[4])
             if label == "Gap":
-                detail = f"{'proven within this of' if found[1] else 'above'} the least possible peak flow"
+                detail = f"the schedule, {'at most ' * bool(found[1])}above the least possible peak flow"
             told.append(Fact(label, figure, found[3].strip(), detail, tone))
-    if broken:
+    if not advice.gap:
         told.append(Fact("Gap", "–", "", "none, as a limit is broken"))
     return told
 
@@ -87,19 +88,20 @@ def verdict(review: Review) -> tuple[Tone, str, str]:
         return "danger", f"{chosen.title}: not within the limits", breaches[0] + more + cautions
     tone: Tone
     advice = chosen.advice
-    holds = f"It holds {dict(advice.facts)['Plan holds']}." * (advice.fan.failure is not None)
     if chosen.recommended:
-        why, tone = reason(plan), advice.tone if plan.choice.acceptable else "warning"
+        why, tone = reason(plan, advice), advice.tone if plan.choice.acceptable else "warning"
         standing = "Recommended" if plan.choice.acceptable else "Nearest to your reservation"
         title = chosen.title + " (stopped early)" * plan.record.stopped
         detail = [f"{why[0].upper()}{why[1:]}.", *plan.choice.outcomes]
     else:
         standing, title, tone = "Your choice", chosen.title, "warning" if advice.cautions else "plain"
         detail = [
-            f"It {describe_use(review.model, chosen.schedule)}. {review.recommended.title} is recommended."
+            f"Its order {describe_use(review.model, advice.order.routed)}.",
+            f"{review.recommended.title} is recommended.",
         ]
+    detail.append(advice.next_plan)
     if not advice.cautions:
-        return tone, f"{standing}: {title}", " ".join([*detail, holds]).strip()
+        return tone, f"{standing}: {title}", " ".join(detail)
     count = f"{len(advice.cautions)} cautions" if len(advice.cautions) > 1 else "a caution"
     lines = [" ".join(detail), *(f"• {caution.message}" for caution in advice.cautions)]
     return tone, f"{standing}, with {count}: {title}", "\n".join(lines)
@@ -107,8 +109,12 @@ def verdict(review: Review) -> tuple[Tone, str, str]:
 
 def offered_recession(review: Review) -> str:
     """With which to continue a forecast that stops too early. Empty if it does not."""
-    early = any(caution.code == ENDS_EARLY for caution in review.chosen.advice.cautions)
-    return suggested_recession(review.plan.scenario) if early else ""
+    return suggested_recession(review.plan.scenario) if review.chosen.advice.has_caution(ENDS_EARLY) else ""
+
+
+def offered_scale(review: Review) -> str:
+    """By which to multiply a forecast whose forerunners ran low. Empty if they did not."""
+    return f"{suggested_scale(review.plan.scenario):g}" if review.chosen.advice.has_caution(RUNS_LOW) else ""
 
 
 def diagnosis(review: Review) -> tuple[str, str] | None:
@@ -188,15 +194,16 @@ def schedules_sheet(review: Review) -> Sheet:
 
 
 def releases_sheet(review: Review) -> Sheet:
-    """A row per step: when it begins, its release, and the level at its end."""
-    model, schedule = review.model, review.chosen.schedule
+    """The order, a row per step: when it begins, its first and last stage, and the level at its end."""
+    order = review.chosen.shown
+    model, schedule = order.model, order.routed
     scenario, grid, units = model.scenario, model.grid, model.scenario.units
     edited, fixed = set(review.edited_steps), ~np.isnan(model.fixed)
     broken: dict[int, str] = {}
-    for breach, sentence in zip(schedule.breaches, _breaches(review), strict=True):
+    for breach in schedule.breaches:
         side: Literal["left", "right"] = "left" if breach.limit.endswith("_level") else "right"
         steps = np.clip(np.searchsorted(grid.boundaries, breach.seconds, side) - 1, 0, grid.steps - 1)
-        broken |= dict.fromkeys(steps.tolist(), sentence)
+        broken |= dict.fromkeys(steps.tolist(), breach.describe(scenario))
     rows = []
     for step, seconds in enumerate(grid.boundaries[:-1].tolist()):
         clock = scenario.inflow.clock(seconds)
@@ -204,7 +211,7 @@ def releases_sheet(review: Review) -> Sheet:
             Cell(f"{round(seconds / HOUR, 2):g}")
             if clock is None
             else Cell(f"{clock.day} {clock:%b %H:%M}", copied=f"{clock:%Y-%m-%d %H:%M}"),
-            number_cell(units.flow, schedule.releases[step]),
+            _release_cell(units.flow, *order.after[order.slots.of(step)][[0, -1]]),
             number_cell(units.level, schedule.levels[grid.edges[step + 1]]),
         )
         mark = "edited" if step in edited else "fixed" if fixed[step] else ""
@@ -212,12 +219,23 @@ def releases_sheet(review: Review) -> Sheet:
         rows.append(Row(str(step), cells, "danger" if step in broken else "plain", mark, hint))
     start = "From\n(h)" if scenario.inflow.start is None else "From"
     return Sheet(
-        (start, f"Release\n({units.flow.label})", f"Level after\n({units.level.label})"), tuple(rows)
+        (start, f"Ordered\n({units.flow.label})", f"Level after\n({units.level.label})"), tuple(rows)
     )
 
 
+def _release_cell(unit: Unit, first: float, last: float) -> Cell:
+    plain = number_cell(unit, last)
+    if unit.number(first) == plain.text:
+        return plain
+    return Cell(f"{unit.number(first)} → {plain.text}", last, plain.text.replace(",", ""))
+
+
 def _breaches(review: Review) -> list[str]:
-    return review.chosen.advice.breaches
+    """Until the order is ready, the schedule's."""
+    advice = review.chosen.advice
+    if advice.is_ready:
+        return advice.breaches
+    return [breach.describe(advice.model.scenario) for breach in advice.schedule.breaches]
 
 
 def _name_and_mark(candidate: Candidate) -> tuple[str, str]:

@@ -149,6 +149,7 @@ FORECAST = (
     Field("flood.risk", "Risk", unit="0 to 1",
           hint="For an ensemble: the share of members that may rise above the planned level, such as 0.1."),
     Field("flood.start_time", "Plan from", "text", "time", "the start", _MOMENT),
+    Field("flood.scale_forecast", "Scale forecast by", blank="1", hint="For this plan only."),
     Field("flood.recession", "Recession", "text", "e.g. 24h",
           hint="Continues a forecast that stops too early: the time in which the flow then halves."),
     Field("schedule.first_step", "First step", "text", "e.g. 40min", "one step",
@@ -164,6 +165,7 @@ SO_FAR = (
           hint="At the control point, if there is one. Reaching it again costs nothing."),
     Field("flood.peak_inflow_so_far", "Peak inflow", unit=_FLOW),
     Field("flood.base_flow", "Base flow", unit=_FLOW, blank="the lowest", hint="Where a recession ends."),
+    Field("flood.came_over_forecast", "Came ÷ forecast", hint="By what factor the last forecasts ran low."),
     Field("flood.earlier_discharges", "Last discharges", "numbers", _FLOW, "steady",
           "What is on its way to the control point: a mean per step, oldest first, with ; between."),
 )

@@ -1,6 +1,6 @@
 """What a plot shows, in the user's units. The theme decides how each role looks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -57,12 +57,20 @@ def stairs(edges: Floats, values: Floats) -> tuple[Floats, Floats]:
 def bundle(
     x: Floats, rows: Floats, most_points: int = 12_000, most_lines: int = 100
 ) -> tuple[Floats, Floats]:
+    """A line for each row, all at the same x."""
+    return strung([(x, row) for row in rows], most_points, most_lines)
+
+
+def strung(
+    lines: Sequence[tuple[Floats, Floats]], most_points: int, most_lines: int
+) -> tuple[Floats, Floats]:
     """Many lines as one broken line. So that it is quick to draw, only an even sample may be kept."""
-    count = min(len(rows), most_lines, max(most_points // rows.shape[1], 2))
-    kept = rows[np.linspace(0, len(rows) - 1, count).round().astype(int)]
-    ends = ((0, 0), (0, 1))
-    xs = np.pad(np.broadcast_to(x, rows.shape)[:count], ends, mode="edge")
-    return xs.ravel(), np.pad(kept, ends, constant_values=np.nan).ravel()
+    count = min(len(lines), most_lines, max(most_points // max(len(x) for x, _ in lines), 2))
+    kept = [lines[n] for n in np.linspace(0, len(lines) - 1, count).round().astype(int)]
+    return (
+        np.concatenate([np.append(x, x[-1]) for x, _ in kept]),
+        np.concatenate([np.append(y, np.nan) for _, y in kept]),
+    )
 
 
 def band(x: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:

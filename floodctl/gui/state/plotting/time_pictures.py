@@ -8,6 +8,7 @@ import numpy as np
 from floodctl.advice.fan import Fan
 from floodctl.advice.log import Track
 from floodctl.advice.order_text import bounds_on_release, wide_open_steps
+from floodctl.advice.summary import median_inflow
 from floodctl.arrays import Floats
 from floodctl.gui.state.choosing.review import Review
 from floodctl.gui.state.plotting.picture import (
@@ -19,6 +20,7 @@ from floodctl.gui.state.plotting.picture import (
     bundle,
     padded,
     stairs,
+    strung,
     through,
 )
 from floodctl.model.grid_model import Model
@@ -31,7 +33,7 @@ from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, Unit, Units
 
 _BOUNDS = {"Band": "band", "Band's least": "band least", "Peak inflow so far": "peak inflow"}
-Line = Callable[[Schedule], tuple[Floats, Floats]]
+Line = Callable[[Model, Schedule], tuple[Floats, Floats]]
 
 
 def table_picture(table: Hydrograph | Curve | Rating | GateRating, units: Units) -> Picture:
@@ -75,12 +77,12 @@ def step_at(model: Model, hours: float) -> int | None:
 def release_place(review: Review, step: int) -> tuple[float, float]:
     """Where the middle of a step's release is drawn."""
     middle = float(review.model.grid.boundaries[step : step + 2].mean()) / HOUR
-    return middle, float(review.chosen.schedule.releases[step]) / review.plan.scenario.units.flow.size
+    return middle, float(review.chosen.shown.routed.releases[step]) / review.plan.scenario.units.flow.size
 
 
 def readout(review: Review, hours: float) -> list[tuple[str, str]]:
-    """The chosen schedule at the grid time nearest to the crosshair, with the flows under the crosshair."""
-    model, schedule = review.model, review.chosen.schedule
+    """The order at the grid time nearest to the crosshair, with the flows under the crosshair."""
+    model, schedule = review.chosen.shown.model, review.chosen.shown.routed
     scenario, seconds = model.scenario, max(hours * HOUR, 0.0)
     flow, level = scenario.units.flow, scenario.units.level
     lines = []
@@ -99,7 +101,7 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
         inflow = scenario.inflow.flow_at(np.array([seconds]))[0, 0] if single else model.inflow[interval]
         lines = [("Inflow", flow.text(inflow)), ("Discharge", flow.text(schedule.discharge[interval]))]
         if schedule.spill.any():
-            lines.append(("Gates", flow.text(schedule.releases[model.grid.step_of[interval]])))
+            lines.append(("Gates", flow.text(schedule.gated[interval])))
         lines.append(("Level", level.text(schedule.levels[nearest])))
     if model.channel is not None and schedule.downstream is not None:
         period = _interval(model.channel.seconds, hours * HOUR)
@@ -137,18 +139,25 @@ def _in_time(series: Hydrograph, label: str, span: Range, y_range: Range, traces
 
 
 def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trace]:
-    """The chosen schedule over the other preferred ones and the pins, which only the first picture names."""
-    traces, named = [], label == "Discharge"
-    if preferred := [line(found.schedule) for found in review.result.found if found.preferred and others]:
-        lines = bundle(preferred[0][0], np.array([y for _, y in preferred]), 6_000, most_lines=16)
-        traces.append(Trace("others", *lines, "Others" * named))
+    """The order over its schedule, the other preferred ones and the pins. The first picture names all."""
+    traces, named, model, order = [], label == "Ordered", review.model, review.chosen.shown
+    if preferred := [
+        line(model, found.schedule) for found in review.result.found if found.preferred and others
+    ]:
+        traces.append(Trace("others", *strung(preferred, 6_000, most_lines=16), "Others" * named))
     for pin in review.pins:
-        traces.append(Trace(f"pin {pin.key}", *line(pin.schedule), f"{pin.key}: {pin.title}" * named))
-    return [*traces, Trace("chosen", *line(review.chosen.schedule), label)]
+        traces.append(
+            Trace(
+                f"pin {pin.key}", *line(pin.shown.model, pin.shown.routed), f"{pin.key}: {pin.title}" * named
+            )
+        )
+    if not review.edited_steps:
+        traces.append(Trace("planned", *line(model, review.chosen.schedule), "Planned" * named))
+    return [*traces, Trace("chosen", *line(order.model, order.routed), label)]
 
 
 def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
-    model, schedule = review.model, review.chosen.schedule
+    model, schedule = review.chosen.shown.model, review.chosen.shown.routed
     scenario, grid, unit = model.scenario, model.grid, model.scenario.units.flow
     hours, boundaries = grid.seconds / HOUR, grid.boundaries / HOUR
     x, rows = _flows(scenario.inflow, unit)
@@ -157,22 +166,21 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
     else:
         traces = [
             Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Inflows"),
-            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Planned for"),
+            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Planned flood"),
+            Trace("median inflow", *stairs(hours, median_inflow(model) / unit.size), "Median"),
         ]
 
-    def by_grid(schedule: Schedule) -> tuple[Floats, Floats]:
-        return stairs(hours, schedule.discharge / unit.size)
-
-    def by_step(schedule: Schedule) -> tuple[Floats, Floats]:
-        return stairs(boundaries, schedule.releases / unit.size)
+    def discharge(own: Model, routed: Schedule) -> tuple[Floats, Floats]:
+        changes = np.flatnonzero(np.diff(routed.discharge, prepend=np.nan) != 0)
+        return stairs(own.grid.seconds[np.append(changes, -1)] / HOUR, routed.discharge[changes] / unit.size)
 
     traces += [*_before_now(review, span, of_level=False), *_at_control_point(review, span)]
     for name, bound in bounds_on_release(model, schedule).items():
         traces.append(Trace(_BOUNDS.get(name, "capacity"), *stairs(boundaries, bound / unit.size), name))
-    traces += _compared(review, by_grid if model.has_spillway else by_step, others, "Discharge")
+    traces += _compared(review, discharge, others, "Ordered")
     traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
     if schedule.spill.any():
-        traces.append(Trace("gates", *by_step(schedule), "Gates"))
+        traces.append(Trace("gates", *stairs(hours, schedule.gated / unit.size), "Gates"))
     if len(wide := wide_open_steps(model, schedule)):
         middle = (boundaries[wide] + boundaries[wide + 1]) / 2
         traces.append(Trace("wide open", middle, schedule.releases[wide] / unit.size, "Fully open"))
@@ -201,8 +209,15 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
         label = f"{len(rows)} members" if fan.is_ensemble else "Forecast ±20%"
         traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
         traces += [Trace("fan lines", *bundle(hours, rows, 3_000))]
+        traces += [Trace("median", hours, fan.median / unit.size, "Median")] * fan.is_ensemble
+
+    def levels(own: Model, routed: Schedule) -> tuple[Floats, Floats]:
+        return own.grid.seconds / HOUR, routed.levels / unit.size
+
     traces += _before_now(review, span, of_level=True)
-    traces += _compared(review, lambda s: (hours, s.levels / unit.size), others and not fan, "Level")
+    traces += _compared(
+        review, levels, others and not fan, "Planned flood" if len(scenario.inflow.flows) > 1 else "Level"
+    )
     if end_band := scenario.setting("end_level"):
         ends = np.array(end_band) / unit.size
         traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
@@ -227,7 +242,7 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
 
 
 def _at_control_point(review: Review, span: Range) -> list[Trace]:
-    model, flows = review.model, review.chosen.schedule.downstream
+    model, flows = review.chosen.shown.model, review.chosen.shown.routed.downstream
     point, unit = model.scenario.downstream, model.scenario.units.flow
     if model.channel is None or point is None or flows is None:
         return []

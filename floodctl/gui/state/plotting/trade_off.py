@@ -12,7 +12,7 @@ from floodctl.gui.state.editing.goals import corners
 from floodctl.gui.state.plotting.picture import Picture, Trace, band, padded, through
 from floodctl.gui.state.session import Session
 from floodctl.model.scenario import Scenario
-from floodctl.model.schedule import Schedule, peaks
+from floodctl.model.schedule import Schedule, true_peaks
 from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.proof.front import Front
 
@@ -114,7 +114,7 @@ def _sizes(scenario: Scenario) -> Floats:
 
 
 def _points(scenario: Scenario, schedules: list[Schedule]) -> Floats:
-    return peaks(schedules) / _sizes(scenario)
+    return true_peaks(schedules) / _sizes(scenario)
 
 
 def _schedules(review: Review) -> list[Trace]:
@@ -126,11 +126,13 @@ def _schedules(review: Review) -> list[Trace]:
         ("edited", [review.edit.candidate] if review.edit else [], "Edited"),
         ("ring", [review.chosen], "Chosen"),
     ]
-    return [
-        through(role, _points(review.plan.scenario, [c.schedule for c in members]), label)
+    scenario = review.plan.scenario
+    traces = [
+        through(role, _points(scenario, [c.schedule for c in members]), label)
         for role, members, label in groups
         if members
     ]
+    return [*traces, through("as ordered", _points(scenario, [review.chosen.shown.routed]), "As ordered")]
 
 
 def about_the_curve(session: Session) -> str:

@@ -1,0 +1,289 @@
+"""A change must earn its place: what the order for the recommended schedule follows.
+
+A schedule is the best for one forecast, and the next forecast's best may be quite another. Followed from plan
+to plan, they work the gates for nothing. So the release that stands is kept while that costs little, and a
+new one is chosen to last. Where the load is at stake, that leaves the schedule as it is.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from floodctl.arrays import Floats
+from floodctl.model.grid_model import Model
+from floodctl.model.load import flood_space, safe_flow
+from floodctl.model.schedule import Schedule, load_of, route_schedule
+from floodctl.model.thinning import thinned
+from floodctl.planning.ordering.make_order import make_order
+from floodctl.planning.ordering.order import Order, order_of
+from floodctl.planning.proof.program import Program, is_convex
+from floodctl.planning.steady import NEAR, add_travel, resting_volumes, route_solution
+from floodctl.units import DAY
+
+ALLOWANCE = 0.02
+"""The load that keeping a release may cost, as a share of the margin that is left."""
+
+_FOR_A_NEW_RELEASE = 0.25
+"""A new release may use this share of the allowance. The rest lets it stand through the next forecasts."""
+
+_HOLD_SHARE, _LONGEST_HOLD, _FEWEST_PLANS = 1 / 6, 2 * DAY, 4
+"""A release is judged as if it stood for this share of the forecast, up to this long, or for so many plans.
+
+Waiting for one plan always costs little, but would be repeated until the cost is great.
+"""
+
+_ABOVE, _BELOW = 0.05, 0.08
+"""Within these shares of the flood space from its foot, the pool is near where it should be."""
+
+_WORTH_RAISING, _WORTH_LOWERING = 0.8, 0.6
+"""A pool that strays earns a change that mends as much as those shares, or else is large in itself.
+
+The less of the two releases is then below this share of the more.
+"""
+
+_RUNNING = 0.5
+"""A pool that refills still passes this share of its inflow."""
+
+
+def calm_order(model: Model, schedule: Schedule) -> Order:
+    """For the recommended schedule, which keeps the limits."""
+    guide, settled = calmed(model, schedule)
+    if settled and not model.scenario.gates and (guide.releases == model.start_release).all():
+        return order_of(model, guide.releases)
+    return make_order(model, guide, settled=settled)
+
+
+def calmed(model: Model, schedule: Schedule) -> tuple[Schedule, int]:
+    """A calm schedule near this one; and for how many steps its first release was chosen to stand."""
+    planning = thinned(model)
+    room, outlook = _Room(planning, route_schedule(planning, schedule.releases)), _Outlook.of(model)
+    first = _first_release(room, outlook) if model.scenario.start_discharge is not None else None
+    is_kept = first == model.start_release
+    if is_kept:
+        throughout = route_schedule(model, np.full(model.grid.steps, model.start_release))
+        if room.admits(throughout) and outlook.stays_near(model.start_release):
+            return throughout, model.committed_steps
+    running = (
+        outlook.running
+        if first is None
+        else np.minimum(outlook.running, max(first, 0.0) if is_kept else np.inf)
+    )
+    releases = room.steadiest(running)
+    if releases is None:
+        return schedule, 0
+    if first is not None:
+        releases[: room.held] = first
+    guide = route_schedule(model, releases)
+    return (schedule, 0) if guide.breaches else (guide, 0 if first is None else model.committed_steps)
+
+
+@dataclass(frozen=True, eq=False)
+class _Outlook:
+    """What is likely to come: an ensemble's median, by the end of each step.
+
+    `surplus` is what would then be stored above the foot of the flood space with no release.
+    """
+
+    seconds: Floats
+    surplus: Floats
+    surplus_now: float
+    running: Floats
+    space: float
+
+    @staticmethod
+    def of(model: Model) -> "_Outlook":
+        seconds, foot = model.grid.boundaries, resting_volumes(model)
+        came = np.median(model.scenario.inflow.cumulative(seconds), axis=0)
+        inflow, spill = np.diff(came) / np.diff(seconds), model.spillway.at(np.array([model.start_volume]))[0]
+        running = _RUNNING * np.minimum(inflow, came[-1] / seconds[-1]) - spill
+        surplus = model.start_volume + came[1:] - foot
+        return _Outlook(
+            seconds[1:],
+            surplus,
+            model.start_volume - foot[0],
+            np.maximum(running, 0.0),
+            flood_space(model.scenario),
+        )
+
+    def resting_release(self, held: int) -> float:
+        """That brings the pool to its foot: from above in two holds, and from below in four.
+
+        It does not draw the pool down on the way. Only the load can ask for that.
+        """
+        is_above = self.surplus_now > 0
+        steps = (2 if is_above else 4) * held
+        surplus, seconds = self.surplus[:steps], self.seconds[:steps]
+        spare = surplus - min(self.surplus_now, -_BELOW * self.space)
+        release = min(surplus[-1] / seconds[-1], (spare / seconds).min())
+        return float(max(release, 0.0 if is_above else self.running[0]))
+
+    def off(self, release: float) -> Floats:
+        """As shares of the flood space."""
+        return np.asarray((self.surplus - release * self.seconds) / self.space)
+
+    def stays_near(self, release: float) -> bool:
+        off = self.off(release)
+        return bool(off.max() <= _ABOVE and off.min() >= -_BELOW)
+
+
+class _Range(NamedTuple):
+    least: float
+    most: float
+
+
+class _Room:
+    """The schedules whose peaks pass the recommended one's by no more than the allowance.
+
+    The column `spent` is the load by which they do. In the first `held` steps, the release is the same.
+    """
+
+    def __init__(self, model: Model, schedule: Schedule) -> None:
+        scenario, self.model, self.held = model.scenario, model, 0
+        self.program = program = Program(model, around=None if is_convex(model) else schedule)
+        load, space, safe = load_of(model, schedule), flood_space(scenario), safe_flow(scenario)
+        self.allowance = ALLOWANCE * max(1 - load, 0.0)
+        level, flow = schedule.counted
+        top = float(scenario.curve.volume(level))
+        if not scenario.wishes:
+            top = max(top, resting_volumes(model)[0] + min(load, _BELOW) * space)
+        if (standing := _in_the_river(model)) <= model.natural_peak:
+            flow = max(flow, standing * (1 if scenario.start_discharge is not None else _RUNNING))
+        most_level, most_flow = _wished(model, schedule)
+        self.most = scenario.curve.volume(most_level), min(most_flow, max(flow, model.natural_peak))
+        self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
+        program.cap_peaks(self.most[0] + 1e-8 * program.volume_unit, self.most[1] + 1e-8 * program.flow_unit)
+        self.spent = program.lp.add_columns(1, upper=0.0)
+        program.lp.add_rows(
+            [(1.0, program.peak_volume), (-space / program.volume_unit, self.spent)],
+            upper=program.scaled(top) + 1e-8,
+        )
+        program.lp.add_rows(
+            [(1.0, program.peak_flow), (-safe / program.flow_unit, self.spent)],
+            upper=flow / program.flow_unit + 1e-8,
+        )
+        self._drift = program.lp.add_columns(0)
+
+    def admits(self, schedule: Schedule) -> bool:
+        most = np.minimum(self.base + self.allowance * self.sizes, self.most)
+        within = (schedule.peak_volume, schedule.peak_flow) <= most * (1 + 1e-9)
+        return bool(
+            within.all() and not schedule.breaches and (schedule.releases <= self.model.affordable).all()
+        )
+
+    def hold(self, steps: int) -> None:
+        """The first call is for the most steps."""
+        lp, release = self.program.lp, self.program.release
+        if not self.held and steps > 1:
+            self._drift = lp.add_columns(steps - 1, -np.inf)
+            lp.add_rows(
+                [(1.0, release[1:steps]), (-1.0, release[: steps - 1]), (-1.0, self._drift)], 0.0, 0.0
+            )
+        free = np.where(np.arange(len(self._drift)) < steps - 1, 0.0, np.inf)
+        lp.bound(self._drift, -free, free)
+        self.held = steps
+
+    def first_releases(self, allowance: float) -> _Range | None:
+        program = self.program
+        program.lp.bound(self.spent, upper=allowance)
+        least, most = (program.attempt(program.release[:1], sign) for sign in (1.0, -1.0))
+        return (
+            None
+            if least is None or most is None
+            else _Range(least * program.flow_unit, most * program.flow_unit)
+        )
+
+    def begin_with(self, release: float) -> None:
+        first = release / self.program.flow_unit
+        self.program.lp.narrow(self.program.release[:1], first - 1e-9, first + 1e-9)
+        self.program.lp.bound(self.spent, upper=self.allowance)
+
+    def steadiest(self, running: Floats) -> Floats | None:
+        """With no more load than its first release needs, the least of one sum, as in `steady`.
+
+        The river is kept `running`. A pool may lie somewhat low, so long as it has refilled by the end.
+        """
+        program, lp, model = self.program, self.program.lp, self.model
+        steps, foot = model.grid.steps, program.scaled(resting_volumes(model))
+        volumes, space = (
+            program.volume[model.grid.edges[1:]],
+            flood_space(model.scenario) / program.volume_unit,
+        )
+        is_last = np.arange(steps) == steps - 1
+        away, dry = (
+            lp.add_columns(steps, worth=np.where(is_last, steps, 1)),
+            lp.add_columns(steps, worth=3 * steps),
+        )
+        lp.add_rows([(1.0, volumes), (-1.0, away)], upper=foot + NEAR * space * ~is_last)
+        lp.add_rows(
+            [(1.0, volumes), (1.0, away)],
+            lower=np.where(is_last, foot, np.minimum(foot, 0.0) - _BELOW * space),
+        )
+        lp.add_rows([(1.0, program.release), (1.0, dry)], lower=running / program.flow_unit)
+        unrest = np.concatenate((away, dry, add_travel(program)))
+        if program.settle(self.spent) is None or program.attempt(unrest) is None:
+            return None
+        return route_solution(program).releases
+
+
+def _first_release(room: _Room, outlook: _Outlook) -> float | None:
+    """The one that stands, or a new one. None if no release can stand until the next plan.
+
+    Where none can stand for the whole hold, that is halved, and the allowance with it.
+    """
+    model, shortest = room.model, room.model.committed_steps
+    hold = min(_HOLD_SHARE * outlook.seconds[-1], _LONGEST_HOLD)
+    usual = max(int(np.searchsorted(outlook.seconds, hold * (1 + 1e-9))), _FEWEST_PLANS * shortest)
+    usual = min(usual, model.grid.steps)
+    steps = min(usual, int(np.isnan(model.fixed).cumprod().sum()))
+    while steps >= shortest:
+        room.hold(steps)
+        allowance = room.allowance * steps / usual
+        if (wide := room.first_releases(allowance)) is not None:
+            narrow = room.first_releases(_FOR_A_NEW_RELEASE * allowance) or wide
+            return _kept_or_new(room, outlook, outlook.resting_release(usual), wide, narrow)
+        steps = max(steps // 2, shortest) if steps > shortest else 0
+    room.hold(1)
+    room.program.lp.bound(room.spent, upper=0.0)
+    return None
+
+
+def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, narrow: _Range) -> float:
+    """The standing release must lie in the `wide` range, and a new one in the `narrow`."""
+    model, standing, last = room.model, room.model.start_release, room.held - 1
+    new, rounding = float(np.clip(resting, *narrow)), 1e-6 * model.flow_scale
+    rise, fall = model.ramps(0, standing)
+    is_on_its_way = not standing - fall + rounding < new < standing + rise - rounding
+    aim = resting if is_on_its_way and abs(resting - standing) > abs(new - standing) else new
+    off = outlook.off(standing)[last]
+    mended = off - outlook.off(aim)[last]
+    too_high = off > _ABOVE and (mended > _ABOVE or standing < _WORTH_RAISING * aim)
+    too_low = off < -_BELOW and (mended < -_BELOW or aim < _WORTH_LOWERING * standing)
+    if wide.least - rounding <= standing <= wide.most + rounding and not (too_high or too_low):
+        room.begin_with(float(np.clip(standing, *wide)))
+        return standing
+    if is_on_its_way:  # The ramp allows no more in one step, so it is free to go on in the next.
+        room.hold(1)
+    room.begin_with(new)
+    return new
+
+
+def _in_the_river(model: Model) -> float:
+    """The flow that counts, as it is now: keeping it does no new harm. If it is not known, the inflow."""
+    if model.channel is not None:
+        return model.channel.initial_flow + float(model.channel.local[0])
+    if model.scenario.start_discharge is None:
+        return float(model.inflow[0])
+    return model.start_release + float(model.spillway.at(np.array([model.start_volume]))[0])
+
+
+def _wished(model: Model, schedule: Schedule) -> tuple[float, float]:
+    """The level and the flow not to pass: whatever the schedule meets of a wish, and the safe discharge."""
+    scenario = model.scenario
+    points = [point for wish in scenario.wishes[:1] for point in (wish.aspiration, wish.reservation)]
+    levels = [scenario.max_level, *(point.level for point in points)]
+    flows = [np.inf, safe_flow(scenario), *(point.discharge for point in points)]
+    return (
+        min(level for level in levels if level is not None and level >= schedule.peak_level - 1e-6),
+        min(flow for flow in flows if flow is not None and flow >= schedule.peak_flow * (1 - 1e-6)),
+    )

@@ -1,0 +1,252 @@
+"""What the crew is told to set: a flow, or the gates' openings. Each works on many cases at once.
+
+A fixed opening passes more as the pool rises, so with gates the flow is routed in short intervals.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from floodctl.arrays import Floats, Ints
+from floodctl.compiled import kernel
+from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
+from floodctl.reservoir.gates import all_settings, bends_of, total_flows
+from floodctl.reservoir.routing import advance_spilling, flow_at, row_below
+
+Settings = NDArray[Any]
+"""Flows for `Figures`, and rows of its table for `Gates`."""
+
+_CLEAR = 0.99
+"""Gates use this share of a ramp, since the level at the end of a stage is only estimated."""
+
+
+class State(NamedTuple):
+    """At the start of a slot. `flow` is the gates' just before it, and `earlier` theirs a slot before."""
+
+    volume: Floats
+    setting: Settings
+    flow: Floats
+    earlier: Floats
+
+    def take(self, cases: Ints) -> "State":
+        return State(*(values[cases] for values in self))
+
+
+class Flows(NamedTuple):
+    """A row per case and a column per interval.
+
+    The volume at its end; the gates' flow as it begins, as it ends and on average; the mean discharge.
+    """
+
+    volume: Floats
+    begins: Floats
+    ends: Floats
+    gated: Floats
+    discharge: Floats
+
+    @property
+    def at_most(self) -> Floats:
+        """The discharge in each interval, with the gates' flow at its highest."""
+        return np.asarray(self.discharge - self.gated + np.maximum(self.begins, self.ends))
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """The crew holds a flow, whatever the level."""
+
+    def standing(self, scenario: Scenario) -> float:
+        return scenario.start_discharge or 0.0
+
+    def flow(self, settings: Settings, volumes: Floats) -> Floats:
+        return settings
+
+    def toward(self, state: State, targets: Settings, rise: Floats, fall: Floats) -> Settings:
+        """What only rounding leaves of a change is made with the rest."""
+        reached = np.minimum(np.maximum(targets, state.flow - fall), state.flow + rise)
+        return np.where(np.abs(reached - targets) <= 1e-9 * targets, targets, reached)
+
+    def hold(
+        self,
+        model: Model,
+        settings: Settings,
+        volumes: Floats,
+        entering: Floats,
+        lengths: Floats,
+        empty: float,
+    ) -> Flows:
+        """`settings` has a row per case and a column per interval."""
+        flows = settings
+        if model.has_spillway:
+            table, rows = (
+                np.repeat(flows.reshape(-1, 1), 2, axis=1),
+                np.arange(flows.size).reshape(flows.shape),
+            )
+            return _held(model, volumes, rows, table, np.array([0.0, 1.0]), entering, lengths, empty)
+        stored = volumes[:, None] + np.cumsum(entering - flows * lengths, axis=1)
+        if empty > -np.inf:
+            stored += np.maximum.accumulate(np.maximum(empty - stored, 0.0), axis=1)
+        return Flows(stored, flows, flows, flows, flows)
+
+
+@dataclass(frozen=True, eq=False)
+class Gates:
+    """A row of `openings`, and of `table`, their flow at the volumes `knots`, for each setting.
+
+    The first `ladder` rows run from shut to open, one move apart. Stages are taken from those.
+    """
+
+    openings: Floats
+    knots: Floats
+    table: Floats
+    ladder: int
+
+    def standing(self, scenario: Scenario) -> int:
+        """−1 if it is not known."""
+        return -1 if scenario.openings_now is None else int(self.rows_of(scenario.openings_now[None])[0])
+
+    def rows_of(self, openings: Floats) -> Ints:
+        distinct, which = np.unique(openings, axis=0, return_inverse=True)
+        return np.array([np.abs(self.openings - row).max(axis=1).argmin() for row in distinct])[which]
+
+    def flow(self, settings: Settings, volumes: Floats) -> Floats:
+        place = np.interp(volumes, self.knots, np.arange(len(self.knots)))
+        below = np.minimum(place.astype(np.int64), len(self.knots) - 2)
+        low, high = self.table[settings, below], self.table[settings, below + 1]
+        return np.asarray(low + (place - below) * (high - low))
+
+    def toward(
+        self, state: State, targets: Settings, rise: Floats, fall: Floats, entering: Floats, seconds: float
+    ) -> Settings:
+        """As far as the flow may rise or fall in a slot, with what the level does; but always a notch."""
+        highest = np.minimum(state.flow, state.earlier) + _CLEAR * rise
+        lowest = np.maximum(state.flow, state.earlier) - _CLEAR * fall
+        bounds = np.column_stack((lowest, highest, state.flow - _CLEAR * fall, state.flow + _CLEAR * rise))
+        cases = np.column_stack(np.broadcast_arrays(state.volume, state.flow, entering))
+        rows = np.column_stack((state.setting, targets))
+        return _next_rows(rows, cases, bounds, seconds, self.table, self.knots, self.ladder)
+
+    def hold(
+        self,
+        model: Model,
+        settings: Settings,
+        volumes: Floats,
+        entering: Floats,
+        lengths: Floats,
+        empty: float,
+    ) -> Flows:
+        return _held(model, volumes, settings, self.table, self.knots, entering, lengths, empty)
+
+
+Controls = Figures | Gates
+
+
+def gates_of(scenario: Scenario, typed: Floats | None = None) -> Gates:
+    """With every setting that can be ordered, that which stands now, and any that were `typed`."""
+    ladder, levels = all_settings(scenario.gates), bends_of(scenario.gates, scenario.curve)
+    others = [
+        np.unique(np.atleast_2d(rows), axis=0) for rows in (scenario.openings_now, typed) if rows is not None
+    ]
+    new = [row for rows in others for row in rows if np.abs(ladder - row).max(axis=1).min() > 1e-8]
+    openings = np.vstack((ladder, *new))
+    return Gates(
+        openings, scenario.curve.volume(levels), total_flows(scenario.gates, openings, levels), len(ladder)
+    )
+
+
+def _held(
+    model: Model,
+    volumes: Floats,
+    rows: Ints,
+    table: Floats,
+    knots: Floats,
+    entering: Floats,
+    lengths: Floats,
+    empty: float,
+) -> Flows:
+    volumes, entering, lengths = (np.ascontiguousarray(values) for values in (volumes, entering, lengths))
+    crest, spills = model.spillway.volumes, model.spillway.flows
+    return Flows(
+        *_run(volumes, np.ascontiguousarray(rows), entering, lengths, table, knots, crest, spills, empty)
+    )
+
+
+@kernel
+def _gate_flow(volume: float, flows: Floats, knots: Floats) -> float:
+    row = row_below(knots, 0, len(knots) - 1, volume)
+    share = min(max((volume - knots[row]) / (knots[row + 1] - knots[row]), 0.0), 1.0)
+    return float(flows[row] + share * (flows[row + 1] - flows[row]))
+
+
+@kernel
+def _run(
+    starts: Floats,
+    rows: Ints,
+    entering: Floats,
+    lengths: Floats,
+    table: Floats,
+    knots: Floats,
+    crest: Floats,
+    spills: Floats,
+    empty: float,
+) -> Floats:
+    """Heun's method: the gates pass the mean of their flows at the interval's start and its predicted end.
+
+    `entering` has a row for each case, or one for all. The result has a layer for each field of `Flows`.
+    """
+    found = np.empty((5, len(starts), len(lengths)))
+    for i in range(len(starts)):
+        volume, inflow = starts[i], entering[min(i, len(entering) - 1)]
+        spill, flow = flow_at(volume, crest, spills), 0.0
+        for t in range(len(lengths)):
+            own = table[rows[i, t]]
+            if t == 0 or rows[i, t] != rows[i, t - 1]:
+                flow = _gate_flow(volume, own, knots)
+            mean = (flow + _gate_flow(volume + inflow[t] - (flow + spill) * lengths[t], own, knots)) / 2
+            volume, after = advance_spilling(volume, spill, inflow[t], mean, lengths[t], crest, spills)
+            volume = max(volume, empty)
+            found[0, i, t], found[1, i, t], flow = volume, flow, _gate_flow(volume, own, knots)
+            found[2, i, t], found[3, i, t], found[4, i, t] = flow, mean, mean + (spill + after) / 2
+            spill = after
+    return found
+
+
+@kernel
+def _is_within(
+    flows: Floats, knots: Floats, volume: float, entering: float, seconds: float, bounds: Floats
+) -> bool:
+    """Whether a setting's flow lies within the first two bounds at once, and the others at the slot's end."""
+    now = _gate_flow(volume, flows, knots)
+    then = _gate_flow(volume + entering - now * seconds, flows, knots)
+    return bool(bounds[0] <= now <= bounds[1] and bounds[2] <= then <= bounds[3])
+
+
+@kernel
+def _next_rows(
+    rows: Ints, cases: Floats, bounds: Floats, seconds: float, table: Floats, knots: Floats, ladder: int
+) -> Ints:
+    """For each case, its target if that is within the bounds; else the furthest toward it that is.
+
+    `rows` has each one's setting and target, and `cases` its volume, its flow and the water that comes in.
+    """
+    chosen = np.empty(len(rows), np.int64)
+    for i in range(len(rows)):
+        now, target, volume, flow, inflow = rows[i, 0], rows[i, 1], cases[i, 0], cases[i, 1], cases[i, 2]
+        chosen[i] = target
+        if now == target or _is_within(table[target], knots, volume, inflow, seconds, bounds[i]):
+            continue
+        wanted = _gate_flow(volume, table[target], knots)
+        way = 1 if wanted > flow else -1
+        row = now + way
+        if not 0 <= now < ladder:
+            row = 0 if way > 0 else ladder - 1
+            while 0 <= row < ladder and way * (_gate_flow(volume, table[row], knots) - flow) <= 0:
+                row += way
+        first = row
+        while 0 <= row < ladder and way * (wanted - _gate_flow(volume, table[row], knots)) > 0:
+            if row != first and not _is_within(table[row], knots, volume, inflow, seconds, bounds[i]):
+                break
+            chosen[i], row = row, row + way
+    return chosen
