@@ -118,7 +118,7 @@ def describe_plan(model: Model, schedule: Schedule, order: Order, is_calmed: boo
         return text
     causes = [
         *["it changes the release only where that is worth it"] * is_calmed,
-        *["its changes are staged"] * (len(order.stages) > np.isin(order.stages, order.slots.firsts).sum()),
+        *["its changes are staged"] * (not set(order.stages) <= set(order.slots.firsts.tolist())),
         "the gates and steps are too coarse to come nearer" if scenario.gates else "it is rounded",
     ]
     return f"{text}; the order peaks higher, as {', and '.join(causes)}"

@@ -124,7 +124,7 @@ def release_now(model: Model, moves: list[Move], next_plan: float) -> str:
         return f"{now}, until {scenario.when(moves[1].first.seconds)}; then {flow.text(moves[1].first.after)}"
     gates_stay = bool(move.gates) and not describe_gates(scenario, move.gates)
     unchanged = gates_stay or move.first.after == move.first.before
-    return now + ", unchanged" * unchanged + f", until the next plan at {scenario.when(next_plan)}"
+    return now + (", unchanged" if unchanged else "") + f", until the next plan at {scenario.when(next_plan)}"
 
 
 def _so_far(scenario: Scenario) -> Facts:

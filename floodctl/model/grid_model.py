@@ -139,7 +139,11 @@ class Model:
 
     def without_held(self) -> "Model":
         """For openings, which show what such a gate passes; and for other floods, which it simply follows."""
-        values = {name: flows for name, flows in self.by_level.values.items() if name != HELD.name}
+        return self.without(HELD.name)
+
+    def without(self, limit: str) -> "Model":
+        """Of the limits that go by level."""
+        values = {name: flows for name, flows in self.by_level.values.items() if name != limit}
         return replace(self, by_level=replace(self.by_level, values=values))
 
     def ramps(self, steps: Ints | int, before: Floats | float) -> tuple[Floats, Floats]:

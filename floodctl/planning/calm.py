@@ -45,6 +45,8 @@ The less of the two releases is then below this share of the more.
 _RUNNING = 0.5
 """A pool that refills still passes this share of its inflow."""
 
+_ABOUT_BASE = 1.25
+
 
 def calm_order(model: Model, schedule: Schedule) -> Order:
     """For the recommended schedule, which keeps the limits."""
@@ -147,8 +149,7 @@ class _Room:
         top = float(scenario.curve.volume(level))
         if not scenario.wishes:
             top = max(top, resting_volumes(model)[0] + min(load, _BELOW) * space)
-        if (standing := _in_the_river(model)) <= model.natural_peak:
-            flow = max(flow, standing * (1 if scenario.start_discharge is not None else _RUNNING))
+        flow = max(flow, _harmless(model))
         most_level, most_flow = _wished(model, schedule)
         self.most = scenario.curve.volume(most_level), min(most_flow, max(flow, model.natural_peak))
         self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
@@ -268,13 +269,11 @@ def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, n
     return new
 
 
-def _in_the_river(model: Model) -> float:
-    """The flow that counts, as it is now: keeping it does no new harm. If it is not known, the inflow."""
-    if model.channel is not None:
-        return model.channel.initial_flow + float(model.channel.local[0])
-    if model.scenario.start_discharge is None:
-        return float(model.inflow[0])
-    return model.start_release + float(model.spillway.at(np.array([model.start_volume]))[0])
+def _harmless(model: Model) -> float:
+    """A flow that costs nothing whatever the load: about the base flow, as far as it is in the river now."""
+    base, standing = model.scenario.inflow.lowest, model.scenario.start_discharge
+    flow = _RUNNING * base if standing is None else min(standing, _ABOUT_BASE * base)
+    return flow + (0.0 if model.channel is None else float(model.channel.local.min()))
 
 
 def _wished(model: Model, schedule: Schedule) -> tuple[float, float]:

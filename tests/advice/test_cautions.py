@@ -39,11 +39,11 @@ def test_an_ordinary_schedule_has_no_caution_and_holds():
             [300, 300, 300, 100],
             {},
             "drawdown",
-            "12.00 m, 2.00 m below its start. With the same releases, a flood 20% smaller would "
+            "12.00 m, 2.00 m below its start. With the same order, a flood 20% smaller would "
             "take it down to 11.80 m",
         ),
         ([100, 300, 200, 100], {}, "ends_high", "17.00 m, with 50% of the flood space"),
-        ([100, 500, 300, 100], {"min_level": 13.5}, "members_break_limit", "holds only until hour 2"),
+        ([100, 500, 300, 100], {"min_level": 13.5}, "members_break_limit", "soon breaks “Lowest level”"),
     ],
 )
 def test_each_caution_comes_alone_with_its_figures(releases, changes, code, words):
@@ -62,7 +62,10 @@ def test_a_plan_holds_until_more_than_the_risk_of_the_members_break_a_limit(risk
     members = series(np.outer([20, 50, 200, 210], np.ones(4)))
     told = advice([200] * 4, inflow=members, risk=risk, min_level=10.9)
     assert told.holds_until_hours == hours
-    assert f"200 m³/s, until hour {hours or 4}" in dict(told.facts)["Release now"]
+    assert dict(told.facts)["Release now"] == "200 m³/s, until the next plan at hour 1"
+    late = advice([200] * 4, inflow=members, risk=risk, min_level=10.9, next_plan=4 * 3600.0)
+    assert late.next_plan.startswith(f"Plan again by hour {hours or 4},")
+    assert dict(late.facts)["Release now"].endswith(f"hour {hours or 4}")
 
 
 def test_no_member_falls_below_an_empty_reservoir_and_running_dry_breaks_the_lowest_level():
@@ -130,7 +133,7 @@ def test_a_recession_continues_the_forecast_and_settles_its_caution(tmp_path):
         ("forecast-ends-early", lambda r, best: r.cautions[0]["code"] == "forecast_ends_early"),
         (
             "drains-to-dead-level",
-            lambda r, best: "102.00 m" in r.summary and r.cautions[0]["code"] == "drawdown",
+            lambda r, best: "drawn down to 102." in r.summary and r.cautions[0]["code"] == "drawdown",
         ),
         ("dry-members", lambda r, best: r.holds_until_hours == 48),
         ("least-harmful-not-least", lambda r, best: best.peak_level_m == pytest.approx(34.8, abs=0.01)),

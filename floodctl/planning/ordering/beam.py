@@ -73,6 +73,8 @@ def _candidates(
         return cases, np.full(len(cases), choices.forced[step], ladder.dtype)
     grid, (least, most) = model.grid, model.band(step, state.volume, state.flow)
     low, high = np.maximum(least, model.least[step]), np.minimum(most, model.most[step])
+    if schedule.breaches:  # What it must pass for the dam's sake, the order may pass too.
+        high = np.where(schedule.releases[step] > high, np.inf, high)
     surplus, lengths = state.volume - schedule.volumes[grid.edges[step]], np.diff(grid.boundaries)
     is_settled = step < choices.settled
     aims = [(step + 1, 0.0, (-1, 0) if is_settled else (-3, -2, -1, 0, 1, 2))]

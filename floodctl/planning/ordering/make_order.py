@@ -92,7 +92,10 @@ def release_step(scenario: Scenario, schedule: Schedule) -> float:
 
 
 def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: int) -> Iterator[Order]:
-    """Ever more effort, and ever finer figures. After the first, the lag of the stages is planned for."""
+    """Ever more effort, and ever finer figures. After the first, the lag of the stages is planned for.
+
+    Gates cannot hold a flow on a band's edge. If the dam needs that, the last attempts let the bands go.
+    """
     exact = np.array(model.fixed)
     exact[list(kept)] = schedule.releases[list(kept)]
     following = _of_gates if model.scenario.gates else _of_figures
@@ -101,8 +104,11 @@ def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: in
     orders = following(model, schedule, exact, 0)
     yield next(orders)
     if model.has_ramps and (guide := caught_up(model, schedule, exact)) is not None:
-        orders = following(model, guide, exact, 0)
+        schedule, orders = guide, following(model, guide, exact, 0)
     yield from orders
+    if model.scenario.gates and "band_most" in model.by_level.values:
+        for order in following(model.without("band_most"), schedule, exact, 0):
+            yield order_of(model, order.targets)
 
 
 def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -> Iterator[Order]:

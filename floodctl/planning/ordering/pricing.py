@@ -22,6 +22,9 @@ _SMALL_CHANGE, _GOING_ON, _ODD_FIGURE = 3.0, 0.25, 8.0
 STRAY = 0.02
 """Being this share of the range of levels from the schedule throughout costs as much as five changes."""
 
+_RUNNING = 0.5
+"""The river is not cut below this share of the schedule's release, merely to catch up with its level."""
+
 _CONDITION_MARGIN = 5e-4
 """Of the range of levels. A move should not hang on a level that is only just expected."""
 
@@ -85,6 +88,8 @@ class Pricing:
         settled = np.where(arrived, least, np.inf).min(axis=1), np.where(arrived, most, 0.0).max(axis=1)
         cost = self._of_levels(step, before, flows.volume) + self._of_peak(step, flows.at_most.max(axis=1))
         cost += _price(_BROKEN, self._past_limits(step, before, run, *settled, reach[0]) / self.flow)
+        running = _RUNNING * self.schedule.releases[step : step + 2].min()
+        cost += _price(PEAK / 3, (running - settled[1]) / self.flow)
         cost += self._of_change(step, before, targets, ways, reach)
         if step and self.model.by_level.values:
             lower = before.volume - _CONDITION_MARGIN * self.per_level[step - 1]

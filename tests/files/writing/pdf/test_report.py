@@ -32,7 +32,7 @@ def named(name):
 @pytest.mark.parametrize("kind", KINDS)
 def test_two_pages_hold_the_decision_and_what_it_rests_on(kind):
     decision = Decision(plan(kind))
-    scenario, schedule = decision.plan.scenario, decision.schedule
+    scenario, schedule = decision.plan.scenario, decision.advice.order.routed
     first, second = texts(decision)
     assert f"Peak level {scenario.units.level.text(schedule.peak_level)}" in first
     assert "Signature" in first and f"floodctl {__version__}, pmoead, seed 1" in first
@@ -48,7 +48,7 @@ def test_every_operating_rule_is_stated():
     for words in ("Range of members", "Safe flow", "At the control point", "End band", "Of the 10 members"):
         assert words in first
     for words in (
-        "1 (fixed) 06-14 06:00 300",
+        "1 (fixed) 06-14 06:00 280",
         "uncontrolled above 214.00 m",
         "lag 3h, K 4h",
         "up 100 m³/s",
