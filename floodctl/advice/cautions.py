@@ -74,7 +74,8 @@ def _order_breaks_limit(schedule: Schedule, order: Order) -> str:
     if order.model.has_ramps:
         return (
             f"The schedule keeps {labels}, but its order does not. The schedule makes each step's change at "
-            "once, and the order must make it in stages, to keep the ramp in every hour."
+            "once; the order keeps the ramp in every hour, and so comes later. If the gates may move faster "
+            "in this flood, give a faster ramp and plan again."
         )
     return f"The schedule keeps {labels}, but no setting that can be ordered was found that does."
 

@@ -82,8 +82,12 @@ def describe_excess(scenario: Scenario, move: Move) -> str:
 def describe_move(scenario: Scenario, move: Move) -> str:
     gates = describe_gates(scenario, move.gates) or "no gate moves" * bool(move.gates)
     what = describe_change(scenario, move) + f" ({gates})" * bool(gates)
-    parts = (what, condition(scenario, move.first), describe_excess(scenario, move))
-    return f"{scenario.when(move.first.seconds)}: {', '.join(filter(None, parts))}"
+    return f"{scenario.when(move.first.seconds)}: {with_provisos(scenario, move, what)}"
+
+
+def with_provisos(scenario: Scenario, move: Move, what: str) -> str:
+    what = ", ".join(filter(None, (what, condition(scenario, move.first))))
+    return "; ".join(filter(None, (what, describe_excess(scenario, move))))
 
 
 def describe_stage(scenario: Scenario, stage: Stage) -> str:

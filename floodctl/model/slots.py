@@ -57,15 +57,14 @@ def at_once(model: Model) -> Slots:
     return Slots(model.grid.boundaries[:-1], np.full(steps, np.inf), np.arange(steps + 1))
 
 
-def staged_means(model: Model, releases: Floats) -> Floats:
-    """Each step's mean release when its change is staged, at the rate that holds at the step's start."""
-    if not model.has_ramps:
-        return releases
-    spacing, lengths = spacing_of(model.scenario.step), np.diff(model.grid.boundaries)
-    change = np.diff(releases, prepend=model.start_release)
-    rise, fall = model.ramp_rates(releases - change)
-    hours = np.where(np.isinf(model.ramp_hours), np.inf, spacing / HOUR)
-    stage = np.clip(rate_over(np.where(change > 0, rise, fall), hours), 1e-300, np.abs(change) + 1e-300)
-    short = np.minimum(np.abs(change) // stage, np.maximum(lengths // spacing - 1, 0))
-    missing = short * np.abs(change) - stage * short * (short + 1) / 2
-    return np.asarray(releases - np.sign(change) * missing * spacing / lengths)
+def staged(model: Model, slots: Slots, releases: Floats) -> Floats:
+    """The release in each slot, if each change is staged at the rate that holds at its step's start."""
+    counts, firsts = np.diff(slots.firsts), slots.firsts[:-1]
+    before = np.append(model.start_release, releases[:-1])
+    passed = np.cumsum(np.minimum(slots.hours, 1.0))
+    hours = passed - np.repeat(np.append(0.0, passed)[firsts], counts)
+    hours[slots.firsts[1:] - 1] = np.inf
+    hours[: counts[0]] += np.where(np.isinf(slots.hours[0]), np.inf, 0.0)
+    rise, fall = (rate_over(np.repeat(rate, counts), hours) for rate in model.ramp_rates(before))
+    before = np.repeat(before, counts)
+    return np.asarray(np.clip(np.repeat(releases, counts), before - fall, before + rise))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floodctl.advice.decision import Decision
+from floodctl.model.breaches import FLOW_TOLERANCE
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.load import highest_so_far
 from floodctl.model.scenario import Scenario
@@ -175,11 +176,12 @@ def _carried_out(
 ) -> tuple[Run, State]:
     """To the letter; but of a flow, only as much as the gates can pass and the reservoir holds."""
     outlet, empty = course.model.outlet, course.model.scenario.curve.volumes[0]
+    rounding = FLOW_TOLERANCE / 2 * course.model.flow_scale
 
     def is_possible(run: Run) -> bool:
         volumes = run.flows.volume[0]
         lowest = np.minimum(volumes, np.append(state.volume, volumes[:-1]))
-        passable = np.inf if outlet is None else outlet.at(lowest) * (1 + 1e-9)
+        passable = np.inf if outlet is None else outlet.at(lowest) + rounding
         return bool((run.flows.gated[0] <= passable).all() and volumes.min() >= empty)
 
     def held_to(release: float) -> tuple[Run, State]:

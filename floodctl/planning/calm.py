@@ -17,6 +17,7 @@ from floodctl.model.schedule import Schedule, load_of, route_schedule
 from floodctl.model.thinning import thinned
 from floodctl.planning.ordering.make_order import make_order
 from floodctl.planning.ordering.order import Order, order_of
+from floodctl.planning.ordering.pricing import marks_above
 from floodctl.planning.proof.program import Program, is_convex
 from floodctl.planning.steady import NEAR, add_travel, resting_volumes, route_solution
 from floodctl.units import DAY
@@ -150,8 +151,10 @@ class _Room:
         if not scenario.wishes:
             top = max(top, resting_volumes(model)[0] + min(load, _BELOW) * space)
         flow = max(flow, _harmless(model))
-        most_level, most_flow = _wished(model, schedule)
-        self.most = scenario.curve.volume(most_level), min(most_flow, max(flow, model.natural_peak))
+        most_level, most_flow = marks_above(model, schedule)
+        if schedule.peak_flow > model.natural_peak:
+            most_flow = schedule.peak_flow
+        self.most = scenario.curve.volume(most_level), max(most_flow, _harmless(model))
         self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
         program.cap_peaks(self.most[0] + 1e-8 * program.volume_unit, self.most[1] + 1e-8 * program.flow_unit)
         self.spent = program.lp.add_columns(1, upper=0.0)
@@ -274,15 +277,3 @@ def _harmless(model: Model) -> float:
     base, standing = model.scenario.inflow.lowest, model.scenario.start_discharge
     flow = _RUNNING * base if standing is None else min(standing, _ABOUT_BASE * base)
     return flow + (0.0 if model.channel is None else float(model.channel.local.min()))
-
-
-def _wished(model: Model, schedule: Schedule) -> tuple[float, float]:
-    """The level and the flow not to pass: whatever the schedule meets of a wish, and the safe discharge."""
-    scenario = model.scenario
-    points = [point for wish in scenario.wishes[:1] for point in (wish.aspiration, wish.reservation)]
-    levels = [scenario.max_level, *(point.level for point in points)]
-    flows = [np.inf, safe_flow(scenario), *(point.discharge for point in points)]
-    return (
-        min(level for level in levels if level is not None and level >= schedule.peak_level - 1e-6),
-        min(flow for flow in flows if flow is not None and flow >= schedule.peak_flow * (1 - 1e-6)),
-    )

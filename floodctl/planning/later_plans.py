@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from floodctl.arrays import Floats
+from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.load import flow_within_load
 from floodctl.model.scenario import Scenario
-from floodctl.model.slots import staged_means
+from floodctl.model.slots import Slots, at_once, slots_of, staged
 from floodctl.model.thinning import thinned
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.proof.program import Program
 from floodctl.planning.steady import resting_volumes
+from floodctl.reservoir.grid import SAME_TIME, Grid, make_grid
 from floodctl.reservoir.routing import route
 
 
@@ -128,11 +130,21 @@ def _shortfall(model: Model, inflow_volumes: Floats, releases: Floats) -> Floats
 
     The releases are staged, as they would be ordered, so the gates close later than they say.
     """
-    gated = staged_means(model, releases)[model.grid.step_of]
-    volumes = route(model.start_volume, inflow_volumes, gated, model.grid.lengths, model.spillway)[0]
+    slots, grid, slot_of = _by_slots(model)
+    gated = staged(model, slots, releases)[slot_of]
+    entering = (inflow_volumes / model.grid.lengths)[grid.step_of] * grid.lengths
+    volumes = route(model.start_volume, entering, gated, grid.lengths, model.spillway)[0]
     capacity = np.inf if model.outlet is None else model.outlet.at(np.minimum(volumes[:-1], volumes[1:]))
     below = (model.min_volume - volumes[1:].min()) / (model.max_volume - model.min_volume)
     return np.array([below, max(float((gated - capacity).max()) / model.flow_scale, -1.0)])
+
+
+@lru_cache(maxsize=1)
+def _by_slots(model: Model) -> tuple[Slots, Grid, Ints]:
+    """The slots; a grid with their times too, whose steps are the model's intervals; each interval's slot."""
+    slots = slots_of(model) if model.has_ramps else at_once(model)
+    grid = make_grid(slots.seconds, model.grid.seconds)
+    return slots, grid, np.searchsorted(slots.seconds, grid.seconds[:-1] + SAME_TIME) - 1
 
 
 def _overfills(model: Model, first: Floats, inflow_volumes: Floats) -> bool:

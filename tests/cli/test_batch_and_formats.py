@@ -82,7 +82,7 @@ def test_the_order_is_one_page_with_each_gate_and_goes_into_the_log_and_the_work
     )
     (page,) = PdfReader(tmp_path / "order.pdf").pages
     text, openings = " ".join(page.extract_text().split()), pandas.read_csv(tmp_path / "openings.csv")
-    assert list(openings) == ["time", "hours", "gates", "number", "opening_m", "only_from_level_m"]
+    assert list(openings) == ["time", "hours", "gates", "number", "opening_m", "only_from_level_m", "move"]
     order = pandas.read_csv(tmp_path / "order.csv")
     assert order.only_from_level_m.dropna().tolist()[0] == 428
     first = openings[openings.hours == 0]

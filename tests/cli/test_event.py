@@ -67,7 +67,10 @@ def test_a_script_carries_one_folder_through_a_night(dam):
     assert run("export", "night", "--plan", 1, "--format", "csv,pdf", "--out", "record")[0] == 0
     assert Path("record/report-plan-1-2031-01-10T0000.pdf").exists()
     made = pd.read_csv("record/releases.csv").release_m3s
-    assert round(made[0]) == log.chosen_release_m3s[0]
+    assert log.order[0].startswith(
+        f"2031-01-10 00:00 (hour 0): raise by {log.chosen_release_m3s[0] - 120:.1f} m³/s"
+    )
+    assert 120 < pd.read_csv("record/releases.csv").ordered_m3s[0] < made[0]
     assert f",{made[0]:.12g}," in first.decode()
 
 
@@ -92,14 +95,16 @@ def test_bad_input_is_named(dam, arguments, words):
 
 
 def test_a_doubtful_reading_is_warned_of(dam):
-    assert "Check what was given. The level, 176.00 m, is 11.46 m above" in after("6h", 176, 455)[1]
+    order = open_run(Path("night")).decision.advice.order
+    off = 176 - order.routed.levels[order.model.grid.edges[1]]
+    assert f"Check what was given. The level, 176.00 m, is {off:.2f} m above" in after("6h", 176, 455)[1]
 
 
 def test_a_replay_opens_as_an_event_whose_plans_are_those_that_were_made(dam):
     assert run("replay", "scenario.toml", "--every", "2d", "--out", "replayed")[0] == 0
     log, plans = open_run(Path("replayed")).decision.log, pd.read_csv("replayed/plans.csv")
     assert [entry.row.forecast for entry in log] == plans.forecast.tolist()
-    peaks = [earlier_plan(log, number).schedule.peak_level for number in plans.plan]
+    peaks = [earlier_plan(log, number).advice.order.routed.peak_level for number in plans.plan]
     assert peaks == pytest.approx(plans.planned_peak_level_m.tolist())
 
 
@@ -186,8 +191,8 @@ def gated(tmp_path, monkeypatch):
         "--out",
         "night",
     )
-    advice = open_run(Path("night")).decision.advice
-    return round(advice.order.routed.levels[advice.model.grid.edges[1]], 2), round(advice.order.releases[0])
+    order = open_run(Path("night")).decision.advice.order
+    return round(order.routed.levels[order.model.grid.edges[1]], 2), round(order.routed.releases[0])
 
 
 def third_gate():

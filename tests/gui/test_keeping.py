@@ -48,7 +48,7 @@ def test_plots_are_exported_as_images_and_tables_are_copied(solved, tmp_path):
     solved.click_row(solved.page.releases, 0)
     solved.press("Ctrl+C")
     heading, *rows = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
-    assert heading == ["From (h)", "Release (m³/s)", "Level after (m)"]
+    assert heading == ["From (h)", "Ordered (m³/s)", "Level after (m)"]
     assert [float(row[1]) for row in rows] == solved.review.chosen.schedule.releases.round().tolist()
 
 

@@ -54,7 +54,7 @@ def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_los
     pinned = operator.review.pins[0].schedule.releases
     operator.write(operator.page.note, "=told the town")
     files = [later_issue(millbrook / name, 6, 1.1) for name in ("forecast.csv", "local.csv")]
-    level = operator.review.chosen.schedule.levels[6]
+    level = operator.review.chosen.shown.routed.levels[6]
     dialog = new_forecast(operator, *files)
     assert dialog.readings.inputs[TIME].text() == "2030-06-14 12:00"
     assert dialog.model.planned[0] == f"{level:.2f} m"

@@ -92,11 +92,11 @@ def test_one_tick_takes_a_gate_out_of_service(gated):
 
 def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     order = gated.review.chosen.advice.order
-    level = order.routed.levels[gated.review.model.grid.edges[1]]
+    level = order.routed.levels[order.model.grid.edges[1]]
     gated.click(gated.header.new_forecast)
     dialog = gated.window.findChild(NewForecastDialog)
     dialog.model.form.set(
-        "", {"flood.start_level": f"{level:.2f}", "flood.start_discharge": f"{order.releases[0]:.0f}"}
+        "", {"flood.start_level": f"{level:.2f}", "flood.start_discharge": f"{order.routed.releases[0]:.0f}"}
     )
     gated.click(dialog.ticks.ticks[0, 2])
     gated.click(dialog.go)
@@ -116,10 +116,11 @@ def test_an_opening_is_overruled_routed_saved_and_undone(gated, tmp_path):
     type_opening(gated, 2, "6")
     order = gated.review.chosen.advice.order
     assert order.openings[0, 2] == 6 and np.array_equal(order.openings[-1], before.openings[-1])
-    assert (
-        order.releases[0] > before.releases[0] + 200
-        and "not within the limits" in page.verdict.headline.text()
-    )
+    assert order.routed.releases[0] > before.routed.releases[0] + 200
+    assert "not within the limits" in page.verdict.headline.text()
+    assert "uneven_openings" in gated.review.chosen.advice.caution_codes
+    staged = order.openings_at(np.arange(3))
+    assert (np.diff(staged, axis=0) >= 0).all() and 0 < staged[0, 2] < 6, "no gate opens only to close again"
     gated.command("save run", tmp_path / "a.floodrun")
     saved = open_run(tmp_path / "a.floodrun").decision
     assert np.array_equal(saved.advice.order.openings, order.openings) and saved.status == "breaks-limits"
@@ -165,7 +166,7 @@ def test_a_gate_that_jammed_short_of_its_order_is_entered_with_the_readings(gate
 
 def test_typed_openings_stay_in_a_pin_and_through_another_run_and_a_saved_one(gated, tmp_path):
     gated.go("order")
-    type_opening(gated, 2, "shut")
+    type_opening(gated, 2, "0")
     typed = gated.review.chosen.advice.order.openings
     gated.session.toggle_pin()
     gated.run()

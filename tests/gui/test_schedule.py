@@ -10,13 +10,18 @@ def test_choosing_in_one_view_chooses_in_all(solved):
     page, schedules = solved.page, solved.review.plan.schedules
 
     def assert_shows(number):
-        schedule = schedules[number - 1]
+        solved.settle()
+        schedule, ordered = schedules[number - 1], solved.review.chosen.advice.order.routed
+        assert solved.review.chosen.schedule is schedule
         assert page.schedules.current_row.key == str(number)
         assert traces(page.trade_off)["ring"].x.tolist() == [schedule.peak_level]
-        assert np.array_equal(traces(page.timeline)["chosen"].y, np.repeat(schedule.releases, 2))
-        assert np.array_equal(traces(page.timeline, 1)["chosen"].y, schedule.levels)
-        assert solved.figure("Peak level") == round(schedule.peak_level, 2)
-        assert page.releases.sheet.rows[0].cells[1].text == f"{schedule.releases[0]:,.0f}"
+        assert traces(page.trade_off)["as ordered"].y.tolist() == [ordered.peak_flow]
+        assert set(traces(page.timeline)["chosen"].y) == set(ordered.releases)
+        assert set(traces(page.timeline)["planned"].y) == set(schedule.releases)
+        assert np.array_equal(traces(page.timeline, 1)["chosen"].y, ordered.levels)
+        assert solved.figure("Peak level") == round(ordered.peak_level, 2)
+        assert page.releases.sheet.rows[0].cells[1].text == f"{solved.figure('Release now'):,.0f}"
+        assert solved.figure("Release now") == ordered.releases[0]
 
     solved.click_on(page.trade_off, (schedules[2].peak_level, schedules[2].peak_flow))
     assert_shows(3)
@@ -42,8 +47,9 @@ def test_the_crosshair_reads_the_chosen_schedule_and_follows_it(solved):
     solved.point_at(chart, chart.pixel_of((30.1, 315), panel=1))
     for _ in range(2):
         assert "hour 30" in chart.readout.text()
-        assert f"{solved.review.chosen.schedule.levels[30]:.2f} m" in chart.readout.text()
+        assert f"{solved.review.chosen.shown.routed.levels[30]:.2f} m" in chart.readout.text()
         solved.session.choose("2")
+        solved.settle()
     chart.panels[0].view.setXRange(10, 30, padding=0)
     assert chart.panels[1].view.viewRange()[0] == [10, 30]
 
@@ -63,10 +69,11 @@ def test_a_pin_stays_beside_the_schedules_of_another_algorithm(solved):
 
 
 def test_a_typed_release_changes_the_level_at_once_and_can_be_undone(solved):
-    page, before = solved.page, solved.review.chosen.schedule
+    page, before, shown = solved.page, solved.review.chosen.schedule, solved.review.chosen.shown.routed
     solved.type_release(2, "10,000")
-    held = (before.releases[2] - 10_000) * 4 * 3600
-    assert solved.review.chosen.schedule.volumes[-1] == pytest.approx(before.volumes[-1] + held)
+    held = (shown.releases[2] - 10_000) * 4 * 3600
+    assert solved.review.chosen.schedule.volumes[-1] == pytest.approx(shown.volumes[-1] + held)
+    assert np.flatnonzero(solved.review.chosen.advice.order.releases != shown.releases).tolist() == [2]
     assert solved.figure("Peak level") > before.peak_level
     solved.type_release(3, "40000")
     assert "“Largest release” is broken" in page.verdict.detail.text()
@@ -123,8 +130,11 @@ def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
     operator.run()
     page, review = operator.page, operator.review
     town = traces(page.timeline)
-    assert town["downstream"].y.max() == review.chosen.schedule.peak_flow
+    assert town["downstream"].y.max() == review.chosen.shown.routed.peak_flow
     assert town["target"].y.tolist() == [1400, 1400]
+    assert np.array_equal(
+        traces(page.timeline, 1)["median"].y, np.median(review.chosen.advice.fan.levels, axis=0)
+    )
     assert traces(page.timeline, 1)["fan"].y.max() == review.chosen.advice.fan.levels.max()
     assert "Of the 10 members" in page.fan.toolTip()
     assert "Still on its way" in dict(page.notes.sections)

@@ -2,6 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
+from floodctl.advice.decision import Decision
 from floodctl.files.examples import example_path
 from floodctl.files.scenario.build import load_scenario
 from floodctl.gui import theme
@@ -12,7 +13,7 @@ def test_two_clicks_give_the_schedule_that_the_command_line_recommends(operator)
     operator.click(operator.page.examples["ankang"])
     operator.settle()
     operator.run()
-    expected = solve(load_scenario(example_path("ankang"))).recommended
+    expected = Decision(solve(load_scenario(example_path("ankang")))).advice.order.routed
     assert operator.figure("Release now") == 12_200 == round(expected.releases[0], -2)
     assert operator.figure("Peak level") == round(expected.peak_level, 2)
     assert "Recommended" in operator.page.verdict.headline.text()

@@ -8,11 +8,14 @@ from floodctl.files.replay.inputs import ReplaySettings, run_replay
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
 from floodctl.model.load import space_share
-from floodctl.model.schedule import load_of
+from floodctl.model.schedule import load_of, route_schedule
 from floodctl.operation.forecasts import Forecast, simulate
 from floodctl.operation.replay import replay
+from floodctl.operation.replay_report import CONVENTIONAL, FOLLOWED, OBSERVED
+from floodctl.planning.calm import ALLOWANCE
 from floodctl.planning.solve import solve
-from tests import plain
+from tests import plain_crew
+from tests.planning.test_manual import kestrel
 from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, scaled, searched, series, tank
 
 
@@ -28,6 +31,63 @@ def loads(result):
     return [load_of(result.model, s) for s in (result.followed, result.hindsight)]
 
 
+def carried_out(result):
+    """The replay's releases, routed again outside the product. They keep the levels and the hourly ramps."""
+    order, scenario = result.carried_out, result.model.scenario
+    stages = {"hours": order.slots.seconds[order.stages] / HOUR, "release_m3s": order.after[order.stages]}
+    done = plain_crew.carry_out(
+        scenario, {"order": stages | {"only_from_level_m": [None] * len(order.stages)}}
+    )
+    assert scenario.min_level - 1e-3 <= done.levels.min() and done.levels.max() <= scenario.max_level
+    assert plain_crew.beyond_the_ramps(scenario, done) < 1e-6 and not result.followed.breaches
+    return done
+
+
+@pytest.mark.parametrize(("winter", "load_before"), [("2017-18", 0.08), ("2020-21", 0.04)])
+def test_a_whole_winter_takes_few_moves_and_ends_near_the_flood_limit_level(
+    reference_data, winter, load_before
+):
+    """The benchmark has all five. One member of 2020-21 is 5,555 cfs, which is no code."""
+    folder = reference_data / "winters" / f"folsom-{winter}"
+    report = run_replay(load_scenario(folder / "scenario.toml"), ReplaySettings(folder / "forecasts"))
+    done, scenario = carried_out(report.replay), report.replay.model.scenario
+    assert report.moves(FOLLOWED) <= 25 and report.travel(FOLLOWED) <= 1.2
+    assert loads(report.replay)[0] <= load_before + 0.04
+    assert abs(space_share(scenario, done.levels[-1])) <= 0.15
+    assert done.releases.min() > 0, "the river is never shut off"
+
+
+def test_moves_and_travel_are_counted_as_defined():
+    scenario = tank(inflow=series([100, 200, 300, 300, 100, 100]), start_level=15.0, start_discharge=100.0)
+    report = run_replay(scenario, ReplaySettings(error=0.0))
+    assert (report.moves(CONVENTIONAL), report.travel(CONVENTIONAL)) == (2, pytest.approx(1))
+    model = report.replay.model
+    given = route_schedule(model, np.array([150, 200, 200.5, 300, 100, 200]))
+    report = replace(report, observed=(model, given))
+    assert (report.moves(OBSERVED), report.travel(OBSERVED)) == (4, pytest.approx(500 / 400))
+
+
+def test_a_replay_sets_the_gates_as_they_were_ordered_stage_by_stage():
+    result = run_replay(kestrel(), ReplaySettings(error=0.2, every="12h")).replay
+    made = result.carried_out
+    for turn in result.turns[:3]:
+        order, first = turn.decision.advice.order, made.slots.firsts[turn.step]
+        if np.isinf(order.needs[:4]).all():
+            assert np.array_equal(order.openings_at(np.arange(12)), made.openings_at(first + np.arange(12)))
+        assert order.after[0] == pytest.approx(made.after[first])
+    assert len(made.stages) > len(result.turns)
+
+
+@pytest.mark.parametrize(("share", "release"), [(1.0, 300.0), (0.5, 100.0)])
+def test_a_move_whose_condition_is_not_met_waits(share, release):
+    bands = ({"level": 0.0, "most": 100.0}, {"level": 13.0, "most": 300.0})
+    flood = series([500, 500, 500, 100])
+    scenario = tank(inflow=scaled(flood, share), release_by_level=bands, max_level=18.2, next_plan=2 * HOUR)
+    result = replay(exact(scenario), [Forecast("only", 0.0, flood)])
+    assert result.turns[0].decision.advice.moves[1].first.needs == pytest.approx(13)
+    assert result.followed.releases[1] == pytest.approx(release, rel=0.04)
+
+
 @pytest.mark.parametrize(
     ("flood", "load"),
     [
@@ -40,11 +100,9 @@ def loads(result):
 def test_following_the_advice_through_real_forecasts_is_safe(reference_data, flood, load):
     folder = reference_data / "forecasts" / flood
     scenario = load_scenario(folder / "scenario.toml")
-    followed = run_replay(scenario, ReplaySettings(folder / "forecasts")).replay.followed
-    levels, _ = plain.route(scenario, followed.releases)
-    assert plain.broken_rules(scenario, followed.releases, levels) == set()
-    assert -0.15 <= space_share(scenario, levels[-1]) <= 0.05
-    assert max(space_share(scenario, levels.max()), followed.releases.max() / scenario.max_discharge) <= load
+    done = carried_out(run_replay(scenario, ReplaySettings(folder / "forecasts")).replay)
+    assert -0.15 <= space_share(scenario, done.levels[-1]) <= 0.05
+    assert max(space_share(scenario, done.levels.max()), done.highest.max() / scenario.max_discharge) <= load
     on_medians = run_replay(scenario, ReplaySettings(folder / "forecasts", median=True)).replay.followed
     assert on_medians.peak_level <= scenario.max_level
 
@@ -52,11 +110,12 @@ def test_following_the_advice_through_real_forecasts_is_safe(reference_data, flo
 @pytest.mark.parametrize(
     "rules", [(), LINEAR_RULES, ("fixed", "ramps"), ("outlet",), ("spillway",), ("downstream",)]
 )
-def test_perfect_forecasts_come_within_two_per_cent_of_hindsight(rules):
+def test_perfect_forecasts_come_within_what_calm_and_rounding_may_cost_of_hindsight(rules):
+    """Hindsight is a schedule: unrounded, unstaged, and free to change at every step."""
     for seed, scenario in feasible_scenarios(4, rules, most_steps=14):
         result = run_replay(scenario, ReplaySettings(error=0.0)).replay
         followed, best = loads(result)
-        assert followed <= 1.02 * best + 1e-6, seed
+        assert followed <= best + ALLOWANCE, seed
         assert result.followed.broken_limits == result.hindsight.broken_limits, seed
 
 
@@ -115,8 +174,7 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
     roomy = 0
     for seed, scenario in feasible_scenarios(10, ("ramps", "minimum"), most_steps=20):
         result = replay(exact(scenario), distorted(scenario, DISTORTIONS[kind], spread))
-        releases, (followed, best) = result.followed.releases, loads(result)
-        broken = plain.broken_rules(scenario, releases, plain.route(scenario, releases)[0])
+        broken, (followed, best) = result.followed.broken_limits, loads(result)
         assert broken or followed >= best - 1e-6
         if best < 0.6:
             roomy += 1
@@ -139,7 +197,7 @@ def test_the_first_release_is_the_one_that_solve_recommends():
 def test_with_a_plan_every_two_steps_two_releases_of_each_are_carried_out():
     scenario = exact(tank(next_plan=2 * HOUR, start_level=12.0))
     result = replay(scenario, [Forecast("only", 0.0, series([100, 400, 200, 50]))])
-    planned = [turn.decision.schedule.releases[:2] for turn in result.turns]
+    planned = [turn.decision.advice.order.releases[:2] for turn in result.turns]
     assert result.followed.releases == pytest.approx(np.concatenate(planned))
 
 

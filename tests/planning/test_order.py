@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.order_text import describe_reach
+from floodctl.advice.decision import Decision
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.model.grid_model import build_model
 from floodctl.planning.later_plans import beyond_saving
@@ -30,11 +30,14 @@ def test_an_order_has_round_figures_and_few_changes_and_keeps_the_limits(rules):
     for _, scenario in feasible_scenarios(3, rules):
         advice = advised(scenario)
         order, schedule, size = advice.order, advice.schedule, release_step(scenario, advice.schedule)
-        figures = order.releases[order.releases != scenario.min_discharge] / size
+        figures = np.array([move.last.after for move in advice.moves])
+        figures = figures[~np.isin(figures, [scenario.min_discharge, scenario.start_discharge])] / size
         assert np.allclose(figures, figures.round()) and not order.routed.breaches
-        assert order.peak_flow <= 1.04 * schedule.peak_flow
-        assert order.peak_level <= schedule.peak_level + 0.01 * (scenario.max_level - scenario.min_level)
-        assert rules[:1] == ("ramps",) or len(order.changes) <= len(order.releases) / 2
+        assert order.routed.peak_flow <= 1.04 * schedule.peak_flow
+        assert order.routed.peak_level <= schedule.peak_level + 0.01 * (
+            scenario.max_level - scenario.min_level
+        )
+        assert rules[:1] == ("ramps",) or len(order.stages) <= len(order.releases) / 2
 
 
 def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_says():
@@ -43,12 +46,10 @@ def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_
         advice = advised(scenario)
         real, span = as_routed(advice), scenario.max_level - scenario.min_level
         assert real.keeps_limits
-        assert real.peak_flow == pytest.approx(advice.order.peak_flow, rel=3e-3)
-        assert real.peak_level == pytest.approx(advice.order.peak_level, abs=1e-3 * span)
+        assert real.peak_flow == pytest.approx(advice.order.routed.peak_flow, rel=3e-3)
+        assert real.peak_level == pytest.approx(advice.order.routed.peak_level, abs=1e-3 * span)
         stride = np.abs(np.diff(advice.schedule.levels[advice.model.grid.edges])).max() / span
-        assert real.is_near or (
-            stride > 0.1 and "too coarse" in describe_reach(advice.model, advice.schedule, advice.order)
-        )
+        assert real.is_near or (stride > 0.1 and "too coarse" in dict(advice.facts)["As planned"])
         assert real.moves <= 0.5 or stride > 0.1
 
 
@@ -58,8 +59,8 @@ def test_gates_that_are_only_open_or_shut_say_what_they_really_reach():
     advice = advised(replace(scenario, gates=(replace(group, opening_step=group.gate.max_opening),)))
     reached = plain_manual.route_openings(advice.model.scenario, advice.order.openings)[2].max()
     assert set(advice.order.openings.ravel()) == {0, group.gate.max_opening}
-    assert advice.order.peak_flow == pytest.approx(reached, rel=3e-3)
-    assert "too coarse" in dict(advice.facts)["As ordered"]
+    assert advice.order.routed.peak_flow == pytest.approx(reached, rel=3e-3)
+    assert "too coarse" in dict(advice.facts)["As planned"]
 
 
 def test_gates_open_in_their_order_within_a_step_of_each_other_and_skip_one_out_of_service():
@@ -91,7 +92,7 @@ def test_the_formula_gives_lawtons_discharges(reference_data, lake, crest):
 
 def test_a_schedule_that_moves_at_every_step_gets_an_order_with_few_changes(reference_data):
     advice = advised(load_scenario(reference_data.parent / "faults" / "running" / "many-moves.toml"))
-    assert len(advice.order.changes) <= 12 and not advice.order.routed.breaches
+    assert len(advice.order.stages) <= 12 and not advice.order.routed.breaches
 
 
 def test_a_typed_release_is_ordered_as_it_was_typed():
@@ -103,8 +104,9 @@ def test_a_typed_release_is_ordered_as_it_was_typed():
 
 def test_a_move_into_a_higher_band_waits_for_the_level():
     moves = advised(kestrel()).moves
-    first = next(move for move in moves if move.after > 700)
-    assert [move for move in moves if move.needs] == [first] and first.needs == pytest.approx(428)
+    first = next(move for move in moves if move.last.after > 700)
+    assert first.first.level > first.first.needs == pytest.approx(428)
+    assert all(move.first.needs is None for move in moves[: moves.index(first)])
 
 
 def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_passes():
@@ -117,7 +119,7 @@ def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_p
         advice = advised(scenario)
         assert set(advice.order.openings[:, 0]) == {now[0]}, seed
         reached = plain_manual.route_openings(scenario, advice.order.openings)[2].max()
-        assert advice.order.peak_flow == pytest.approx(reached, rel=3e-3), seed
+        assert advice.order.routed.peak_flow == pytest.approx(reached, rel=3e-3), seed
         levels = np.clip(
             advice.schedule.levels[advice.model.grid.edges[:-1]], scenario.min_level, scenario.max_level
         )
@@ -139,7 +141,7 @@ def test_no_schedule_shuts_a_stuck_gate_to_keep_the_largest_release():
     )
     for schedule in (plan.recommended, plan.conventional):
         assert "max_discharge" in schedule.broken_limits and "out_of_service" not in schedule.broken_limits
-    assert plan.recommended.peak_flow >= 0.98 * plan.recommended_order.peak_flow
+    assert plan.recommended.peak_flow >= 0.98 * Decision(plan).advice.order.routed.peak_flow
 
 
 def test_a_stuck_gate_drains_a_dry_member_beyond_saving():

@@ -12,7 +12,15 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPalette, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QApplication, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtWidgets import (
+    QApplication,
+    QHeaderView,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from floodctl.gui.plots.styles import swatch
 from floodctl.gui.state.sheet import Row, Sheet
@@ -98,6 +106,11 @@ class _KeepsColour(QStyledItemDelegate):
             QPalette.ColorRole.HighlightedText, index.data(Role.ForegroundRole) or colours().text
         )
         option.palette = palette
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        """The table is filled again when the order is ready, which must not wipe what is being typed."""
+        if not (isinstance(editor, QLineEdit) and editor.isModified()):
+            super().setEditorData(editor, index)
 
 
 class SheetView(QTableView):

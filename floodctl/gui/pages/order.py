@@ -32,7 +32,11 @@ class OrderPage(QWidget):
         self.discard = button("Discard edits", session.discard_edit, "quiet")
         self.moves.moved.connect(lambda _: self._show_gates())
         self.openings.typed.connect(self._type)
-        how = label("Type over an opening to overrule where this move ends.", "small", wrap=True)
+        how = label(
+            "Type over an opening to overrule it until the next move. The ramp may stage it.",
+            "small",
+            wrap=True,
+        )
         side = frame(column(self.openings, how, 4, self.ticks))
         side.setFixedWidth(ems(self, 22))
         self._gates = card(row(self.drawing, side, spacing=14), margins=(14, 10, 10, 10))
@@ -94,8 +98,9 @@ class OrderPage(QWidget):
     def _type(self, gate: int, text: str) -> None:
         try:
             if (selected := self._selected()) is not None:
-                move, opening = selected[0], 0.0 if text.strip().lower() == "shut" else parse_number(text)
-                steps = range(move.last.step, move.until)
+                move, stage = selected
+                opening = 0.0 if text.strip().lower() == "shut" else parse_number(text)
+                steps = range(stage.step, move.until)
                 self._session.set_opening(steps, self.openings.selected_rows or [gate], opening)
         except InputError as error:
             self._session.noticed.emit(f"The opening was not changed. {error}")

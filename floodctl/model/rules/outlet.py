@@ -54,8 +54,8 @@ def _check(scenario: Scenario) -> list[str]:
 
 def checks_of_openings(scenario: Scenario) -> list[str]:
     """All that should be looked at, of the openings that were given."""
-    now = scenario.openings_now
-    return [*doubts_of_openings(scenario), *([] if now is None else uneven_openings(scenario, now))]
+    given = [opening for group in scenario.gates for opening in group.now or [0.0] * group.count]
+    return [*doubts_of_openings(scenario), *(uneven_openings(scenario, np.array(given)) if given else [])]
 
 
 def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:

@@ -19,6 +19,7 @@ from floodctl.reservoir.routing import advance_spilling, flow_at, row_below
 Settings = NDArray[Any]
 """Flows for `Figures`, and rows of its table for `Gates`."""
 
+_MOST_BETWEEN = 48
 _CLEAR = 0.99
 """Gates use this share of a ramp, since the level at the end of a stage is only estimated."""
 
@@ -95,13 +96,15 @@ class Figures:
 class Gates:
     """A row of `openings`, and of `table`, their flow at the volumes `knots`, for each setting.
 
-    The first `ladder` rows run from shut to open, one move apart. Stages are taken from those.
+    The first `ladder` rows run from shut to open, one move apart. Stages are taken from those; but
+    `ways` has other rows, also in rising order, that lead to each setting which was typed.
     """
 
     openings: Floats
     knots: Floats
     table: Floats
     ladder: int
+    ways: dict[int, range]
 
     def standing(self, scenario: Scenario) -> int:
         """−1 if it is not known."""
@@ -126,7 +129,8 @@ class Gates:
         bounds = np.column_stack((lowest, highest, state.flow - _CLEAR * fall, state.flow + _CLEAR * rise))
         cases = np.column_stack(np.broadcast_arrays(state.volume, state.flow, entering))
         rows = np.column_stack((state.setting, targets))
-        return _next_rows(rows, cases, bounds, seconds, self.table, self.knots, self.ladder)
+        rungs = self.ways.get(int(targets.max()), range(self.ladder))
+        return _next_rows(rows, cases, bounds, seconds, self.table, self.knots, rungs.start, rungs.stop)
 
     def hold(
         self,
@@ -144,16 +148,35 @@ Controls = Figures | Gates
 
 
 def gates_of(scenario: Scenario, typed: Floats | None = None) -> Gates:
-    """With every setting that can be ordered, that which stands now, and any that were `typed`."""
-    ladder, levels = all_settings(scenario.gates), bends_of(scenario.gates, scenario.curve)
-    others = [
-        np.unique(np.atleast_2d(rows), axis=0) for rows in (scenario.openings_now, typed) if rows is not None
-    ]
-    new = [row for rows in others for row in rows if np.abs(ladder - row).max(axis=1).min() > 1e-8]
-    openings = np.vstack((ladder, *new))
+    """With every setting that can be ordered, that which stands now, and the `typed` one of each step."""
+    groups, now, levels = scenario.gates, scenario.openings_now, bends_of(scenario.gates, scenario.curve)
+    openings = ladder = all_settings(groups)
+    given = [row for rows in (now, typed) if rows is not None for row in np.atleast_2d(rows)]
+    ways = {}
+    for before, row in zip([None, *given], given, strict=False):
+        if (before is None or (before != row).any()) and np.abs(openings - row).max(axis=1).min() > 1e-8:
+            between = np.empty((0, len(row))) if before is None else _between(scenario, before, row)
+            ways[len(openings)] = range(len(openings) + 1, len(openings) + 1 + len(between))
+            openings = np.vstack((openings, row, between))
+    ways = {row: rungs for row, rungs in ways.items() if rungs}
     return Gates(
-        openings, scenario.curve.volume(levels), total_flows(scenario.gates, openings, levels), len(ladder)
+        openings, scenario.curve.volume(levels), total_flows(groups, openings, levels), len(ladder), ways
     )
+
+
+def _between(scenario: Scenario, old: Floats, new: Floats) -> Floats:
+    """Openings on the way from one setting to another, in whole steps and in order of rising flow."""
+    notches = np.concatenate([np.full(group.count, group.opening_step) for group in scenario.gates])
+    moves = (
+        np.trunc(np.outer(np.linspace(0, 1, _MOST_BETWEEN, endpoint=False), new - old) / notches) * notches
+    )
+    rows = old + np.unique(moves[moves.any(axis=1)], axis=0)
+    flows = (
+        total_flows(scenario.gates, rows, np.array([scenario.start_level]))[:, 0]
+        if len(rows)
+        else np.empty(0)
+    )
+    return np.asarray(rows[np.argsort(flows)])
 
 
 def _held(
@@ -225,11 +248,19 @@ def _is_within(
 
 @kernel
 def _next_rows(
-    rows: Ints, cases: Floats, bounds: Floats, seconds: float, table: Floats, knots: Floats, ladder: int
+    rows: Ints,
+    cases: Floats,
+    bounds: Floats,
+    seconds: float,
+    table: Floats,
+    knots: Floats,
+    low: int,
+    high: int,
 ) -> Ints:
-    """For each case, its target if that is within the bounds; else the furthest toward it that is.
+    """For each case, its target if that is within the bounds; else the furthest row toward it that is.
 
     `rows` has each one's setting and target, and `cases` its volume, its flow and the water that comes in.
+    The rows to choose from are those from `low` up to `high`.
     """
     chosen = np.empty(len(rows), np.int64)
     for i in range(len(rows)):
@@ -240,12 +271,12 @@ def _next_rows(
         wanted = _gate_flow(volume, table[target], knots)
         way = 1 if wanted > flow else -1
         row = now + way
-        if not 0 <= now < ladder:
-            row = 0 if way > 0 else ladder - 1
-            while 0 <= row < ladder and way * (_gate_flow(volume, table[row], knots) - flow) <= 0:
+        if not low <= now < high:
+            row = low if way > 0 else high - 1
+            while low <= row < high and way * (_gate_flow(volume, table[row], knots) - flow) <= 0:
                 row += way
         first = row
-        while 0 <= row < ladder and way * (wanted - _gate_flow(volume, table[row], knots)) > 0:
+        while low <= row < high and way * (wanted - _gate_flow(volume, table[row], knots)) > 0:
             if row != first and not _is_within(table[row], knots, volume, inflow, seconds, bounds[i]):
                 break
             chosen[i], row = row, row + way

@@ -9,6 +9,7 @@ import numpy as np
 from floodctl.arrays import Bools, Floats
 from floodctl.model.breaches import FLOW_TOLERANCE
 from floodctl.model.grid_model import Model
+from floodctl.model.load import safe_flow
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
@@ -17,12 +18,15 @@ from floodctl.planning.ordering.catch_up import caught_up
 from floodctl.planning.ordering.controls import Figures, Settings, gates_of
 from floodctl.planning.ordering.course import Course
 from floodctl.planning.ordering.order import Order, order_of
-from floodctl.planning.ordering.pricing import Pricing, marks_of
+from floodctl.planning.ordering.pricing import Pricing
 
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
 """An order should peak within these shares of the schedule's peak flow, and of the range of levels."""
 
 _MOST_FIGURES, _MOST_STEPS_TRIED = 5_000, 2_000
+_FOR_SETTLED = 0.5
+"""An order that keeps a release which was chosen to stand may miss by half as much again."""
+
 _DAM_FIRST = sorted(LIMITS.values(), key=lambda limit: limit.on != "level")
 
 
@@ -45,16 +49,17 @@ class Shortfall(NamedTuple):
 def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = (), settled: int = 0) -> Order:
     """The first that is good enough, or else the best. The `kept` steps' releases were typed, and stay.
 
-    In the first `settled` steps the release is only rounded, unless that does harm.
+    In the first `settled` steps the release is only rounded, unless that does harm or misses by much more.
     """
     tried: list[tuple[Shortfall, Order]] = []
     for order in _attempts(model, schedule, kept, settled):
-        tried.append((found := shortfall(model, schedule, order), order))
+        found = shortfall(model, schedule, order)
+        if settled and not tried:
+            found = found._replace(far=max(found.far - _FOR_SETTLED, 0.0))
+        tried.append((found, order))
         best = min(each for each, _ in tried)
-        if not best.does_harm and (not found.far or len(tried) * model.grid.steps >= _MOST_STEPS_TRIED):
+        if not best.does_harm and (not best.far or len(tried) * model.grid.steps >= _MOST_STEPS_TRIED):
             break
-        if settled and not found.does_harm:
-            return order
     return min(tried, key=lambda pair: pair[0])[1]
 
 
@@ -118,7 +123,13 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
     """
     scenario, course = model.scenario, Course(model, Figures())
     top = 1.1 * max(float(schedule.releases.max()), model.start_release)
-    limits = (model.least, model.most, *model.by_level.values.values(), exact, marks_of(model)[:1])
+    limits = (
+        model.least,
+        model.most,
+        *model.by_level.values.values(),
+        exact,
+        np.array([safe_flow(scenario)]),
+    )
     special = np.concatenate([values[(values >= 0) & (values <= top)] for values in limits])
     usual, forced = release_step(scenario, schedule), exact.copy()
     if settled and schedule.releases[0] == model.start_release:
@@ -153,7 +164,8 @@ def _of_gates(model: Model, schedule: Schedule, exact: Floats, settled: int) -> 
     course = Course(model, gates, roughly=True)
     if settled and schedule.releases[0] == model.start_release:
         forced[:settled] = gates.standing(model.scenario)
-    choices = Choices(np.arange(gates.ladder), forced, settled)
+    # A new opening is not merely rounded: what it passes depends on where the level goes.
+    choices = Choices(np.arange(gates.ladder), forced)
     for near, effort in ((0.85, 1), (0.5, 1), (0.2, 1), (0.95, 5)):
         price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, lambda rows: rows >= 0)
         yield order_of(model, gates.openings[follow(course, schedule, choices, price, effort)])

@@ -72,19 +72,16 @@ class Order:
         then. A raise beyond the expected band has no condition, since it could not be met.
         """
         model, found = self.model, np.full(self.model.grid.steps, -np.inf)
-        if not model.by_level.values or model.grid.steps == 1:
-            return found
         allowed = model.by_level.tightest("release", 1) + FLOW_TOLERANCE * model.flow_scale
         bands = model.by_level.of(self.routed.volumes[model.grid.edges[:-1]])
         firsts, lowest_band = self.slots.firsts[:-1], np.minimum.accumulate(bands)
         raises = (self.settings[firsts] != self.settings[firsts - 1]) & (self.after > self.before)[firsts]
         for step in np.flatnonzero(raises & (self.highest <= allowed[bands])).tolist():
-            forbidding = np.flatnonzero(allowed[: bands[step]] < self.highest[step])
-            if len(forbidding) and forbidding[-1] >= lowest_band[step]:
-                found[step] = model.by_level.edges[forbidding[-1]]
-        # A ramp that goes on from the step before has met its condition.
-        goes_on = (self.settings[firsts - 1] != self.settings[firsts - 2]) & model.has_ramps
-        return np.where(goes_on & (found == np.roll(found, 1)), -np.inf, found)
+            lower = allowed[: bands[step]]
+            left = np.flatnonzero((self.highest[step - 1] <= lower) & (lower < self.highest[step]))
+            if step and len(left) and left[-1] >= lowest_band[step]:
+                found[step] = model.by_level.edges[left[-1]]
+        return found
 
     def instruction(
         self, own_step: int, course: Course, step: int, state: State

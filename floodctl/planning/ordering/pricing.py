@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from floodctl.arrays import Bools, Floats
-from floodctl.model.breaches import FLOW_TOLERANCE
+from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
 from floodctl.model.grid_model import Model
 from floodctl.model.load import safe_flow
 from floodctl.model.schedule import Schedule
@@ -29,10 +29,23 @@ _CONDITION_MARGIN = 5e-4
 """Of the range of levels. A move should not hang on a level that is only just expected."""
 
 
-def marks_of(model: Model) -> Floats:
-    """Peak flows that rounding must not pass if the schedule does not: each would be a new kind of harm."""
+def marks_above(model: Model, schedule: Schedule) -> tuple[float, float]:
+    """The nearest level and flow that the schedule keeps, and that would be a new kind of harm to pass.
+
+    They are the highest level, the safe flow, the natural peak and what was wished for.
+    """
     scenario = model.scenario
-    return np.array([safe_flow(scenario), model.natural_peak, scenario.peak_discharge_so_far or np.inf])
+    points = [point for wish in scenario.wishes[:1] for point in (wish.aspiration, wish.reservation)]
+    levels = [scenario.max_level, *(point.level for point in points)]
+    flows = [safe_flow(scenario), model.natural_peak, *(point.discharge for point in points)]
+    level, flow = (
+        schedule.peak_level - LEVEL_TOLERANCE,
+        schedule.peak_flow - 10 * FLOW_TOLERANCE * model.flow_scale,
+    )
+    return (
+        min((mark for mark in levels if mark is not None and mark >= level), default=np.inf),
+        min((mark for mark in flows if mark is not None and mark >= flow), default=np.inf),
+    )
 
 
 class Pricing:
@@ -61,12 +74,16 @@ class Pricing:
         self.least_change = scenario.least_change
         if self.least_change is None:
             self.least_change = 0.03 * float(schedule.releases.max())
-        self.top = float(volume(schedule.peak_level + over_level * span))
+        level_mark, flow_mark = marks_above(model, schedule)
+        if "max_level" in schedule.broken_limits:  # Above the dam's limit, nothing is spared for rounding.
+            level_mark = schedule.peak_level
+        self.top = float(volume(min(schedule.peak_level + over_level * span, level_mark)))
         self.crest = float(volume(schedule.peak_level - over_level * span))
         self.crest_step = int(grid.step_of[max(int(schedule.volumes.argmax()) - 1, 0)])
         rounding, self.room = 10 * FLOW_TOLERANCE * model.flow_scale, over_flow * abs(schedule.peak_flow)
-        below_marks = marks_of(model) - schedule.peak_flow
-        room = max(float(below_marks[below_marks > -rounding].min(initial=self.room)), 0.0)
+        if schedule.peak_flow < (scenario.peak_discharge_so_far or -np.inf) + rounding:
+            flow_mark = min(flow_mark, scenario.peak_discharge_so_far or 0.0)  # Or each plan would add to it.
+        room = float(np.clip(flow_mark - schedule.peak_flow, 0.0, self.room))
         planned = np.maximum.reduceat(schedule.discharge, grid.edges[:-1])
         self.planned = np.maximum(planned, schedule.peak_flow - local_inflow_met(model))
         self.cap = self.planned + room

@@ -107,10 +107,15 @@ def implausible(values: Floats) -> int | None:
     return None
 
 
+def _is_among_members(value: float, members: Floats) -> bool:
+    """One wet member may stand far above its own series. A code stands far above the others too."""
+    return len(members) > 1 and 0 < value <= 3 * members[members < value].max(initial=0.0)
+
+
 def refuse_implausible(readings: Readings, used: slice, settled: Sequence[str] | None) -> None:
-    times = readings.times
-    for values in readings.values[:, used] if "none" not in (settled or ()) else ():
-        if (index := implausible(values)) is not None:
+    times, members = readings.times, readings.values[:, used]
+    for values in members if "none" not in (settled or ()) else ():
+        if (index := implausible(values)) is not None and not _is_among_members(values[index], members):
             codes = ", ".join([*(settled or ()), f"{values[index]:.15g}"])
             raise InputError(
                 f"{times.where(used.start + index)}{figure(values[index])} at "

@@ -7,9 +7,9 @@ from floodctl.advice.moves import Move, Stage, openings_before
 from floodctl.advice.order_text import (
     condition,
     describe_change,
-    describe_excess,
     describe_gates,
     opening_text,
+    with_provisos,
 )
 from floodctl.files.writing.tables import cell_text
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
@@ -81,12 +81,8 @@ def moves_sheet(advice: Advice) -> Sheet:
 
 
 def about_move(scenario: Scenario, move: Move) -> str:
-    parts = (
-        describe_change(scenario, move),
-        condition(scenario, move.first),
-        describe_excess(scenario, move),
-    )
-    return f"From {scenario.when(move.first.seconds)}: {', '.join(filter(None, parts))}."
+    what = with_provisos(scenario, move, describe_change(scenario, move))
+    return f"From {scenario.when(move.first.seconds)}: {what}."
 
 
 def _level_cell(scenario: Scenario, stage: Stage) -> Cell:
