@@ -55,7 +55,7 @@ def night(folder: Path) -> None:
     wait(lambda: session.review and not session.working)
     shoot(window, "first-plan")
     for plan in later:
-        release = session.review.chosen.schedule.releases[3]
+        release = session.review.chosen.advice.order.routed.releases[3]
         space.new_forecast()
         dialog = window.findChildren(NewForecastDialog)[-1]
         form = dialog.model.form

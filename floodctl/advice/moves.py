@@ -42,16 +42,22 @@ class Stage:
 
 
 @dataclass(frozen=True)
+class AboveBand:
+    seconds: float
+    most: float
+
+
+@dataclass(frozen=True)
 class Move:
     """Stages that follow each other one way, as fast as the ramp allows. It stands until step `until`.
 
-    `gates` is what they do in all. `above_band` is the manual's most, where the move passes that.
+    `gates` is what they do in all. `above_band` says from when it passes the manual's band, if it does.
     """
 
     stages: tuple[Stage, ...]
     until: int
     gates: tuple[GateMove, ...]
-    above_band: float | None
+    above_band: AboveBand | None
 
     @property
     def first(self) -> Stage:
@@ -112,7 +118,7 @@ def _goes_on(order: Order, before: Stage, stage: Stage) -> bool:
     return abs(before.change) >= allowed * (0.5 if stage.gates else 1 - 1e-6)  # A notch seldom fits a ramp.
 
 
-def _band_passed(order: Order, first: int, until: int) -> float | None:
+def _band_passed(order: Order, first: int, until: int) -> AboveBand | None:
     model = order.model
     broken = [
         second for breach in order.routed.breaches if breach.limit == "band_most" for second in breach.seconds
@@ -123,7 +129,7 @@ def _band_passed(order: Order, first: int, until: int) -> float | None:
     if not steps:
         return None
     band = model.by_level.of(order.routed.volumes[model.grid.edges[steps[0]]])
-    return float(model.by_level.values["band_most"][band])
+    return AboveBand(float(model.grid.boundaries[steps[0]]), float(model.by_level.values["band_most"][band]))
 
 
 def _gate_moves(order: Order, first: int, last: int) -> tuple[GateMove, ...]:

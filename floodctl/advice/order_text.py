@@ -58,10 +58,18 @@ def describe_gates(scenario: Scenario, gates: Sequence[GateMove]) -> str:
 def describe_change(scenario: Scenario, move: Move) -> str:
     """What to do with the release, however many stages that takes."""
     flow, first, last = scenario.units.flow, move.first, move.last
+    if first.before is None:
+        return f"release {flow.text(first.after)}"
+    stays = not describe_gates(scenario, move.gates) if move.gates else first.after == first.before
+    if stays:
+        return f"keep {flow.text(first.after)}"
+    way, ends = (
+        "raise" if last.change > 0 else "lower",
+        f"from {flow.number(first.before)} to {flow.text(last.after)}",
+    )
     if len(move.stages) == 1:
-        is_kept = first.before is not None and first.after == first.before and not move.gates
-        return f"keep {flow.text(first.after)}" if is_kept else flow.text(first.after)
-    way, span = "raise" if last.change > 0 else "lower", move.stages[1].seconds - first.seconds
+        return f"{way} {ends}"
+    span = move.stages[1].seconds - first.seconds
     every = "each hour" if span == HOUR else f"every {format_duration(round(span))}"
     sizes = {flow.text(abs(stage.change)) for stage in move.stages[:-1]}
     is_even = len(sizes) == 1 and abs(last.change) <= abs(first.change) * (1 + 1e-9) and not move.gates
@@ -69,14 +77,17 @@ def describe_change(scenario: Scenario, move: Move) -> str:
     how = f"in {len(move.stages)} stages"
     if is_regular:
         how = f"by {sizes.pop()} {every}" if is_even else f"{how}, one {every}"
-    was = flow.number(first.before or 0.0)
-    return f"{way} {how}, from {was} to {flow.text(last.after)} at {scenario.when(last.seconds)}"
+    return f"{way} {how}, {ends} at {scenario.when(last.seconds)}"
 
 
 def describe_excess(scenario: Scenario, move: Move) -> str:
     if move.above_band is None:
         return ""
-    return f"this exceeds the {scenario.units.flow.text(move.above_band)} of the manual's band"
+    most, later = scenario.units.flow.text(move.above_band.most), move.above_band.seconds > move.first.seconds
+    return (
+        f"from {scenario.when(move.above_band.seconds)} " * later
+        + f"this exceeds the {most} of the manual's band"
+    )
 
 
 def describe_move(scenario: Scenario, move: Move) -> str:

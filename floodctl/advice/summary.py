@@ -27,7 +27,7 @@ def peak_cut_percent(model: Model, schedule: Schedule) -> float:
 
 def peak_seconds(model: Model, schedule: Schedule) -> float:
     """When the level first reaches its peak."""
-    return float(model.grid.seconds[np.argmax(schedule.levels >= schedule.peak_level - LEVEL_TOLERANCE)])
+    return float(model.grid.seconds[np.argmax(schedule.levels >= schedule.levels.max() - LEVEL_TOLERANCE)])
 
 
 def summarise(model: Model, order: Order, fan: Fan | None = None, ends_early: bool = False) -> Facts:
@@ -116,11 +116,13 @@ def describe_proof(front: Front) -> str:
 def release_now(model: Model, moves: list[Move], next_plan: float) -> str:
     """The order's first figure, and what follows it before the next plan."""
     scenario, flow, move = model.scenario, model.scenario.units.flow, moves[0]
-    now = flow.text(move.first.after) + ", fixed" * (not np.isnan(model.fixed[0]))
+    is_fixed = not np.isnan(model.fixed[0])
     if len(move.stages) > 1:
         way = "up" if move.last.change > 0 else "down"
-        return f"{now}, then {way} in stages to {flow.text(move.last.after)}"
-    if len(moves) > 1 and (moves[1].first.seconds < next_plan - SAME_TIME or not np.isnan(model.fixed[0])):
+        end = "the fixed " * (is_fixed and move.last.step == 0) + flow.text(move.last.after)
+        return f"{flow.text(move.first.after)}, then {way} in stages to {end}"
+    now = flow.text(move.first.after) + ", fixed" * is_fixed
+    if len(moves) > 1 and (moves[1].first.seconds < next_plan - SAME_TIME or is_fixed):
         return f"{now}, until {scenario.when(moves[1].first.seconds)}; then {flow.text(moves[1].first.after)}"
     gates_stay = bool(move.gates) and not describe_gates(scenario, move.gates)
     unchanged = gates_stay or move.first.after == move.first.before

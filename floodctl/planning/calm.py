@@ -78,7 +78,9 @@ def calmed(model: Model, schedule: Schedule) -> tuple[Schedule, int]:
     if first is not None:
         releases[: room.held] = first
     guide = route_schedule(model, releases)
-    return (schedule, 0) if guide.breaches else (guide, 0 if first is None else model.committed_steps)
+    # What an opening passes drifts with the level, so it is sure only until the next plan.
+    settled = model.committed_steps if model.scenario.gates else room.held
+    return (schedule, 0) if guide.breaches else (guide, 0 if first is None else settled)
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,11 +52,12 @@ def test_a_high_pool_at_ankang_makes_no_flood_of_its_own(reference_data, solved,
 def test_a_move_that_saves_the_dam_has_no_condition_and_says_why_it_passes_the_band(faults, solved, tmp_path):
     printed, _, order = solved(faults / "condition-overtops.toml", "--format", "order")
     page = " ".join(PdfReader(tmp_path / "order.pdf").pages[0].extract_text().split())
-    assert (
-        order.only_from_level_m.isna().all() and (order.above_band_m3s[order.release_m3s > 200] == 200).all()
-    )
+    assert order.only_from_level_m.isna().all()
+    assert order.above_band_m3s[:24].fillna(0).tolist() == [0] * 6 + [200] * 18
     for text in (printed, page):
-        assert "exceeds the 200 m³/s of the manual's band" in text and "The dam comes first" in text
+        assert (
+            "hour 6 this exceeds the 200 m³/s of the manual's band" in text and "The dam comes first" in text
+        )
     assert order.release_m3s[:24].tolist() == list(range(40, 731, 30)), "as fast as the ramp allows"
 
 
@@ -82,6 +83,7 @@ def test_kestrel_falls_is_staged_hour_by_hour_in_every_export(solved, tmp_path):
     assert order.hours[:4].tolist() == [0, 1, 2, 3] and set(order.move[:4]) == {1}
     assert np.diff([150, *order.release_m3s[:4]]).max() <= 100
     assert f"Release now     {order.release_m3s[0]:.0f} m³/s, then up in stages" in printed
+    assert "at 2030-10-16" in next(line for line in printed.splitlines() if "Peak level" in line)
     assert "otherwise leave the gates as they are" in printed
     ordered = pd.read_csv(tmp_path / "releases.csv").ordered_m3s[0]
     assert ordered == pytest.approx(order.release_m3s[:3].mean(), rel=0.01)

@@ -179,7 +179,8 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
         if best < 0.6:
             roomy += 1
             assert "max_level" not in broken, seed
-        if len(spread) > 1 and "min_level" in broken:
+        at_steps = result.followed.levels[result.carried_out.model.grid.edges]
+        if len(spread) > 1 and at_steps.min() < scenario.min_level - 1e-6:
             told = " ".join(caution for turn in result.turns for caution in turn.decision.cautions)
             assert "could keep “Lowest level”" in told, seed
     assert roomy >= 4

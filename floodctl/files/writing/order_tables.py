@@ -3,7 +3,7 @@
 import numpy as np
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.moves import Stage
+from floodctl.advice.moves import Move, Stage
 from floodctl.files.writing.tables import Table, clock_times, column
 from floodctl.units import HOUR
 
@@ -38,7 +38,7 @@ def order_tables(advice: Advice) -> dict[str, Table]:
         **conditions(stages),
         **flows("otherwise", [None if stage.needs is None else stage.before for stage in stages]),
         **column(
-            "above_band", units.flow, np.array([m.above_band for m in advice.moves for _ in m.stages], float)
+            "above_band", units.flow, [_band(move, stage) for move in advice.moves for stage in move.stages]
         ),
     }
     if advice.order.openings is None:
@@ -52,3 +52,9 @@ def order_tables(advice: Advice) -> dict[str, Table]:
         **conditions([stage for stage, _ in gates]),
     }
     return {"order": order, "openings": openings}
+
+
+def _band(move: Move, stage: Stage) -> float:
+    """The manual's most, from the stage on which passes it or is in force when it is passed. Else NaN."""
+    above = move.above_band
+    return above.most if above and (stage.seconds >= above.seconds or stage is move.last) else np.nan

@@ -1,11 +1,11 @@
 """The order to sign and hand over: one page, with the moves that are due before the next plan first."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from floodctl.advice import grounds
 from floodctl.advice.cautions import of_trace
 from floodctl.advice.decision import Decision
-from floodctl.advice.moves import Move, Stage
+from floodctl.advice.moves import GateMove, Move, Stage
 from floodctl.advice.order_text import (
     condition,
     describe_change,
@@ -24,6 +24,15 @@ from floodctl.reservoir.grid import SAME_TIME
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
 _UNKNOWN = "may be judged from the release now, and not as read: check them before moving a gate"
+
+
+class _Line(NamedTuple):
+    """From one stage of a move, to the flow `after`."""
+
+    move: Move
+    stage: Stage
+    after: float
+    gates: tuple[GateMove, ...]
 
 
 def as_order(decision: Decision) -> bytes:
@@ -52,20 +61,30 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
         fact_table(facts, width, 84, 8),
     ]
     y = put(canvas, summary, page.MARGIN, y - page.GAP, width, 130) - page.GAP
-    stages = [(move, stage) for move in advice.moves for stage in move.stages]
-    due = [(move, stage) for move, stage in stages if stage.seconds < again - SAME_TIME or stage.slot == 0]
     foot = page.FOOT + page.SIGNATURES_HEIGHT
-    y = _moves(canvas, scenario, "Carry out", due, y, width, y - foot, 9.5)
-    if later := stages[len(due) :]:
-        _moves(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
+    due, later = _split(advice.moves, again)
+    y = _table(canvas, scenario, "Carry out", due, y, width, y - foot, 9.5)
+    if later:
+        _table(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
     page.signatures(canvas, width, "Ordered by", "Carried out by")
 
 
-def _moves(
+def _split(moves: list[Move], again: float) -> tuple[list[_Line], list[_Line]]:
+    """A line for each stage that is due before the next plan, and then one for each move or what is left of it."""
+    due, later = [], []
+    for move in moves:
+        now = [stage for stage in move.stages if stage.seconds < again - SAME_TIME or stage.slot == 0]
+        due += [_Line(move, stage, stage.after, stage.gates) for stage in now]
+        if len(now) < len(move.stages):
+            later.append(_Line(move, move.stages[len(now)], move.last.after, () if now else move.gates))
+    return due, later
+
+
+def _table(
     canvas: Any,
     scenario: Scenario,
     title: str,
-    stages: list[tuple[Move, Stage]],
+    lines: list[_Line],
     top: float,
     width: float,
     room: float,
@@ -83,17 +102,17 @@ def _moves(
     )
     rows, shown = [[paragraph(text, 7, colour=MUTED) for text in titles]], 0
 
-    def table(lines: list[list[Any]]) -> Any:
-        return plain_table(lines, widths, size / 4, ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"))
+    def table(cells: list[list[Any]]) -> Any:
+        return plain_table(cells, widths, size / 4, ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"))
 
-    for move, stage in stages:
-        more = [*rows, _row(scenario, move, stage, size)]
+    for line in lines:
+        more = [*rows, _row(scenario, line, size)]
         if shown and table(more).wrapOn(canvas, width, room)[1] > room - 15 - _NOTE_ROOM:
             break
         rows, shown = more, shown + 1
     parts = [table(rows)]
-    if rest := stages[shown:]:
-        text = f"{len(rest)} more, from {scenario.when(rest[0][1].seconds)}, are in the workbook."
+    if rest := lines[shown:]:
+        text = f"{len(rest)} more, from {scenario.when(rest[0].stage.seconds)}, are in the workbook."
         parts.append(paragraph(text, 7, bold=True, colour=ALARM))
     if room < 15 + 2 * _NOTE_ROOM:
         return top
@@ -103,16 +122,20 @@ def _moves(
     )
 
 
-def _row(scenario: Scenario, move: Move, stage: Stage, size: float) -> list[Any]:
+def _row(scenario: Scenario, line: _Line, size: float) -> list[Any]:
     """A move's first stage tells all that is to be known of it."""
     flow, level, lines = scenario.units.flow, scenario.units.level, []
+    move, stage = line.move, line.stage
     if stage is move.first:
         notes = filter(None, (condition(scenario, stage), describe_excess(scenario, move)))
         lines += [paragraph(f"{note[0].upper()}{note[1:]}.", size, bold=True, colour=ALARM) for note in notes]
         if len(move.stages) > 1 or not stage.gates:
             what = describe_change(scenario, move)
             lines.append(paragraph(f"{what[0].upper()}{what[1:]}", size))
-    for gate in stage.gates:
+    elif not line.gates:
+        goes_on = f"Go on in stages, until {scenario.when(move.last.seconds)}"
+        lines.append(paragraph("The next stage" if line.after == stage.after else goes_on, size))
+    for gate in line.gates:
         before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
         change = (
             f"stays {'at ' * (after != 'shut')}{after}"
@@ -126,6 +149,6 @@ def _row(scenario: Scenario, move: Move, stage: Stage, size: float) -> list[Any]
         paragraph(scenario.when(stage.seconds), size),
         lines or "",
         paragraph("not given" if stage.before is None else flow.number(stage.before), size),
-        paragraph(flow.number(stage.after), size, bold=True),
+        paragraph(flow.number(line.after), size, bold=True),
         paragraph(level.number(stage.level), size),
     ]

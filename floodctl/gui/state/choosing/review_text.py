@@ -33,8 +33,7 @@ class Fact:
     @property
     def room(self) -> int:
         """Its share of the strip's width."""
-        widths = {"End level": 6, "Lowest level": 8, "Margin": 8, "Gap": 9}
-        return widths.get(self.label, 14 if len(self.detail) > 50 else 10)
+        return min(max(len(self.detail) // 6, 7), 13)
 
 
 def facts(review: Review) -> list[Fact]:
@@ -61,7 +60,7 @@ def facts(review: Review) -> list[Fact]:
         else:
             figure, detail = "≤ " * bool(found[1]) + found[2], _BREAK.sub("\N{NO-BREAK SPACE}", found[4])
             if label == "Gap":
-                detail = f"the schedule, {'at most ' * bool(found[1])}above the least possible peak flow"
+                detail = f"its schedule is {'at most ' * bool(found[1])}this far above the least peak flow"
             told.append(Fact(label, figure, found[3].strip(), detail, tone))
     if not advice.gap:
         told.append(Fact("Gap", "–", "", "none, as a limit is broken"))

@@ -152,7 +152,7 @@ def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trac
             )
         )
     if not review.edited_steps:
-        traces.append(Trace("planned", *line(model, review.chosen.schedule), "Planned" * named))
+        traces.append(Trace("planned", *line(model, review.chosen.schedule), "Planned release" * named))
     return [*traces, Trace("chosen", *line(order.model, order.routed), label)]
 
 
