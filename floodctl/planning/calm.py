@@ -145,6 +145,7 @@ class _Room:
 
     def __init__(self, model: Model, schedule: Schedule) -> None:
         scenario, self.model, self.held = model.scenario, model, 0
+        self.planned = schedule.releases
         self.program = program = Program(model, around=None if is_convex(model) else schedule)
         load, space, safe = load_of(model, schedule), flood_space(scenario), safe_flow(scenario)
         self.allowance = ALLOWANCE * max(1 - load, 0.0)
@@ -258,6 +259,10 @@ def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, n
     """The standing release must lie in the `wide` range, and a new one in the `narrow`."""
     model, standing, last = room.model, room.model.start_release, room.held - 1
     new, rounding = float(np.clip(resting, *narrow)), 1e-6 * model.flow_scale
+    # If the load asks for a change now, and for a little more soon after, one move does for both.
+    soon = min(float(room.planned[: 2 * room.held].max()), narrow.most)
+    if resting < new < soon < new / _WORTH_RAISING:
+        new = soon
     rise, fall = model.ramps(0, standing)
     is_on_its_way = not standing - fall + rounding < new < standing + rise - rounding
     aim = resting if is_on_its_way and abs(resting - standing) > abs(new - standing) else new

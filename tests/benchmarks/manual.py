@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from floodctl.advice.advice import Advice
+from floodctl.advice.decision import Decision
 from floodctl.files.scenario.build import build_scenario, load_scenario, with_search
 from floodctl.files.scenario.document import parse_document
 from floodctl.planning.solve import solve
@@ -130,7 +130,7 @@ def orders():
     for seed, scenario in feasible_scenarios(40, ("gates",)):
         plan = solve(with_search(scenario, algorithm="exact"), only_recommended=True)
         if plan.feasible:
-            found.append(real := as_routed(Advice(plan.model, plan.recommended)))
+            found.append(real := as_routed(Decision(plan).advice))
             stride = np.abs(np.diff(plan.recommended.levels[plan.model.grid.edges])).max() / (
                 scenario.max_level - scenario.min_level
             )

@@ -1,4 +1,4 @@
-"""The figures of docs/replay.md: python -m tests.benchmarks.replay"""
+"""The figures of docs/replay.md: python -m tests.benchmarks.replay [floods] [winters] [random]"""
 
 import subprocess
 import sys
@@ -13,6 +13,8 @@ from floodctl.model.schedule import load_of
 from tests.reference import FOLDER
 from tests.reservoirs import LINEAR_RULES, feasible_scenarios
 
+COLUMNS = ["operation", "load", "moves", "travel", "end_share", "broken_limits"]
+
 
 def seconds(*arguments):
     with tempfile.TemporaryDirectory() as out:
@@ -25,7 +27,7 @@ def seconds(*arguments):
         return time.perf_counter() - began
 
 
-def main():
+def floods():
     solve = min(seconds("solve", "--example", "ankang") for _ in range(3))
     for folder in sorted((FOLDER / "forecasts").iterdir()):
         scenario, observed = folder / "scenario.toml", folder / "observed.csv"
@@ -35,9 +37,18 @@ def main():
             table = floodctl.replay(scenario, **settings).comparison
             print(
                 name,
-                table[["operation", "load", "end_share", "broken_limits"]].round(3).to_string(index=False),
+                table[COLUMNS].round(3).to_string(index=False),
                 sep="\n",
             )
+
+
+def winters():
+    for scenario in sorted((FOLDER / "winters").glob("*/scenario.toml")):
+        table = floodctl.replay(scenario).comparison
+        print(scenario.parent.name, table[COLUMNS].round(3).to_string(index=False), sep="\n")
+
+
+def random():
     for rules in ((), LINEAR_RULES, ("outlet",), ("spillway",), ("downstream",)):
         for error in (0.0, 0.3):
             ratios, broken = [], {"max_level": 0, "min_level": 0}
@@ -53,4 +64,6 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    parts = {"floods": floods, "winters": winters, "random": random}
+    for part in sys.argv[1:] or parts:
+        parts[part]()

@@ -70,7 +70,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
 
 
 def _split(moves: list[Move], again: float) -> tuple[list[_Line], list[_Line]]:
-    """A line for each stage that is due before the next plan, and then one for each move or what is left of it."""
+    """A line for each stage that is due before the next plan; then one for each move, or its rest."""
     due, later = [], []
     for move in moves:
         now = [stage for stage in move.stages if stage.seconds < again - SAME_TIME or stage.slot == 0]
