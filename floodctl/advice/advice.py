@@ -41,13 +41,14 @@ class Advice:
     exactly: bool = False
     calmed: bool = False
     targets: Floats | None = None
+    staged: bool = True
 
     @cached_property
     def order(self) -> Order:
         if self.exactly:
             return as_given(self.model, self.schedule)
         if (given := self.targets if self.openings is None else self.openings) is not None:
-            return order_of(self.model, given)
+            return order_of(self.model, given, self.staged)
         if self.calmed:
             return calm_order(self.model, self.schedule)
         return make_order(self.model, self.schedule, self.typed)
@@ -78,7 +79,7 @@ class Advice:
         return [
             ("Release now", release_now(self.model, self.moves, due)),
             *self.figures,
-            ("As planned", describe_plan(self.model, self.schedule, self.order, self.calmed)),
+            ("As planned", describe_plan(self.model, self.schedule, self.order)),
             *self.gap,
         ]
 

@@ -1,9 +1,11 @@
 """The summary of a plan that the terminal prints and `summary.txt` holds."""
 
+import numpy as np
+
 from floodctl.advice.advice import Advice
 from floodctl.advice.cautions import describe_holding
 from floodctl.advice.decision import Decision, reason
-from floodctl.advice.order_text import describe_move, describe_stage, plan_again
+from floodctl.advice.order_text import describe_move, describe_stage, needs_its_stages, plan_again
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.table import LIMITS
@@ -22,7 +24,7 @@ def brief(decision: Decision) -> str:
     if plan.feasible:
         why = f"Recommended: schedule {choice.recommended + 1}, because {reason(plan, advice)}."
         broken = [f"NOT WITHIN THE LIMITS. {problem}" for problem in decision.problems]
-        opening = [describe_method(plan), *choice.outcomes, "", why, *broken]
+        opening = [describe_method(plan), *choice.outcomes, "", *broken, why]
     else:
         why = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
         opening = [*decision.problems, "", why]
@@ -39,12 +41,12 @@ def brief(decision: Decision) -> str:
 
 
 def _moves(advice: Advice) -> list[str]:
-    """Gates need the openings of each stage, so those that are due before the next plan are listed too."""
+    """Stages that are due before the next plan are listed too, where a move's words do not tell them."""
     scenario, lines = advice.model.scenario, []
     due = plan_again(advice.model, advice.fan)[0]
     for move in advice.moves[:_MOVES_SHOWN]:
         lines.append(f"  {describe_move(scenario, move)}")
-        if move.gates and len(move.stages) > 1:
+        if needs_its_stages(move):
             lines += [
                 f"    {describe_stage(scenario, stage)}" for stage in move.stages if stage.seconds < due
             ]
@@ -89,11 +91,17 @@ def describe_conventional(model: Model, schedule: Schedule) -> str:
     level, flow = scenario.units.level, scenario.units.flow
     threshold, origin = safe_discharge(scenario)
     broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].label for breach in schedule.breaches))
+    changes = np.abs(np.diff(schedule.releases, prepend=schedule.releases[0]))
+    leaps = model.has_ramps and changes.max() > min(map(np.min, model.ramp_rates(schedule.releases))) * (
+        1 + 1e-9
+    )
+    unstaged = " It makes each step's change at once, and is not staged as an order is." if leaps else ""
     return (
         f"The conventional rule, which uses no forecast and passes the inflow up to {flow.text(threshold)} "
         f"({origin}) until the reservoir is full, then gives the flood space back, would reach "
         f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
         + (f", and break {broken}." if broken else ".")
+        + unstaged
     )
 
 

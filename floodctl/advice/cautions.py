@@ -71,6 +71,9 @@ def _order_breaks_limit(schedule: Schedule, order: Order) -> str:
     )
     if not labels:
         return ""
+    if all(LIMITS[breach.limit].on in ("rise", "fall") for breach in order.own_breaches(schedule)):
+        why = "one notch of a gate, with the change in level," if order.openings is not None else "the change"
+        return f"The schedule keeps {labels}, but its order does not: {why} is more than an hour's ramp."
     if order.model.has_ramps:
         return (
             f"The schedule keeps {labels}, but its order does not. The schedule makes each step's change at "

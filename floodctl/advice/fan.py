@@ -97,7 +97,7 @@ def _start(breach: Breach) -> float:
 
 
 def _routed_members(model: Model, order: Order) -> Iterator[tuple[Floats, list[Breach]]]:
-    """Each one's levels at the plan's grid times, and its breaches. Those of the ramps are the order's own.
+    """Each one's levels at the plan's grid times, and its breaches. The ramps are the same in any flood.
 
     A reservoir that runs empty stays so until more comes in, and has broken its lowest level.
     """
@@ -105,7 +105,6 @@ def _routed_members(model: Model, order: Order) -> Iterator[tuple[Floats, list[B
     fine, members = course.model, course.model.member_volumes
     members = members if len(members) > 1 else np.outer(SCALES, members[0])
     times = np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME)
-    ramps = [breach for breach in order.routed.breaches if LIMITS[breach.limit].on in ("rise", "fall")]
     for some in np.array_split(members, min(math.ceil(members.size / _CELLS), len(members))):
         course.through(some, float(curve.volume(curve.levels[0] - 10 * LEVEL_TOLERANCE)))
         run = _carried_out(order, course)
@@ -113,7 +112,7 @@ def _routed_members(model: Model, order: Order) -> Iterator[tuple[Floats, list[B
         for case, volumes in enumerate(run.flows.volume):
             levels = np.maximum(curve.level(np.append(model.start_volume, volumes)[times]), curve.levels[0])
             found = breaches_of(course, one_case(run, case), None if river is None else river[:, case])
-            yield levels, [*found, *ramps]
+            yield levels, found
 
 
 def _carried_out(order: Order, course: Course) -> Run:

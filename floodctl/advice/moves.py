@@ -1,6 +1,6 @@
 """An order as the crew takes it: moves, each made in one stage or in several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,8 @@ class GateMove:
 class Stage:
     """At the order's `slot`, within `step`. `level` is what is expected when it is made.
 
-    The bands allow it, and the rest of its move, only if the level has then reached `needs`.
+    The bands allow it only if the level has then reached `needs`. If it lies in that band too, it
+    `waits_with` that earlier stage.
     """
 
     slot: int
@@ -35,6 +36,7 @@ class Stage:
     level: float
     gates: tuple[GateMove, ...]
     needs: float | None
+    waits_with: "Stage | None" = None
 
     @property
     def change(self) -> float:
@@ -70,12 +72,18 @@ class Move:
 
 def moves_of(order: Order) -> list[Move]:
     groups: list[list[Stage]] = []
+    conditional = None
     for stage in (_stage(order, slot) for slot in order.stages):
+        if stage.needs is not None:
+            conditional = stage
+        elif order.waits_for[stage.step] > -np.inf:
+            stage = replace(stage, waits_with=conditional)
         if groups and _goes_on(order, groups[-1][-1], stage):
             groups[-1].append(stage)
         else:
             groups.append([stage])
     ends = [*(stages[0].step for stages in groups[1:]), order.model.grid.steps]
+    ends = [max(end, stages[0].step + 1) for end, stages in zip(ends, groups, strict=True)]
     return [
         Move(
             tuple(stages),
@@ -109,6 +117,8 @@ def _stage(order: Order, slot: int) -> Stage:
 
 def _goes_on(order: Order, before: Stage, stage: Stage) -> bool:
     """Into the next step, only a ramp that was still at its full rate does."""
+    if before.slot == 0 and order.settings[0] == order.controls.standing(order.model.scenario):
+        return False
     if before.step == stage.step:
         return True
     if stage.slot != before.slot + 1 or stage.needs is not None or before.change * stage.change <= 0:

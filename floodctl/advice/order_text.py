@@ -19,6 +19,8 @@ from floodctl.units import HOUR, format_duration
 
 def condition(scenario: Scenario, stage: Stage) -> str:
     """With what to do otherwise. Empty if there is none."""
+    if stage.waits_with is not None:
+        return f"only once the move of {scenario.when(stage.waits_with.seconds)} has been made"
     if stage.needs is None:
         return ""
     stay = (
@@ -71,13 +73,18 @@ def describe_change(scenario: Scenario, move: Move) -> str:
         return f"{way} {ends}"
     span = move.stages[1].seconds - first.seconds
     every = "each hour" if span == HOUR else f"every {format_duration(round(span))}"
-    sizes = {flow.text(abs(stage.change)) for stage in move.stages[:-1]}
-    is_even = len(sizes) == 1 and abs(last.change) <= abs(first.change) * (1 + 1e-9) and not move.gates
-    is_regular = np.allclose(np.diff([stage.seconds for stage in move.stages]), span)
-    how = f"in {len(move.stages)} stages"
-    if is_regular:
-        how = f"by {sizes.pop()} {every}" if is_even else f"{how}, one {every}"
+    how = f"by {flow.text(abs(first.change))} {every}"
+    if needs_its_stages(move):
+        is_regular = np.allclose(np.diff([stage.seconds for stage in move.stages]), span)
+        how = f"in {len(move.stages)} stages" + f", one {every}" * is_regular
     return f"{way} {how}, {ends} at {scenario.when(last.seconds)}"
+
+
+def needs_its_stages(move: Move) -> bool:
+    """Whether its words alone do not tell the crew each stage."""
+    changes, spans = np.abs([s.change for s in move.stages]), np.diff([s.seconds for s in move.stages])
+    is_even = np.allclose(changes[:-1], changes[0]) and changes[-1] <= changes[0] * (1 + 1e-9)
+    return len(move.stages) > 1 and (bool(move.gates) or not is_even or not np.allclose(spans, spans[0]))
 
 
 def describe_excess(scenario: Scenario, move: Move) -> str:
@@ -124,15 +131,16 @@ def describe_reach(order: Order, moves: Sequence[Move]) -> str:
     return text
 
 
-def describe_plan(model: Model, schedule: Schedule, order: Order, is_calmed: bool) -> str:
+def describe_plan(model: Model, schedule: Schedule, order: Order) -> str:
     """The schedule's own peaks, and if need be why the order's are not near them."""
     scenario = model.scenario
     level, flow = scenario.units.level, scenario.units.flow
     text = f"the schedule reaches {level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
     if not shortfall(model, schedule, order).far:
         return text
+    is_kept = bool(order.routed.releases[0] == scenario.start_discharge != schedule.releases[0])
     causes = [
-        *["it changes the release only where that is worth it"] * is_calmed,
+        *["it keeps the release that stands"] * is_kept,
         *["its changes are staged"] * (not set(order.stages) <= set(order.slots.firsts.tolist())),
         "the gates and steps are too coarse to come nearer" if scenario.gates else "it is rounded",
     ]

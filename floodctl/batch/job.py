@@ -45,6 +45,9 @@ class Result:
     caution_messages: str = ""
     search_gap_percent: float | None = None
     release_now: float | None = None
+    ordered_peak_level: float | None = None
+    ordered_peak_flow: float | None = None
+    ordered_load: float | None = None
 
     @property
     def peak_flow(self) -> float:
@@ -81,6 +84,7 @@ def do_job(job: Job) -> tuple[Result, dict[str, bytes]] | Failure:
 def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
     plan, scenario, schedule = decision.plan, decision.plan.scenario, decision.schedule
     cut, gap = peak_cut_percent(plan.model, schedule), plan.gaps[plan.choice.recommended]
+    ordered = decision.advice.order.routed
     place = [scenario.curve.volumes.tolist(), scenario.max_level, scenario.units.name, scenario.flow_name]
     return Result(
         name=scenario.name,
@@ -107,4 +111,7 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         caution_messages=" ".join(decision.cautions),
         search_gap_percent=plan.record.gaps[decision.index] if plan.record.gaps else None,
         release_now=float(decision.advice.order.releases[0]),
+        ordered_peak_level=ordered.peak_level,
+        ordered_peak_flow=ordered.peak_flow,
+        ordered_load=load_of(plan.model, ordered),
     )

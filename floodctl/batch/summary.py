@@ -60,6 +60,8 @@ def summary_table(outcomes: Sequence[Outcome]) -> Table:
         "message": [outcome.message for outcome in outcomes],
         **in_own_units({"lowest_level": "level", "release_now": "flow"}),
         **{name: figure(name) for name in ("load", "holds_until_hours", "cautions", "search_gap_percent")},
+        **in_own_units({"ordered_peak_level": "level", "ordered_peak_flow": "flow"}),
+        "ordered_load": figure("ordered_load"),
     }
 
 

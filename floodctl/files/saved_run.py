@@ -94,7 +94,7 @@ class _Proof(BaseModel):
 class _Index(BaseModel):
     """`settings` are as they were written, and `search` as it was used. `arrays` holds their shapes.
 
-    `source` is the decision's, and `typed` and `exactly` are its advice's.
+    `source` is the decision's, and `typed`, `exactly` and `staged` are its advice's.
     """
 
     kind: Literal["floodctl saved run"]
@@ -119,6 +119,7 @@ class _Index(BaseModel):
     source: str | None = None
     typed: tuple[int, ...] | None = None
     exactly: bool = False
+    staged: bool = True
     free_flow: float | None = None
     """As the front was proven with. In format 1 every flow counted."""
 
@@ -233,6 +234,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
         source=decision.source,
         typed=decision.advice.typed,
         exactly=decision.advice.exactly,
+        staged=decision.advice.staged,
         arrays={name: (array.shape[0], array.shape[1]) for name, array in arrays.items()},
         free_flow=plan.model.free_flow if np.isfinite(plan.model.free_flow) else None,
         gate_ratings=gate_ratings(scenario),
@@ -267,7 +269,7 @@ def _arrays(decision: Decision) -> dict[str, Floats]:
         "releases": [schedule.releases for schedule in plan.schedules],
         "edited": decision.edited,
         "openings": decision.openings,
-        "ordered": decision.advice.order.targets,
+        "ordered": None if decision.advice.exactly else decision.advice.order.targets,
         "genes": plan.record.genes,
         "branched": front.branched if front and len(front.branched) else None,
         "front": front and (front.volumes, front.flows, front.slopes),
@@ -424,22 +426,24 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
             advice = replace(decision.advice, typed=index.typed, exactly=index.exactly)
             decision = replace(decision, known=advice)
         if "ordered" in arrays:
-            decision = _ordering(decision, arrays["ordered"] if scenario.gates else arrays["ordered"][0])
+            decision = _ordering(
+                decision, arrays["ordered"] if scenario.gates else arrays["ordered"][0], index.staged
+            )
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from None
     return SavedRun(decision, document)
 
 
-def _ordering(decision: Decision, targets: Floats) -> Decision:
+def _ordering(decision: Decision, targets: Floats, staged: bool = False) -> Decision:
     model = decision.plan.model
     gates = sum(group.count for group in model.scenario.gates)
     if targets.shape != ((model.grid.steps, gates) if gates else (model.grid.steps,)):
         raise ValueError("its order does not fit its steps")
-    return replace(decision, known=replace(decision.advice, targets=targets))
+    return replace(decision, known=replace(decision.advice, targets=targets, staged=staged))
 
 
 def _as_logged(decision: Decision, entry: Entry) -> Decision:
-    """Release 0.2.0 kept a plan's order only in the log. Its figures or openings are taken from there."""
+    """Release 0.2.0 kept a plan's order only in the log. It is taken from there, unstaged as it was."""
     advice, starts = decision.advice, decision.plan.model.grid.boundaries[:-1] + SAME_TIME
     if advice.targets is not None or advice.exactly:
         return decision

@@ -62,6 +62,7 @@ class Scenario:
 
     `first_level`, the peaks so far and `earlier_discharges` (a mean for each of the last steps) are of the
     flood before this start, and `base_flow` is the lowest inflow that is known of it.
+    `change_in_last_hour` is that of the release, which has used some of the ramp.
     `came_over_forecast` is by what factor the last forecasts ran low. `inflow` has been multiplied by
     `scale_forecast`.
     `first_step` may differ from `step`, so that later steps begin at round times.
@@ -95,6 +96,7 @@ class Scenario:
     peak_level_so_far: float | None = None
     peak_discharge_so_far: float | None = None
     peak_inflow_so_far: float | None = None
+    change_in_last_hour: float | None = None
     came_over_forecast: float | None = None
     scale_forecast: float | None = None
     earlier_discharges: tuple[float, ...] = ()

@@ -48,7 +48,27 @@ def slots_of(model: Model) -> Slots:
         hours[:2] *= lengths[0] / spacing, 1 - lengths[0] / spacing
     if model.scenario.start_discharge is None:
         hours[0] = np.inf
+    else:
+        hours[0] = min(hours[0], left_of_the_hour(model))
     return Slots(np.repeat(model.grid.boundaries[:-1], counts) + within * spacing, hours, firsts)
+
+
+def left_of_the_hour(model: Model) -> float:
+    """The share of an hour's ramp that the moves just before the start have not used."""
+    change = model.scenario.change_in_last_hour or 0.0
+    rise, fall = model.ramp_rates(np.array([model.start_release]))
+    rate = float((rise if change > 0 else fall)[0])
+    return 1 - abs(change) / max(rate, abs(change)) if change else 1.0
+
+
+def once_an_hour(model: Model, slots: Slots) -> Slots:
+    """For gates whose least move needs more of the ramp than a slot has: an hour's worth, then a pause."""
+    hours, due = np.zeros(len(slots.hours)), HOUR
+    hours[0] = np.inf if np.isinf(slots.hours[0]) else left_of_the_hour(model)
+    for slot, seconds in enumerate(slots.seconds.tolist()):
+        if seconds >= due - SAME_TIME:
+            hours[slot], due = 1.0, seconds + HOUR
+    return Slots(slots.seconds, hours, slots.firsts)
 
 
 def at_once(model: Model) -> Slots:

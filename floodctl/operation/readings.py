@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.load import safe_flow
 from floodctl.model.scenario import Scenario
@@ -172,6 +173,13 @@ def doubts(log: Log, scenario: Scenario) -> list[str]:
             f"The release, {flow.text(read)}, is far from the {flow.text(released)} that was planned."
         )
     return found
+
+
+def change_in_last_hour(seconds: Floats, releases: Floats, before: float | None) -> float | None:
+    """From the release between each two times up to now, and that `before` them. None if there was none."""
+    first = int(np.searchsorted(seconds, seconds[-1] - HOUR + SAME_TIME)) - 1
+    then = before if first < 0 and before is not None else releases[max(first, 0)]
+    return None if np.isclose(releases[-1], then, rtol=1e-9) else float(releases[-1] - then)
 
 
 def came_over_forecast(means: Sequence[tuple[float, float]]) -> float | None:

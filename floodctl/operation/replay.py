@@ -12,7 +12,7 @@ from floodctl.model.load import highest_so_far
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.operation.forecasts import Forecast, newest_usable
-from floodctl.operation.readings import LAST_FORECASTS, came_over_forecast
+from floodctl.operation.readings import LAST_FORECASTS, came_over_forecast, change_in_last_hour
 from floodctl.planning.later_plans import largest
 from floodctl.planning.methods import EXACT
 from floodctl.planning.ordering.controls import Figures, Flows, Gates, Settings, State, gates_of
@@ -127,6 +127,8 @@ def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: lis
     grid, count = model.grid, past.discharge.shape[1]
     now, discharge = float(grid.seconds[count]), np.pad(past.discharge[0], (0, len(grid.lengths) - count))
     flows = past.at_most[0] if gates else past.discharge[0]
+    # What the level does to the flow under a gate is no move.
+    moved_to = past.begins[0, 0] + np.append(0.0, np.cumsum(past.begins[0, 1:] - past.ends[0, :-1]))
     earlier: tuple[float, ...] = ()
     if model.channel is not None and scenario.downstream is not None:
         flows = model.channel.flows(discharge[:, None])[model.channel.seconds[1:] <= now + SAME_TIME, 0]
@@ -147,6 +149,9 @@ def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: lis
         peak_discharge_so_far=float(flows.max(initial=scenario.peak_discharge_so_far or 0.0)),
         peak_inflow_so_far=float(
             scenario.inflow.window(0.0, now).flows.max(initial=scenario.peak_inflow_so_far or 0.0)
+        ),
+        change_in_last_hour=change_in_last_hour(
+            grid.seconds[: count + 1], moved_to, scenario.start_discharge
         ),
         came_over_forecast=came_over_forecast(_inflows(model, turns[-LAST_FORECASTS:], now)),
     )

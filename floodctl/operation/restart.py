@@ -11,7 +11,14 @@ from floodctl.arrays import Floats
 from floodctl.errors import InputError
 from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
-from floodctl.operation.readings import begins_at, came_over_forecast, followed, past_of, stretch_before
+from floodctl.operation.readings import (
+    begins_at,
+    came_over_forecast,
+    change_in_last_hour,
+    followed,
+    past_of,
+    stretch_before,
+)
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.channel import memory
 from floodctl.reservoir.gates import by_group, nearest_setting
@@ -56,6 +63,8 @@ def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
     }
     carried: dict[str, Any] = {name: max(peak, before.so_far.get(name, peak)) for name, peak in peaks.items()}
     carried["first_level"] = before.so_far.get("first_level", before.level)
+    if (change := change_in_last_hour(past.seconds, past.release, rows[0].release)) is not None:
+        carried["change_in_last_hour"] = change
     inflows = [*((row.expected or 0.0, row.came or 0.0) for row in rows[1:]), stretch.mean_inflows()]
     unscaled = [(expected / row.scale, mean) for row, (expected, mean) in zip(rows, inflows, strict=True)]
     if (factor := came_over_forecast(unscaled)) is not None:

@@ -34,8 +34,14 @@ _HOLD_SHARE, _LONGEST_HOLD, _FEWEST_PLANS = 1 / 6, 2 * DAY, 4
 Waiting for one plan always costs little, but would be repeated until the cost is great.
 """
 
+_LASTING_HOLDS = 3
+"""A release is lowered for the pool's sake only as far as need not be undone within so many holds."""
+
 _ABOVE, _BELOW = 0.05, 0.08
 """Within these shares of the flood space from its foot, the pool is near where it should be."""
+
+_SPARE_SPACE = 0.2
+"""The planned flood, a wet one, may use this share of the flood space if the load has room for it."""
 
 _WORTH_RAISING, _WORTH_LOWERING = 0.8, 0.6
 """A pool that strays earns a change that mends as much as those shares, or else is large in itself.
@@ -145,14 +151,14 @@ class _Room:
 
     def __init__(self, model: Model, schedule: Schedule) -> None:
         scenario, self.model, self.held = model.scenario, model, 0
-        self.planned = schedule.releases
         self.program = program = Program(model, around=None if is_convex(model) else schedule)
+        lp = program.lp
         load, space, safe = load_of(model, schedule), flood_space(scenario), safe_flow(scenario)
         self.allowance = ALLOWANCE * max(1 - load, 0.0)
         level, flow = schedule.counted
         top = float(scenario.curve.volume(level))
         if not scenario.wishes:
-            top = max(top, resting_volumes(model)[0] + min(load, _BELOW) * space)
+            top = max(top, resting_volumes(model)[0] + min(load, _SPARE_SPACE) * space)
         flow = max(flow, _harmless(model))
         most_level, most_flow = marks_above(model, schedule)
         if schedule.peak_flow > model.natural_peak:
@@ -160,16 +166,19 @@ class _Room:
         self.most = scenario.curve.volume(most_level), max(most_flow, _harmless(model))
         self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
         program.cap_peaks(self.most[0] + 1e-8 * program.volume_unit, self.most[1] + 1e-8 * program.flow_unit)
-        self.spent = program.lp.add_columns(1, upper=0.0)
-        program.lp.add_rows(
+        self.spent = lp.add_columns(1, upper=0.0)
+        lp.add_rows(
             [(1.0, program.peak_volume), (-space / program.volume_unit, self.spent)],
             upper=program.scaled(top) + 1e-8,
         )
-        program.lp.add_rows(
+        lp.add_rows(
             [(1.0, program.peak_flow), (-safe / program.flow_unit, self.spent)],
             upper=flow / program.flow_unit + 1e-8,
         )
-        self._drift = program.lp.add_columns(0)
+        self._changes = lp.add_columns(model.grid.steps - 1, -np.inf)
+        lp.add_rows(
+            [(1.0, program.release[1:]), (-1.0, program.release[:-1]), (-1.0, self._changes)], 0.0, 0.0
+        )
 
     def admits(self, schedule: Schedule) -> bool:
         most = np.minimum(self.base + self.allowance * self.sizes, self.most)
@@ -178,16 +187,11 @@ class _Room:
             within.all() and not schedule.breaches and (schedule.releases <= self.model.affordable).all()
         )
 
-    def hold(self, steps: int) -> None:
-        """The first call is for the most steps."""
-        lp, release = self.program.lp, self.program.release
-        if not self.held and steps > 1:
-            self._drift = lp.add_columns(steps - 1, -np.inf)
-            lp.add_rows(
-                [(1.0, release[1:steps]), (-1.0, release[: steps - 1]), (-1.0, self._drift)], 0.0, 0.0
-            )
-        free = np.where(np.arange(len(self._drift)) < steps - 1, 0.0, np.inf)
-        lp.bound(self._drift, -free, free)
+    def hold(self, steps: int, not_raised: int = 0) -> None:
+        """The release stays the same for so many steps, and is `not_raised` for so many."""
+        later = np.arange(1, self.model.grid.steps)
+        fall, rise = (np.where(later < until, 0.0, np.inf) for until in (steps, max(steps, not_raised)))
+        self.program.lp.bound(self._changes, -fall, rise)
         self.held = steps
 
     def first_releases(self, allowance: float) -> _Range | None:
@@ -247,30 +251,31 @@ def _first_release(room: _Room, outlook: _Outlook) -> float | None:
         room.hold(steps)
         allowance = room.allowance * steps / usual
         if (wide := room.first_releases(allowance)) is not None:
-            narrow = room.first_releases(_FOR_A_NEW_RELEASE * allowance) or wide
-            return _kept_or_new(room, outlook, outlook.resting_release(usual), wide, narrow)
+            return _kept_or_new(room, outlook, outlook.resting_release(usual), wide, allowance)
         steps = max(steps // 2, shortest) if steps > shortest else 0
     room.hold(1)
     room.program.lp.bound(room.spent, upper=0.0)
     return None
 
 
-def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, narrow: _Range) -> float:
-    """The standing release must lie in the `wide` range, and a new one in the `narrow`."""
-    model, standing, last = room.model, room.model.start_release, room.held - 1
-    new, rounding = float(np.clip(resting, *narrow)), 1e-6 * model.flow_scale
-    # If the load asks for a change now, and for a little more soon after, one move does for both.
-    soon = min(float(room.planned[: 2 * room.held].max()), narrow.most)
-    if resting < new < soon < new / _WORTH_RAISING:
-        new = soon
-    rise, fall = model.ramps(0, standing)
+def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, allowance: float) -> float:
+    """The standing release must lie in the `wide` range, which the whole allowance gives."""
+    standing, held, rounding = room.model.start_release, room.held, 1e-6 * room.model.flow_scale
+    rise, fall = room.model.ramps(0, standing)
+    narrow = room.first_releases(_FOR_A_NEW_RELEASE * allowance) or wide
+    new, off = float(np.clip(resting, *narrow)), outlook.off(standing)[held - 1]
+    can_stand = wide.least - rounding <= standing <= wide.most + rounding
+    if can_stand and off < -_BELOW:  # To lower it only to raise it again would be two moves for nothing.
+        room.hold(1, not_raised=_LASTING_HOLDS * held)
+        lasting = room.first_releases(_FOR_A_NEW_RELEASE * allowance)
+        new = standing if lasting is None else max(new, min(lasting.least, standing))
+        room.hold(held)
     is_on_its_way = not standing - fall + rounding < new < standing + rise - rounding
-    aim = resting if is_on_its_way and abs(resting - standing) > abs(new - standing) else new
-    off = outlook.off(standing)[last]
-    mended = off - outlook.off(aim)[last]
+    aim = resting if is_on_its_way and (resting - new) * (new - standing) > 0 else new
+    mended = off - outlook.off(aim)[held - 1]
     too_high = off > _ABOVE and (mended > _ABOVE or standing < _WORTH_RAISING * aim)
     too_low = off < -_BELOW and (mended < -_BELOW or aim < _WORTH_LOWERING * standing)
-    if wide.least - rounding <= standing <= wide.most + rounding and not (too_high or too_low):
+    if can_stand and not (too_high or too_low):
         room.begin_with(float(np.clip(standing, *wide)))
         return standing
     if is_on_its_way:  # The ramp allows no more in one step, so it is free to go on in the next.

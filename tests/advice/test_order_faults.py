@@ -13,6 +13,7 @@ from floodctl.advice.decision import Decision
 from floodctl.advice.order_text import describe_move
 from floodctl.files.saved_run import open_run
 from floodctl.files.writing.charts import trade_off_chart
+from floodctl.files.writing.order_tables import order_tables
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import route_schedule
@@ -104,6 +105,61 @@ def test_a_ramp_that_runs_through_several_steps_is_worded_as_one_move():
         "hour 0: raise by 100 m³/s each hour, from 100 to 650 m³/s at hour 5"
     ]
     assert told.order.routed.levels.tolist() == pytest.approx([14, 17, 19, 20, 20, 19, 17.5])
+
+
+def test_moves_in_a_higher_band_all_wait_for_the_first_and_say_so():
+    bands = ({"level": 0.0, "most": 100.0}, {"level": 15.0, "most": 900.0})
+    told = as_ordered([100, 300, 350, 50], inflow=series([400] * 4), release_by_level=bands, max_level=30.0)
+    assert [describe_move(told.model.scenario, move).partition(", ")[2] for move in told.moves] == [
+        "",
+        "only if the level has reached 15.00 m; otherwise keep 100 m³/s, and look again every 1h",
+        "only once the move of hour 1 has been made",
+        "",
+    ]
+    assert order_tables(told)["order"]["only_from_level_m"] == [None, 15, 15, None]
+
+
+def test_a_plan_made_minutes_after_a_stage_waits_for_the_rest_of_the_hour(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ramped = LAKE.replace('step = "6h"', 'step = "6h"\nmax_rise = 30').replace("= 300", "= 50")
+    Path("lake.toml").write_text(ramped, encoding="utf-8")
+    run("solve", "lake.toml", "--format", "run", "--out", "n")
+    assert pd.read_csv("n/order.csv").release_m3s[:3].tolist() == [80, 110, 140]
+    run(
+        "solve",
+        "--after",
+        "n",
+        "--restart-at",
+        "125min",
+        "--start-level",
+        108.2,
+        "--start-discharge",
+        140,
+        "--out",
+        "n",
+    )
+    order = pd.read_csv("n/order.csv")
+    assert (order.hours[:2].tolist(), order.release_m3s[:2].tolist()) == ([0, 1], [140, 170])
+
+
+def test_gates_whose_notch_needs_more_than_a_steps_ramp_move_once_an_hour():
+    scenario = kestrel(schedule__step="30min", schedule__ramps=[{"release": 0, "rise": 35, "fall": 35}])
+    advice = Decision(solve(searched(scenario, algorithm="exact"), only_recommended=True)).advice
+    moved = advice.order.slots.seconds[advice.order.stages]
+    assert len(moved) > 10 and np.diff(moved).min() >= HOUR and not advice.order.routed.breaches
+
+
+def test_gates_are_not_moved_against_a_ramp_of_zero():
+    scenario = kestrel(schedule__ramps=[{"release": 0, "fall": 0}], reservoir__release_by_level=None)
+    order = Decision(solve(searched(scenario, algorithm="exact"), only_recommended=True)).advice.order
+    assert (np.diff(order.settings) >= 0).all() and "ramps" not in order.routed.broken_limits
+
+
+def test_gates_come_near_a_typed_release():
+    plan = solve(searched(kestrel(), algorithm="exact"), only_recommended=True)
+    releases = plan.recommended.releases.copy()
+    releases[3] = 550.0
+    assert Decision(plan, edited=releases).advice.order.routed.releases[3] == pytest.approx(550, abs=15)
 
 
 def test_a_typed_change_that_the_ramp_cannot_make_is_spread_evenly_and_breaks_it():

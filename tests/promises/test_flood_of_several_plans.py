@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from floodctl.files.saved_run import earlier_plan, open_run, save_run
 from floodctl.gui.state.saving.work_files import open_work
@@ -32,7 +33,13 @@ def test_its_last_plan_has_the_openings_that_were_ordered_then_also_in_the_windo
 def test_its_earlier_plans_have_the_openings_of_their_rows_in_the_log():
     log = open_run(SAVED).decision.log
     for entry in log:
-        openings = earlier_plan(log, entry.row.number).advice.order.openings
+        decision = earlier_plan(log, entry.row.number)
+        openings, routed = decision.advice.order.openings, decision.advice.order.routed
+        assert (decision.status, decision.advice.order.releases[0]) == (
+            entry.row.status,
+            pytest.approx(entry.row.chosen),
+        )
+        assert routed.peak_level == pytest.approx(entry.planned.levels.max(), abs=0.05)
         assert all(
             np.allclose(openings[round(seconds / 10_800)], then) for seconds, then in entry.row.openings
         )

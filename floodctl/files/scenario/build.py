@@ -132,6 +132,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         peak_level_so_far=_si(flood.peak_level_so_far, level),
         peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
         peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
+        change_in_last_hour=_si(flood.change_in_last_hour, flow),
         came_over_forecast=flood.came_over_forecast,
         scale_forecast=flood.scale_forecast,
         earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),

@@ -179,6 +179,7 @@ class FloodSection(Section):
     peak_level_so_far: Number | None = None
     peak_discharge_so_far: Flow | None = None
     peak_inflow_so_far: Flow | None = None
+    change_in_last_hour: Number | None = None
     came_over_forecast: Positive | None = None
     scale_forecast: Annotated[Number, Field(ge=0.1, le=10)] | None = None
     earlier_discharges: Annotated[tuple[Flow, ...], Field(max_length=MAX_STEPS)] | None = None

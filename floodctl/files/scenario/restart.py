@@ -19,7 +19,7 @@ from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import Units, format_duration
 
-CARRIED = (*SO_FAR, "earlier_discharges", "base_flow", "came_over_forecast")
+CARRIED = (*SO_FAR, "earlier_discharges", "base_flow", "change_in_last_hour", "came_over_forecast")
 _OF_ONE_FILE = ("file", "text", "start", "end")
 
 
@@ -119,7 +119,7 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
     data = {**data, "flood": dict(data["flood"]), "schedule": dict(data["schedule"])}
     for key in ("fixed", "first_step"):
         data["schedule"].pop(key, None)
-    for key in CARRIED if log else ("earlier_discharges",):
+    for key in CARRIED if log else ("earlier_discharges", "change_in_last_hour"):
         data["flood"].pop(key, None)
     data["gates"] = [dict(group) for group in data.get("gates", ())]
     new = build_scenario(parse_document(data, origin), base, origin)

@@ -19,7 +19,8 @@ def order_tables(advice: Advice) -> dict[str, Table]:
         return {"time": clock_times(model, seconds), "hours": (seconds / HOUR).tolist()}
 
     def conditions(rows: list[Stage]) -> Table:
-        levels = [None if stage.needs is None else round(stage.needs / units.level.size, 6) for stage in rows]
+        needed = (None if first is None else first.needs for first in map(_condition, rows))
+        levels = [level and round(level / units.level.size, 6) for level in needed]
         return {
             f"only_from_level_{units.level.suffix}": levels,
             "move": [number_of[stage.slot] for stage in rows],
@@ -36,7 +37,7 @@ def order_tables(advice: Advice) -> dict[str, Table]:
         **times(stages),
         **flows("release", [stage.after for stage in stages]),
         **conditions(stages),
-        **flows("otherwise", [None if stage.needs is None else stage.before for stage in stages]),
+        **flows("otherwise", [None if first is None else first.before for first in map(_condition, stages)]),
         **column(
             "above_band", units.flow, [_band(move, stage) for move in advice.moves for stage in move.stages]
         ),
@@ -52,6 +53,12 @@ def order_tables(advice: Advice) -> dict[str, Table]:
         **conditions([stage for stage, _ in gates]),
     }
     return {"order": order, "openings": openings}
+
+
+def _condition(stage: Stage) -> Stage | None:
+    """The stage whose condition holds for this one too, as long as the level is expected to meet it."""
+    first = stage if stage.needs is not None else stage.waits_with
+    return first if first and stage.level >= (first.needs or 0.0) else None
 
 
 def _band(move: Move, stage: Stage) -> float:

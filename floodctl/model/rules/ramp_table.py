@@ -11,7 +11,7 @@ _COLUMNS = (
 )
 _HINT = "How fast the release may change. Each row holds from its release up to the next."
 RAMPS = Setting("schedule.ramps", "Ramps by release", "table", _HINT, columns=_COLUMNS)
-_BROKEN = "s {by} more than the {bound} allowed at once"
+_BROKEN = "s {by} more than the {bound} that is allowed"
 _LIMITS = (
     Limit("ramp_rise", RAMPS, "rise", 1, 15, f"the release rise{_BROKEN}", "the rise in ", column="rise"),
     Limit("ramp_fall", RAMPS, "fall", 1, 16, f"the release fall{_BROKEN}", "the fall in ", column="fall"),

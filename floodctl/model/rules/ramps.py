@@ -6,8 +6,8 @@ from floodctl.model.scenario import Scenario
 RISE = Setting("schedule.max_rise", "Fastest rise", "rate", "How fast the release may be raised.")
 FALL = Setting("schedule.max_fall", "Fastest fall", "rate", "How fast the release may be lowered.")
 _LIMITS = (
-    Limit("max_rise", RISE, "rise", 1, 13, "the release rises {by} more than the {bound} allowed at once"),
-    Limit("max_fall", FALL, "fall", 1, 14, "the release falls {by} more than the {bound} allowed at once"),
+    Limit("max_rise", RISE, "rise", 1, 13, "the release rises {by} more than the {bound} that is allowed"),
+    Limit("max_fall", FALL, "fall", 1, 14, "the release falls {by} more than the {bound} that is allowed"),
 )
 UNHELD = "With no “Release now” given, the first release is not held to the ramp limits."
 

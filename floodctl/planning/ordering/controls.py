@@ -121,13 +121,27 @@ class Gates:
         return np.asarray(low + (place - below) * (high - low))
 
     def toward(
-        self, state: State, targets: Settings, rise: Floats, fall: Floats, entering: Floats, seconds: float
+        self,
+        state: State,
+        targets: Settings,
+        rise: Floats,
+        fall: Floats,
+        entering: Floats,
+        seconds: float,
+        is_hour: bool,
     ) -> Settings:
-        """As far as the flow may rise or fall in a slot, with what the level does; but always a notch."""
+        """As far as the flow may rise or fall in a slot, with what the level does to it.
+
+        A slot that has a whole hour's ramp allows a notch in any case, or coarse gates could never move.
+        """
         highest = np.minimum(state.flow, state.earlier) + _CLEAR * rise
         lowest = np.maximum(state.flow, state.earlier) - _CLEAR * fall
         bounds = np.column_stack((lowest, highest, state.flow - _CLEAR * fall, state.flow + _CLEAR * rise))
-        cases = np.column_stack(np.broadcast_arrays(state.volume, state.flow, entering))
+        cases = np.column_stack(
+            np.broadcast_arrays(
+                state.volume, state.flow, entering, is_hour & (fall > 0), is_hour & (rise > 0)
+            )
+        )
         rows = np.column_stack((state.setting, targets))
         rungs = self.ways.get(int(targets.max()), range(self.ladder))
         return _next_rows(rows, cases, bounds, seconds, self.table, self.knots, rungs.start, rungs.stop)
@@ -259,7 +273,8 @@ def _next_rows(
 ) -> Ints:
     """For each case, its target if that is within the bounds; else the furthest row toward it that is.
 
-    `rows` has each one's setting and target, and `cases` its volume, its flow and the water that comes in.
+    `rows` has each one's setting and target, and `cases` its volume, its flow, the water that comes in,
+    and whether it may go a notch down, and up, beyond the bounds.
     The rows to choose from are those from `low` up to `high`.
     """
     chosen = np.empty(len(rows), np.int64)
@@ -275,7 +290,9 @@ def _next_rows(
             row = low if way > 0 else high - 1
             while low <= row < high and way * (_gate_flow(volume, table[row], knots) - flow) <= 0:
                 row += way
-        first = row
+        first = row if cases[i, 3 + (way > 0)] else -1
+        if first < 0 <= now:
+            chosen[i] = now
         while low <= row < high and way * (wanted - _gate_flow(volume, table[row], knots)) > 0:
             if row != first and not _is_within(table[row], knots, volume, inflow, seconds, bounds[i]):
                 break

@@ -6,11 +6,12 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model, refined
-from floodctl.model.slots import Slots, at_once, slots_of
+from floodctl.model.slots import Slots, at_once, once_an_hour, slots_of
 from floodctl.planning.ordering.controls import Controls, Flows, Gates, Settings, State
 from floodctl.reservoir.grid import SAME_TIME
 
 _FINE_SECONDS, _MOST_INTERVALS = 60.0, 40_000
+_NEARLY_AN_HOUR = 0.8
 
 
 class Run(NamedTuple):
@@ -35,7 +36,7 @@ class Course:
         self, plan: Model, controls: Controls, roughly: bool = False, slots: Slots | None = None
     ) -> None:
         self.plan, self.controls, has_gates = plan, controls, isinstance(controls, Gates)
-        self.slots = slots or (slots_of(plan) if plan.has_ramps or has_gates else at_once(plan))
+        self.slots = slots or _slots(plan, controls)
         self.model = refined(plan.without_held() if has_gates else plan, self.slots.seconds)
         if isinstance(controls, Gates):
             self.model = refined(self.model, _finer(self.model, _interval(plan, controls, roughly)))
@@ -103,7 +104,9 @@ class Course:
             )
             rise, fall = rise * hours[n], fall * hours[n]
             if in_any_case:
-                even = (controls.flow(targets, state.volume) - state.flow) * (hours[n] / sum(hours[n:]))
+                even = (controls.flow(targets, state.volume) - state.flow) * (
+                    hours[n] and hours[n] / sum(hours[n:])
+                )
                 rise, fall = np.maximum(rise, even), np.maximum(fall, -even)
             settings, state = self._stage(slot, state, targets, rise, fall)
             if in_any_case:
@@ -122,7 +125,9 @@ class Course:
             return flows, State(state.volume, flows, flows, flows)
         span = slice(*self.edges[slot : slot + 2])
         entering, seconds = self.entering[:, span].sum(axis=1), float(self.model.grid.lengths[span].sum())
-        rows = self.controls.toward(state, targets, rise, fall, entering, seconds)
+        rows = self.controls.toward(
+            state, targets, rise, fall, entering, seconds, self.slots.hours[slot] > _NEARLY_AN_HOUR
+        )
         return rows, self._hold(slot, state, rows[:, None])[1]
 
     def _hold(self, slot: int, state: State, stages: Settings) -> tuple[Run, State]:
@@ -134,6 +139,15 @@ class Course:
         )
         earlier = flows.begins[:, edges[-2] - edges[0]]
         return Run(flows, stages), State(flows.volume[:, -1], stages[:, -1], flows.ends[:, -1], earlier)
+
+
+def _slots(model: Model, controls: Controls) -> Slots:
+    if not isinstance(controls, Gates):
+        return slots_of(model) if model.has_ramps else at_once(model)
+    slots, rates = slots_of(model), np.concatenate(model.ramp_rates(np.array([0.0, model.start_release])))
+    notch = np.diff(controls.flow(np.arange(controls.ladder), np.array([model.max_volume]))).max(initial=0.0)
+    is_coarse = notch > 0.9 * rates[rates > 0].min(initial=np.inf) * float(np.median(slots.hours))
+    return once_an_hour(model, slots) if is_coarse else slots
 
 
 def _interval(model: Model, gates: Gates, roughly: bool) -> float:

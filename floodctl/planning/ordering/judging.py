@@ -12,6 +12,8 @@ from floodctl.model.grid_model import rate_over
 from floodctl.model.rules.table import LIMITS, limits_on
 from floodctl.planning.ordering.controls import Flows, Gates, Settings
 from floodctl.planning.ordering.course import Course, Run
+from floodctl.reservoir.grid import SAME_TIME
+from floodctl.units import HOUR
 
 _NEAR_FIXED = 0.04
 """Gates meet a fixed release if they come within this share of the flood's flow."""
@@ -63,18 +65,18 @@ def breaches_of(course: Course, run: Run, downstream: Floats | None) -> list[Bre
 
 
 def ramp_breaches(course: Course, run: Run) -> list[Breach]:
-    """Of one case. With gates, what the level does to the flow just before and after a move counts too."""
-    model, flows, edges = course.model, run.flows, course.edges
+    """Of one case, over the hour up to each stage. With gates, what the level does to the flow counts too."""
+    model, flows, edges, times = course.model, run.flows, course.edges, course.slots.seconds
     after, end = flows.begins[edges[:-1]], flows.ends[edges[1:] - 1]
-    before, earlier = (np.append(model.start_release, values[:-1]) for values in (end, after))
-    changes = np.array([after - before, end - before, after - earlier]) * _moved(course, run.settings)
-    times, hours = course.slots.seconds, course.slots.hours
+    start = after[0] if model.scenario.start_discharge is None else model.start_release
+    before = np.append(start, end[:-1])
+    earlier = np.append(start, flows.begins)[np.searchsorted(model.grid.seconds, times - HOUR + SAME_TIME)]
+    is_judged = _moved(course, run.settings) * np.isfinite(course.slots.hours)
+    changes = np.array([after - before, end - before, after - earlier]) * is_judged
     readings: Readings = {"rise": (times, changes.max(axis=0)), "fall": (times, -changes.min(axis=0))}
-    rates = {name: by_tier[model.by_release.of(before)] for name, by_tier in model.by_release.values.items()}
-    bounds = {
-        limit.name: rate_over(limit.value(model.scenario), hours) for limit in limits_on("rise", "fall")
-    }
-    bounds |= {name: rate_over(rate, hours) for name, rate in rates.items()}
+    bounds = {limit.name: np.array(limit.value(model.scenario)) for limit in limits_on("rise", "fall")}
+    for name, rates in model.by_release.values.items():
+        bounds[name] = np.maximum(rates[model.by_release.of(before)], rates[model.by_release.of(earlier)])
     return list(breaches_in(model, readings, model.bounds | bounds))
 
 

@@ -148,7 +148,7 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
             else usual * math.ceil(top / usual / _MOST_FIGURES)
         )
         choices = Choices(np.union1d(np.arange(top // size + 2) * size, special), forced, settled)
-        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, is_round)
+        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, is_round, exact)
         yield (order := order_of(model, follow(course, schedule, choices, price)))
         if (
             scenario.release_step is not None
@@ -156,6 +156,8 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
             and not shortfall(model, schedule, order).does_harm
         ):
             return
+    fine = usual / 100
+    yield order_of(model, np.where(np.isnan(exact), (schedule.releases / fine).round() * fine, exact))
     yield order_of(model, schedule.releases)
 
 
@@ -167,5 +169,5 @@ def _of_gates(model: Model, schedule: Schedule, exact: Floats, settled: int) -> 
     # A new opening is not merely rounded: what it passes depends on where the level goes.
     choices = Choices(np.arange(gates.ladder), forced)
     for near, effort in ((0.85, 1), (0.5, 1), (0.2, 1), (0.95, 5)):
-        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, lambda rows: rows >= 0)
+        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, lambda rows: rows >= 0, exact)
         yield order_of(model, gates.openings[follow(course, schedule, choices, price, effort)])

@@ -96,12 +96,12 @@ class Order:
         own, other = self.controls, course.controls
         if isinstance(own, Gates) and isinstance(other, Gates) and own is not other:
             stages = np.where(stages < 0, -1, other.rows_of(own.openings[stages]))
-        needs = np.where(state.setting == stages[0], self.needs[own_step], self._still_needs[own_step])
+        needs = np.where(state.setting == stages[0], self.needs[own_step], self.waits_for[own_step])
         return np.where(state.volume < needs, state.setting, stages[-1]), stages
 
     @cached_property
-    def _still_needs(self) -> Floats:
-        """A move that had to wait keeps its condition for as long as the order stays above the band below."""
+    def waits_for(self) -> Floats:
+        """As `needs`, and on for as long as the order stays above the band below: later moves wait too."""
         tiers, found = self.model.by_level, self.needs.copy()
         allowed = tiers.tightest("release", 1)
         for step in range(1, len(found)):
@@ -111,11 +111,11 @@ class Order:
         return found
 
 
-def order_of(model: Model, targets: Floats) -> Order:
-    """From a flow for each step, or a row of openings."""
+def order_of(model: Model, targets: Floats, staged: bool = True) -> Order:
+    """From a flow for each step, or a row of openings. Release 0.2.0 issued orders that were not `staged`."""
     controls = Figures() if targets.ndim == 1 else gates_of(model.scenario, targets)
     settings = controls.rows_of(targets) if isinstance(controls, Gates) else targets
-    course = Course(model, controls)
+    course = Course(model, controls, slots=None if staged else at_once(model))
     state, runs = course.start(), []
     for step in range(model.grid.steps):
         run, state = course.run(step, state, settings[step : step + 1])

@@ -52,6 +52,7 @@ class Pricing:
     """The peaks may pass the schedule's by these shares of its flow and of the range of levels.
 
     `is_round` tells which settings are fit to be held.
+    `exact` has the releases that were fixed or typed, else NaN.
     """
 
     def __init__(
@@ -61,6 +62,7 @@ class Pricing:
         over_flow: float,
         over_level: float,
         is_round: Callable[[Settings], Bools],
+        exact: Floats,
     ) -> None:
         model, scenario, grid = course.plan, course.plan.scenario, course.plan.grid
         self.course, self.model, self.schedule, self.is_round = course, course.model, schedule, is_round
@@ -94,7 +96,7 @@ class Pricing:
         self.excused = {breach.limit for breach in schedule.breaches}
         self.low = min(self.low, float(schedule.volumes.min())) if "min_level" in self.excused else self.low
         self.high = np.inf if "max_level" in self.excused else self.high
-        self.affordable = model.release_bounds()[1]
+        self.exact, self.affordable = exact, model.release_bounds()[1]
 
     def __call__(self, step: int, before: State, run: Run, ways: Floats, reach: Settings) -> Floats:
         """`ways` is how each case was moving as the last step ended; `reach`, how far it could go now."""
@@ -115,10 +117,7 @@ class Pricing:
         if self.has_gates:
             cost += _price(3 * PEAK, self._past_ramps(step, before, run) / self.flow)
             cost += (
-                PEAK
-                * 100
-                * np.nan_to_num(np.abs(np.mean(settled, axis=0) - self.model.fixed[step]))
-                / self.flow
+                PEAK * 100 * np.nan_to_num(np.abs(np.mean(settled, axis=0) - self.exact[step])) / self.flow
             )
         return cost
 
@@ -179,7 +178,7 @@ class Pricing:
             least, capacity = np.minimum(least, own), np.maximum(capacity, own)
             beyond = min(own + self.room, max(own, model.scenario.max_discharge))
             most = np.where(own > most, beyond, most)
-        if np.isnan(model.fixed[step]):
+        if np.isnan(self.exact[step]):
             most = np.minimum(most, max(self.affordable[step], own + self.room * bool(self.excused)))
         clear = self.clear * self.flow
         short, over = least + clear * (least > 0) - least_made, most_made + clear - np.minimum(most, capacity)

@@ -1,5 +1,6 @@
 """The order to sign and hand over: one page, with the moves that are due before the next plan first."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from floodctl.advice import grounds
@@ -10,6 +11,7 @@ from floodctl.advice.order_text import (
     condition,
     describe_change,
     describe_excess,
+    describe_gates,
     describe_reach,
     opening_text,
     plan_again,
@@ -23,6 +25,9 @@ from floodctl.reservoir.grid import SAME_TIME
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
+_MOST_LINES, _SMALL = 30, 6.5
+"""With more lines than these due, they are set small, and gates that move alike share a line."""
+
 _UNKNOWN = "may be judged from the release now, and not as read: check them before moving a gate"
 
 
@@ -63,7 +68,8 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
     y = put(canvas, summary, page.MARGIN, y - page.GAP, width, 130) - page.GAP
     foot = page.FOOT + page.SIGNATURES_HEIGHT
     due, later = _split(advice.moves, again)
-    y = _table(canvas, scenario, "Carry out", due, y, width, y - foot, 9.5)
+    is_long = sum(max(len(line.gates), 2) for line in due) > _MOST_LINES
+    y = _table(canvas, scenario, "Carry out", due, y, width, y - foot, _SMALL if is_long else 9.5)
     if later:
         _table(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
     page.signatures(canvas, width, "Ordered by", "Carried out by")
@@ -76,7 +82,8 @@ def _split(moves: list[Move], again: float) -> tuple[list[_Line], list[_Line]]:
         now = [stage for stage in move.stages if stage.seconds < again - SAME_TIME or stage.slot == 0]
         due += [_Line(move, stage, stage.after, stage.gates) for stage in now]
         if len(now) < len(move.stages):
-            later.append(_Line(move, move.stages[len(now)], move.last.after, () if now else move.gates))
+            gates = tuple(replace(gate, before=None) for gate in move.gates) if now else move.gates
+            later.append(_Line(move, move.stages[len(now)], move.last.after, gates))
     return due, later
 
 
@@ -112,7 +119,8 @@ def _table(
         rows, shown = more, shown + 1
     parts = [table(rows)]
     if rest := lines[shown:]:
-        text = f"{len(rest)} more, from {scenario.when(rest[0].stage.seconds)}, are in the workbook."
+        files = "order.csv and openings.csv" if scenario.gates else "order.csv"
+        text = f"{len(rest)} more, from {scenario.when(rest[0].stage.seconds)}, are in {files}."
         parts.append(paragraph(text, 7, bold=True, colour=ALARM))
     if room < 15 + 2 * _NOTE_ROOM:
         return top
@@ -132,10 +140,12 @@ def _row(scenario: Scenario, line: _Line, size: float) -> list[Any]:
         if len(move.stages) > 1 or not stage.gates:
             what = describe_change(scenario, move)
             lines.append(paragraph(f"{what[0].upper()}{what[1:]}", size))
-    elif not line.gates:
+    elif not line.gates or line.after != stage.after:
         goes_on = f"Go on in stages, until {scenario.when(move.last.seconds)}"
         lines.append(paragraph("The next stage" if line.after == stage.after else goes_on, size))
-    for gate in line.gates:
+    if size == _SMALL and line.gates:
+        lines.append(paragraph(describe_gates(scenario, line.gates) or "No gate moves", size))
+    for gate in line.gates if size != _SMALL else ():
         before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
         change = (
             f"stays {'at ' * (after != 'shut')}{after}"

@@ -66,7 +66,11 @@ def moves_sheet(advice: Advice) -> Sheet:
                 Cell(_briefly(stage), len(stage.gates), cell_text(gates)),
             )
             tone: Tone = (
-                "danger" if move.above_band is not None else "plain" if stage.needs is None else "warning"
+                "danger"
+                if move.above_band is not None
+                else "warning"
+                if condition(scenario, stage)
+                else "plain"
             )
             hint = " ".join([about_move(scenario, move), *[f"{gates}."] * bool(scenario.gates)])
             rows.append(Row(str(stage.slot), cells[:count], tone, hint=hint))

@@ -199,7 +199,9 @@ class Review:
             return self
 
         def mended(other: Candidate) -> Candidate:
-            saved = replace(other.advice, targets=advice.targets, exactly=advice.exactly)
+            saved = replace(
+                other.advice, targets=advice.targets, exactly=advice.exactly, staged=advice.staged
+            )
             return replace(other, advice=saved) if other is chosen else other
 
         return replace(

@@ -165,6 +165,8 @@ SO_FAR = (
           hint="At the control point, if there is one. Reaching it again costs nothing."),
     Field("flood.peak_inflow_so_far", "Peak inflow", unit=_FLOW),
     Field("flood.base_flow", "Base flow", unit=_FLOW, blank="the lowest", hint="Where a recession ends."),
+    Field("flood.change_in_last_hour", "Last hour's change", unit=_FLOW,
+          hint="Of the release. It has used some of the ramp."),
     Field("flood.came_over_forecast", "Came ÷ forecast", hint="By what factor the last forecasts ran low."),
     Field("flood.earlier_discharges", "Last discharges", "numbers", _FLOW, "steady",
           "What is on its way to the control point: a mean per step, oldest first, with ; between."),
