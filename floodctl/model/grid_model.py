@@ -251,8 +251,12 @@ def refined(model: Model, seconds: Floats) -> Model:
 
 
 def rate_over(rate: Floats | float, hours: Floats | float) -> Floats:
-    """Endless hours, as before a first release that is not known, allow any change even at a rate of zero."""
-    return np.where(np.isinf(hours), np.inf, rate * np.nan_to_num(hours, posinf=1.0))
+    """Any change is allowed with no rate, even in no time, and in endless hours, even at a rate of zero.
+
+    The hours before a first release that is not known are endless.
+    """
+    is_free = np.isinf(rate) | np.isinf(hours)
+    return np.where(is_free, np.inf, np.where(is_free, 0.0, rate) * np.where(is_free, 0.0, hours))
 
 
 def _bound(scenario: Scenario, limit: Limit, grid: Grid, hours: Floats) -> Floats:

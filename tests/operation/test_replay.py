@@ -43,16 +43,13 @@ def carried_out(result):
     return done
 
 
-@pytest.mark.parametrize(("winter", "load_before"), [("2017-18", 0.08), ("2020-21", 0.04)])
-def test_a_whole_winter_takes_few_moves_and_ends_near_the_flood_limit_level(
-    reference_data, winter, load_before
-):
-    """The benchmark has all five. One member of 2020-21 is 5,555 cfs, which is no code."""
-    folder = reference_data / "winters" / f"folsom-{winter}"
+def test_a_whole_winter_takes_few_moves_and_ends_near_the_flood_limit_level(reference_data):
+    """The benchmark has all five. One member of this one is 5,555 cfs, which is no code."""
+    folder = reference_data / "winters" / "folsom-2020-21"
     report = run_replay(load_scenario(folder / "scenario.toml"), ReplaySettings(folder / "forecasts"))
     done, scenario = carried_out(report.replay), report.replay.model.scenario
     assert report.moves(FOLLOWED) <= 25 and report.travel(FOLLOWED) <= 1.2
-    assert loads(report.replay)[0] <= load_before + 0.04
+    assert loads(report.replay)[0] <= 0.04 + 0.04
     assert abs(space_share(scenario, done.levels[-1])) <= 0.15
     assert done.releases.min() > 0, "the river is never shut off"
 

@@ -36,7 +36,7 @@ def follow(course: Course, schedule: Schedule, choices: Choices, price: Pricing,
     grid, trail = course.plan.grid, []
     width = int(np.clip(8_000 * effort // grid.steps, 24, 160 * effort))
     if choices.settled:  # A calm schedule has few changes to choose among.
-        width = min(width, 48)
+        width = min(width, 32)
     state, cost, ways = course.start(), np.zeros(1), np.zeros(1)
     for step in range(grid.steps):
         reach = _reach(course, choices, step, state)
@@ -75,20 +75,23 @@ def _candidates(
     low, high = np.maximum(least, model.least[step]), np.minimum(most, model.most[step])
     if schedule.breaches:  # What it must pass for the dam's sake, the order may pass too.
         high = np.where(schedule.releases[step] > high, np.inf, high)
-    surplus, lengths = state.volume - schedule.volumes[grid.edges[step]], np.diff(grid.boundaries)
-    is_settled = step < choices.settled
-    aims = [(step + 1, 0.0, (-1, 0) if is_settled else (-3, -2, -1, 0, 1, 2))]
-    ends = [] if is_settled else np.unique(np.minimum(step + _HORIZONS, grid.steps)).tolist()
-    places = []
-    for end, catching_up, offsets in (*aims, *((end, 1.0, (-1, 0)) for end in ends)):
-        ahead = lengths[step:end]
-        wanted = (schedule.releases[step:end] @ ahead + surplus * catching_up) / ahead.sum()
-        flows = ladder
-        if isinstance(course.controls, Gates):
-            volume = schedule.volumes[grid.edges[step] : grid.edges[end] + 1].mean()
-            flows = np.maximum.accumulate(course.controls.flow(ladder, np.array([volume])))
-        above = np.searchsorted(flows, np.minimum(np.maximum(wanted, low), high))
-        places += [above + offset for offset in offsets]
+    surplus, is_settled = state.volume - schedule.volumes[grid.edges[step]], step < choices.settled
+    ends = np.append(
+        step + 1, _HORIZONS[:0] if is_settled else np.unique(np.minimum(step + _HORIZONS, grid.steps))
+    )
+    released = np.cumsum(schedule.releases[step : ends[-1]] * np.diff(grid.boundaries[step : ends[-1] + 1]))
+    # The first aim is the schedule's own release. The others also make up for the volume that is out.
+    volumes = released[ends - step - 1, None] + surplus * (np.arange(len(ends)) > 0)[:, None]
+    wanted = volumes / (grid.boundaries[ends] - grid.boundaries[step])[:, None]
+    wanted = np.minimum(np.maximum(wanted, low), high)
+    if isinstance(gates := course.controls, Gates):
+        means = (schedule.volumes[grid.edges[step] : grid.edges[end] + 1].mean(keepdims=True) for end in ends)
+        rungs = (np.maximum.accumulate(gates.flow(ladder, volume)) for volume in means)
+        above = np.array([np.searchsorted(flows, own) for flows, own in zip(rungs, wanted, strict=True)])
+    else:
+        above = np.searchsorted(ladder, wanted)
+    offsets = np.arange(-1, 1) if is_settled else np.arange(-3, 3)
+    places = np.vstack((above[0] + offsets[:, None], above[1:] - 1, above[1:]))
     tried = np.clip(ladder[np.clip(places, 0, len(ladder) - 1)], *np.sort(reach, axis=0))
     # What a ramp cannot reach is no choice, unless the schedule itself must break that ramp.
     if any(LIMITS[breach.limit].on in ("rise", "fall") for breach in schedule.breaches):

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.model.grid_model import Model, refined
+from floodctl.model.grid_model import Model, rate_over, refined
 from floodctl.model.slots import Slots, at_once, once_an_hour, slots_of
 from floodctl.planning.ordering.controls import Controls, Flows, Gates, Settings, State
 from floodctl.reservoir.grid import SAME_TIME
 
 _FINE_SECONDS, _MOST_INTERVALS = 60.0, 40_000
-_NEARLY_AN_HOUR = 0.8
+_NEARLY_AN_HOUR, _ROUNDING = 0.8, 1e-6
 
 
 class Run(NamedTuple):
@@ -102,12 +102,13 @@ class Course:
             rise, fall = (
                 np.minimum(at_start, model.ramp_rates(state.flow)) if model.by_release.values else at_start
             )
-            rise, fall = rise * hours[n], fall * hours[n]
+            rise, fall = rate_over(rise, hours[n]), rate_over(fall, hours[n])
             if in_any_case:
                 even = (controls.flow(targets, state.volume) - state.flow) * (
                     hours[n] and hours[n] / sum(hours[n:])
                 )
-                rise, fall = np.maximum(rise, even), np.maximum(fall, -even)
+                rise = np.where(even > rise * (1 + _ROUNDING), even, rise)
+                fall = np.where(-even > fall * (1 + _ROUNDING), -even, fall)
             settings, state = self._stage(slot, state, targets, rise, fall)
             if in_any_case:
                 settings = np.where((state.earlier > most) & (even < 0), targets, settings)

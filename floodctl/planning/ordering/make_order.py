@@ -35,6 +35,7 @@ class Shortfall(NamedTuple):
 
     `broken` is by how much it breaks each limit that the schedule keeps, the dam's first. It is `unsafe` by
     the flow that it passes the safe discharge by, if the schedule does not, and `far` from near its peaks.
+    The shares are rounded up, so that a hair's gain never outweighs rounder figures.
     """
 
     broken: tuple[float, ...]
@@ -76,10 +77,12 @@ def shortfall(model: Model, schedule: Schedule, order: Order) -> Shortfall:
         np.inf if scenario.safe_discharge is None else scenario.safe_discharge
     ) + FLOW_TOLERANCE * model.flow_scale
     flow = (routed.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
+    level = (routed.peak_level - schedule.peak_level) / span
+    far = max(flow / NEAR_FLOW - 1, level / NEAR_LEVEL - 1, 0.0)
     return Shortfall(
         tuple(math.ceil(share * 1e3) / 1e3 for share in broken),
         max(routed.peak_discharge - safe, 0.0) if schedule.peak_discharge <= safe else 0.0,
-        max(flow / NEAR_FLOW - 1, (routed.peak_level - schedule.peak_level) / span / NEAR_LEVEL - 1, 0.0),
+        math.ceil(far * 100) / 100,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from floodctl.arrays import Bools, Floats
 from floodctl.model.breaches import FLOW_TOLERANCE, LEVEL_TOLERANCE
-from floodctl.model.grid_model import Model
+from floodctl.model.grid_model import Model, rate_over
 from floodctl.model.load import safe_flow
 from floodctl.model.schedule import Schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
@@ -194,7 +194,7 @@ class Pricing:
         moved = run.settings != np.column_stack((before.setting, run.settings[:, :-1]))
         hours = self.course.slots.hours[slots]
         jumps = (run.flows.begins[:, starts] - was) * moved * np.isfinite(hours)
-        rise, fall = (np.outer(rate, np.minimum(hours, 1.0)) for rate in self.model.ramp_rates(before.flow))
+        rise, fall = (rate_over(rate[:, None], hours) for rate in self.model.ramp_rates(before.flow))
         return np.asarray(np.maximum(jumps - rise, -jumps - fall).max(axis=1))
 
 

@@ -110,7 +110,13 @@ def _table(
     rows, shown = [[paragraph(text, 7, colour=MUTED) for text in titles]], 0
 
     def table(cells: list[list[Any]]) -> Any:
-        return plain_table(cells, widths, size / 4, ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"))
+        return plain_table(
+            cells,
+            widths,
+            size / 4,
+            ("LINEBELOW", (0, 0), (-1, -1), 0.4, "#D5D9DE"),
+            ("RIGHTPADDING", (1, 0), (1, -1), 10),
+        )
 
     for line in lines:
         more = [*rows, _row(scenario, line, size)]
