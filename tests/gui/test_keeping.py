@@ -49,7 +49,7 @@ def test_plots_are_exported_as_images_and_tables_are_copied(solved, tmp_path):
     solved.press("Ctrl+C")
     heading, *rows = (line.split("\t") for line in QApplication.clipboard().text().splitlines())
     assert heading == ["From (h)", "Ordered (m³/s)", "Level after (m)"]
-    assert [float(row[1]) for row in rows] == solved.review.chosen.schedule.releases.round().tolist()
+    assert [float(row[1]) for row in rows] == solved.review.chosen.advice.order.targets.tolist()
 
 
 def test_a_saved_run_reopens_as_it_was_after_its_files_have_gone(solved, open_window, tmp_path):

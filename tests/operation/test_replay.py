@@ -43,6 +43,7 @@ def carried_out(result):
     return done
 
 
+@pytest.mark.long
 def test_a_whole_winter_takes_few_moves_and_ends_near_the_flood_limit_level(reference_data):
     """The benchmark has all five. One member of this one is 5,555 cfs, which is no code."""
     folder = reference_data / "winters" / "folsom-2020-21"
@@ -85,6 +86,7 @@ def test_a_move_whose_condition_is_not_met_waits(share, release):
     assert result.followed.releases[1] == pytest.approx(release, rel=0.04)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("flood", "load"),
     [
