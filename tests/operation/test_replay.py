@@ -102,6 +102,13 @@ def test_following_the_advice_through_real_forecasts_is_safe(reference_data, flo
     done = carried_out(run_replay(scenario, ReplaySettings(folder / "forecasts")).replay)
     assert -0.15 <= space_share(scenario, done.levels[-1]) <= 0.05
     assert max(space_share(scenario, done.levels.max()), done.highest.max() / scenario.max_discharge) <= load
+
+
+@pytest.mark.long
+def test_the_greatest_flood_stays_behind_the_dam_on_medians_alone(reference_data):
+    """The benchmark has all four."""
+    folder = reference_data / "forecasts" / "oroville-1986-scaled112"
+    scenario = load_scenario(folder / "scenario.toml")
     on_medians = run_replay(scenario, ReplaySettings(folder / "forecasts", median=True)).replay.followed
     assert on_medians.peak_level <= scenario.max_level
 

@@ -99,6 +99,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
     assert [breach.limit for breach in schedule.breaches] == ["fixed_later"]
     assert schedule.releases[0] == pytest.approx(100)
     assert "fixed is broken from hour 2 to hour 3" in text
+    assert text.count("is broken") == 1, "the order gives that release up too, and so keeps the rest"
 
 
 @pytest.mark.parametrize(

@@ -33,4 +33,4 @@ def test_where_no_release_suits_both_the_dam_comes_first_and_the_operator_is_tol
     plan = planned(max_discharge=250.0, max_level=19.0)
     assert plan.feasible
     assert plan.recommended.releases[0] == pytest.approx(200, rel=1e-4)
-    assert "no plan from hour 1 on could keep “Lowest level” in 1" in " ".join(Decision(plan).cautions)
+    assert "no later plan could keep “Lowest level” in 1" in " ".join(Decision(plan).cautions)

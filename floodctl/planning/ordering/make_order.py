@@ -104,7 +104,8 @@ def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: in
 
     Gates cannot hold a flow on a band's edge. If the dam needs that, the last attempts let the bands go.
     """
-    exact = np.array(model.fixed)
+    is_given_up = np.abs(schedule.releases - model.fixed) > FLOW_TOLERANCE * model.flow_scale
+    exact = np.where(is_given_up, np.nan, model.fixed)
     exact[list(kept)] = schedule.releases[list(kept)]
     following = _of_gates if model.scenario.gates else _of_figures
     if settled:
