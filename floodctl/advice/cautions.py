@@ -66,12 +66,11 @@ def suggested_recession(scenario: Scenario) -> str:
 
 
 def _order_breaks_limit(schedule: Schedule, order: Order) -> str:
-    labels = " and ".join(
-        dict.fromkeys(LIMITS[breach.limit].label for breach in order.own_breaches(schedule))
-    )
-    if not labels:
+    limits = [LIMITS[breach.limit] for breach in order.own_breaches(schedule)]
+    if not limits:
         return ""
-    if all(LIMITS[breach.limit].on in ("rise", "fall") for breach in order.own_breaches(schedule)):
+    labels = " and ".join(dict.fromkeys(limit.label for limit in limits))
+    if all(limit.on in ("rise", "fall") for limit in limits):
         why = "one notch of a gate, with the change in level," if order.openings is not None else "the change"
         return f"The schedule keeps {labels}, but its order does not: {why} is more than an hour's ramp."
     if order.model.has_ramps:
