@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import InputError, spoken, suggest
 
 MAX_BYTES = 20_000_000
 """Far more than settings need, because pasted tables are kept in the file."""
@@ -89,12 +89,6 @@ def validate(model: type[Document], data: Mapping[str, Any], origin: str) -> Doc
         raise InputError("\n".join(lines[:_MAX_ERRORS]), next(iter(found))) from None
 
 
-def spoken(key: str) -> str:
-    """`preference.0.aspiration` as a person counts: `preference[1].aspiration`."""
-    parts = (f"[{int(part) + 1}]" if part.isdecimal() else f".{part}" for part in key.split("."))
-    return "".join(parts).lstrip(".")
-
-
 def _explain(model: type[BaseModel], detail: ErrorDetails) -> tuple[str, str]:
     path: list[str] = []
     section: type[BaseModel] | None = model
@@ -108,7 +102,7 @@ def _explain(model: type[BaseModel], detail: ErrorDetails) -> tuple[str, str]:
     if kind == "extra_forbidden" and section is not None:
         unknown = str(detail["loc"][-1])
         homes = [name for name, keys in _keys_by_section(model).items() if unknown in keys]
-        remedy = f"It belongs under [{homes[0]}]." if homes else suggest(unknown, section.model_fields)
+        remedy = f"It belongs under [{homes[0]}]." if homes else str(suggest(unknown, section.model_fields))
         return ".".join([*path, unknown]), f"is not a known key. {remedy}"
     if kind == "missing":
         return key, "is missing. Add it."

@@ -24,7 +24,7 @@ def check_scenario(scenario: Scenario) -> list[str]:
         except InputError as fault:
             faults += [fault] * all(fault.key != other.key for other in faults)
     if faults:
-        raise InputError(str(faults[0]), faults[0].key, faults[1:])
+        raise InputError(faults[0].message, faults[0].key, faults[1:])
     channel = build_model(scenario).channel if scenario.downstream else None
     if scenario.start_discharge is None and channel is not None:
         warnings.append(

@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, spoken
 from floodctl.files.reading.gate_tables import read_gate
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
 from floodctl.files.scenario.fixed_releases import fixed_steps
 from floodctl.files.scenario.gate_groups import gate_group
-from floodctl.files.settings_file import spoken, validate
+from floodctl.files.settings_file import validate
 from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS

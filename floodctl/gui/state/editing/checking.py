@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, spoken
 from floodctl.files.reading.description import Choices, Reading, SeriesDescription
 from floodctl.files.reading.formats.table import FORMATS
 from floodctl.files.reading.gate_tables import read_gate
@@ -16,7 +16,7 @@ from floodctl.files.reading.read import choices, read_curve, read_rating, read_s
 from floodctl.files.reading.sources import CurveSource, GateSource, RatingSource, SeriesSource
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
-from floodctl.files.settings_file import spoken, validate
+from floodctl.files.settings_file import validate
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.fields import CURVE, INFLOW, TABLES, Field, Options, all_fields, in_form_words
 from floodctl.model.grid_model import Model
