@@ -43,7 +43,7 @@ class Scenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or filled in while reading."""
-        return self._scenario.warnings
+        return self._scenario.sources.warnings
 
     def __repr__(self) -> str:
         return f"<floodctl.Scenario {self.name!r}>"

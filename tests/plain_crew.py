@@ -32,11 +32,11 @@ def gate_flow(gate, level, openings):
 
 def carry_out(scenario, tables):
     """For one series in SI, and at most one group of gates, by formula."""
-    flood, curve, order = scenario.inflow, scenario.curve, tables["order"]
+    flood, curve, order = scenario.flood.inflow, scenario.dam.curve, tables["order"]
     seconds = np.append(np.arange(0, flood.duration - 1e-3, MINUTE), flood.duration)
     rows = {round(hours * 60): n for n, hours in enumerate(order["hours"])}
     gates = tables.get("openings", {"hours": []})
-    volume = np.interp(scenario.start_level, curve.levels, curve.volumes)
+    volume = np.interp(scenario.flood.start_level, curve.levels, curve.volumes)
     release, openings, done = None, {}, Done(seconds, [], [], [], [], [])
 
     slopes = np.diff(curve.levels) / np.diff(curve.volumes)
@@ -48,7 +48,9 @@ def carry_out(scenario, tables):
         return np.interp(volume, curve.volumes, curve.levels) + beyond
 
     def passed(level):
-        return gate_flow(scenario.gates[0].gate, level, openings.values()) if scenario.gates else release
+        return (
+            gate_flow(scenario.dam.gates[0].gate, level, openings.values()) if scenario.dam.gates else release
+        )
 
     for minute, (early, late) in enumerate(zip(seconds[:-1].tolist(), seconds[1:].tolist(), strict=True)):
         level, row = level_of(volume), rows.get(minute)
@@ -67,9 +69,10 @@ def carry_out(scenario, tables):
         done.releases.append(passed(level))
         done.moved.append(row is not None)
         halfway = level_of(
-            volume + (inflow - passed(level) - plain.by_level(scenario.spillway, level)) * (late - early) / 2
+            volume
+            + (inflow - passed(level) - plain.by_level(scenario.dam.spillway, level)) * (late - early) / 2
         )
-        volume += (inflow - passed(halfway) - plain.by_level(scenario.spillway, halfway)) * (late - early)
+        volume += (inflow - passed(halfway) - plain.by_level(scenario.dam.spillway, halfway)) * (late - early)
         done.highest.append(max(passed(level), passed(level_of(volume))))
     done.levels.append(level_of(volume))
     return Done(seconds, *map(np.array, (done.levels, done.releases, done.highest, done.moved)), done.unmet)
@@ -77,15 +80,15 @@ def carry_out(scenario, tables):
 
 def beyond_the_ramps(scenario, done):
     """The most by which any hour that has a move in it changes the release more than is allowed."""
-    first = done.releases[0] if scenario.start_discharge is None else scenario.start_discharge
+    first = done.releases[0] if scenario.flood.start_discharge is None else scenario.flood.start_discharge
     flows, worst = np.concatenate((np.full(60, first), done.releases)), 0.0
     for minute, (before, after) in enumerate(zip(flows[:-60].tolist(), flows[60:].tolist(), strict=True)):
         if done.moved[max(minute - 59, 0) : minute + 1].any():
-            rows = scenario.setting("ramps") or [{"release": 0}]
+            rows = scenario.dam.ramps or [{"release": 0}]
             # Within an hour the release may have passed into a faster row.
             rows = [plain_manual.row_at(rows, "release", flow) for flow in (before, after)]
             rise, fall = (
-                min(max(row.get(way, np.inf) for row in rows), scenario.setting(f"max_{way}") or np.inf)
+                min(max(row.get(way, np.inf) for row in rows), getattr(scenario.dam, f"max_{way}") or np.inf)
                 for way in ("rise", "fall")
             )
             worst = max(worst, after - before - rise, before - after - fall)

@@ -14,8 +14,8 @@ def row_at(rows, key, value):
 
 
 def highest_inflows(scenario, starts):
-    flood = scenario.inflow
-    floor = max(scenario.start_discharge or 0, scenario.peak_inflow_so_far or 0)
+    flood = scenario.flood.inflow
+    floor = max(scenario.flood.start_discharge or 0, scenario.so_far.peak_inflow or 0)
     if flood.kind == "mean":
         return [max(floor, *flood.flows[0][: max(1, np.sum(flood.seconds < time - 0.01))]) for time in starts]
     return [
@@ -25,26 +25,30 @@ def highest_inflows(scenario, starts):
 
 
 def broken_rules(scenario, releases, levels):
-    times, slack, hours = plain.times_of(scenario), 1e-6 * scenario.inflow.flows.max(), scenario.step / 3600
-    starts, broken = np.arange(len(releases)) * scenario.step, set()
+    times, slack, hours = (
+        plain.times_of(scenario),
+        1e-6 * scenario.flood.inflow.flows.max(),
+        scenario.timing.step / 3600,
+    )
+    starts, broken = np.arange(len(releases)) * scenario.timing.step, set()
     for release, before, start, peak in zip(
         releases,
-        [scenario.start_discharge, *releases],
+        [scenario.flood.start_discharge, *releases],
         starts,
         highest_inflows(scenario, starts),
         strict=False,
     ):
-        ramp = row_at(scenario.setting("ramps") or [{"release": 0}], "release", before or 0)
-        fall = min(ramp.get("fall", np.inf), scenario.setting("max_fall") or np.inf) * hours
+        ramp = row_at(scenario.dam.ramps or [{"release": 0}], "release", before or 0)
+        fall = min(ramp.get("fall", np.inf), scenario.dam.max_fall or np.inf) * hours
         band = row_at(
-            scenario.setting("release_by_level") or [{"level": 0}], "level", np.interp(start, times, levels)
+            scenario.dam.release_by_level or [{"level": 0}], "level", np.interp(start, times, levels)
         )
         during = [
             level
             for time, level in zip(times, levels, strict=True)
-            if start - 0.01 <= time <= start + scenario.step + 0.01
+            if start - 0.01 <= time <= start + scenario.timing.step + 0.01
         ]
-        passable = np.inf if scenario.outlet is None else plain.by_level(scenario.outlet, min(during))
+        passable = np.inf if scenario.dam.outlet is None else plain.by_level(scenario.dam.outlet, min(during))
         most = max(band.get("most", np.inf), -np.inf if before is None else before - fall)
         if not min(band.get("least", 0), passable) - slack <= release <= most + slack:
             broken.add("release_by_level")
@@ -55,7 +59,7 @@ def broken_rules(scenario, releases, levels):
             <= ramp.get("rise", np.inf) * hours + slack
         ):
             broken.add("ramps")
-        if scenario.setting("within_peak_inflow") and release > peak + slack:
+        if scenario.dam.within_peak_inflow and release > peak + slack:
             broken.add("within_peak_inflow")
     return broken
 
@@ -67,23 +71,26 @@ def least_peak_flow(scenario, peak_level):
     """
     times, volume, unit = (
         np.array(plain.times_of(scenario)),
-        scenario.curve.volume,
-        scenario.inflow.flows.max(),
+        scenario.dam.curve.volume,
+        scenario.flood.inflow.flows.max(),
     )
     starts, bands = (
-        np.arange(np.ceil(times[-1] / scenario.step - 1e-9)) * scenario.step,
-        scenario.setting("release_by_level"),
+        np.arange(np.ceil(times[-1] / scenario.timing.step - 1e-9)) * scenario.timing.step,
+        scenario.dam.release_by_level,
     )
-    steps, size = len(starts), unit * scenario.step
+    steps, size = len(starts), unit * scenario.timing.step
     width = steps + 1 + steps * len(bands)
-    kept = (volume(scenario.start_level) + np.append(0, np.cumsum(plain.inflow_volumes(scenario)))) / size
+    kept = (
+        volume(scenario.flood.start_level) + np.append(0, np.cumsum(plain.inflow_volumes(scenario)))
+    ) / size
     out = np.pad(
-        np.clip(times[:, None] - starts, 0, scenario.step) / scenario.step, ((0, 0), (0, width - steps))
+        np.clip(times[:, None] - starts, 0, scenario.timing.step) / scenario.timing.step,
+        ((0, 0), (0, width - steps)),
     )
     rules, eye, big = (
-        [(out, kept - volume(peak_level) / size, kept - volume(scenario.min_level) / size)],
+        [(out, kept - volume(peak_level) / size, kept - volume(scenario.dam.min_level) / size)],
         np.eye(width),
-        np.ptp(scenario.curve.volumes) / size,
+        np.ptp(scenario.dam.curve.volumes) / size,
     )
     for step, start in enumerate(starts):
         flags, at = eye[steps + 1 + step * len(bands) :][: len(bands)], np.argmin(np.abs(times - start))
@@ -95,8 +102,8 @@ def least_peak_flow(scenario, peak_level):
             for flag, band in zip(flags[1:], bands[1:], strict=True)
         ]
     most = np.minimum(
-        highest_inflows(scenario, starts) if scenario.setting("within_peak_inflow") else np.inf,
-        scenario.max_discharge,
+        highest_inflows(scenario, starts) if scenario.dam.within_peak_inflow else np.inf,
+        scenario.dam.max_discharge,
     )
     upper = np.concatenate((np.broadcast_to(most, steps) / unit, [np.inf], np.ones(width - steps - 1)))
     constraints = [LinearConstraint(np.atleast_2d(a), low, high) for a, low, high in rules]
@@ -115,9 +122,9 @@ def route_openings(scenario, openings):
 
     Returns the times, the levels and the gates' flow after each time.
     """
-    (group,), flood, curve = scenario.gates, scenario.inflow, scenario.curve
+    (group,), flood, curve = scenario.dam.gates, scenario.flood.inflow, scenario.dam.curve
     gate, times = group.gate, np.arange(0, flood.duration + 1, 60.0)
-    volume, levels, flows = curve.volume(scenario.start_level), [], []
+    volume, levels, flows = curve.volume(scenario.flood.start_level), [], []
     inflows = (
         np.interp(times + 30, flood.seconds, flood.flows[0])
         if flood.kind == "instant"
@@ -139,7 +146,7 @@ def route_openings(scenario, openings):
         )
 
     for time, inflow in zip(times.tolist(), inflows.tolist(), strict=True):
-        opened = openings[min(int(time // scenario.step), len(openings) - 1)].tolist()
+        opened = openings[min(int(time // scenario.timing.step), len(openings) - 1)].tolist()
         levels.append(np.interp(volume, curve.volumes, curve.levels))
         flows.append(passed(volume, opened))
         volume += 60 * (inflow - passed(volume + 30 * (inflow - flows[-1]), opened))

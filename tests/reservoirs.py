@@ -1,11 +1,13 @@
 """Made-up reservoirs for tests and benchmarks: one that can be solved by hand, and seeded random ones."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
+from floodctl.model.dam import Dam
+from floodctl.model.flood import Flood
 from floodctl.model.grid_model import build_model
-from floodctl.model.scenario import Scenario, Search
+from floodctl.model.scenario import Scenario, Search, Timing
 from floodctl.planning.proof.front import prove_front
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
@@ -27,10 +29,26 @@ def rating(*rows):
     return Rating(*np.array(rows, float).T.copy())
 
 
+def changed(scenario, **settings):
+    """With settings replaced, under the names that a scenario file gives them, whichever part holds each."""
+    settings = {name.removesuffix("_so_far"): value for name, value in settings.items()}
+
+    def own(part):
+        return {f.name: settings.pop(f.name) for f in fields(part) if f.name in settings}
+
+    scenario = replace(scenario, **own(scenario))
+    for name in ("dam", "flood", "so_far", "timing", "sources", "downstream"):
+        if (part := getattr(scenario, name)) is not None:
+            scenario = replace(scenario, **{name: replace(part, **own(part))})
+    assert not settings, settings
+    return scenario
+
+
 def tank(**changes):
     """100 m³/s for an hour fills it by 1 m. It starts empty, at 10 m; 100, 500, 300, 100 m³/s flow in."""
     curve = Curve(np.array([0.0, 40.0]), np.array([0.0, 40 * 100 * HOUR]))
-    return Scenario(curve, 10.0, 20.0, 1000.0, series([100, 500, 300, 100]), 10.0, HOUR).changed(**changes)
+    flood = Flood(series([100, 500, 300, 100]), 10.0)
+    return changed(Scenario(Dam(curve, 10.0, 20.0, 1000.0), flood, Timing(HOUR)), **changes)
 
 
 def searched(scenario, **settings):
@@ -62,15 +80,8 @@ def random_scenario(seed, rules=(), most_steps=60):
         return peak / (inflow.duration / HOUR) * rng.uniform(low, high)
 
     step = per_step * hours * HOUR
-    scenario = Scenario(
-        curve,
-        level(0.25),
-        level(0.9),
-        peak * rng.uniform(0.7, 1.6),
-        inflow,
-        level(rng.uniform(0.27, 0.6)),
-        step,
-    )
+    dam = Dam(curve, level(0.25), level(0.9), peak * rng.uniform(0.7, 1.6))
+    scenario = Scenario(dam, Flood(inflow, level(rng.uniform(0.27, 0.6))), Timing(step))
     last = count_steps(inflow.duration, step) - 1
     gates = [level(0), *map(level, np.sort(rng.uniform(0.05, 0.95, 3))), level(1)]
     crest, end = rng.uniform(0.6, 0.85), rng.uniform(0.4, 0.75)
@@ -104,8 +115,8 @@ def random_scenario(seed, rules=(), most_steps=60):
         ),
     }
     for rule in rules:
-        scenario = scenario.changed(**changes[rule])
-    return replace(scenario, flood_limit_level=level(rng.uniform(0.5, 0.8)) if rng.random() < 0.6 else None)
+        scenario = changed(scenario, **changes[rule])
+    return changed(scenario, flood_limit_level=level(rng.uniform(0.5, 0.8)) if rng.random() < 0.6 else None)
 
 
 def manual(rng, level, peak, rate, first):

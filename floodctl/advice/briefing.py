@@ -31,7 +31,7 @@ def brief(decision: Decision) -> str:
     row = decision.log[-1].row if len(decision.log) > 1 else None
     since = [f"Plan {row.number}, {row.when}. {row.change}"] if row else []
     lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
-    judged = plan.scenario.start_discharge is not None and plan.scenario.openings_are_unsure
+    judged = plan.scenario.flood.start_discharge is not None and plan.scenario.openings_are_unsure
     lines += ["The order" + ", from openings that may be judged by the release now" * judged + ":"]
     lines += [*_moves(advice), advice.next_plan, ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
@@ -81,7 +81,7 @@ def describe_method(plan: Plan) -> str:
     if search.algorithm != EXACT and before - after > _CREDIT:
         text += f" The search left the recommended one {before:.1f}% from the proven least;"
         text += f" steadying brought that to {after:.2f}%."
-    if (members := len(scenario.inflow.flows)) > 1:
+    if (members := len(scenario.flood.inflow.flows)) > 1:
         text += f" Levels are planned at a risk of {100 * (scenario.risk or 0):g}% over {members} members."
     return text
 
@@ -118,4 +118,6 @@ def brief_routing(what: str, advice: Advice) -> str:
     ]
     if fan.is_ensemble:
         lines.append(f"That is for the inflow at a risk of {100 * (scenario.risk or 0):g}%. {fan.describe()}")
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in advice.warnings(scenario.warnings))])
+    return "\n".join(
+        [*lines, *(f"Warning: {warning}" for warning in advice.warnings(scenario.sources.warnings))]
+    )

@@ -57,12 +57,14 @@ def cautions_of(model: Model, schedule: Schedule, order: Order, fan: Fan) -> tup
 
 def of_trace(scenario: Scenario) -> str:
     """Words to follow a figure, where there is an ensemble."""
-    return " in the planned flood" if len(scenario.inflow.flows) > 1 else ""
+    return " in the planned flood" if len(scenario.flood.inflow.flows) > 1 else ""
 
 
 def suggested_recession(scenario: Scenario) -> str:
     """A time in which the flow might halve: half of the forecast's length in whole steps, up to a day."""
-    return format_duration(count_steps(min(scenario.inflow.duration / 2, DAY), scenario.step) * scenario.step)
+    return format_duration(
+        count_steps(min(scenario.flood.inflow.duration / 2, DAY), scenario.timing.step) * scenario.timing.step
+    )
 
 
 def _order_breaks_limit(schedule: Schedule, order: Order) -> str:
@@ -95,7 +97,7 @@ def _uneven_openings(order: Order) -> str:
 
 
 def _runs_low(scenario: Scenario) -> str:
-    factor, flows = suggested_scale(scenario), np.median(scenario.inflow.flows, axis=0)
+    factor, flows = suggested_scale(scenario), np.median(scenario.flood.inflow.flows, axis=0)
     if factor is None or not _is_flood(scenario, factor * float(flows.max()), float(flows.min())):
         return ""
     return (
@@ -106,8 +108,8 @@ def _runs_low(scenario: Scenario) -> str:
 
 def suggested_scale(scenario: Scenario) -> float | None:
     """For a forecast whose forerunners ran low, unless it has been scaled by about that already."""
-    came = scenario.came_over_forecast or 0.0
-    return round(came * 20) / 20 if came >= _WELL_BELOW * (scenario.scale_forecast or 1.0) else None
+    came = scenario.so_far.came_over_forecast or 0.0
+    return round(came * 20) / 20 if came >= _WELL_BELOW * (scenario.flood.scale_forecast or 1.0) else None
 
 
 def _is_flood(scenario: Scenario, inflow: float, lowest: float) -> bool:
@@ -118,13 +120,13 @@ def _is_flood(scenario: Scenario, inflow: float, lowest: float) -> bool:
 def _ends_early(model: Model, schedule: Schedule) -> str:
     """The last inflow is a flood's, and it is above half of its peak, or would go on filling the pool."""
     scenario = model.scenario
-    flows, much = np.median(scenario.inflow.flows, axis=0), MUCH * flood_space(scenario) / DAY
+    flows, much = np.median(scenario.flood.inflow.flows, axis=0), MUCH * flood_space(scenario) / DAY
     last, rising = float(flows[-1]), flows[-1] > 1.001 * flows[-2:][0]
     is_flood = _is_flood(scenario, last, float(flows.min()))
-    is_high = last >= max(float(flows.max()), scenario.peak_inflow_so_far or 0.0) / 2
+    is_high = last >= max(float(flows.max()), scenario.so_far.peak_inflow or 0.0) / 2
     if not (is_flood and (is_high or last > schedule.peak_discharge + much * (not rising))):
         return ""
-    end, flow = scenario.when(scenario.inflow.duration), scenario.units.flow.text(last)
+    end, flow = scenario.when(scenario.flood.inflow.duration), scenario.units.flow.text(last)
     return (
         f"The forecast stops at {end} with {flow} {'coming in and rising' if rising else 'still coming in'}, "
         "so the peaks shown are not the flood's. Get a longer forecast, or continue this one with a "
@@ -163,7 +165,7 @@ def _failing(scenario: Scenario, fan: Fan) -> str:
 
 def _above_safe_discharge(order: Order) -> str:
     model, routed = order.model, order.routed
-    safe, unit = model.scenario.safe_discharge, model.scenario.units.flow
+    safe, unit = model.scenario.dam.safe_discharge, model.scenario.units.flow
     if safe is None or routed.peak_discharge <= safe + FLOW_TOLERANCE * model.flow_scale:
         return ""
     # Under gates, the peak may lie between two grid times.
@@ -177,7 +179,7 @@ def _above_safe_discharge(order: Order) -> str:
 
 def _above_peak_inflow(model: Model, order: Order) -> str:
     scenario, flow, peak = model.scenario, model.scenario.units.flow, order.routed.peak_flow
-    trickle = max(_TRICKLE * safe_flow(scenario), scenario.min_discharge * (1 + 1e-9))
+    trickle = max(_TRICKLE * safe_flow(scenario), scenario.dam.min_discharge * (1 + 1e-9))
     if peak <= max(_ABOVE_NATURAL * model.natural_peak, trickle):
         return ""
     natural = flow.text(model.natural_peak)
@@ -191,20 +193,20 @@ def _above_peak_inflow(model: Model, order: Order) -> str:
 
 def _drawdown(model: Model, schedule: Schedule, fan: Fan) -> str:
     scenario, unit = model.scenario, model.scenario.units.level
-    usual = min(scenario.start_level, resting_level(scenario))
+    usual = min(scenario.flood.start_level, resting_level(scenario))
     if space_share(scenario, usual) - space_share(scenario, schedule.lowest_level) < MUCH:
         return ""
     smaller = "the driest member" if fan.is_ensemble else "a flood 20% smaller"
     return (
         f"On the forecast alone, the pool is drawn down to {unit.text(schedule.lowest_level)}"
         f"{of_trace(scenario)}, {unit.text(usual - schedule.lowest_level)} below "
-        f"{'its start' if usual == scenario.start_level else 'its flood-limit level'}. "
+        f"{'its start' if usual == scenario.flood.start_level else 'its flood-limit level'}. "
         f"With the same order, {smaller} would take it down to {unit.text(float(fan.levels.min()))}."
     )
 
 
 def _ends_high(model: Model, schedule: Schedule) -> str:
-    foot = resting_level(model.scenario, model.scenario.inflow.duration)
+    foot = resting_level(model.scenario, model.scenario.flood.inflow.duration)
     if (share := space_share(model.scenario, schedule.end_level) - space_share(model.scenario, foot)) < MUCH:
         return ""
     return (

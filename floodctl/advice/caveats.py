@@ -18,7 +18,7 @@ def caveats(model: Model, schedule: Schedule) -> list[str]:
         f"The level reaches {unit.text(level)}, beyond the level–volume curve, whose end was extended "
         "in a straight line."
         for level in span
-        if not scenario.curve.covers(level)
+        if not scenario.dam.curve.covers(level)
     ]
     beyond += [caveat for rule in RULES for caveat in rule.caveats(scenario, *span)]
     return [*beyond, *_of_spillway(model, schedule), *_of_river(model, schedule)]
@@ -26,7 +26,7 @@ def caveats(model: Model, schedule: Schedule) -> list[str]:
 
 def _of_spillway(model: Model, schedule: Schedule) -> list[str]:
     scenario, grid, table = model.scenario, model.grid, model.spillway
-    if scenario.spillway is None or not schedule.spill.any():
+    if scenario.dam.spillway is None or not schedule.spill.any():
         return []
     found = []
     # The trapezoid overshoots once Δt · dS/dV passes 2.

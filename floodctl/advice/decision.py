@@ -48,7 +48,7 @@ class Decision:
         steps = self.plan.model.grid.steps
         if self.edited is not None and (self.edited.shape != (steps,) or not np.isfinite(self.edited).all()):
             raise InputError(f"The edited schedule needs a release for each of its {steps} steps.")
-        gates = sum(group.count for group in self.plan.scenario.gates)
+        gates = sum(group.count for group in self.plan.scenario.dam.gates)
         if self.openings is not None and self.openings.shape != (steps, gates):
             raise InputError(f"The edited order needs an opening for each of its {gates} gates at each step.")
 

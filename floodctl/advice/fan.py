@@ -71,7 +71,9 @@ def fan_of(model: Model, order: Order) -> Fan:
     """The order through every member, or through the forecast scaled up and down."""
     volumes = model.member_volumes
     if is_ensemble := len(volumes) > 1:
-        labels = model.scenario.inflow.members or tuple(f"member {n}" for n in range(1, len(volumes) + 1))
+        labels = model.scenario.flood.inflow.members or tuple(
+            f"member {n}" for n in range(1, len(volumes) + 1)
+        )
     else:
         labels, volumes = tuple(f"forecast × {scale:g}" for scale in SCALES), np.outer(SCALES, volumes[0])
     levels, breaches = zip(*_routed_members(model, order), strict=True)
@@ -101,7 +103,7 @@ def _routed_members(model: Model, order: Order) -> Iterator[tuple[Floats, list[B
 
     A reservoir that runs empty stays so until more comes in, and has broken its lowest level.
     """
-    course, curve = Course(model.without_held(), order.controls, True, order.slots), model.scenario.curve
+    course, curve = Course(model.without_held(), order.controls, True, order.slots), model.scenario.dam.curve
     fine, members = course.model, course.model.member_volumes
     members = members if len(members) > 1 else np.outer(SCALES, members[0])
     times = np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME)

@@ -15,7 +15,7 @@ from floodctl.version import __version__
 
 def plan_title(decision: Decision) -> str:
     """Its number in the flood, when it takes effect, and when it was worked out."""
-    inflow, row = decision.plan.scenario.inflow, decision.log[-1].row if decision.log else None
+    inflow, row = decision.plan.scenario.flood.inflow, decision.log[-1].row if decision.log else None
     when = (
         f"hour {inflow.elapsed / HOUR:g}"
         if inflow.start is None
@@ -33,19 +33,21 @@ def plan_facts(decision: Decision) -> Facts:
 
 def flood_facts(plan: Plan) -> Facts:
     scenario, model = plan.scenario, plan.model
-    inflow, units = scenario.inflow, scenario.units
+    inflow, units = scenario.flood.inflow, scenario.units
     span = f"{inflow.duration / HOUR:g} hours"
     if inflow.start is not None:
         span = f"{inflow.start:%Y-%m-%d %H:%M} to {inflow.clock(inflow.duration):%Y-%m-%d %H:%M %Z}"
-    start = units.level.text(scenario.start_level)
-    if scenario.start_discharge is not None:
-        start += f", releasing {units.flow.text(scenario.start_discharge)}"
+    start = units.level.text(scenario.flood.start_level)
+    if scenario.flood.start_discharge is not None:
+        start += f", releasing {units.flow.text(scenario.flood.start_discharge)}"
     flood = (
         f"peak {units.flow.text(model.peak_inflow)}, volume {units.volume.text(model.inflow_volumes.sum())}"
     )
     if len(inflow.flows) > 1:
         flood += f"; {len(inflow.flows)} members, planned at a risk of {100 * (scenario.risk or 0):g}%"
-    steps = f"{model.grid.steps} step{'s' * (model.grid.steps > 1)} of {format_duration(scenario.step)}"
+    steps = (
+        f"{model.grid.steps} step{'s' * (model.grid.steps > 1)} of {format_duration(scenario.timing.step)}"
+    )
     return [("Period", f"{span.strip()}, in {steps}"), ("Start", start), ("Inflow", flood)]
 
 
@@ -73,5 +75,5 @@ def method_facts(plan: Plan) -> Facts:
 def file_facts(scenario: Scenario, digits: int = 64) -> Facts:
     return [
         (file.role.replace("_", " ").capitalize(), f"{file.name}, SHA-256 {file.sha256[:digits]}")
-        for file in scenario.inputs
+        for file in scenario.sources.inputs
     ]

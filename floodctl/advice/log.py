@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from floodctl.arrays import Floats
+from floodctl.model.flood import SoFar
+
+SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
+"""What a row calls the first four fields of `SoFar`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,11 @@ class Row:
     order: tuple[str, ...] = ()
     openings: tuple[tuple[float, tuple[float, ...]], ...] = ()
     scale: float = 1.0
+
+    @property
+    def known_so_far(self) -> SoFar:
+        first_level, peak_level, peak_discharge, peak_inflow = map(self.so_far.get, SO_FAR)
+        return SoFar(first_level, peak_level, peak_discharge, peak_inflow)
 
     @property
     def when(self) -> str:

@@ -107,11 +107,11 @@ def _stage(order: Order, slot: int) -> Stage:
         slot,
         step,
         seconds,
-        float(order.before[slot]) if slot else model.scenario.start_discharge,
+        float(order.before[slot]) if slot else model.scenario.flood.start_discharge,
         float(order.after[slot]),
         float(np.interp(seconds, model.grid.seconds, order.routed.levels)),
         _gate_moves(order, slot, slot),
-        float(model.scenario.curve.level(needs)) if needs > -np.inf else None,
+        float(model.scenario.dam.curve.level(needs)) if needs > -np.inf else None,
     )
 
 
@@ -161,7 +161,7 @@ def _gate_moves(order: Order, first: int, last: int) -> tuple[GateMove, ...]:
 def _in_order(scenario: Scenario) -> list[tuple[int, str, int]]:
     """The column, group and number of each gate in service, as they open."""
     found, first = [], 0
-    for group in scenario.gates:
+    for group in scenario.dam.gates:
         found += [(first + number - 1, group.name, number) for number in group.in_service]
         first += group.count
     return found

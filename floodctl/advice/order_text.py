@@ -30,7 +30,7 @@ def condition(scenario: Scenario, stage: Stage) -> str:
     )
     return (
         f"only if the level has reached {scenario.units.level.text(stage.needs)}; "
-        f"otherwise {stay}, and look again every {format_duration(scenario.step)}"
+        f"otherwise {stay}, and look again every {format_duration(scenario.timing.step)}"
     )
 
 
@@ -120,8 +120,8 @@ def describe_reach(order: Order, moves: Sequence[Move]) -> str:
     level, flow = scenario.units.level, scenario.units.flow
     text = f"{count or 'no'} later move{'s' * (count != 1)}; "
     text += f"it reaches {level.text(order.routed.peak_level)} and {flow.text(order.routed.peak_flow)}"
-    size, releases = scenario.release_step or 0.0, np.array([move.last.after for move in moves])
-    moved_to = releases[releases != scenario.start_discharge]
+    size, releases = scenario.dam.release_step or 0.0, np.array([move.last.after for move in moves])
+    moved_to = releases[releases != scenario.flood.start_discharge]
     if (
         order.openings is None
         and size
@@ -138,11 +138,11 @@ def describe_plan(model: Model, schedule: Schedule, order: Order) -> str:
     text = f"the schedule reaches {level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
     if not shortfall(model, schedule, order).far:
         return text
-    is_kept = bool(order.routed.releases[0] == scenario.start_discharge != schedule.releases[0])
+    is_kept = bool(order.routed.releases[0] == scenario.flood.start_discharge != schedule.releases[0])
     causes = [
         *["it keeps the release that stands"] * is_kept,
         *["its changes are staged"] * (not set(order.stages) <= set(order.slots.firsts.tolist())),
-        "the gates and steps are too coarse to come nearer" if scenario.gates else "it is rounded",
+        "the gates and steps are too coarse to come nearer" if scenario.dam.gates else "it is rounded",
     ]
     return f"{text}; the order peaks higher, as {', and '.join(causes)}"
 
@@ -188,7 +188,7 @@ def bounds_on_release(model: Model, schedule: Schedule) -> dict[str, Floats]:
 def plan_again(model: Model, fan: Fan) -> tuple[float, str]:
     """The one time that the operator must keep: when the next plan is due. And words to follow it."""
     scenario = model.scenario
-    due = min(scenario.next_plan or float(model.grid.boundaries[1]), scenario.inflow.duration)
+    due = min(scenario.timing.next_plan or float(model.grid.boundaries[1]), scenario.flood.inflow.duration)
     if 0 < fan.holds_until < due:
         return fan.holds_until, ", when this order may cease to keep the limits"
     return due, ", or as soon as the forecast changes or the level is not as expected"

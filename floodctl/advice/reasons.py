@@ -33,7 +33,7 @@ def why_above_natural_peak(model: Model, order: Order) -> str:
     if room[0] < order.after[0] < model.start_release and model.has_ramps:
         now = scenario.units.flow.text(model.start_release)
         return f"The release is coming down from {now}, and the ramp does not let it fall at once."
-    if scenario.gates:
+    if scenario.dam.gates:
         return "It buys nothing, but the gates are set only in whole steps, and pass more as the pool rises."
     return "It buys nothing: a lower release would do as well."
 
@@ -66,7 +66,7 @@ def _gain(model: Model, order: Order, without: Schedule) -> str:
     if "max_level" in without.broken_limits and (higher or "max_level" not in routed.broken_limits):
         return (
             f"The dam comes first: with no more than that, the level would reach "
-            f"{level.text(without.peak_level)}, above the limit of {level.text(scenario.max_level)}."
+            f"{level.text(without.peak_level)}, above the limit of {level.text(scenario.dam.max_level)}."
         )
     for limit in (LIMITS[breach.limit] for breach in without.breaches):
         needs_release = limit.on in ("end level", "downstream") or (limit.on == "release" and limit.side <= 0)
@@ -77,7 +77,7 @@ def _gain(model: Model, order: Order, without: Schedule) -> str:
             f"That keeps the peak level at {level.text(routed.peak_level)}, "
             f"in place of {level.text(without.peak_level)}."
         )
-    foot = max(resting_level(scenario, scenario.inflow.duration), routed.end_level)
+    foot = max(resting_level(scenario, scenario.flood.inflow.duration), routed.end_level)
     if space_share(scenario, without.end_level) - space_share(scenario, foot) > _WORTH_TELLING:
         return (
             f"That gives the flood space back: the pool ends at {level.text(routed.end_level)}, "

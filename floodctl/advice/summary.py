@@ -34,7 +34,7 @@ def summarise(model: Model, order: Order, fan: Fan | None = None, ends_early: bo
     """What an order does. With no fan, nothing is said of an ensemble's other members."""
     scenario, routed, seconds = model.scenario, order.routed, order.model.grid.seconds
     level, flow, trace = scenario.units.level, scenario.units.flow, of_trace(scenario)
-    cut, margin = peak_cut_percent(model, routed), scenario.max_level - routed.peak_level
+    cut, margin = peak_cut_percent(model, routed), scenario.dam.max_level - routed.peak_level
     inflow = flow.text(model.peak_inflow)
     against = f", {abs(cut):.1f}% {'below' if cut >= 0 else 'above'} the peak inflow of {inflow}"
     room = f"{level.text(margin)} below" if margin >= -LEVEL_TOLERANCE else f"-{level.text(-margin)}, ABOVE"
@@ -51,7 +51,7 @@ def summarise(model: Model, order: Order, fan: Fan | None = None, ends_early: bo
     return [
         ("Peak discharge", flow.text(routed.peak_discharge) + ("" if math.isnan(cut) else against) + trace),
         ("Peak level", f"{peak}{trace}{medians[0]}"),
-        ("Margin", f"{room} the limit of {level.text(scenario.max_level)}{trace}{unknown}"),
+        ("Margin", f"{room} the limit of {level.text(scenario.dam.max_level)}{trace}{unknown}"),
         ("Lowest level", f"{level.text(routed.lowest_level)} at {scenario.when(lowest)}{trace}{medians[1]}"),
         ("End level", f"{level.text(routed.end_level)}{trace}{medians[2]}"),
         *_downstream(order.model, routed),
@@ -79,7 +79,7 @@ def _safe_figure(scenario: Scenario) -> str:
 
 def _planned_flood(model: Model) -> Facts:
     scenario, flow = model.scenario, model.scenario.units.flow
-    if (members := len(scenario.inflow.flows)) == 1:
+    if (members := len(scenario.flood.inflow.flows)) == 1:
         return []
     text = (
         f"a wet one: at any time, at most {scenario.members_at_risk} of the {members} members have "
@@ -131,11 +131,11 @@ def release_now(model: Model, moves: list[Move], next_plan: float) -> str:
 
 def _so_far(scenario: Scenario) -> Facts:
     level, flow = scenario.units.level, scenario.units.flow
-    highest = scenario.peak_level_so_far
+    highest = scenario.so_far.peak_level
     peaks = (
-        ("peak level", level, None if highest is None else max(highest, scenario.start_level)),
-        (scenario.flow_name, flow, scenario.peak_discharge_so_far),
-        ("peak inflow", flow, scenario.peak_inflow_so_far),
+        ("peak level", level, None if highest is None else max(highest, scenario.flood.start_level)),
+        (scenario.flow_name, flow, scenario.so_far.peak_discharge),
+        ("peak inflow", flow, scenario.so_far.peak_inflow),
     )
     given = [f"{name} {unit.text(value)}" for name, unit, value in peaks if value is not None]
     return [("So far", ", ".join(given))] if given else []

@@ -67,8 +67,8 @@ class Job:
         """Of all that the results depend on. Empty if the inputs could not be read."""
         if isinstance(self.scenario, Failure):
             return ""
-        checksums = [file.sha256 for file in self.scenario.inputs]
-        return digest([self.scenario.settings, checksums, self.formats, self.version])
+        checksums = [file.sha256 for file in self.scenario.sources.inputs]
+        return digest([self.scenario.sources.settings, checksums, self.formats, self.version])
 
 
 def do_job(job: Job) -> tuple[Result, dict[str, bytes]] | Failure:
@@ -85,15 +85,20 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
     plan, scenario, schedule = decision.plan, decision.plan.scenario, decision.schedule
     cut, gap = peak_cut_percent(plan.model, schedule), plan.gaps[plan.choice.recommended]
     ordered = decision.advice.order.routed
-    place = [scenario.curve.volumes.tolist(), scenario.max_level, scenario.units.name, scenario.flow_name]
+    place = [
+        scenario.dam.curve.volumes.tolist(),
+        scenario.dam.max_level,
+        scenario.units.name,
+        scenario.flow_name,
+    ]
     return Result(
         name=scenario.name,
         reservoir=digest(place)[:12],
         units="us" if scenario.units.name == "us" else "si",
         algorithm=scenario.search.algorithm,
         seed=scenario.search.seed,
-        start_level=scenario.start_level,
-        max_level=scenario.max_level,
+        start_level=scenario.flood.start_level,
+        max_level=scenario.dam.max_level,
         peak_inflow=plan.model.peak_inflow,
         peak_level=schedule.peak_level,
         peak_discharge=schedule.peak_discharge,

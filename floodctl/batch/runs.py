@@ -68,7 +68,8 @@ def with_scenarios(runs: Iterator[Run], base: Path) -> Iterator[tuple[Run, Scena
             yield run, read
         else:
             scenario = with_search(read, **search)
-            yield run, replace(scenario, settings={**scenario.settings, "search": asdict(scenario.search)})
+            settings = {**scenario.sources.settings, "search": asdict(scenario.search)}
+            yield run, replace(scenario, sources=replace(scenario.sources, settings=settings))
 
 
 def _read(values: dict[str, Any], base: Path) -> Scenario:

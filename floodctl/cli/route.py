@@ -87,7 +87,9 @@ def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[str, "
     if threshold is not None:
         if not isfinite(threshold):
             raise InputError("--safe-discharge must be a finite number.")
-        scenario = replace(scenario, safe_discharge=threshold * scenario.units.flow.size)
+        scenario = replace(
+            scenario, dam=replace(scenario.dam, safe_discharge=threshold * scenario.units.flow.size)
+        )
     model, (flow, origin) = build_model(scenario), safe_discharge(scenario)
     held = scenario.units.flow.text(flow)
     what = f"The conventional rule, holding {held} ({origin}) until the reservoir is full:"

@@ -26,7 +26,7 @@ def scenario_with(path: Path, news: News) -> Scenario:
         for then, now in zip(written.gates, document.gates, strict=True)
         if then.openings not in (None, now.openings) and not any(".openings" in line for line in news.changes)
     ]
-    return replace(scenario, warnings=(*dropped, *scenario.warnings))
+    return _warned_first(scenario, dropped)
 
 
 def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
@@ -39,4 +39,9 @@ def next_scenario(run: Path, news: News) -> tuple[Scenario, Log]:
     document = with_news(saved.document, Path(), str(run), news, saved.decision.plan.scenario, log)
     scenario = saved.rebuild(document, Path(), str(run))
     asked = [f"Check what was given. {doubt}" for doubt in doubts(log, scenario)]
-    return replace(scenario, warnings=(*asked, *scenario.warnings)), log
+    return _warned_first(scenario, asked), log
+
+
+def _warned_first(scenario: Scenario, warnings: list[str]) -> Scenario:
+    sources = replace(scenario.sources, warnings=(*warnings, *scenario.sources.warnings))
+    return replace(scenario, sources=sources)

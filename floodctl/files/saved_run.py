@@ -33,7 +33,7 @@ from floodctl.files.scenario.document import TABLES, ScenarioDocument, parse_doc
 from floodctl.files.settings_file import check_format
 from floodctl.files.writing.pasted_tables import Table, embed, gate_ratings, tables_of
 from floodctl.model.grid_model import build_model
-from floodctl.model.scenario import InputFile, Scenario
+from floodctl.model.scenario import InputFile, Scenario, Sources
 from floodctl.model.schedule import route_schedule
 from floodctl.operation.event import log_of, logged
 from floodctl.planning.conventional import conventional_schedule
@@ -134,7 +134,7 @@ class SavedRun:
     @cached_property
     def _repeated(self) -> tuple[str, ...]:
         """What reading the pasted tables warns of, which the original warnings have said already."""
-        return build_scenario(self.document, Path(), "saved run").warnings
+        return build_scenario(self.document, Path(), "saved run").sources.warnings
 
     def rebuild(self, document: ScenarioDocument, base: Path, origin: str) -> Scenario:
         """`build_scenario` for an edited `document`.
@@ -149,23 +149,19 @@ class SavedRun:
         }
         pairs = enumerate(zip(document.gates, self.document.gates, strict=False), start=1)
         same |= {f"gate_rating_{n}" for n, (now, then) in pairs if now.rating == then.rating}
-        kept = {file.role: file for file in saved.inputs if file.role in same}
+        kept = {file.role: file for file in saved.sources.inputs if file.role in same}
         names = tuple(file.name + mark for file in kept.values() for mark in ":,")
         warnings = [
-            *(warning for warning in saved.warnings if warning.startswith(names)),
-            *(w for w in scenario.warnings if not (w.startswith(_PASTED) and w in self._repeated)),
+            *(warning for warning in saved.sources.warnings if warning.startswith(names)),
+            *(w for w in scenario.sources.warnings if not (w.startswith(_PASTED) and w in self._repeated)),
         ]
-        settings = deepcopy(scenario.settings)
+        settings = deepcopy(scenario.sources.settings)
         for section, key in (table for table in TABLES if table[1] in kept):
-            settings[section][key] = saved.settings[section][key]
-        members = saved.inflow.members if "inflow" in same else scenario.inflow.members
-        return replace(
-            scenario,
-            inflow=replace(scenario.inflow, members=members),
-            inputs=tuple(kept.get(file.role, file) for file in scenario.inputs),
-            warnings=tuple(dict.fromkeys(warnings)),
-            settings=settings,
-        )
+            settings[section][key] = saved.sources.settings[section][key]
+        members = saved.flood.inflow.members if "inflow" in same else scenario.flood.inflow.members
+        inputs = tuple(kept.get(file.role, file) for file in scenario.sources.inputs)
+        sources = Sources(inputs, settings, tuple(dict.fromkeys(warnings)))
+        return replace(scenario.with_inflow(replace(scenario.flood.inflow, members=members)), sources=sources)
 
 
 def save_run(decision: Decision, path: Path) -> None:
@@ -208,10 +204,10 @@ def _packed(decision: Decision, log: Log) -> bytes:
         kind="floodctl saved run",
         format=FORMAT,
         version=__version__,
-        settings=scenario.settings,
+        settings=scenario.sources.settings,
         search=asdict(scenario.search),
-        inputs=scenario.inputs,
-        input_warnings=scenario.warnings,
+        inputs=scenario.sources.inputs,
+        input_warnings=scenario.sources.warnings,
         series={
             key: _Series(
                 kind=table.kind,
@@ -230,7 +226,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
         diagnosis=plan.diagnosis,
         chosen=decision.chosen,
         view=decision.view,
-        base_flow=scenario.base_flow,
+        base_flow=scenario.flood.base_flow,
         source=decision.source,
         typed=decision.advice.typed,
         exactly=decision.advice.exactly,
@@ -387,7 +383,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     if any(getattr(source, "file", None) for source in sources):
         raise ValueError("a table is missing")
     scenario = _with_tables(build_scenario(document, path.parent, str(path)), tables)
-    scenario = replace(scenario, settings=index.settings, inputs=index.inputs, warnings=index.input_warnings)
+    scenario = replace(scenario, sources=Sources(index.inputs, index.settings, index.input_warnings))
     model, releases, choice = build_model(scenario), arrays["releases"], index.choice
     model = replace(model, free_flow=-np.inf if index.free_flow is None else index.free_flow)
     if releases.shape != (len(choice.preferred), model.grid.steps) or len(releases) > MAX_SCHEDULES:
@@ -399,7 +395,9 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
     front = None
     if index.proof is not None:
         volumes, flows, slopes = arrays["front"]
-        front = Front(scenario.curve, volumes, flows, slopes, index.proof.exact, index.proof.negligible_flow)
+        front = Front(
+            scenario.dam.curve, volumes, flows, slopes, index.proof.exact, index.proof.negligible_flow
+        )
         front = replace(front, branched=arrays.get("branched", front.branched).reshape(-1, 2))
     schedules = tuple(route_schedule(model, row) for row in releases)
     gaps = tuple(float("nan") if front is None else front.gap_percent(schedule) for schedule in schedules)
@@ -427,7 +425,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
             decision = replace(decision, known=advice)
         if "ordered" in arrays:
             decision = _ordering(
-                decision, arrays["ordered"] if scenario.gates else arrays["ordered"][0], index.staged
+                decision, arrays["ordered"] if scenario.dam.gates else arrays["ordered"][0], index.staged
             )
     except InputError as error:
         raise ValueError(str(error).rstrip(".")) from None
@@ -436,7 +434,7 @@ def _restore(index: _Index, arrays: Mapping[str, Floats], path: Path) -> SavedRu
 
 def _ordering(decision: Decision, targets: Floats, staged: bool = False) -> Decision:
     model = decision.plan.model
-    gates = sum(group.count for group in model.scenario.gates)
+    gates = sum(group.count for group in model.scenario.dam.gates)
     if targets.shape != ((model.grid.steps, gates) if gates else (model.grid.steps,)):
         raise ValueError("its order does not fit its steps")
     return replace(decision, known=replace(decision.advice, targets=targets, staged=staged))
@@ -476,5 +474,5 @@ def _table(key: str, index: _Index, arrays: Mapping[str, Floats]) -> Table:
 def _with_tables(scenario: Scenario, tables: Mapping[str, Any]) -> Scenario:
     """The very numbers that were saved, whatever the reader has made of their text."""
     point = scenario.downstream and replace(scenario.downstream, local_inflow=tables.get("local_inflow"))
-    own = {key: table for key, table in tables.items() if key != "local_inflow"}
-    return scenario.changed(downstream=point, **own)
+    own: dict[str, Any] = {key: table for key, table in tables.items() if not isinstance(table, Hydrograph)}
+    return replace(scenario.with_inflow(tables["inflow"]), dam=replace(scenario.dam, **own), downstream=point)

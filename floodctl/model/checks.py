@@ -26,7 +26,7 @@ def check_scenario(scenario: Scenario) -> list[str]:
     if faults:
         raise InputError(faults[0].message, faults[0].key, faults[1:])
     channel = build_model(scenario).channel if scenario.downstream else None
-    if scenario.start_discharge is None and channel is not None:
+    if scenario.flood.start_discharge is None and channel is not None:
         warnings.append(
             "With no “Release now” given, the river is taken to start out carrying the first inflow, "
             f"{scenario.units.flow.text(channel.initial_flow)}."
@@ -46,11 +46,12 @@ def check_covers(series: Hydrograph, offset: float, inflow: Hydrograph, key: str
 
 
 def check_size(scenario: Scenario) -> None:
-    steps = count_steps(scenario.inflow.duration, scenario.step)
+    steps = count_steps(scenario.flood.inflow.duration, scenario.timing.step)
     shorten = "cut the flood out of the record with the inflow's start and end."
-    if len(scenario.inflow.seconds) > MAX_READINGS:
+    readings = len(scenario.flood.inflow.seconds)
+    if readings > MAX_READINGS:
         raise InputError(
-            f"has {len(scenario.inflow.seconds):,} readings, past the limit of {MAX_READINGS:,}; {shorten}",
+            f"has {readings:,} readings, past the limit of {MAX_READINGS:,}; {shorten}",
             "flood.inflow",
         )
     if steps > MAX_STEPS:
@@ -62,16 +63,17 @@ def check_size(scenario: Scenario) -> None:
 
 def _check_levels(scenario: Scenario) -> Iterator[InputError]:
     levels: list[tuple[str, float | None]] = [
-        (f"flood.{name}", getattr(scenario, name))
-        for name in ("start_level", "first_level", "peak_level_so_far")
+        ("flood.start_level", scenario.flood.start_level),
+        ("flood.first_level", scenario.so_far.first_level),
+        ("flood.peak_level_so_far", scenario.so_far.peak_level),
     ]
-    for name, setting in SETTINGS.items():
-        if setting.kind in ("level", "band") and (given := scenario.setting(name)) is not None:
+    for setting in SETTINGS.values():
+        if setting.kind in ("level", "band") and (given := setting.of(scenario)) is not None:
             levels += [(setting.key, level) for level in (given if setting.kind == "band" else [given])]
     for n, wish in enumerate(scenario.wishes):
         levels.append((f"preference.{n}.aspiration.level", wish.aspiration.level))
         levels.append((f"preference.{n}.reservation.level", wish.reservation.level))
-    curve, unit = scenario.curve, scenario.units.level
+    curve, unit = scenario.dam.curve, scenario.units.level
     for key, level in levels:
         if level is not None and not curve.covers(level):
             other = SI if scenario.units.name == "us" else US
@@ -99,19 +101,19 @@ def _check_preferences(scenario: Scenario) -> Iterator[InputError]:
 
 
 def _check_start(scenario: Scenario) -> list[str]:
-    members = len(scenario.inflow.flows)
+    members = len(scenario.flood.inflow.flows)
     if members > 1 and scenario.risk is None:
         raise InputError(
             f"is needed, since the inflow has {members} members. Give the share of them that may "
             "exceed the planned level, such as risk = 0.1, or choose one member with column.",
             "flood.risk",
         )
-    if (scenario.first_step or 0.0) >= 2 * scenario.step:
+    if (scenario.timing.first_step or 0.0) >= 2 * scenario.timing.step:
         raise InputError("must be shorter than two steps.", "schedule.first_step")
     warnings = ["The inflow is a single series, so “Risk” has no effect."] * bool(
         members == 1 and scenario.risk
     )
-    if (release := scenario.start_discharge or 0.0) > scenario.max_discharge:
-        now, most = map(scenario.units.flow.text, (release, scenario.max_discharge))
+    if (release := scenario.flood.start_discharge or 0.0) > scenario.dam.max_discharge:
+        now, most = map(scenario.units.flow.text, (release, scenario.dam.max_discharge))
         warnings.append(f"The release now, {now}, is above the “Largest release”, {most}. Check both.")
     return warnings

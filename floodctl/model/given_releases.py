@@ -8,7 +8,7 @@ from floodctl.errors import InputError
 from floodctl.model.breaches import Readings, breaches_in
 from floodctl.model.checks import check_covers
 from floodctl.model.grid_model import Model, build_model
-from floodctl.model.rules.table import LIMITS, limits_on
+from floodctl.model.rules.table import LIMITS, SETTINGS, limits_on
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.reservoir.curves import Rating
@@ -19,10 +19,10 @@ from floodctl.units import HOUR
 
 def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> tuple[Model, Schedule]:
     """Gated releases keep their own times, whatever the step. The flood starts `offset` s into them."""
-    duration = scenario.inflow.duration
+    duration = scenario.flood.inflow.duration
     if len(releases.flows) > 1:
         raise InputError("holds several series. Choose one with --column.")
-    check_covers(releases, offset, scenario.inflow)
+    check_covers(releases, offset, scenario.flood.inflow)
     releases = releases.window(offset, offset + duration)
     if releases.flows.min() < 0:
         raise InputError("holds a negative release. Correct it.")
@@ -31,7 +31,7 @@ def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> t
         moves = releases.seconds[1:-1][np.diff(releases.flows[0]) != 0]
         boundaries = make_grid(moves, build_model(scenario).grid.boundaries).seconds
     else:
-        boundaries = make_grid(scenario.inflow.seconds, releases.seconds).seconds
+        boundaries = make_grid(scenario.flood.inflow.seconds, releases.seconds).seconds
     model = build_model(scenario, boundaries)
     schedule = route_schedule(model, np.diff(releases.cumulative(boundaries)[0]) / np.diff(boundaries))
     return (model, schedule) if releases.kind == "mean" else _judged_by_readings(model, schedule, releases)
@@ -60,7 +60,7 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
         f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
     )
     return (
-        replace(model, scenario=replace(scenario, warnings=(*scenario.warnings, warning))),
+        replace(model, scenario=scenario.with_warnings(warning)),
         replace(schedule, breaches=(*breaches_in(model, readings, bounds), *others)),
     )
 
@@ -68,6 +68,12 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
 def route_level_pool(scenario: Scenario, rating: Rating) -> tuple[Model, Schedule]:
     """All outflow follows one rating, so the gates and their rules play no part."""
     of_gates = (limit.setting for limit in LIMITS.values() if not limit.on_level and limit.on != "downstream")
-    unset = {setting.name: setting.default for setting in of_gates if not setting.required}
-    model = build_model(scenario.changed(**unset, spillway=rating, gates=(), start_discharge=0.0))
+    for setting in of_gates:
+        if setting.name in SETTINGS and not setting.required:
+            scenario = setting.set_to(setting.default, scenario)
+    dam, flood = (
+        replace(scenario.dam, spillway=rating, gates=()),
+        replace(scenario.flood, start_discharge=0.0),
+    )
+    model = build_model(replace(scenario, dam=dam, flood=flood))
     return model, route_schedule(model, np.zeros(model.grid.steps))

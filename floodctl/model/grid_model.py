@@ -7,6 +7,7 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.model.load import flow_within_load, free_level
+from floodctl.model.rules.fixed import FIXED
 from floodctl.model.rules.held_gates import HELD
 from floodctl.model.rules.rule import Limit, Quantity
 from floodctl.model.rules.table import LIMITS, limits_on
@@ -72,7 +73,7 @@ class Model:
     @property
     def peak_inflow(self) -> float:
         """The highest reading; for an ensemble, the highest flow that is planned against."""
-        members = self.scenario.inflow.flows
+        members = self.scenario.flood.inflow.flows
         return float(members.max() if len(members) == 1 else self.inflow.max())
 
     @cached_property
@@ -82,26 +83,28 @@ class Model:
         What a control point would have had so far is not known, so what it did have stands in for that.
         """
         if self.channel is None:
-            return max(self.peak_inflow, self.scenario.peak_inflow_so_far or 0.0)
+            return max(self.peak_inflow, self.scenario.so_far.peak_inflow or 0.0)
         undammed = float(self.channel.flows(self.inflow[:, None]).max())
-        return max(undammed, self.scenario.peak_discharge_so_far or 0.0)
+        return max(undammed, self.scenario.so_far.peak_discharge or 0.0)
 
     @cached_property
     def member_volumes(self) -> Floats:
         """Each member's own inflow volume in each grid interval."""
-        return np.diff(self.scenario.inflow.cumulative(self.grid.seconds), axis=1)
+        return np.diff(self.scenario.flood.inflow.cumulative(self.grid.seconds), axis=1)
 
     @property
     def committed_steps(self) -> int:
         """How many steps will have been carried out before the next plan."""
         later = self.grid.boundaries[1:-1]
-        return 1 + int((later < (self.scenario.next_plan or 0.0) - SAME_TIME).sum())
+        return 1 + int((later < (self.scenario.timing.next_plan or 0.0) - SAME_TIME).sum())
 
     @cached_property
     def flow_scale(self) -> float:
         """A typical large flow, against which rounding is judged."""
         emptying = (self.max_volume - self.min_volume) / float(self.grid.seconds[-1])
-        return max(float(np.abs(self.inflow).max()), 1e-3 * min(self.scenario.max_discharge, emptying), 1e-6)
+        return max(
+            float(np.abs(self.inflow).max()), 1e-3 * min(self.scenario.dam.max_discharge, emptying), 1e-6
+        )
 
     @property
     def has_spillway(self) -> bool:
@@ -171,16 +174,16 @@ class Model:
 
 def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
     """Given `boundaries`, the releases change at those times, and nothing is fixed."""
-    curve, point = scenario.curve, scenario.downstream
-    grid = make_grid(scenario.inflow.seconds, scenario.boundaries if boundaries is None else boundaries)
+    curve, point = scenario.dam.curve, scenario.downstream
+    grid = make_grid(scenario.flood.inflow.seconds, scenario.boundaries if boundaries is None else boundaries)
     inflow_volumes = np.diff(planned_inflow(scenario, grid.seconds))
     spans = np.diff(grid.boundaries)
     hours = np.append(spans[0], spans[:-1]) / HOUR
     if boundaries is None:
-        hours[:2] = min(scenario.first_step or scenario.step, scenario.step) / HOUR
-    hours[: scenario.start_discharge is None] = np.inf
+        hours[:2] = min(scenario.timing.first_step or scenario.timing.step, scenario.timing.step) / HOUR
+    hours[: scenario.flood.start_discharge is None] = np.inf
     by_release = tiers_of(scenario, "release")
-    ruled = scenario if boundaries is None else scenario.changed(fixed=())
+    ruled = scenario if boundaries is None else FIXED.set_to((), scenario)
     bounds = {name: _bound(ruled, limit, grid, hours) for name, limit in LIMITS.items()}
 
     def tightest(quantity: Quantity, side: int) -> Floats:
@@ -191,23 +194,25 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         level = float(tightest(quantity, side))
         return float(curve.volume(level)) if np.isfinite(level) else level
 
-    start_volume = float(curve.volume(scenario.start_level))
-    spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
-    if scenario.start_discharge is None:
+    start_volume = float(curve.volume(scenario.flood.start_level))
+    spillway = (
+        NO_SPILLWAY if scenario.dam.spillway is None else spillway_by_volume(scenario.dam.spillway, curve)
+    )
+    if scenario.flood.start_discharge is None:
         before = max(float(inflow_volumes[0] / grid.lengths[0]), 0.0)
     else:
-        before = scenario.start_discharge + float(spillway.at(np.array([start_volume]))[0])
+        before = scenario.flood.start_discharge + float(spillway.at(np.array([start_volume]))[0])
     earlier = None
-    if flows := scenario.earlier_discharges:
+    if flows := scenario.so_far.earlier_discharges:
         earlier = Hydrograph(
-            np.arange(len(flows) + 1, dtype=float) * scenario.step, np.array([flows]), "mean"
+            np.arange(len(flows) + 1, dtype=float) * scenario.timing.step, np.array([flows]), "mean"
         )
     model = Model(
         scenario=scenario,
         grid=grid,
         inflow_volumes=inflow_volumes,
         start_volume=start_volume,
-        start_release=float(scenario.start_discharge or 0.0),
+        start_release=float(scenario.flood.start_discharge or 0.0),
         bounds=bounds,
         min_volume=volume("level", -1),
         max_volume=volume("level", 1),
@@ -217,12 +222,12 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         most=tightest("release", 1) + np.zeros(grid.steps),
         rise=np.minimum(tightest("rise", 1), rate_over(by_release.tightest("rise", 1).max(), hours)),
         fall=np.minimum(tightest("fall", 1), rate_over(by_release.tightest("fall", 1).max(), hours)),
-        outlet=None if scenario.capacity is None else outlet_by_volume(scenario.capacity, curve),
+        outlet=None if scenario.dam.capacity is None else outlet_by_volume(scenario.dam.capacity, curve),
         spillway=spillway,
         channel=None if point is None else lay_out(point, grid, before, earlier),
         safe_flow=float(tightest("downstream", 1)),
         free_level=free_level(scenario),
-        free_flow=scenario.peak_discharge_so_far or -np.inf,
+        free_flow=scenario.so_far.peak_discharge or -np.inf,
         by_level=tiers_of(scenario, "level"),
         by_release=by_release,
         ramp_hours=hours,
@@ -236,7 +241,7 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
 
 def refined(model: Model, seconds: Floats) -> Model:
     """With grid times at those seconds too. The steps, the limits and the river's routing stay the same."""
-    coarse, inflow = model.grid, model.scenario.inflow
+    coarse, inflow = model.grid, model.scenario.flood.inflow
     times = make_grid(seconds, coarse.seconds)
     if len(times.seconds) == len(coarse.seconds):
         return model
@@ -273,5 +278,5 @@ def planned_inflow(scenario: Scenario, seconds: Floats) -> Floats:
     The quantile is always one member's own value, the least that at most `risk` of them exceed.
     One interpolated between two members could be exceeded by more than that share.
     """
-    members = np.sort(scenario.inflow.cumulative(seconds), axis=0)
+    members = np.sort(scenario.flood.inflow.cumulative(seconds), axis=0)
     return np.asarray(members[len(members) - 1 - scenario.members_at_risk])

@@ -12,28 +12,28 @@ def resting_level(scenario: Scenario, seconds: float = 0.0) -> float:
 
     Where that goes by date, shares are of the flood space at the plan's start.
     """
-    given = (flood_limit_at(scenario, seconds), scenario.first_level, scenario.start_level)
+    given = (flood_limit_at(scenario, seconds), scenario.so_far.first_level, scenario.flood.start_level)
     level = next(level for level in given if level is not None)
-    return min(max(level, scenario.min_level), scenario.max_level)
+    return min(max(level, scenario.dam.min_level), scenario.dam.max_level)
 
 
 def flood_space(scenario: Scenario) -> float:
     """The volume up to the highest level. Where there is none, all that lies between the limits."""
-    low, foot, high = scenario.curve.volume(
-        np.array([scenario.min_level, resting_level(scenario), scenario.max_level])
+    low, foot, high = scenario.dam.curve.volume(
+        np.array([scenario.dam.min_level, resting_level(scenario), scenario.dam.max_level])
     )
     return float(high - foot if high - foot > 1e-6 * (high - low) else high - low)
 
 
 def safe_flow(scenario: Scenario) -> float:
     """Never quite zero, so that a share of it exists."""
-    given = (scenario.setting("safe_flow"), scenario.safe_discharge, scenario.max_discharge)
+    given = (scenario.safe_flow, scenario.dam.safe_discharge, scenario.dam.max_discharge)
     return max(float(next(flow for flow in given if flow is not None)), 1e-9)
 
 
 def safe_flow_is_given(scenario: Scenario) -> bool:
     """If not, the largest release stands in for it, and must not be called safe."""
-    return scenario.setting("safe_flow") is not None or scenario.safe_discharge is not None
+    return scenario.safe_flow is not None or scenario.dam.safe_discharge is not None
 
 
 def space_share(scenario: Scenario, level: float) -> float:
@@ -43,7 +43,7 @@ def space_share(scenario: Scenario, level: float) -> float:
 
 def shares(scenario: Scenario, peaks: Floats) -> Floats:
     """For rows of a peak level and a peak flow, the shares of the flood space and of the safe flow."""
-    stored = scenario.curve.volume(peaks[:, 0]) - scenario.curve.volume(resting_level(scenario))
+    stored = scenario.dam.curve.volume(peaks[:, 0]) - scenario.dam.curve.volume(resting_level(scenario))
     return np.column_stack((stored / flood_space(scenario), peaks[:, 1] / safe_flow(scenario)))
 
 
@@ -51,13 +51,13 @@ def flood_shares(scenario: Scenario, peak_level: float, peak_flow: float) -> tup
     """The two shares over the whole flood, given the peaks from here on. The larger is its load."""
     level = max(peak_level, highest_so_far(scenario))
     space, flow = shares(
-        scenario, np.array([[level, max(peak_flow, scenario.peak_discharge_so_far or 0.0)]])
+        scenario, np.array([[level, max(peak_flow, scenario.so_far.peak_discharge or 0.0)]])
     )[0]
     return max(float(space), 0.0), max(float(flow), 0.0)
 
 
 def highest_so_far(scenario: Scenario) -> float:
-    known = (scenario.start_level, scenario.first_level, scenario.peak_level_so_far)
+    known = (scenario.flood.start_level, scenario.so_far.first_level, scenario.so_far.peak_level)
     return max(level for level in known if level is not None)
 
 
@@ -66,8 +66,8 @@ def free_level(scenario: Scenario) -> float:
 
     With no preference the load is what counts, so once the river has had a peak, the pool may refill too.
     """
-    level = min(highest_so_far(scenario), scenario.max_level)
-    refills = scenario.peak_discharge_so_far and not scenario.wishes
+    level = min(highest_so_far(scenario), scenario.dam.max_level)
+    refills = scenario.so_far.peak_discharge and not scenario.wishes
     return max(level, resting_level(scenario)) if refills else level
 
 

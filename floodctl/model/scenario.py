@@ -1,13 +1,15 @@
 """One flood at one reservoir, and what the operator wants of it. All in SI."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from floodctl.arrays import Floats
+from floodctl.model.dam import Dam
+from floodctl.model.flood import Flood, SoFar
 from floodctl.reservoir.channel import ControlPoint
-from floodctl.reservoir.curves import Curve, Rating
-from floodctl.reservoir.gates import GateGroup, capacity_of, nearest_setting
+from floodctl.reservoir.gates import GateGroup, nearest_setting
 from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
@@ -57,97 +59,84 @@ class InputFile:
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
-    """Times are in seconds. `rules` holds, by name, the rules' settings that have no field of their own.
+class Sources:
+    """For the record: the files that were read, and the scenario file's `settings` as they were written.
 
-    `first_level`, the peaks so far and `earlier_discharges` (a mean for each of the last steps) are of the
-    flood before this start, and `base_flow` is the lowest inflow that is known of it.
-    `change_in_last_hour` is that of the release, which has used some of the ramp.
-    `came_over_forecast` is by what factor the last forecasts ran low. `inflow` has been multiplied by
-    `scale_forecast`.
-    `first_step` may differ from `step`, so that later steps begin at round times.
-    `next_plan` is when the operator will plan again; by default, after the first step.
-
-    `fixed` pairs a step, counted from 0, with its release. `warnings` say what was assumed or
-    filled in while reading. `settings` is the scenario file as it was written, for the record.
+    `warnings` say what was assumed or filled in while reading.
     """
 
-    curve: Curve
-    min_level: float
-    max_level: float
-    max_discharge: float
-    inflow: Hydrograph
-    start_level: float
-    step: float
-    name: str = "Untitled"
-    units: Units = SI
-    flood_limit_level: float | None = None
-    min_discharge: float = 0.0
-    safe_discharge: float | None = None
-    outlet: Rating | None = None
-    spillway: Rating | None = None
-    gates: tuple[GateGroup, ...] = ()
-    release_step: float | None = None
-    least_change: float | None = None
-    start_discharge: float | None = None
-    risk: float | None = None
-    base_flow: float | None = None
-    first_level: float | None = None
-    peak_level_so_far: float | None = None
-    peak_discharge_so_far: float | None = None
-    peak_inflow_so_far: float | None = None
-    change_in_last_hour: float | None = None
-    came_over_forecast: float | None = None
-    scale_forecast: float | None = None
-    earlier_discharges: tuple[float, ...] = ()
-    first_step: float | None = None
-    next_plan: float | None = None
-    rules: dict[str, Any] = field(default_factory=dict)
-    fixed: tuple[tuple[int, float], ...] = ()
-    downstream: ControlPoint | None = None
-    wishes: tuple[Wish, ...] = ()
-    search: Search = field(default_factory=Search)
-    warnings: tuple[str, ...] = ()
     inputs: tuple[InputFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Timing:
+    """In seconds. `first_step` may differ from `step`, so that later steps begin at round times.
+
+    `next_plan` is when the operator will plan again; by default, after the first step.
+    """
+
+    step: float
+    first_step: float | None = None
+    next_plan: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """`dam`, `flood`, `so_far` and `downstream` belong to one place. A river's dams would share the rest."""
+
+    dam: Dam
+    flood: Flood
+    timing: Timing
+    so_far: SoFar = field(default_factory=SoFar)
+    downstream: ControlPoint | None = None
+    risk: float | None = None
+    wishes: tuple[Wish, ...] = ()
+    search: Search = field(default_factory=Search)
+    name: str = "Untitled"
+    units: Units = SI
+    sources: Sources = field(default_factory=Sources)
 
     @property
     def boundaries(self) -> Floats:
         """When each step begins, and the last ends."""
-        return even_boundaries(self.inflow.duration, self.step, self.first_step)
+        return even_boundaries(self.flood.inflow.duration, self.timing.step, self.timing.first_step)
 
     @property
     def members_at_risk(self) -> int:
         """How many members the stated risk allows to be worse than the plan."""
-        members = len(self.inflow.flows)
+        members = len(self.flood.inflow.flows)
         return min(int((self.risk or 0.0) * members + 1e-9), members - 1)
 
-    @cached_property
-    def capacity(self) -> Rating | None:
-        """What can be released by level: the less of `outlet` and of what the gates in service pass."""
-        return capacity_of(self.gates, self.curve, self.outlet)
+    @property
+    def safe_flow(self) -> float | None:
+        """At the control point, if there is one and it has one."""
+        return None if self.downstream is None else self.downstream.safe_flow
 
     @cached_property
     def openings_now(self) -> Floats | None:
         """As they were given. Other groups stand so that all pass nearest to the release now."""
-        groups, release = self.gates, self.start_discharge
+        groups, release = self.dam.gates, self.flood.start_discharge
         if not groups or (release is None and any(group.now is None for group in groups)):
             return None
-        return nearest_setting(groups, [group.now for group in groups], self.start_level, release or 0.0)
+        given = [group.now for group in groups]
+        return nearest_setting(groups, given, self.flood.start_level, release or 0.0)
 
     @property
     def openings_are_unsure(self) -> bool:
         """Beside a gate that is stuck open, a later plan may have judged the others' too."""
-        return any(group.now is None or group.held.any() for group in self.gates)
+        return any(group.now is None or group.held.any() for group in self.dam.gates)
 
-    def setting(self, name: str) -> Any:
-        """A rule's setting, or None if it is not given."""
-        return vars(self).get(name, self.rules.get(name))
+    def with_inflow(self, inflow: Hydrograph) -> "Scenario":
+        return replace(self, flood=replace(self.flood, inflow=inflow))
 
-    def changed(self, **settings: Any) -> "Scenario":
-        """With fields or rules' settings replaced."""
-        own = {name: settings.pop(name) for name in list(settings) if name in vars(self)}
-        return replace(self, **{"rules": self.rules | settings, **own})
+    def with_gates(self, gates: Iterable[GateGroup]) -> "Scenario":
+        return replace(self, dam=replace(self.dam, gates=tuple(gates)))
+
+    def with_warnings(self, *warnings: str) -> "Scenario":
+        """After those that it has."""
+        return replace(self, sources=replace(self.sources, warnings=(*self.sources.warnings, *warnings)))
 
     @property
     def flow_name(self) -> str:
@@ -157,5 +146,5 @@ class Scenario:
     def when(self, seconds: float) -> str:
         """A time as the operator would say it."""
         hours = f"hour {round(seconds / 3600, 2):g}"
-        clock = self.inflow.clock(seconds)
+        clock = self.flood.inflow.clock(seconds)
         return hours if clock is None else f"{clock:%Y-%m-%d %H:%M} ({hours})"

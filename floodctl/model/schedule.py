@@ -63,7 +63,7 @@ def route_schedule(model: Model, releases: Floats) -> Schedule:
     grid = model.grid
     gated = releases[grid.step_of]
     volumes, spill = route(model.start_volume, model.inflow_volumes, gated, grid.lengths, model.spillway)
-    levels = model.scenario.curve.level(volumes)
+    levels = model.scenario.dam.curve.level(volumes)
     discharge = gated + (spill[:-1] + spill[1:]) / 2
     downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
     breaches = find_breaches(model, releases, volumes, levels, downstream)

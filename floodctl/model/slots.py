@@ -39,14 +39,14 @@ def spacing_of(step: float) -> float:
 
 def slots_of(model: Model) -> Slots:
     """Each step has one, and one more for each further spacing that fits into it whole."""
-    spacing, lengths = spacing_of(model.scenario.step), np.diff(model.grid.boundaries)
+    spacing, lengths = spacing_of(model.scenario.timing.step), np.diff(model.grid.boundaries)
     counts = np.maximum((lengths + SAME_TIME) // spacing, 1).astype(np.int64)
     firsts = np.append(0, np.cumsum(counts))
     within = np.arange(firsts[-1]) - np.repeat(firsts[:-1], counts)
     hours = np.full(firsts[-1], 1 / math.ceil(HOUR / spacing - 1e-9))
     if len(lengths) > 1 and lengths[0] < spacing - SAME_TIME:  # The first two moves then share one slot.
         hours[:2] *= lengths[0] / spacing, 1 - lengths[0] / spacing
-    if model.scenario.start_discharge is None:
+    if model.scenario.flood.start_discharge is None:
         hours[0] = np.inf
     else:
         hours[0] = min(hours[0], left_of_the_hour(model))
@@ -55,7 +55,7 @@ def slots_of(model: Model) -> Slots:
 
 def left_of_the_hour(model: Model) -> float:
     """The share of an hour's ramp that the moves just before the start have not used."""
-    change = model.scenario.change_in_last_hour or 0.0
+    change = model.scenario.so_far.change_in_last_hour or 0.0
     rise, fall = model.ramp_rates(np.array([model.start_release]))
     rate = float((rise if change > 0 else fall)[0])
     return 1 - abs(change) / max(rate, abs(change)) if change else 1.0

@@ -56,5 +56,5 @@ def tiers_of(scenario: Scenario, first: Literal["level", "release"]) -> Tiers:
         ]
     if first == "release":
         return Tiers(edges * (1 - 1e-12), CLEARANCE * edges, values)
-    volume = scenario.curve.volume
+    volume = scenario.dam.curve.volume
     return Tiers(volume(edges - 1e-9), volume(edges + CLEARANCE) - volume(edges), values)

@@ -1,12 +1,12 @@
 """The event: one flood's plans in order. Each goes into the log, with what changed since the one before."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from datetime import datetime
 
 import numpy as np
 
 from floodctl.advice.decision import Decision
-from floodctl.advice.log import Entry, Log, Row, Track
+from floodctl.advice.log import SO_FAR, Entry, Log, Row, Track
 from floodctl.advice.moves import moves_of
 from floodctl.advice.order_text import describe_move
 from floodctl.arrays import Floats
@@ -15,8 +15,6 @@ from floodctl.model.schedule import Schedule, load_of
 from floodctl.operation.readings import begins_at, describe_forecast_error, likely_level, stretch_before
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import SAME_TIME
-
-SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
 
 
 def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime | None = None) -> Decision:
@@ -30,13 +28,17 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
     row = Row(
         number=len(earlier) + 1,
         begins=begins,
-        time=scenario.inflow.start,
-        elapsed=scenario.inflow.elapsed,
+        time=scenario.flood.inflow.start,
+        elapsed=scenario.flood.inflow.elapsed,
         made=made,
-        forecast=next((file.name for file in scenario.inputs if file.role == "inflow"), ""),
-        level=scenario.start_level,
-        release=scenario.start_discharge,
-        so_far={name: value for name in SO_FAR if (value := getattr(scenario, name)) is not None},
+        forecast=next((file.name for file in scenario.sources.inputs if file.role == "inflow"), ""),
+        level=scenario.flood.start_level,
+        release=scenario.flood.start_discharge,
+        so_far={
+            name: value
+            for name, value in zip(SO_FAR, astuple(scenario.so_far), strict=False)
+            if value is not None
+        },
         came=came,
         expected=expected,
         advised=float((Decision(plan).advice.order if overruled else order).releases[0]),
@@ -53,7 +55,7 @@ def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime
         note=note,
         order=tuple(describe_move(scenario, move) for move in advice.moves),
         openings=_openings(order),
-        scale=scenario.scale_forecast or 1.0,
+        scale=scenario.flood.scale_forecast or 1.0,
     )
     alone = replace(decision, known=advice, log=())
     entry = Entry(row, track_of(order.model, order.routed, begins), stretch.came if stretch else None, alone)
@@ -99,11 +101,13 @@ def what_changed(earlier: Log, model: Model, order: Order) -> str:
     level, flow, begins = scenario.units.level, scenario.units.flow, begins_at(earlier, scenario)
     reasons = [_forecast_change(before, model, begins)]
     stretch = stretch_before(earlier, scenario)
-    off = scenario.start_level - (likely_level(stretch, scenario) if stretch else float(before.levels[0]))
-    if abs(off) > 0.005 * (scenario.max_level - scenario.min_level):
+    off = scenario.flood.start_level - (
+        likely_level(stretch, scenario) if stretch else float(before.levels[0])
+    )
+    if abs(off) > 0.005 * (scenario.dam.max_level - scenario.dam.min_level):
         reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than expected")
     first = moves_of(order)[0]
-    old, new = scenario.start_discharge, first.last.after
+    old, new = scenario.flood.start_discharge, first.last.after
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
     action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
@@ -133,4 +137,4 @@ def _forecast_change(before: Track, model: Model, begins: float) -> str:
 
 
 def _median_volumes(model: Model, seconds: Floats) -> Floats:
-    return np.asarray(np.median(model.scenario.inflow.cumulative(seconds), axis=0))
+    return np.asarray(np.median(model.scenario.flood.inflow.cumulative(seconds), axis=0))

@@ -68,7 +68,7 @@ def begins_at(log: Log, scenario: Scenario) -> float:
 
 def seconds_after(row: Row, scenario: Scenario) -> float | None:
     then = Hydrograph(np.array([0.0, 1.0]), np.zeros((1, 2)), start=row.time, elapsed=row.elapsed)
-    return seconds_between(then, scenario.inflow)
+    return seconds_between(then, scenario.flood.inflow)
 
 
 def followed(log: Log, until: float) -> list[Entry]:
@@ -84,8 +84,8 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
     now = begins_at(log, scenario)
     if not (before := followed(log, now)):
         return None
-    expected, curve = _until(before[-1].planned, now), scenario.curve
-    release, read = expected.release, scenario.start_discharge
+    expected, curve = _until(before[-1].planned, now), scenario.dam.curve
+    release, read = expected.release, scenario.flood.start_discharge
     flow = scenario.units.flow
     if (
         read is not None
@@ -96,8 +96,10 @@ def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
         release = np.where(last_setting, read, release)
     lengths = np.diff(expected.seconds)
     shape = np.maximum(expected.inflow, 0.0) if expected.inflow.max() > 0 else np.ones(len(lengths))
-    spillway = NO_SPILLWAY if scenario.spillway is None else spillway_by_volume(scenario.spillway, curve)
-    start, end = curve.volume(np.array([expected.levels[0], scenario.start_level]))
+    spillway = (
+        NO_SPILLWAY if scenario.dam.spillway is None else spillway_by_volume(scenario.dam.spillway, curve)
+    )
+    start, end = curve.volume(np.array([expected.levels[0], scenario.flood.start_level]))
     scale, slope = 0.0, float(shape @ lengths)
     tried: tuple[float, float] | None = None
     for _ in range(50):  # The secant method. One round settles it unless water spills.
@@ -120,7 +122,7 @@ def likely_level(stretch: Stretch, scenario: Scenario) -> float:
     """At its end, by the forecast's median. An ensemble's plan is made for a higher level than that."""
     track = stretch.expected
     stored = float((track.inflow - track.discharge) @ np.diff(track.seconds))
-    return float(scenario.curve.level(scenario.curve.volume(float(track.levels[0])) + stored))
+    return float(scenario.dam.curve.level(scenario.dam.curve.volume(float(track.levels[0])) + stored))
 
 
 def joined(tracks: list[Track]) -> Track:
@@ -143,26 +145,26 @@ def past_of(log: Log, scenario: Scenario) -> Track | None:
 
 def doubts(log: Log, scenario: Scenario) -> list[str]:
     """Readings, or a choice of forecast, that are more likely slips than facts."""
-    level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.start_discharge, []
-    if read is not None and read > scenario.max_discharge:
+    level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.flood.start_discharge, []
+    if read is not None and read > scenario.dam.max_discharge:
         found.append(
             f"The release, {flow.text(read)}, is above the “Largest release”, "
-            f"{flow.text(scenario.max_discharge)}."
+            f"{flow.text(scenario.dam.max_discharge)}."
         )
-    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.inflow.duration
-    if lost > scenario.step:
+    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.flood.inflow.duration
+    if lost > scenario.timing.step:
         found.append(
             f"The forecast ends {lost / HOUR:.0f} h before the one that it replaces. Is it the newer?"
         )
     if (stretch := stretch_before(log, scenario)) is None:
         return found
     planned, released = float(stretch.expected.levels[-1]), float(stretch.expected.release[-1])
-    off, came = scenario.start_level - planned, stretch.mean_inflows()[1]
+    off, came = scenario.flood.start_level - planned, stretch.mean_inflows()[1]
     low, high = sorted((planned, likely_level(stretch, scenario)))
-    far = FAR * (scenario.max_level - scenario.min_level)
-    if not low - far <= scenario.start_level <= high + far or (came < 0 and off < -10 * _LEVEL_READING):
+    far = FAR * (scenario.dam.max_level - scenario.dam.min_level)
+    if not low - far <= scenario.flood.start_level <= high + far or (came < 0 and off < -10 * _LEVEL_READING):
         found.append(
-            f"The level, {level.text(scenario.start_level)}, is {level.text(abs(off))} "
+            f"The level, {level.text(scenario.flood.start_level)}, is {level.text(abs(off))} "
             f"{'above' if off > 0 else 'below'} "
             f"the {level.text(planned)} that was planned. That would take an inflow of {flow.text(came)}."
         )
@@ -197,7 +199,7 @@ def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> str:
     if stretch is None:
         return ""
     (expected, came), flow = stretch.mean_inflows(), scenario.units.flow
-    noise = np.ptp(scenario.curve.volume(scenario.start_level + np.array([0.0, _LEVEL_READING])))
+    noise = np.ptp(scenario.dam.curve.volume(scenario.flood.start_level + np.array([0.0, _LEVEL_READING])))
     if abs(came - expected) <= max(OFF * abs(expected), noise / np.ptp(stretch.came.seconds)):
         return ""
     return (

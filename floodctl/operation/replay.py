@@ -7,6 +7,7 @@ import numpy as np
 
 from floodctl.advice.decision import Decision
 from floodctl.model.breaches import FLOW_TOLERANCE
+from floodctl.model.flood import SoFar
 from floodctl.model.grid_model import Model, build_model
 from floodctl.model.load import highest_so_far
 from floodctl.model.scenario import Scenario
@@ -72,7 +73,7 @@ def replay(
     spans = [(grid.boundaries[k], grid.boundaries[min(k + steps.step, grid.steps)]) for k in steps]
     newest = [newest_usable(scenario, forecasts, *span) for span in spans]
     locals_ = [newest_usable(scenario, local_forecasts, *span) if local_forecasts else None for span in spans]
-    course = Course(model, gates_of(scenario) if scenario.gates else Figures())
+    course = Course(model, gates_of(scenario) if scenario.dam.gates else Figures())
     state, runs, turns = course.start(), list[Run](), list[Turn]()
     for step, forecast, local in zip(steps, newest, locals_, strict=True):
         seen = _as_seen(model, step, forecast, local)
@@ -99,31 +100,32 @@ def _as_seen(model: Model, step: int, forecast: Forecast, local: Forecast | None
     """
     scenario, now = model.scenario, float(model.grid.boundaries[step])
     last = min(forecast.ends, local.ends if local else np.inf)
-    band = scenario.setting("end_level") if last >= scenario.inflow.duration - SAME_TIME else None
-    inflow = forecast.between(now, scenario.inflow.duration if band else last)
-    inflow = replace(inflow, start=scenario.inflow.clock(now), elapsed=scenario.inflow.elapsed + now)
+    band = scenario.flood.end_level if last >= scenario.flood.inflow.duration - SAME_TIME else None
+    inflow = forecast.between(now, scenario.flood.inflow.duration if band else last)
+    inflow = replace(
+        inflow, start=scenario.flood.inflow.clock(now), elapsed=scenario.flood.inflow.elapsed + now
+    )
     point = scenario.downstream
     if point is not None and point.local_inflow is not None:
         expected = local.between(now) if local else _local_like(inflow, scenario, point.local_inflow, now)
         point = replace(point, local_inflow=replace(expected, start=inflow.start, elapsed=inflow.elapsed))
     ends = now + inflow.duration - SAME_TIME
-    return scenario.changed(
-        inflow=inflow,
+    fixed = tuple(
+        (at - step, flow) for at, flow in scenario.flood.fixed if now <= model.grid.boundaries[at] < ends
+    )
+    return replace(
+        scenario,
+        flood=replace(scenario.flood, inflow=inflow, end_level=band, fixed=fixed, scale_forecast=None),
         downstream=point,
-        end_level=band,
-        fixed=tuple(
-            (at - step, flow) for at, flow in scenario.fixed if now <= model.grid.boundaries[at] < ends
-        ),
-        first_step=None if step else scenario.first_step,
+        timing=replace(scenario.timing, first_step=None) if step else scenario.timing,
         risk=scenario.risk if len(inflow.flows) > 1 else None,
-        scale_forecast=None,
-        warnings=(),
+        sources=replace(scenario.sources, warnings=()),
     )
 
 
 def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: list[Turn]) -> Scenario:
     """With the readings at its start, and the flood so far."""
-    model, scenario, gates = course.model, course.model.scenario, seen.gates
+    model, scenario, gates = course.model, course.model.scenario, seen.dam.gates
     grid, count = model.grid, past.discharge.shape[1]
     now, discharge = float(grid.seconds[count]), np.pad(past.discharge[0], (0, len(grid.lengths) - count))
     flows = past.at_most[0] if gates else past.discharge[0]
@@ -133,36 +135,37 @@ def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: lis
     if model.channel is not None and scenario.downstream is not None:
         flows = model.channel.flows(discharge[:, None])[model.channel.seconds[1:] <= now + SAME_TIME, 0]
         made = grid.step_means(discharge)[: grid.step_of[count]].tolist()
-        earlier = (*(scenario.earlier_discharges or [model.channel.initial_flow]), *made)
-        earlier = earlier[-1 - count_steps(memory(scenario.downstream), scenario.step) :]
+        earlier = (*(scenario.so_far.earlier_discharges or [model.channel.initial_flow]), *made)
+        earlier = earlier[-1 - count_steps(memory(scenario.downstream), scenario.timing.step) :]
     if isinstance(course.controls, Gates):
         openings = by_group(gates, course.controls.openings[state.setting[0]])
         gates = tuple(replace(group, now=tuple(own.tolist())) for group, own in openings)
-    return replace(
-        seen,
-        gates=gates,
-        start_level=float(scenario.curve.level(state.volume[0])),
-        start_discharge=float(state.flow[0]),
-        earlier_discharges=earlier,
-        first_level=scenario.start_level if scenario.first_level is None else scenario.first_level,
-        peak_level_so_far=max(float(scenario.curve.level(past.volume.max())), highest_so_far(scenario)),
-        peak_discharge_so_far=float(flows.max(initial=scenario.peak_discharge_so_far or 0.0)),
-        peak_inflow_so_far=float(
-            scenario.inflow.window(0.0, now).flows.max(initial=scenario.peak_inflow_so_far or 0.0)
+    before, level = scenario.so_far, scenario.dam.curve.level
+    so_far = SoFar(
+        first_level=scenario.flood.start_level if before.first_level is None else before.first_level,
+        peak_level=max(float(level(past.volume.max())), highest_so_far(scenario)),
+        peak_discharge=float(flows.max(initial=before.peak_discharge or 0.0)),
+        peak_inflow=float(
+            scenario.flood.inflow.window(0.0, now).flows.max(initial=before.peak_inflow or 0.0)
         ),
+        earlier_discharges=earlier,
         change_in_last_hour=change_in_last_hour(
-            grid.seconds[: count + 1], moved_to, scenario.start_discharge
+            grid.seconds[: count + 1], moved_to, scenario.flood.start_discharge
         ),
         came_over_forecast=came_over_forecast(_inflows(model, turns[-LAST_FORECASTS:], now)),
     )
+    flood = replace(
+        seen.flood, start_level=float(level(state.volume[0])), start_discharge=float(state.flow[0])
+    )
+    return replace(seen.with_gates(gates), flood=flood, so_far=so_far)
 
 
 def _inflows(model: Model, turns: list[Turn], now: float) -> list[tuple[float, float]]:
     """From each plan to the next: the mean inflow by its forecast's median, and as it came."""
     times = np.append(model.grid.boundaries[[turn.step for turn in turns]], now)
-    came, lengths = np.diff(model.scenario.inflow.cumulative(times)[0]), np.diff(times)
+    came, lengths = np.diff(model.scenario.flood.inflow.cumulative(times)[0]), np.diff(times)
     expected = [
-        np.median(turn.decision.plan.scenario.inflow.cumulative(np.array([length])))
+        np.median(turn.decision.plan.scenario.flood.inflow.cumulative(np.array([length])))
         for turn, length in zip(turns, lengths, strict=True)
     ]
     return list(zip((expected / lengths).tolist(), (came / lengths).tolist(), strict=True))
@@ -171,7 +174,7 @@ def _inflows(model: Model, turns: list[Turn], now: float) -> list[tuple[float, f
 def _local_like(forecast: Hydrograph, scenario: Scenario, local: Hydrograph, now: float) -> Hydrograph:
     """With no forecast of its own, the local inflow keeps the ratio to the inflow that it has had so far."""
     until = np.array([max(now, 1.0)])
-    came, joined = (float(series.cumulative(until)[0, 0]) for series in (scenario.inflow, local))
+    came, joined = (float(series.cumulative(until)[0, 0]) for series in (scenario.flood.inflow, local))
     flows = np.median(forecast.flows, axis=0, keepdims=True) * (joined / came if came > 0 else 0.0)
     return replace(forecast, flows=flows, members=())
 
@@ -180,7 +183,7 @@ def _carried_out(
     course: Course, step: int, state: State, targets: Settings, stages: Settings
 ) -> tuple[Run, State]:
     """To the letter; but of a flow, only as much as the gates can pass and the reservoir holds."""
-    outlet, empty = course.model.outlet, course.model.scenario.curve.volumes[0]
+    outlet, empty = course.model.outlet, course.model.scenario.dam.curve.volumes[0]
     rounding = FLOW_TOLERANCE / 2 * course.model.flow_scale
 
     def is_possible(run: Run) -> bool:

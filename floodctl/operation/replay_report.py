@@ -26,7 +26,7 @@ _NO_MOVE = 1e-3
 
 def _changes(model: Model, releases: Floats) -> Floats:
     """At each step. The first counts if the release before it is known."""
-    before = model.scenario.start_discharge
+    before = model.scenario.flood.start_discharge
     return np.diff(releases, prepend=releases[0] if before is None else before)
 
 
@@ -72,7 +72,7 @@ class ReplayReport:
 
     def describe(self) -> str:
         replay, model, scenario = self.replay, self.replay.model, self.replay.model.scenario
-        every = format_duration(model.committed_steps * scenario.step)
+        every = format_duration(model.committed_steps * scenario.timing.step)
         left, level = space_share(scenario, replay.followed.end_level), scenario.units.level
         off = replay.followed.end_level - resting_level(scenario)
         failed = sum(not turn.decision.plan.feasible for turn in replay.turns)
@@ -93,7 +93,7 @@ class ReplayReport:
             *[f"Plans with a caution: {', '.join(f'{n} {code}' for code, n in cautions.items())}."]
             * bool(cautions),
             describe_conventional(model, replay.conventional),
-            *(f"Warning: {warning}" for warning in scenario.warnings),
+            *(f"Warning: {warning}" for warning in scenario.sources.warnings),
         ]
         return "\n".join(lines)
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from datetime import timedelta
-from typing import Any
 
 import numpy as np
 
 from floodctl.advice.log import Log
 from floodctl.arrays import Floats
 from floodctl.errors import InputError
+from floodctl.model.flood import SoFar
 from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import (
@@ -33,49 +33,48 @@ def first_step(old: Scenario, new: Scenario) -> float | None:
     Those are the old plan's times, unless it began at an odd minute. A remnant of under half a step joins
     the next one. While releases are fixed ahead, the steps stay just as they were.
     """
-    later = seconds_between(old.inflow, new.inflow) or 0.0
-    boundary = (old.first_step or 0.0) - later
-    is_fixed = any(old.boundaries[step + 1] > later + SAME_TIME for step, _ in old.fixed)
-    if (clock := new.inflow.start) is not None and not is_fixed:
+    later = seconds_between(old.flood.inflow, new.flood.inflow) or 0.0
+    boundary = (old.timing.first_step or 0.0) - later
+    is_fixed = any(old.boundaries[step + 1] > later + SAME_TIME for step, _ in old.flood.fixed)
+    if (clock := new.flood.inflow.start) is not None and not is_fixed:
         midnight = (clock.replace(hour=0, minute=0, second=0, microsecond=0) - clock) / timedelta(seconds=1)
-        is_round = round(boundary - midnight, 3) % min(new.step, HOUR) == 0
-        boundary = boundary if is_round or new.step % min(new.step, HOUR) else midnight
-    if min(remnant := boundary % new.step, new.step - remnant) < 1:
+        is_round = round(boundary - midnight, 3) % min(new.timing.step, HOUR) == 0
+        boundary = boundary if is_round or new.timing.step % min(new.timing.step, HOUR) else midnight
+    if min(remnant := boundary % new.timing.step, new.timing.step - remnant) < 1:
         return None
-    return round(remnant + new.step * (remnant < new.step / 2 and not is_fixed), 3)
+    return round(remnant + new.timing.step * (remnant < new.timing.step / 2 and not is_fixed), 3)
 
 
-def carried_over(log: Log, scenario: Scenario) -> dict[str, Any]:
-    """The first level, the peaks so far and the water on its way, under their names in a `Scenario`.
+def carried_over(log: Log, scenario: Scenario) -> SoFar:
+    """The first level, the peaks so far and the water on its way.
 
     The level read now is left out of the peak, so that a slip in it can still be corrected.
     """
     stretch, past = stretch_before(log, scenario), past_of(log, scenario)
     if stretch is None or past is None:
-        return dict(log[0].row.so_far) if log else {}
+        return log[0].row.known_so_far if log else SoFar()
     rows = [entry.row for entry in followed(log, begins_at(log, scenario))]
-    before, came = rows[-1], stretch.came
-    crest = float(came.levels.max()) if came.levels.max() > came.levels[-1] + 1e-6 else before.level
-    peaks = {
-        "peak_level_so_far": float(np.clip(crest, *scenario.curve.levels[[0, -1]])),
-        "peak_discharge_so_far": max(float(came.river.max()), 0.0),
-        "peak_inflow_so_far": max(float(came.inflow.max()), 0.0),
-    }
-    carried: dict[str, Any] = {name: max(peak, before.so_far.get(name, peak)) for name, peak in peaks.items()}
-    carried["first_level"] = before.so_far.get("first_level", before.level)
-    if (change := change_in_last_hour(past.seconds, past.release, rows[0].release)) is not None:
-        carried["change_in_last_hour"] = change
+    before, came = rows[-1].known_so_far, stretch.came
+    crest = float(came.levels.max()) if came.levels.max() > came.levels[-1] + 1e-6 else rows[-1].level
+    crest = float(np.clip(crest, *scenario.dam.curve.levels[[0, -1]]))
     inflows = [*((row.expected or 0.0, row.came or 0.0) for row in rows[1:]), stretch.mean_inflows()]
     unscaled = [(expected / row.scale, mean) for row, (expected, mean) in zip(rows, inflows, strict=True)]
-    if (factor := came_over_forecast(unscaled)) is not None:
-        carried["came_over_forecast"] = factor
+    carried = SoFar(
+        first_level=rows[-1].level if before.first_level is None else before.first_level,
+        peak_level=crest if before.peak_level is None else max(crest, before.peak_level),
+        peak_discharge=max(float(came.river.max()), before.peak_discharge or 0.0),
+        peak_inflow=max(float(came.inflow.max()), before.peak_inflow or 0.0),
+        change_in_last_hour=change_in_last_hour(past.seconds, past.release, rows[0].release),
+        came_over_forecast=came_over_forecast(unscaled),
+    )
     if scenario.downstream is not None:
         made = Hydrograph(past.seconds - past.seconds[0], past.discharge[None], "mean")
-        steps = count_steps(min(memory(scenario.downstream), made.duration), scenario.step)
-        edges = np.maximum(made.duration - scenario.step * np.arange(steps, -1, -1), 0.0)
+        steps = count_steps(min(memory(scenario.downstream), made.duration), scenario.timing.step)
+        edges = np.maximum(made.duration - scenario.timing.step * np.arange(steps, -1, -1), 0.0)
         means = np.diff(made.cumulative(edges)[0]) / np.diff(edges)
         at_first = log[0].row.release if edges[0] == 0 else None
-        carried["earlier_discharges"] = (*([] if at_first is None else [at_first]), *means.tolist())
+        earlier = means.tolist() if at_first is None else [at_first, *means.tolist()]
+        return replace(carried, earlier_discharges=tuple(earlier))
     return carried
 
 
@@ -87,19 +86,20 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
     Where a gate has just failed or been mended, that is too unsure, and the openings are asked for.
     """
     if log and begins_at(log, new) - log[-1].row.begins < SAME_TIME:  # A correction keeps what was given.
-        given_then = {(group.name, group.count): group.now for group in old.gates}
+        given_then = {(group.name, group.count): group.now for group in old.dam.gates}
         kept = (
-            replace(group, now=group.now or given_then.get((group.name, group.count))) for group in new.gates
+            replace(group, now=group.now or given_then.get((group.name, group.count)))
+            for group in new.dam.gates
         )
-        new = replace(new, gates=tuple(kept))
+        new = new.with_gates(kept)
     groups = [
         group if group.now is not None or last is None else replace(group, now=tuple(last.tolist()))
-        for group, last in zip(new.gates, _last_known(log, old, new), strict=True)
+        for group, last in zip(new.dam.gates, _last_known(log, old, new), strict=True)
     ]
-    if not groups or (log and not doubts_of_openings(replace(new, gates=tuple(groups)))):
+    if not groups or (log and not doubts_of_openings(new.with_gates(groups))):
         return [None if group.now is None else np.array(group.now) for group in groups]
-    failed = {group.name: group.out_of_service for group in old.gates}
-    for n, (given, group) in enumerate(zip(new.gates, groups, strict=True)):
+    failed = {group.name: group.out_of_service for group in old.dam.gates}
+    for n, (given, group) in enumerate(zip(new.dam.gates, groups, strict=True)):
         before = failed.get(group.name, ())
         unsure = [
             number for number in group.out_of_service if number not in before and group.held[number - 1]
@@ -112,11 +112,14 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
                 f"gates.{n}.openings",
             )
     judged = nearest_setting(
-        groups, [group.now for group in new.gates], new.start_level, new.start_discharge or 0.0
+        groups,
+        [group.now for group in new.dam.gates],
+        new.flood.start_level,
+        new.flood.start_discharge or 0.0,
     )
     return [
         own if given.now is not None or group.held.any() else None
-        for given, (group, own) in zip(new.gates, by_group(groups, judged), strict=True)
+        for given, (group, own) in zip(new.dam.gates, by_group(groups, judged), strict=True)
     ]
 
 
@@ -130,9 +133,9 @@ def _last_known(log: Log, old: Scenario, new: Scenario) -> list[Floats | None]:
         row, now = log[-1].row, begins_at(log, new)
         made = [ordered for seconds, ordered in row.openings if row.begins + seconds < now - SAME_TIME]
         openings = np.array(made[-1]) if made else old.openings_now
-    if openings is None or len(openings) != (count := sum(group.count for group in old.gates)):
-        known = {(g.name, g.count): g.held for g in old.gates if g.held.any()}
+    if openings is None or len(openings) != (count := sum(group.count for group in old.dam.gates)):
+        known = {(g.name, g.count): g.held for g in old.dam.gates if g.held.any()}
     else:
-        parts = by_group(old.gates, openings) if count else []
+        parts = by_group(old.dam.gates, openings) if count else []
         known = {(g.name, g.count): own if g.now is None else g.with_held(own) for g, own in parts}
-    return [known.get((group.name, group.count)) for group in new.gates]
+    return [known.get((group.name, group.count)) for group in new.dam.gates]

@@ -58,7 +58,7 @@ _ABOUT_BASE = 1.25
 def calm_order(model: Model, schedule: Schedule) -> Order:
     """For the recommended schedule, which keeps the limits."""
     guide, settled = calmed(model, schedule)
-    if settled and not model.scenario.gates and (guide.releases == model.start_release).all():
+    if settled and not model.scenario.dam.gates and (guide.releases == model.start_release).all():
         return order_of(model, guide.releases)
     return make_order(model, guide, settled=settled)
 
@@ -67,7 +67,7 @@ def calmed(model: Model, schedule: Schedule) -> tuple[Schedule, int]:
     """A calm schedule near this one; and for how many steps its first release was chosen to stand."""
     planning = thinned(model)
     room, outlook = _Room(planning, route_schedule(planning, schedule.releases)), _Outlook.of(model)
-    first = _first_release(room, outlook) if model.scenario.start_discharge is not None else None
+    first = _first_release(room, outlook) if model.scenario.flood.start_discharge is not None else None
     is_kept = first == model.start_release
     if is_kept:
         throughout = route_schedule(model, np.full(model.grid.steps, model.start_release))
@@ -85,7 +85,7 @@ def calmed(model: Model, schedule: Schedule) -> tuple[Schedule, int]:
         releases[: room.held] = first
     guide = route_schedule(model, releases)
     # What an opening passes drifts with the level, so it is sure only until the next plan.
-    settled = model.committed_steps if model.scenario.gates else room.held
+    settled = model.committed_steps if model.scenario.dam.gates else room.held
     return (schedule, 0) if guide.breaches else (guide, 0 if first is None else settled)
 
 
@@ -105,7 +105,7 @@ class _Outlook:
     @staticmethod
     def of(model: Model) -> "_Outlook":
         seconds, foot = model.grid.boundaries, resting_volumes(model)
-        came = np.median(model.scenario.inflow.cumulative(seconds), axis=0)
+        came = np.median(model.scenario.flood.inflow.cumulative(seconds), axis=0)
         inflow, spill = np.diff(came) / np.diff(seconds), model.spillway.at(np.array([model.start_volume]))[0]
         running = _RUNNING * np.minimum(inflow, came[-1] / seconds[-1]) - spill
         surplus = model.start_volume + came[1:] - foot
@@ -156,14 +156,14 @@ class _Room:
         load, space, safe = load_of(model, schedule), flood_space(scenario), safe_flow(scenario)
         self.allowance = ALLOWANCE * max(1 - load, 0.0)
         level, flow = schedule.counted
-        top = float(scenario.curve.volume(level))
+        top = float(scenario.dam.curve.volume(level))
         if not scenario.wishes:
             top = max(top, resting_volumes(model)[0] + min(load, _SPARE_SPACE) * space)
         flow = max(flow, _harmless(model))
         most_level, most_flow = marks_above(model, schedule)
         if schedule.peak_flow > model.natural_peak:
             most_flow = schedule.peak_flow
-        self.most = scenario.curve.volume(most_level), max(most_flow, _harmless(model))
+        self.most = scenario.dam.curve.volume(most_level), max(most_flow, _harmless(model))
         self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
         program.cap_peaks(self.most[0] + 1e-8 * program.volume_unit, self.most[1] + 1e-8 * program.flow_unit)
         self.spent = lp.add_columns(1, upper=0.0)
@@ -286,6 +286,6 @@ def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, a
 
 def _harmless(model: Model) -> float:
     """A flow that costs nothing whatever the load: about the base flow, as far as it is in the river now."""
-    base, standing = model.scenario.inflow.lowest, model.scenario.start_discharge
+    base, standing = model.scenario.flood.inflow.lowest, model.scenario.flood.start_discharge
     flow = _RUNNING * base if standing is None else min(standing, _ABOUT_BASE * base)
     return flow + (0.0 if model.channel is None else float(model.channel.local.min()))

@@ -24,22 +24,20 @@ from floodctl.reservoir.routing import route
 
 def safe_discharge(scenario: Scenario) -> tuple[float, str]:
     """The rule's threshold, and the label of the setting that it is."""
-    if scenario.safe_discharge is not None:
-        return scenario.safe_discharge, "“Safe discharge”"
-    return safe_flow(scenario), LIMITS[
-        "safe_flow" if scenario.setting("safe_flow") else "max_discharge"
-    ].label
+    if scenario.dam.safe_discharge is not None:
+        return scenario.dam.safe_discharge, "“Safe discharge”"
+    return safe_flow(scenario), LIMITS["safe_flow" if scenario.safe_flow else "max_discharge"].label
 
 
 @lru_cache(maxsize=1)  # Several stages of one solve need the same.
 def conventional_schedule(model: Model) -> Schedule:
     """A threshold that is meant for the control point is lessened by the local inflow."""
     scenario, local = model.scenario, local_inflow_met(model)
-    downstream = scenario.safe_discharge is None and np.isfinite(model.safe_flow)
+    downstream = scenario.dam.safe_discharge is None and np.isfinite(model.safe_flow)
     safe, foot = safe_discharge(scenario)[0] - local * downstream, resting_volumes(model)
     inflow, releases = model.grid.step_means(model.inflow), np.empty(model.grid.steps)
     volume, before = model.start_volume, model.start_release
-    peak_in_river = max(scenario.peak_discharge_so_far or 0.0, before + local[0])
+    peak_in_river = max(scenario.so_far.peak_discharge or 0.0, before + local[0])
     peak_at_dam = peak_in_river - local[0]
     for step in range(model.grid.steps):
         glance()

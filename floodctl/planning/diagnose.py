@@ -50,11 +50,13 @@ def diagnose(model: Model, proven: bool) -> tuple[Schedule, Diagnosis]:
         remedies |= find_remedies(program, schedule)
     names = _conflicting(program) or [*remedies, *(breach.limit for breach in schedule.breaches)]
     labels = list(dict.fromkeys(limit.label for name, limit in LIMITS.items() if name in names))
-    if not scenario.min_level <= scenario.start_level <= scenario.max_level:
+    if not scenario.dam.min_level <= scenario.flood.start_level <= scenario.dam.max_level:
         side, name = (
-            ("above", "max_level") if scenario.start_level > scenario.max_level else ("below", "min_level")
+            ("above", "max_level")
+            if scenario.flood.start_level > scenario.dam.max_level
+            else ("below", "min_level")
         )
-        level = scenario.units.level.text(scenario.start_level)
+        level = scenario.units.level.text(scenario.flood.start_level)
         conflict = f"The level now, {level}, is already {side} {LIMITS[name].label}."
     elif not proven:
         conflict = "With these curves and tables, it could not be proven that none exists."

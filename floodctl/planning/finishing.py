@@ -29,7 +29,7 @@ def finished_count(model: Model, front: Front) -> int:
     """
     affordable = min(
         _EFFORT / program_cost(model) / (1 if front.exact else _AFRESH),
-        _ROWS / len(model.scenario.inflow.seconds),
+        _ROWS / len(model.scenario.flood.inflow.seconds),
     )
     return model.scenario.search.schedules or max(int(affordable), _FEWEST)
 
@@ -98,7 +98,7 @@ def assemble(
             f"The recommended schedule's {model.scenario.flow_name} is {gaps[choice.recommended]:.1f}% above "
             "the least possible. The exact method closes that gap; more evaluations may too."
         )
-    told = (*model.scenario.warnings, *warnings)
+    told = (*model.scenario.sources.warnings, *warnings)
     return Plan(model, front, tuple(found), gaps, choice, record, conventional_schedule(model), told)
 
 
@@ -116,6 +116,6 @@ def without_schedule(model: Model, front: Front | None, record: SearchRecord) ->
         Choice((False,), 0, diagnose.RULE),
         record,
         conventional_schedule(model),
-        model.scenario.warnings,
+        model.scenario.sources.warnings,
         diagnosis,
     )

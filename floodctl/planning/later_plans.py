@@ -45,7 +45,7 @@ def _sparing_dry_members(model: Model) -> Model:
 
     Where the planned flood needs more than that to keep its limits, it gets just so much more.
     """
-    if len(model.scenario.inflow.flows) == 1:
+    if len(model.scenario.flood.inflow.flows) == 1:
         return model
     driest = np.diff(np.cumsum(model.member_volumes, axis=1).min(axis=0), prepend=0.0)
     affordable = affordable_releases(model, driest)

@@ -132,7 +132,10 @@ def _default_levels(scenario: Scenario, front: Front) -> tuple[float, float]:
     It is kept on the front, and at least half as wide as it would be if the front is long enough.
     Above a mere bound the least load may lie anywhere further along, so the band then runs to the end.
     """
-    limit, half = resting_level(scenario), min(BAND, _BAND_SHARE * (scenario.max_level - scenario.min_level))
+    limit, half = (
+        resting_level(scenario),
+        min(BAND, _BAND_SHARE * (scenario.dam.max_level - scenario.dam.min_level)),
+    )
     lowest, highest = front.ideal[0], front.nadir[0]
     least, beyond = least_load_level(scenario, front), _OVERLAP * front.span[0]
     low, high = (
@@ -180,8 +183,8 @@ def _for_the_driest(model: Model, front: Front, wish: Wish) -> str:
         return ""
     program, scenario = Program(replace(model, affordable=np.full(model.grid.steps, np.inf))), model.scenario
     for point in (point for point in (wish.aspiration, wish.reservation) if _is_ruled_out(point, front)):
-        level, flow = _filled(point, np.array([scenario.max_level, np.inf]))
-        program.cap_peaks(scenario.curve.volume(level), flow)
+        level, flow = _filled(point, np.array([scenario.dam.max_level, np.inf]))
+        program.cap_peaks(scenario.dam.curve.volume(level), flow)
         if (
             level >= model.free_level
             and flow >= model.free_flow

@@ -45,7 +45,7 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
     linear = (
         model.outlet is None
         and not (model.has_spillway or model.has_tiers)
-        and model.scenario.first_step is None
+        and model.scenario.timing.first_step is None
     )
     remedies = {}
     for name in (name for name, limit in LIMITS.items() if name in names and not limit.worked_out):
@@ -56,7 +56,7 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
         if excess is None:
             continue
         if not LIMITS[name].side:
-            if linear or _schedule_for(replace(model.scenario, fixed=()), fallback) is not None:
+            if linear or _schedule_for(LIMITS[name].setting.set_to((), model.scenario), fallback) is not None:
                 remedies[name] = Remedy(_about_fixed(program, name))
             continue
         needed = _as_amount(program, name, excess)
@@ -71,12 +71,11 @@ def find_remedies(program: Program, fallback: Schedule) -> dict[str, Remedy]:
 def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
     """With one limit looser by an amount in SI; a ramp's is per hour."""
     limit = LIMITS[name]
-    given, value = scenario.setting(limit.key), limit.value(scenario) + limit.side * amount
+    given, value = limit.setting.of(scenario), limit.value(scenario) + limit.side * amount
     if limit.setting.kind == "rating":
-        assert scenario.capacity is not None
-        return scenario.changed(
-            gates=(), outlet=replace(scenario.capacity, flows=scenario.capacity.flows + amount)
-        )
+        assert scenario.dam.capacity is not None
+        outlet = replace(scenario.dam.capacity, flows=scenario.dam.capacity.flows + amount)
+        return replace(scenario, dam=replace(scenario.dam, gates=(), outlet=outlet))
     if limit.setting.kind == "table":
         given = tuple(row | {c: max(row[c] + value, 0.0) for c in row if c == limit.column} for row in given)
     elif limit.setting.kind == "flag":
@@ -85,17 +84,17 @@ def moved(scenario: Scenario, name: str, amount: float) -> Scenario:
         given = (given[0], value) if limit.side > 0 else (value, given[1])
     else:
         given = value if limit.on_level else max(value, 0.0)
-    return scenario.changed(**{limit.key: given})
+    return limit.setting.set_to(given, scenario)
 
 
 def _as_amount(program: Program, name: str, excess: float) -> float:
     scenario, limit = program.model.scenario, LIMITS[name]
     if not limit.on_level:
         return float(
-            excess * program.flow_unit / (scenario.step / HOUR if limit.on in ("rise", "fall") else 1)
+            excess * program.flow_unit / (scenario.timing.step / HOUR if limit.on in ("rise", "fall") else 1)
         )
-    volume = scenario.curve.volume(limit.value(scenario)) + limit.side * excess * program.volume_unit
-    return float(abs(scenario.curve.level(volume) - limit.value(scenario)))
+    volume = scenario.dam.curve.volume(limit.value(scenario)) + limit.side * excess * program.volume_unit
+    return float(abs(scenario.dam.curve.level(volume) - limit.value(scenario)))
 
 
 def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float | None:
@@ -103,9 +102,9 @@ def _enough(model: Model, name: str, needed: float, fallback: Schedule) -> float
     if not limit.on_level:
         farthest = needed + 4 * model.flow_scale
     elif limit.side < 0:
-        farthest = limit.value(scenario) - float(scenario.curve.levels[0])
+        farthest = limit.value(scenario) - float(scenario.dam.curve.levels[0])
     else:
-        farthest = float(scenario.curve.level(float(model.unreleased.max()))) - limit.value(scenario)
+        farthest = float(scenario.dam.curve.level(float(model.unreleased.max()))) - limit.value(scenario)
     broken = [breach.amount for breach in fallback.breaches if breach.limit == name]
     if len(fallback.breaches) == len(broken) and limit.on_level:
         farthest = broken[0] + 1e-9
@@ -147,7 +146,7 @@ def _sentence(scenario: Scenario, name: str, amount: float, exact: bool) -> str:
         return f"switching off {limit.label} would be enough"
     value = limit.value(moved(scenario, name, amount))
     figure = unit.text(value) + " per hour" * (limit.setting.kind == "rate")
-    if limit.on_level and not scenario.curve.covers(value):
+    if limit.on_level and not scenario.dam.curve.covers(value):
         figure += " (beyond the curve, by extrapolation)"
     subject = limit.part + limit.label
     if exact:

@@ -74,7 +74,7 @@ def route_solution(program: Program) -> Schedule:
 def resting_volumes(model: Model) -> Floats:
     """At the end of each step."""
     levels = [resting_level(model.scenario, seconds) for seconds in model.grid.boundaries[1:].tolist()]
-    return model.scenario.curve.volume(np.array(levels))
+    return model.scenario.dam.curve.volume(np.array(levels))
 
 
 def add_unrest(program: Program) -> Ints:
@@ -95,7 +95,7 @@ def add_unrest(program: Program) -> Ints:
 
 def add_travel(program: Program) -> Ints:
     """Columns that add up the changes of release. The first counts if the start discharge is known."""
-    lp, first = program.lp, 1 if program.model.scenario.start_discharge is None else 0
+    lp, first = program.lp, 1 if program.model.scenario.flood.start_discharge is None else 0
     after, before = program.release[first:], program.release_before[first:]
     up, down = lp.add_columns(len(after)), lp.add_columns(len(after))
     lp.add_rows([(1.0, after), (-1.0, before), (-1.0, up), (1.0, down)], 0.0, 0.0)

@@ -32,6 +32,7 @@ class ControlPoint:
     storage_time: float = 0.0
     weighting: float = 0.2
     local_inflow: Hydrograph | None = None
+    safe_flow: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

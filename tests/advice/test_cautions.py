@@ -117,7 +117,7 @@ def test_a_recession_continues_the_forecast_and_settles_its_caution(tmp_path):
     printed = run(*arguments, "--recession", "18h")[1]
     assert "not the flood's" not in printed
     assert "not forecast but assumed" in printed
-    flood = open_run(tmp_path / "out").decision.plan.scenario.inflow
+    flood = open_run(tmp_path / "out").decision.plan.scenario.flood.inflow
     base, last, later = flood.flow_at(np.array([0, 36, 54]) * 3600.0)[0]
     assert (later - base, flood.duration) == pytest.approx(((last - base) / 2, 126 * 3600))
 

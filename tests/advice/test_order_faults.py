@@ -197,9 +197,11 @@ def test_rounding_a_trickle_and_what_the_flood_has_had_are_no_flood_of_the_dams_
 
 def test_an_opening_far_from_its_neighbours_is_questioned_where_it_is_given():
     slip = kestrel(gates__1__openings=[0.5, 0.5, 5, 0.5, 0.5], flood__start_discharge=None)
-    assert any("Spillway 3 is open 5.00 m, far from the 0.50 m" in warning for warning in slip.warnings)
+    assert any(
+        "Spillway 3 is open 5.00 m, far from the 0.50 m" in warning for warning in slip.sources.warnings
+    )
     even = kestrel(gates__1__openings=[0.5, 0.75, 0.75, 0.5, 0.5], flood__start_discharge=None)
-    assert not any("far from" in warning for warning in even.warnings)
+    assert not any("far from" in warning for warning in even.sources.warnings)
 
 
 def test_with_an_ensemble_each_figure_names_its_trace_beside_the_median():

@@ -32,7 +32,8 @@ def test_every_axis_reaches_the_scenario(tmp_path):
     }
     found = scenarios(project(tmp_path, floods=["*.csv"], **axes))
     assert {
-        (s.inflow.flows.max(), s.start_level, len(s.wishes), s.search.algorithm, s.search.seed) for s in found
+        (s.flood.inflow.flows.max(), s.flood.start_level, len(s.wishes), s.search.algorithm, s.search.seed)
+        for s in found
     } == {
         (peak, 105, wishes, "eral", seed)
         for peak in (1500, 3000, 30, 60)
@@ -49,7 +50,7 @@ def test_a_bare_flood_is_read_like_the_scenarios_own_but_is_not_cut_or_scaled_li
     (tmp_path / "bare.csv").write_text(flood().replace(" (m3/s)", ""), encoding="utf-8")
     own = {"file": "gone.csv", "unit": "cfs", "scale": 3, "end": "2h"}
     write_toml(tmp_path / "sub" / "dam.toml", settings(inflow=own))
-    bare, own_settings = (scenario.inflow.flows[0] for scenario in scenarios(plan))
+    bare, own_settings = (scenario.flood.inflow.flows[0] for scenario in scenarios(plan))
     assert bare == pytest.approx([flow * 0.3048**3 for flow in FLOWS])
     assert own_settings.tolist() == FLOWS
 
@@ -114,4 +115,6 @@ def test_the_manuals_plan_reads(tmp_path):
     )
     copy_example("ankang", tmp_path / "ankang")
     found = scenarios(tmp_path / "plan.toml")
-    assert [scenario.inflow.flows.max() for scenario in found] == pytest.approx([18_900] * 2 + [23_100] * 2)
+    assert [scenario.flood.inflow.flows.max() for scenario in found] == pytest.approx(
+        [18_900] * 2 + [23_100] * 2
+    )

@@ -19,14 +19,15 @@ from floodctl.operation.forecasts import Forecast
 from floodctl.operation.replay import replay
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
+from tests.reservoirs import changed
 
 
 def long_event(path):
     """A plan every 6 hours for 50 days, each from 60 members that are hourly for 10 days."""
     scenario, rng = load_scenario(example_path("alder-creek")), np.random.default_rng(1)
     hours = np.arange(1441.0)
-    flows = scenario.inflow.flow_at(hours % 288 * HOUR)
-    whole = Hydrograph(hours * HOUR, flows, start=scenario.inflow.start)
+    flows = scenario.flood.inflow.flow_at(hours % 288 * HOUR)
+    whole = Hydrograph(hours * HOUR, flows, start=scenario.flood.inflow.start)
     issues = (whole.window(6 * n * HOUR, (6 * n + 240) * HOUR) for n in range(200))
     forecasts = [
         Forecast(
@@ -35,7 +36,7 @@ def long_event(path):
         for n, issue in enumerate(issues)
     ]
     scenario = with_search(
-        replace(scenario, inflow=whole.window(0, 1200 * HOUR), risk=0.1), algorithm="exact"
+        changed(scenario, inflow=whole.window(0, 1200 * HOUR), risk=0.1), algorithm="exact"
     )
     save_run(as_event(replay(scenario, forecasts)), path)
 

@@ -18,7 +18,7 @@ from floodctl.planning.proof.solver_thread import Stopped
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.hydrograph import Hydrograph
-from tests.reservoirs import HOUR, rating, searched
+from tests.reservoirs import HOUR, changed, rating, searched
 
 ANKANG = load_scenario(example_path("ankang"))
 RULES = {
@@ -30,11 +30,11 @@ RULES = {
 
 
 def sized(steps, readings, rule="plain", members=1):
-    flood, seconds = ANKANG.inflow, np.linspace(0, ANKANG.inflow.duration, readings)
+    flood, seconds = ANKANG.flood.inflow, np.linspace(0, ANKANG.flood.inflow.duration, readings)
     flows = np.outer(np.linspace(1, 0.8, members), flood.flow_at(seconds)[0])
     risk = 0.1 if members > 1 else None
-    return ANKANG.changed(
-        inflow=Hydrograph(seconds, flows), step=flood.duration / steps, risk=risk, **RULES[rule]
+    return changed(
+        ANKANG, inflow=Hydrograph(seconds, flows), step=flood.duration / steps, risk=risk, **RULES[rule]
     )
 
 

@@ -13,7 +13,7 @@ from floodctl.planning.solve import solve
 from floodctl.units import US
 from tests import plain_manual
 from tests.reference import FOLDER
-from tests.reservoirs import feasible_scenarios
+from tests.reservoirs import changed, feasible_scenarios
 
 LAKE = FOLDER / "lake-mendocino"
 FLOODS = ("1986-02", "1995-01", "1997-01", "2005-12")
@@ -36,13 +36,13 @@ class Routed:
 def as_routed(advice):
     scenario, schedule, openings = advice.model.scenario, advice.schedule, advice.order.openings
     _, levels, flows = plain_manual.route_openings(scenario, openings)
-    keeps = scenario.min_level <= levels.min() and levels.max() <= scenario.max_level
+    keeps = scenario.dam.min_level <= levels.min() and levels.max() <= scenario.dam.max_level
     return Routed(
-        keeps and flows.max() <= scenario.max_discharge,
+        keeps and flows.max() <= scenario.dam.max_discharge,
         flows.max(),
         levels.max(),
         flows.max() / schedule.peak_flow - 1,
-        (levels.max() - schedule.peak_level) / (scenario.max_level - scenario.min_level),
+        (levels.max() - schedule.peak_level) / (scenario.dam.max_level - scenario.dam.min_level),
         np.diff(openings, axis=0).any(axis=1).sum() / len(openings),
     )
 
@@ -103,8 +103,8 @@ def searches():
     bands = tuple(
         {"level": level, "most": most} for level, most in ((300, 9000), (323, 17_000), (329, 30_000))
     )
-    ankang = load_scenario(FOLDER / "ankang" / "2005.toml").changed(
-        release_by_level=bands, within_peak_inflow=True
+    ankang = changed(
+        load_scenario(FOLDER / "ankang" / "2005.toml"), release_by_level=bands, within_peak_inflow=True
     )
     for algorithm in ("pmoead", "nums", "eral"):
         gaps = []
@@ -132,7 +132,7 @@ def orders():
         if plan.feasible:
             found.append(real := as_routed(Decision(plan).advice))
             stride = np.abs(np.diff(plan.recommended.levels[plan.model.grid.edges])).max() / (
-                scenario.max_level - scenario.min_level
+                scenario.dam.max_level - scenario.dam.min_level
             )
             if not (real.keeps_limits and real.is_near and real.moves <= 0.5):
                 print(

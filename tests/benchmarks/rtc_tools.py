@@ -74,7 +74,7 @@ def race(python, folder):
         "steps": model.grid.step_of.tolist(),
         "start": model.start_volume,
         "low": model.min_volume,
-        "most": model.scenario.max_discharge,
+        "most": model.scenario.dam.max_discharge,
         "caps": front.curve.volume(levels).tolist(),
     }
     (folder / "problem.json").write_text(json.dumps(problem))

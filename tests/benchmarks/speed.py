@@ -6,7 +6,6 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from dataclasses import replace
 from statistics import median
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -18,7 +17,7 @@ from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests.benchmarks.peer import pymoo_objectives
 from tests.reference import FOLDER
-from tests.reservoirs import HOUR, searched
+from tests.reservoirs import HOUR, changed, searched
 
 EVALUATIONS = 200_000
 THREE = ("pmoead", "nums", "eral")
@@ -63,7 +62,7 @@ def against_pymoo(scenario):
 
 
 def scaling(name, scenario):
-    short, long = (replace(scenario, step=step) for step in (HOUR, HOUR / 10))
+    short, long = (changed(scenario, step=step) for step in (HOUR, HOUR / 10))
     for algorithm in THREE:
         few, many = search_seconds(short, algorithm, 3), search_seconds(long, algorithm, 3)
         print(f"72 to 720 steps, {name}, {algorithm}: {few:.2f} to {many:.2f} s, {many / few:.1f} times")
@@ -96,7 +95,7 @@ def main():
     peer = against_pymoo(free)
     scaling("no rules", free)
     scaling("with ramps", ruled)
-    whole = timed(solve, replace(ruled, step=HOUR / 10))
+    whole = timed(solve, changed(ruled, step=HOUR / 10))
     print(f"A whole solve of 720 steps with ramps: {whole:.2f} s, {whole / peer:.2f} of pymoo's time")
     whole_process()
 

@@ -135,7 +135,7 @@ def test_every_later_plan_sees_the_same_recession_on_a_rising_flood(tmp_path, mo
     quick = ("--algorithm", "exact", "--schedules", 1)
     run("solve", "scenario.toml", "--recession", "6h", *quick, "--format", "run", "--out", "night")
     first = open_run(Path("night")).decision
-    flood, end = first.plan.scenario.inflow, table.time.iloc[-1]
+    flood, end = first.plan.scenario.flood.inflow, table.time.iloc[-1]
     for time, *flags in (
         (table.time[12], "--inflow", "later.csv"),
         (table.time[18],),
@@ -146,7 +146,7 @@ def test_every_later_plan_sees_the_same_recession_on_a_rising_flood(tmp_path, mo
         level = np.interp(at, first.plan.model.grid.seconds, first.schedule.levels)
         status, printed = after(time, level, first.schedule.releases[0], *flags)[:2]
         assert status in (0, 3) and "not forecast but assumed" in printed, printed
-        now, hours = open_run(Path("night")).decision.plan.scenario.inflow, np.arange(0, 24, 6) * 3600.0
+        now, hours = open_run(Path("night")).decision.plan.scenario.flood.inflow, np.arange(0, 24, 6) * 3600.0
         assert now.flow_at(hours) == pytest.approx(flood.flow_at(at + hours), rel=1e-6)
 
 
@@ -204,7 +204,7 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_is_read_later(
     assert after("3h", *gated, *OUT)[0] == 0 and ordered > 0
     assert after("6h", 426.6, 400, "--change", "reservoir.safe_discharge=1200")[0] == 0
     decision = open_run(Path("night")).decision
-    assert (third_gate(), decision.plan.scenario.safe_discharge) == ({ordered}, 1200)
+    assert (third_gate(), decision.plan.scenario.dam.safe_discharge) == ({ordered}, 1200)
     assert "safe_discharge=1200" in decision.log[-1].row.note
     after("9h", 426.6, 500, "--change", "gates[1].count=1", "--change", "gates[1].openings=[2]")
     assert third_gate() == {ordered}
@@ -222,12 +222,12 @@ def test_a_gate_that_fails_off_its_order_needs_its_opening_and_keeps_it_through_
     assert status == 2 and "it is not known how Spillway 3 stands" in " ".join(printed)
     after("3h", gated[0], 690, *OUT, "--change", "gates[2].openings=[0.5, 0.5, 4, 0.5, 0.25]")
     after("3h", gated[0] - 0.05, 690)
-    assert open_run(Path("night")).decision.plan.scenario.gates[1].now == (0.5, 0.5, 4, 0.5, 0.25)
+    assert open_run(Path("night")).decision.plan.scenario.dam.gates[1].now == (0.5, 0.5, 4, 0.5, 0.25)
 
 
 def test_one_flood_limit_level_takes_the_place_of_those_by_date(gated):
     after("3h", *gated, "--change", "reservoir.flood_limit_level=429")
-    assert open_run(Path("night")).decision.plan.scenario.flood_limit_level == 429
+    assert open_run(Path("night")).decision.plan.scenario.dam.flood_limit_level == 429
 
 
 @pytest.mark.parametrize(

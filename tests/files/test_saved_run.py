@@ -69,14 +69,17 @@ def test_after_the_source_is_gone_the_document_solves_to_the_same_and_keeps_its_
     edited = run.document.as_data()
     edited["flood"]["start_level"] = 109
     scenario = run.rebuild(parse_document(edited, "run"), tmp_path, "run")
-    assert len(before.scenario.warnings) == 2
-    assert (scenario.inputs, scenario.warnings) == (before.scenario.inputs, before.scenario.warnings)
-    assert scenario.start_level == 109
+    assert len(before.scenario.sources.warnings) == 2
+    assert (scenario.sources.inputs, scenario.sources.warnings) == (
+        before.scenario.sources.inputs,
+        before.scenario.sources.warnings,
+    )
+    assert scenario.flood.start_level == 109
 
     edited["flood"]["inflow"] = {"text": flood()}
     scenario = run.rebuild(parse_document(edited, "run"), tmp_path, "run")
-    assert not scenario.warnings
-    assert "flood.csv" not in [file.name for file in scenario.inputs]
+    assert not scenario.sources.warnings
+    assert "flood.csv" not in [file.name for file in scenario.sources.inputs]
 
     write_document(run.document, tmp_path, tmp_path / "alone.toml")
     assert_same_tables(before.scenario, load_scenario(tmp_path / "alone.toml"))
@@ -89,17 +92,17 @@ def test_any_flood_reads_back_from_its_embedded_text(seed):
     kind, count = ["instant", "mean"][seed // 4 % 2], int(rng.integers(2, 30))
     seconds = np.append(0.0, np.cumsum(rng.choice([61, 900, 3600, 3600, 3600, 86400], count - 1)))
     flows = rng.normal(500, 400, (int(rng.choice([1, 1, 3])), count - (kind == "mean")))
-    inflow = replace(base.inflow, seconds=seconds, flows=flows, kind=kind)
-    data = embed(base.settings, {**tables_of(base), "inflow": inflow})
+    inflow = replace(base.flood.inflow, seconds=seconds, flows=flows, kind=kind)
+    data = embed(base.sources.settings, {**tables_of(base), "inflow": inflow})
     data["flood"]["risk"] = 0.1
-    read = scenario_of(data).inflow
+    read = scenario_of(data).flood.inflow
     np.testing.assert_equal(asdict(replace(read, members=())), asdict(inflow))
 
 
 def test_a_file_of_format_1_opens_for_good():
     decision = open_run(Path(__file__).with_name("made-up-format-1.floodrun")).decision
     scenario = decision.plan.scenario
-    assert (scenario.name, scenario.inflow.flows.tolist()) == ("Made-up dam", [FLOWS])
+    assert (scenario.name, scenario.flood.inflow.flows.tolist()) == ("Made-up dam", [FLOWS])
     assert (decision.chosen, decision.view) == (1, {"tab": "levels"})
     assert decision.schedule.releases.tolist() == [200, 600, 600, 400]
     # 40.68 million m³ come in and 25.92 go out, from 32 at the start.
@@ -175,10 +178,10 @@ def test_a_recession_stays_a_setting_of_a_saved_run(tmp_path):
     before = scenario_with(path, News(recession="6h"))
     run = reopened(Decision(solve(with_search(before, algorithm="exact"), only_recommended=True)), tmp_path)
     again = run.rebuild(run.document, tmp_path, "run")
-    np.testing.assert_equal(asdict(again.inflow), asdict(before.inflow))
+    np.testing.assert_equal(asdict(again.flood.inflow), asdict(before.flood.inflow))
     assert np.array_equal(again.downstream.local_inflow.flows, before.downstream.local_inflow.flows)
-    assert any("not forecast but assumed" in warning for warning in again.warnings)
+    assert any("not forecast but assumed" in warning for warning in again.sources.warnings)
     data = run.document.as_data()
     data["flood"]["recession"] = "12h"
     longer = run.rebuild(parse_document(data, "run"), tmp_path, "run")
-    assert longer.inflow.duration == scenario_with(path, News(recession="12h")).inflow.duration
+    assert longer.flood.inflow.duration == scenario_with(path, News(recession="12h")).flood.inflow.duration

@@ -43,9 +43,9 @@ def test_a_flood_from_a_file_and_a_paste_becomes_a_scenario_for_the_command_line
     assert "complete" in operator.page.status.text()
     operator.command("save", tmp_path / "elsewhere" / "mine.toml")
     scenario = load_scenario(tmp_path / "elsewhere" / "mine.toml")
-    assert scenario.curve.volumes.tolist() == [0, 50e6, 150e6]
-    assert np.allclose(scenario.inflow.flows / 0.3048**3, [[10, 90, 40, 10]])
-    assert (scenario.max_discharge, scenario.step) == (1000, 6 * 3600)
+    assert scenario.dam.curve.volumes.tolist() == [0, 50e6, 150e6]
+    assert np.allclose(scenario.flood.inflow.flows / 0.3048**3, [[10, 90, 40, 10]])
+    assert (scenario.dam.max_discharge, scenario.timing.step) == (1000, 6 * 3600)
     assert not operator.window.isWindowModified()
 
 
@@ -93,7 +93,7 @@ def test_an_example_is_never_written_to_and_its_copy_stands_alone(operator, tmp_
     operator.command("save", tmp_path / "copy.toml")
     assert ".csv" not in (tmp_path / "copy.toml").read_text(encoding="utf-8")
     assert np.array_equal(
-        load_scenario(tmp_path / "copy.toml").inflow.flows, load_scenario(example).inflow.flows
+        load_scenario(tmp_path / "copy.toml").flood.inflow.flows, load_scenario(example).flood.inflow.flows
     )
 
 

@@ -60,8 +60,8 @@ def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_los
     assert dialog.model.planned[0] == f"{level:.2f} m"
     plan(operator, dialog, f"{level:.2f}", f"{pinned[1]:.0f}")
     scenario = operator.review.plan.scenario
-    assert scenario.fixed == (), "the release that was fixed for 06:00 has passed"
-    assert (scenario.first_level, scenario.peak_level_so_far) == (206, 206)
+    assert scenario.flood.fixed == (), "the release that was fixed for 06:00 has passed"
+    assert (scenario.so_far.first_level, scenario.so_far.peak_level) == (206, 206)
     assert operator.review.pins[0].schedule.releases[:30].tolist() == pinned[2:].tolist()
     assert operator.page.change.text().startswith("Plan 2. The forecast is 10% larger;")
     assert traces(operator.page.timeline, 1)["readings"].x.tolist() == [-6, 0]
@@ -90,7 +90,7 @@ def test_a_reading_alone_at_an_odd_minute_keeps_the_steps_and_the_fixed_release_
         "14 Jun 09:00",
         "14 Jun 12:00",
     ]
-    assert operator.review.plan.scenario.fixed == ((0, 300),)
+    assert operator.review.plan.scenario.flood.fixed == ((0, 300),)
 
 
 def test_a_reading_far_from_the_plan_is_asked_about(operator, millbrook):
@@ -134,8 +134,8 @@ def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_p
         operator.drop(page.cards[key], later_issue(millbrook / name, 6, 1.0))
     operator.run()
     scenario = operator.review.plan.scenario
-    assert scenario.fixed == ()
-    assert any("300 m³/s fixed until 2030-06-14 09:00" in warning for warning in scenario.warnings)
+    assert scenario.flood.fixed == ()
+    assert any("300 m³/s fixed until 2030-06-14 09:00" in warning for warning in scenario.sources.warnings)
     assert len(operator.review.result.earlier) == 1
 
 
@@ -156,7 +156,7 @@ def test_switching_units_converts_every_number_and_back(operator, millbrook):
     operator.select(operator.field("units"), "us")
     scenario = operator.session.checked.scenario
     assert float(operator.field("reservoir.max_level").text()) == pytest.approx(216 / 0.3048)
-    assert (scenario.max_level, scenario.fixed[0][1], scenario.setting("max_rise")) == pytest.approx(
+    assert (scenario.dam.max_level, scenario.flood.fixed[0][1], scenario.dam.max_rise) == pytest.approx(
         (216, 300, 100)
     )
     assert scenario.wishes[0].aspiration.discharge == pytest.approx(solved.wishes[0].aspiration.discharge)

@@ -37,7 +37,7 @@ def test_bands_are_pasted_from_a_spreadsheet_and_a_bad_cell_is_named(operator, q
     QApplication.clipboard().setText("Level\tMost\tLeast\r\n300\t9,000\t\r\n323\t17000\t2000\r\n")
     operator.press("Ctrl+V")
     operator.settle()
-    bands = operator.session.checked.scenario.setting("release_by_level")
+    bands = operator.session.checked.scenario.dam.release_by_level
     assert bands == ({"level": 300, "most": 9000}, {"level": 323, "most": 17_000, "least": 2000})
     for text, fault in (
         ("many", "Row 2: “many” is not a number"),
@@ -55,9 +55,11 @@ def test_the_manual_and_the_gates_survive_other_units_and_saving(operator, quick
     operator.select(operator.field("units"), "us")
     operator.command("save scenario", tmp_path / "us.toml")
     before, after = load_scenario(path), load_scenario(tmp_path / "us.toml")
-    assert after.units.name == "us" and np.allclose(after.capacity.flows[-1], before.capacity.flows[-1])
+    assert after.units.name == "us" and np.allclose(
+        after.dam.capacity.flows[-1], before.dam.capacity.flows[-1]
+    )
     for name in ("release_by_level", "ramps", "flood_limit_by_date"):
-        assert list(after.setting(name)) == [pytest.approx(row) for row in before.setting(name)]
+        assert list(getattr(after.dam, name)) == [pytest.approx(row) for row in getattr(before.dam, name)]
 
 
 def test_a_group_of_gates_is_added_in_the_form(operator, quick):
@@ -69,7 +71,7 @@ def test_a_group_of_gates_is_added_in_the_form(operator, quick):
     assert "Give a rating" in operator.fault("gates.0.width")
     given = {"count": "5", "width": "15", "crest": "300", "coefficient": "0.7", "max_opening": "17"}
     operator.fill({f"gates.0.{key}": text for key, text in given.items()})
-    assert operator.session.checked.scenario.gates[0].count == 5
+    assert operator.session.checked.scenario.dam.gates[0].count == 5
 
 
 def test_the_plot_draws_the_band_and_the_capacity(gated):
@@ -102,7 +104,7 @@ def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     gated.click(dialog.go)
     gated.wait_for(lambda: gated.review.result.earlier)
     gated.settle()
-    valves, spillway = gated.review.plan.scenario.gates
+    valves, spillway = gated.review.plan.scenario.dam.gates
     assert [*valves.now, *spillway.now] == order.openings[0].tolist() and valves.out_of_service == (2,)
     assert any("Valve 2 is out of service" in warning for warning in gated.review.plan.warnings)
     stuck = gated.go("order").drawing.states[1]
@@ -161,7 +163,7 @@ def test_a_gate_that_jammed_short_of_its_order_is_entered_with_the_readings(gate
     gated.click(dialog.go)
     gated.wait_for(lambda: gated.review.result.earlier)
     gated.settle()
-    assert gated.review.plan.scenario.gates[1].now == (0.5, 0.5, 0, 0.5, 0.25)
+    assert gated.review.plan.scenario.dam.gates[1].now == (0.5, 0.5, 0, 0.5, 0.25)
 
 
 def test_typed_openings_stay_in_a_pin_and_through_another_run_and_a_saved_one(gated, tmp_path):

@@ -145,7 +145,7 @@ def test_fixed_releases_keep_their_times_when_the_step_changes(solved):
     solved.run()
     solved.session.set("Step", {"schedule.step": "6h"})
     solved.run()
-    assert solved.review.plan.scenario.fixed == ((0, 9000), (1, 9000))
+    assert solved.review.plan.scenario.flood.fixed == ((0, 9000), (1, 9000))
     solved.session.set("Step", {"schedule.step": "5h"})
     solved.settle()
     assert "inside a step" in solved.session.problem("schedule.fixed")

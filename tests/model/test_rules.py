@@ -1,4 +1,4 @@
-"""A rule is one file and one row."""
+"""A rule is one file, one row and one field."""
 
 import json
 import shutil
@@ -21,6 +21,7 @@ import json, pathlib, sys
 from floodctl.advice.grounds import limit_facts
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.gui.state.editing import fields
+from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.solve import solve
 
 path = pathlib.Path("data/ankang/scenario.toml")
@@ -30,7 +31,7 @@ plan = solve(scenario)
 json.dump({
     "searched": max(schedule.peak_discharge for schedule in plan.schedules),
     "proven": plan.front.nadir[1],
-    "remedies": solve(scenario.changed(bridge_flow=3000.0)).diagnosis.remedies,
+    "remedies": solve(SETTINGS["bridge_flow"].set_to(3000.0, scenario)).diagnosis.remedies,
     "form": [field.label for field in fields.RULES],
     "report": dict(limit_facts(scenario)),
 }, sys.stdout)
@@ -45,6 +46,9 @@ def test_a_new_file_and_its_row_reach_the_schema_the_search_the_proof_the_remedy
     table = tmp_path / "floodctl/model/rules/table.py"
     text = table.read_text(encoding="utf-8").replace('"levels",', '"bridge", "levels",')
     table.write_text(text, encoding="utf-8")
+    dam = tmp_path / "floodctl/model/dam.py"
+    field = "    bridge_flow: float | None = None\n    max_rise:"
+    dam.write_text(dam.read_text(encoding="utf-8").replace("    max_rise:", field), encoding="utf-8")
     ran = subprocess.run([sys.executable, "-c", USE], cwd=tmp_path, capture_output=True, check=True)
     found = json.loads(ran.stdout)
     assert 11_000 < found["searched"] <= 12_000

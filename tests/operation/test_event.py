@@ -12,7 +12,7 @@ from floodctl.operation.readings import doubts, stretch_before
 from floodctl.operation.restart import carried_over, first_step
 from floodctl.planning.solve import solve
 from tests import plain
-from tests.reservoirs import HOUR, feasible_scenarios, scaled, searched, series, tank
+from tests.reservoirs import HOUR, changed, feasible_scenarios, scaled, searched, series, tank
 
 
 def first_plan(scenario):
@@ -22,7 +22,9 @@ def first_plan(scenario):
 
 
 def later(scenario, seconds, **changes):
-    return scenario.changed(inflow=scenario.inflow.window(seconds, scenario.inflow.duration), **changes)
+    return changed(
+        scenario, inflow=scenario.flood.inflow.window(seconds, scenario.flood.inflow.duration), **changes
+    )
 
 
 @pytest.mark.parametrize("rules", [(), ("ramps",), ("spillway",)])
@@ -32,13 +34,13 @@ def test_the_inflow_that_came_is_found_from_the_readings(rules):
         releases, step = plan.advice.order.releases, len(plan.schedule.releases) * 2 // 3
         came = 1.15 * plain.inflow_volumes(scenario)
         levels, discharge = plain.route(scenario, releases, came)
-        edge, now = plan.plan.model.grid.edges[step], step * scenario.step
+        edge, now = plan.plan.model.grid.edges[step], step * scenario.timing.step
         seen = later(scenario, now, start_level=levels[edge], start_discharge=releases[step - 1])
         expected, found = stretch_before(plan.log, seen).mean_inflows()
         assert (found, found / expected) == pytest.approx((came[:edge].sum() / now, 1.15))
         so_far = carried_over(plan.log, seen)
-        assert max(so_far["peak_level_so_far"], levels[edge]) == pytest.approx(levels[: edge + 1].max())
-        assert so_far["peak_discharge_so_far"] == pytest.approx(discharge[:edge].max())
+        assert max(so_far.peak_level, levels[edge]) == pytest.approx(levels[: edge + 1].max())
+        assert so_far.peak_discharge == pytest.approx(discharge[:edge].max())
 
 
 STEADY = tank(
@@ -50,7 +52,7 @@ def test_one_line_says_what_changed_and_what_to_do():
     plan = first_plan(STEADY)
     seen = later(STEADY, 2 * HOUR, start_level=12.5, start_discharge=80.0, fixed=((0, 150.0),))
     second = logged(
-        Decision(solve(searched(replace(seen, inflow=scaled(seen.inflow, 1.18)), algorithm="exact"))),
+        Decision(solve(searched(changed(seen, inflow=scaled(seen.flood.inflow, 1.18)), algorithm="exact"))),
         plan.log,
     )
     assert second.log[-1].row.change == (
@@ -58,7 +60,7 @@ def test_one_line_says_what_changed_and_what_to_do():
         "from 80.0 to 150 m³/s."
     )
     assert second.log[-1].row.came == pytest.approx(105), "80 m³/s went out, and 25 stayed"
-    seen = replace(seen, start_level=13.0, start_discharge=100.0)
+    seen = changed(seen, start_level=13.0, start_discharge=100.0)
     assert "ran low: 150 m³/s came in, against 100" in logged(first_plan(seen), plan.log).log[-1].row.change
 
 
@@ -67,11 +69,11 @@ def test_a_plan_for_the_same_time_corrects_a_slip_and_both_stay_in_the_log():
     slip = later(STEADY, 2 * HOUR, start_level=19.0, fixed=())
     assert "7.00 m above" in doubts(log, slip)[0]
     log = logged(first_plan(slip), log).log
-    right = replace(slip, start_level=12.0)
+    right = changed(slip, start_level=12.0)
     assert doubts(log, right) == []
     log = logged(first_plan(right), log).log
     assert len(log) == 3
-    assert carried_over(log, later(right, HOUR))["peak_level_so_far"] == pytest.approx(12)
+    assert carried_over(log, later(right, HOUR)).peak_level == pytest.approx(12)
     with pytest.raises(InputError, match="before plan 3"):
         stretch_before(log, STEADY)
 
@@ -90,6 +92,6 @@ def test_steps_fall_on_round_times(began, restart, next_move):
     start, now = (datetime.fromisoformat(f"2031-05-01 {time}") for time in (began, restart))
     old = tank(inflow=replace(series(np.ones(48)), start=start), step=6 * HOUR)
     new = later(old, (now - start).total_seconds())
-    boundaries = replace(new, first_step=first_step(old, new)).boundaries
-    assert f"{new.inflow.clock(boundaries[1]):%H:%M}" == next_move
+    boundaries = changed(new, first_step=first_step(old, new)).boundaries
+    assert f"{new.flood.inflow.clock(boundaries[1]):%H:%M}" == next_move
     assert set(np.diff(boundaries[1:-1])) == {6 * HOUR}

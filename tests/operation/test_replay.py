@@ -16,7 +16,17 @@ from floodctl.planning.calm import ALLOWANCE
 from floodctl.planning.solve import solve
 from tests import plain_crew
 from tests.planning.test_manual import kestrel
-from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, rating, scaled, searched, series, tank
+from tests.reservoirs import (
+    HOUR,
+    LINEAR_RULES,
+    changed,
+    feasible_scenarios,
+    rating,
+    scaled,
+    searched,
+    series,
+    tank,
+)
 
 
 def exact(scenario):
@@ -38,7 +48,7 @@ def carried_out(result):
     done = plain_crew.carry_out(
         scenario, {"order": stages | {"only_from_level_m": [None] * len(order.stages)}}
     )
-    assert scenario.min_level - 1e-3 <= done.levels.min() and done.levels.max() <= scenario.max_level
+    assert scenario.dam.min_level - 1e-3 <= done.levels.min() and done.levels.max() <= scenario.dam.max_level
     assert plain_crew.beyond_the_ramps(scenario, done) < 1e-6 and not result.followed.breaches
     return done
 
@@ -101,7 +111,9 @@ def test_following_the_advice_through_real_forecasts_is_safe(reference_data, flo
     scenario = load_scenario(folder / "scenario.toml")
     done = carried_out(run_replay(scenario, ReplaySettings(folder / "forecasts")).replay)
     assert -0.15 <= space_share(scenario, done.levels[-1]) <= 0.05
-    assert max(space_share(scenario, done.levels.max()), done.highest.max() / scenario.max_discharge) <= load
+    assert (
+        max(space_share(scenario, done.levels.max()), done.highest.max() / scenario.dam.max_discharge) <= load
+    )
 
 
 @pytest.mark.long
@@ -110,7 +122,7 @@ def test_the_greatest_flood_stays_behind_the_dam_on_medians_alone(reference_data
     folder = reference_data / "forecasts" / "oroville-1986-scaled112"
     scenario = load_scenario(folder / "scenario.toml")
     on_medians = run_replay(scenario, ReplaySettings(folder / "forecasts", median=True)).replay.followed
-    assert on_medians.peak_level <= scenario.max_level
+    assert on_medians.peak_level <= scenario.dam.max_level
 
 
 @pytest.mark.parametrize(
@@ -130,7 +142,7 @@ def test_no_release_depends_on_later_inflow_or_later_forecasts(rules):
     for seed, scenario in feasible_scenarios(3, rules, most_steps=12):
         scenario, times = exact(scenario), issues(scenario)
         step = len(times) // 2
-        forecasts = simulate(scenario.inflow, times, 0.3, seed)
+        forecasts = simulate(scenario.flood.inflow, times, 0.3, seed)
 
         def swollen(flood, now=times[step]):
             later = flood.seconds[: flood.flows.shape[1]] > now + 3 * HOUR
@@ -139,12 +151,12 @@ def test_no_release_depends_on_later_inflow_or_later_forecasts(rules):
         point = scenario.downstream and replace(
             scenario.downstream, local_inflow=swollen(scenario.downstream.local_inflow)
         )
-        other = replace(scenario, inflow=swollen(scenario.inflow), downstream=point)
-        changed = [
+        other = changed(scenario, inflow=swollen(scenario.flood.inflow), downstream=point)
+        doubled = [
             *forecasts[: step + 1],
             *(replace(f, flows=scaled(f.flows, 2.0)) for f in forecasts[step + 1 :]),
         ]
-        one, two = replay(scenario, forecasts), replay(other, changed)
+        one, two = replay(scenario, forecasts), replay(other, doubled)
         assert one.followed.releases[:step].tolist() == two.followed.releases[:step].tolist()
         advised = [r.turns[step].decision.schedule.releases.tolist() for r in (one, two)]
         assert advised[0] == advised[1]
@@ -153,11 +165,13 @@ def test_no_release_depends_on_later_inflow_or_later_forecasts(rules):
 
 def distorted(scenario, distort, spread):
     """At each step, an ensemble with these shares of `distort`'s error, which fades in over three steps."""
-    flood, forecasts = scenario.inflow, []
+    flood, forecasts = scenario.flood.inflow, []
     for now in issues(scenario).tolist():
         ahead = flood.window(now, flood.duration)
         leads = ahead.seconds[: ahead.flows.shape[1]]
-        error = np.minimum(leads / (3 * scenario.step), 1.0) * (distort(flood, now + leads) - ahead.flows)
+        error = np.minimum(leads / (3 * scenario.timing.step), 1.0) * (
+            distort(flood, now + leads) - ahead.flows
+        )
         forecasts.append(
             Forecast("made up", now, replace(ahead, flows=ahead.flows + np.outer(spread, error)))
         )
@@ -186,7 +200,7 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
             roomy += 1
             assert "max_level" not in broken, seed
         at_steps = result.followed.levels[result.carried_out.model.grid.edges]
-        if len(spread) > 1 and at_steps.min() < scenario.min_level - 1e-6:
+        if len(spread) > 1 and at_steps.min() < scenario.dam.min_level - 1e-6:
             told = " ".join(caution for turn in result.turns for caution in turn.decision.cautions)
             assert "could keep “Lowest level”" in told, seed
     assert roomy >= 4
@@ -194,8 +208,8 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
 
 def test_the_first_release_is_the_one_that_solve_recommends():
     for _, scenario in feasible_scenarios(3, ("ramps",), most_steps=12):
-        forecasts = simulate(scenario.inflow, issues(scenario), 0.3, 1)
-        solved = solve(replace(exact(scenario), inflow=forecasts[0].flows)).recommended
+        forecasts = simulate(scenario.flood.inflow, issues(scenario), 0.3, 1)
+        solved = solve(changed(exact(scenario), inflow=forecasts[0].flows)).recommended
         first = replay(exact(scenario), forecasts).turns[0].decision.schedule
         assert first.counted == pytest.approx(solved.counted, rel=1e-5)
         assert first.releases[0] == pytest.approx(solved.releases[0], rel=1e-3)

@@ -9,7 +9,7 @@ from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import load_of
 from floodctl.planning.calm import ALLOWANCE
 from floodctl.planning.solve import solve
-from tests.reservoirs import feasible_scenarios, searched, series, tank
+from tests.reservoirs import changed, feasible_scenarios, searched, series, tank
 
 FLOOD = [100] * 4 + [300, 600, 900, 600, 300] + [100] * 15
 
@@ -68,14 +68,15 @@ def test_calm_does_not_give_up_an_aspiration_that_is_met():
 @pytest.mark.parametrize("rules", [(), ("minimum", "end"), ("outlet",), ("spillway",), ("downstream",)])
 def test_calm_costs_no_more_than_its_allowance_and_the_rounding(rules):
     for seed, scenario in feasible_scenarios(6, rules, most_steps=30):
-        standing = scenario.inflow.flows.max() * np.random.default_rng(seed).uniform(0.05, 0.5)
+        standing = scenario.flood.inflow.flows.max() * np.random.default_rng(seed).uniform(0.05, 0.5)
         plan = solve(
-            searched(scenario.changed(start_discharge=standing), algorithm="exact"), only_recommended=True
+            searched(changed(scenario, start_discharge=standing), algorithm="exact"), only_recommended=True
         )
         if plan.feasible:
             routed, least = Decision(plan).advice.order.routed, load_of(plan.model, plan.recommended)
             a_per_cent = space_share(
-                scenario, plan.recommended.peak_level + (scenario.max_level - scenario.min_level) / 100
+                scenario,
+                plan.recommended.peak_level + (scenario.dam.max_level - scenario.dam.min_level) / 100,
             )
             rounding = max(0.04 * least, a_per_cent - space_share(scenario, plan.recommended.peak_level))
             assert not routed.breaches and load_of(plan.model, routed) <= least + ALLOWANCE + rounding, seed

@@ -53,4 +53,4 @@ def test_the_rule_keeps_any_manual_and_makes_no_flood_of_its_own(rules):
         scenario = random_scenario(seed, rules, most_steps=20)
         releases = conventional_schedule(build_model(scenario)).releases
         assert not plain_manual.broken_rules(scenario, releases, plain.route(scenario, releases)[0]), seed
-        assert np.max(releases) <= scenario.inflow.flows.max() * (1 + 1e-9), seed
+        assert np.max(releases) <= scenario.flood.inflow.flows.max() * (1 + 1e-9), seed

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from tests.planning.test_properties import check_plan, random_mix
-from tests.reservoirs import LINEAR_RULES, random_scenario, rating, scaled, searched, series, tank
+from tests.reservoirs import LINEAR_RULES, changed, random_scenario, rating, scaled, searched, series, tank
 
 
 def by_keys(text):
@@ -42,7 +41,7 @@ def test_too_small_a_discharge_names_the_limit_the_time_the_amount_and_what_is_e
 
 
 def test_ankang_2005_needs_9898(reference_data):
-    text, schedule = told(replace(load_scenario(reference_data / "ankang/2005.toml"), max_discharge=9000.0))
+    text, schedule = told(changed(load_scenario(reference_data / "ankang/2005.toml"), max_discharge=9000.0))
     assert "max_discharge would have to be at least 9,898 m³/s" in text
     assert schedule.peak_discharge == pytest.approx(9000)
 
@@ -80,7 +79,11 @@ def test_the_least_harmful_schedule_goes_no_higher_than_its_own_remedy():
     for seed in range(12):
         scenario = random_scenario(seed, ("outlet", "spillway")[: 1 + seed % 2], most_steps=10)
         cases.append(
-            scenario.changed(inflow=scaled(scenario.inflow, 2.0), max_discharge=9 * scenario.max_discharge)
+            changed(
+                scenario,
+                inflow=scaled(scenario.flood.inflow, 2.0),
+                max_discharge=9 * scenario.dam.max_discharge,
+            )
         )
     checked = 0
     for scenario in cases:
@@ -149,7 +152,7 @@ def test_with_a_spillway_the_remedy_is_a_level_that_was_really_reached():
     text, schedule = told(scenario)
     enough = float(re.search(r"max_level (?:at|would have to be at least) ([\d.]+) m", text)[1])
     assert enough == pytest.approx(schedule.peak_level, abs=0.01)
-    assert solve(searched(replace(scenario, max_level=enough), evaluations=500, population=10)).feasible
+    assert solve(searched(changed(scenario, max_level=enough), evaluations=500, population=10)).feasible
 
 
 def test_a_flood_that_overtops_the_curve_says_so():
@@ -162,26 +165,27 @@ def test_every_printed_figure_is_enough_and_a_little_less_is_not():
     checked = 0
     for seed in range(12):
         scenario = random_scenario(seed, LINEAR_RULES, most_steps=15)
-        scenario = scenario.changed(max_discharge=scenario.max_discharge / 5, end_level=None)
+        scenario = changed(scenario, max_discharge=scenario.dam.max_discharge / 5, end_level=None)
         plan = solve(searched(scenario, evaluations=20, population=10, steady=False))
         text = "" if plan.feasible else by_keys(" ".join(plan.diagnosis.remedies))
         for key, side, figure in re.findall(r"(m\w+) would have to be at (least|most) ([\d,.]+)", text):
             value = float(figure.replace(",", ""))
             last_digit = 10.0 ** -len(figure.partition(".")[2]) * (1 if side == "least" else -1)
-            assert prove_front(build_model(scenario.changed(**{key: value}))) is not None
-            assert prove_front(build_model(scenario.changed(**{key: value - 1.01 * last_digit}))) is None
+            assert prove_front(build_model(changed(scenario, **{key: value}))) is not None
+            assert prove_front(build_model(changed(scenario, **{key: value - 1.01 * last_digit}))) is None
             checked += 1
     assert checked >= 8
 
 
 def overwhelmed(seed):
     scenario, rng = random_mix(seed), np.random.default_rng([seed, 2])
-    span = scenario.max_level - scenario.min_level
-    return scenario.changed(
-        max_discharge=max(scenario.max_discharge * rng.choice([0.1, 0.3, 1]), scenario.min_discharge),
-        max_level=scenario.min_level + span * rng.choice([0.3, 0.6, 1]),
-        max_rise=scenario.setting("max_rise") and scenario.setting("max_rise") * rng.choice([0.05, 1]),
-        max_fall=scenario.setting("max_fall") and scenario.setting("max_fall") * rng.choice([0.05, 1]),
+    span = scenario.dam.max_level - scenario.dam.min_level
+    return changed(
+        scenario,
+        max_discharge=max(scenario.dam.max_discharge * rng.choice([0.1, 0.3, 1]), scenario.dam.min_discharge),
+        max_level=scenario.dam.min_level + span * rng.choice([0.3, 0.6, 1]),
+        max_rise=scenario.dam.max_rise and scenario.dam.max_rise * rng.choice([0.05, 1]),
+        max_fall=scenario.dam.max_fall and scenario.dam.max_fall * rng.choice([0.05, 1]),
     )
 
 

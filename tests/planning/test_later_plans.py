@@ -2,13 +2,13 @@ import pytest
 
 from floodctl.advice.decision import Decision
 from floodctl.planning.solve import solve
-from tests.reservoirs import HOUR, rating, searched, series, tank
+from tests.reservoirs import HOUR, changed, rating, searched, series, tank
 
 WET_AND_DRY = series([[300, 600, 600, 100], [50, 0, 0, 0]])
 
 
 def planned(algorithm="exact", **changes):
-    scenario = tank(inflow=WET_AND_DRY, risk=0.0, start_level=11.0, safe_discharge=500.0).changed(**changes)
+    scenario = changed(tank(inflow=WET_AND_DRY, risk=0.0, start_level=11.0, safe_discharge=500.0), **changes)
     return solve(searched(scenario, algorithm=algorithm, evaluations=3000, population=20))
 
 

@@ -16,7 +16,7 @@ from floodctl.planning.solve import solve
 from tests import plain_manual
 from tests.benchmarks.manual import mendocino
 from tests.cli.running import run
-from tests.reservoirs import HOUR, feasible_scenarios, searched, tank
+from tests.reservoirs import HOUR, changed, feasible_scenarios, searched, tank
 
 
 def kestrel(**changes):
@@ -33,7 +33,7 @@ def kestrel(**changes):
 
 
 def test_ankang_within_its_peak_inflow_needs_the_flow_that_the_design_gives(reference_data):
-    scenario = load_scenario(reference_data / "ankang" / "2005.toml").changed(within_peak_inflow=True)
+    scenario = changed(load_scenario(reference_data / "ankang" / "2005.toml"), within_peak_inflow=True)
     front = solve(with_search(scenario, algorithm="exact"), only_recommended=True).front
     assert front.least_flow(np.array([325.0]))[0] == pytest.approx(12_935.07, abs=0.01)
 
@@ -79,7 +79,7 @@ def test_routing_finds_the_same_broken_rules_as_the_plain_check():
         model = build_model(scenario)
         for spread in (0.02, 0.1, 0.5):
             releases = np.abs(
-                scenario.start_discharge
+                scenario.flood.start_discharge
                 + spread * model.flow_scale * rng.normal(size=model.grid.steps).cumsum()
             )
             routed = route_schedule(model, releases)

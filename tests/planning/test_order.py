@@ -17,7 +17,7 @@ from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings, total_f
 from tests import plain_manual
 from tests.benchmarks.manual import as_routed
 from tests.planning.test_manual import kestrel
-from tests.reservoirs import feasible_scenarios, searched
+from tests.reservoirs import changed, feasible_scenarios, searched
 
 
 def advised(scenario):
@@ -31,11 +31,13 @@ def test_an_order_has_round_figures_and_few_changes_and_keeps_the_limits(rules):
         advice = advised(scenario)
         order, schedule, size = advice.order, advice.schedule, release_step(scenario, advice.schedule)
         figures = np.array([move.last.after for move in advice.moves])
-        figures = figures[~np.isin(figures, [scenario.min_discharge, scenario.start_discharge])] / size
+        figures = (
+            figures[~np.isin(figures, [scenario.dam.min_discharge, scenario.flood.start_discharge])] / size
+        )
         assert np.allclose(figures, figures.round()) and not order.routed.breaches
         assert order.routed.peak_flow <= 1.04 * schedule.peak_flow
         assert order.routed.peak_level <= schedule.peak_level + 0.01 * (
-            scenario.max_level - scenario.min_level
+            scenario.dam.max_level - scenario.dam.min_level
         )
         assert rules[:1] == ("ramps",) or len(order.stages) <= len(order.releases) / 2
 
@@ -44,7 +46,7 @@ def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_
     """Where the level moves far within a step, so does the flow under a gate, and no order can be near."""
     for _, scenario in feasible_scenarios(6, ("gates",)):
         advice = advised(scenario)
-        real, span = as_routed(advice), scenario.max_level - scenario.min_level
+        real, span = as_routed(advice), scenario.dam.max_level - scenario.dam.min_level
         assert real.keeps_limits
         assert real.peak_flow == pytest.approx(advice.order.routed.peak_flow, rel=3e-3)
         assert real.peak_level == pytest.approx(advice.order.routed.peak_level, abs=1e-3 * span)
@@ -55,8 +57,8 @@ def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_
 
 def test_gates_that_are_only_open_or_shut_say_what_they_really_reach():
     _, scenario = next(feasible_scenarios(1, ("gates",)))
-    (group,) = scenario.gates
-    advice = advised(replace(scenario, gates=(replace(group, opening_step=group.gate.max_opening),)))
+    (group,) = scenario.dam.gates
+    advice = advised(changed(scenario, gates=(replace(group, opening_step=group.gate.max_opening),)))
     reached = plain_manual.route_openings(advice.model.scenario, advice.order.openings)[2].max()
     assert set(advice.order.openings.ravel()) == {0, group.gate.max_opening}
     assert advice.order.routed.peak_flow == pytest.approx(reached, rel=3e-3)
@@ -64,14 +66,14 @@ def test_gates_that_are_only_open_or_shut_say_what_they_really_reach():
 
 
 def test_gates_open_in_their_order_within_a_step_of_each_other_and_skip_one_out_of_service():
-    settings = all_settings(kestrel(gates__1__out_of_service=[4]).gates)
+    settings = all_settings(kestrel(gates__1__out_of_service=[4]).dam.gates)
     moved = np.argmax(np.diff(settings, axis=0), axis=1)
     assert moved[:13].tolist() == [0, 1] * 4 + [4, 3, 2, 6, 4]
     assert not settings[:, 5].any() and np.ptp(settings[:, [2, 3, 4, 6]], axis=1).max() == 0.25
 
 
 def test_a_gate_out_of_service_lowers_the_capacity_by_what_it_passes():
-    whole, less = (kestrel(gates__1__out_of_service=out).capacity for out in ([], [2]))
+    whole, less = (kestrel(gates__1__out_of_service=out).dam.capacity for out in ([], [2]))
     lost = 2 / 3 * (2 * 9.80665) ** 0.5 * 0.68 * 9 * (22**1.5 - 14**1.5)
     assert whole.flows[-1] - less.flows[-1] == pytest.approx(lost)
 
@@ -111,17 +113,19 @@ def test_a_move_into_a_higher_band_waits_for_the_level():
 
 def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_passes():
     for seed, scenario in feasible_scenarios(12, ("gates",)):
-        (group,) = scenario.gates
+        (group,) = scenario.dam.gates
         if group.count < 2:
             continue
         now = (0.3 * group.gate.max_opening, *[0.0] * (group.count - 1))
-        scenario = replace(scenario, gates=(replace(group, out_of_service=(1,), now=now),))
+        scenario = changed(scenario, gates=(replace(group, out_of_service=(1,), now=now),))
         advice = advised(scenario)
         assert set(advice.order.openings[:, 0]) == {now[0]}, seed
         reached = plain_manual.route_openings(scenario, advice.order.openings)[2].max()
         assert advice.order.routed.peak_flow == pytest.approx(reached, rel=3e-3), seed
         levels = np.clip(
-            advice.schedule.levels[advice.model.grid.edges[:-1]], scenario.min_level, scenario.max_level
+            advice.schedule.levels[advice.model.grid.edges[:-1]],
+            scenario.dam.min_level,
+            scenario.dam.max_level,
         )
         passed = group.gate.flow(np.array(now[:1]), levels)[0]
         assert advice.schedule.breaches or (advice.schedule.releases >= passed * (1 - 1e-6)).all(), seed
@@ -162,6 +166,6 @@ def test_a_gate_stuck_so_wide_that_it_breaks_a_band_is_named():
 
 def test_openings_of_one_group_are_kept_and_the_others_judged_from_the_release():
     scenario = kestrel(gates__1__openings=[0, 0, 0.5, 0, 0], flood__start_discharge=150)
-    passed = total_flows(scenario.gates, scenario.openings_now[None], np.array([427.0]))
+    passed = total_flows(scenario.dam.gates, scenario.openings_now[None], np.array([427.0]))
     assert scenario.openings_now[2:].tolist() == [0, 0, 0.5, 0, 0]
-    assert passed[0, 0] == pytest.approx(150, rel=0.1) and not scenario.warnings
+    assert passed[0, 0] == pytest.approx(150, rel=0.1) and not scenario.sources.warnings

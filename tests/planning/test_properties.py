@@ -30,7 +30,9 @@ def check_plan(scenario):
     for schedule, gap in list(zip(plan.schedules, plan.gaps, strict=True))[:: len(plan.schedules) // 8 + 1]:
         levels, discharge = plain.route(scenario, schedule.releases, entering)
         broken = plain.broken_rules(scenario, schedule.releases, levels)
-        if scenario.curve.covers(schedule.peak_level) and scenario.curve.covers(schedule.levels.min()):
+        if scenario.dam.curve.covers(schedule.peak_level) and scenario.dam.curve.covers(
+            schedule.levels.min()
+        ):
             assert schedule.levels == pytest.approx(levels, abs=1e-7, rel=0)
             assert schedule.discharge == pytest.approx(discharge, abs=1e-7 * plan.model.flow_scale)
             assert broken == {LIMITS[breach.limit].key for breach in schedule.breaches} - {"safe_flow"}

@@ -9,30 +9,33 @@ from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import load_of
 from floodctl.planning.solve import solve
 from tests import plain
-from tests.reservoirs import feasible_scenarios, searched, series, tank
+from tests.reservoirs import changed, feasible_scenarios, searched, series, tank
 
 METHODS = ("pmoead", "nums", "eral", "exact")
 
 
 def least_load(scenario):
     """One linear program in the releases and the load, written from the definition."""
-    times, volume = np.array(plain.times_of(scenario)), scenario.curve.volume
-    starts = np.arange(np.ceil(times[-1] / scenario.step - 1e-9)) * scenario.step
-    released = np.clip(times[1:, None] - starts, 0, scenario.step)
-    kept = volume(scenario.start_level) + np.cumsum(plain.inflow_volumes(scenario))
-    foot, top = volume(scenario.flood_limit_level or scenario.start_level), volume(scenario.max_level)
+    times, volume = np.array(plain.times_of(scenario)), scenario.dam.curve.volume
+    starts = np.arange(np.ceil(times[-1] / scenario.timing.step - 1e-9)) * scenario.timing.step
+    released = np.clip(times[1:, None] - starts, 0, scenario.timing.step)
+    kept = volume(scenario.flood.start_level) + np.cumsum(plain.inflow_volumes(scenario))
+    foot, top = (
+        volume(scenario.dam.flood_limit_level or scenario.flood.start_level),
+        volume(scenario.dam.max_level),
+    )
     one = np.ones((len(kept), 1))
     rows = np.block(
         [
             [-released / (top - foot), -one],
             [released / (top - foot), 0 * one],
-            [np.eye(len(starts)) / scenario.max_discharge, -np.ones((len(starts), 1))],
+            [np.eye(len(starts)) / scenario.dam.max_discharge, -np.ones((len(starts), 1))],
         ]
     )
     bounds = np.concatenate(
-        ((foot - kept) / (top - foot), (kept - volume(scenario.min_level)) / (top - foot), 0 * starts)
+        ((foot - kept) / (top - foot), (kept - volume(scenario.dam.min_level)) / (top - foot), 0 * starts)
     )
-    so_far = max((volume(scenario.start_level) - foot) / (top - foot), 0)
+    so_far = max((volume(scenario.flood.start_level) - foot) / (top - foot), 0)
     return linprog(
         [0] * len(starts) + [1], rows, bounds, bounds=[(0, None)] * len(starts) + [(so_far, None)]
     ).fun
@@ -70,10 +73,10 @@ def test_the_flood_space_in_use_frees_no_more_flow_than_the_flood_has_and_none_w
     so_far, release
 ):
     receding = tank(inflow=series([50] * 12), flood_limit_level=12.0, start_level=16.0, safe_discharge=400.0)
-    plan = solve(searched(receding.changed(**so_far), algorithm="exact"))
+    plan = solve(searched(changed(receding, **so_far), algorithm="exact"))
     assert (plan.recommended.releases[0], plan.recommended.end_level) == pytest.approx((release, 12))
     assert plan.gaps == (0.0,)
-    wished = solve(searched(receding.changed(wishes=(Wish(Point(level=16)),)), algorithm="exact"))
+    wished = solve(searched(changed(receding, wishes=(Wish(Point(level=16)),)), algorithm="exact"))
     assert wished.recommended.peak_flow == pytest.approx(50)
 
 

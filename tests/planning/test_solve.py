@@ -20,6 +20,7 @@ from tests import plain
 from tests.reservoirs import (
     HOUR,
     LINEAR_RULES,
+    changed,
     feasible_scenarios,
     random_scenario,
     rating,
@@ -147,7 +148,7 @@ def test_the_exact_method_is_never_beaten_by_the_conventional_rule():
     for _, scenario in feasible_scenarios(6, ("spillway", "outlet"), most_steps=12):
         plan = solve(
             searched(
-                replace(scenario, safe_discharge=0.4 * scenario.inflow.flows.max()),
+                changed(scenario, safe_discharge=0.4 * scenario.flood.inflow.flows.max()),
                 algorithm="exact",
                 steady=False,
             )
@@ -233,16 +234,20 @@ def test_the_search_follows_the_river_to_the_front(seed):
 def test_a_flood_of_many_readings_is_planned_on_fewer_and_keeps_its_limits_at_all(rules):
     rng = np.random.default_rng(2)
     for _, coarse in feasible_scenarios(2, rules, most_steps=10):
-        seconds = np.linspace(0, coarse.inflow.duration, 3000)
-        flows = coarse.inflow.flow_at(seconds) * rng.uniform(0.9, 1.1, 3000)
-        scenario = searched(coarse.changed(inflow=Hydrograph(seconds, flows)), algorithm="exact", schedules=4)
+        seconds = np.linspace(0, coarse.flood.inflow.duration, 3000)
+        flows = coarse.flood.inflow.flow_at(seconds) * rng.uniform(0.9, 1.1, 3000)
+        scenario = searched(
+            changed(coarse, inflow=Hydrograph(seconds, flows)), algorithm="exact", schedules=4
+        )
         plan = solve(scenario)
         assert len(thinned(plan.model).grid.seconds) < 1000 < len(plan.recommended.levels)
         assert plan.feasible and len(plan.schedules) <= 4 and min(plan.gaps) > -1e-3
         assert max(plan.gaps) < 2 or not plan.front.exact  # A bound is tightened only for so many seconds.
         for schedule in plan.schedules:
             levels = plain.route(scenario, schedule.releases)[0]
-            assert scenario.min_level - 2e-6 <= min(levels) <= max(levels) <= scenario.max_level + 2e-6
+            assert (
+                scenario.dam.min_level - 2e-6 <= min(levels) <= max(levels) <= scenario.dam.max_level + 2e-6
+            )
 
 
 def test_a_stop_ends_the_proof_too(monkeypatch):

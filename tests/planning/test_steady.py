@@ -6,7 +6,7 @@ from floodctl.model.schedule import route_schedule
 from floodctl.planning.solve import solve
 from floodctl.planning.steady import Steadier
 from floodctl.reservoir.channel import ControlPoint
-from tests.reservoirs import HOUR, feasible_scenarios, searched, series, tank
+from tests.reservoirs import HOUR, changed, feasible_scenarios, searched, series, tank
 
 
 def steadied(scenario, releases):
@@ -16,7 +16,7 @@ def steadied(scenario, releases):
 
 def test_the_flood_space_is_given_back_soon_and_the_level_then_stays_near_its_foot():
     scenario = tank(inflow=series([100] * 24), flood_limit_level=12.0, start_level=18.0, max_discharge=300.0)
-    schedule = steadied(scenario.changed(peak_inflow_so_far=400.0), [125] * 24)
+    schedule = steadied(changed(scenario, peak_inflow_so_far=400.0), [125] * 24)
     assert schedule.releases[:3] == pytest.approx([225] * 3), "75% of the space is in use"
     assert schedule.levels[6:] == pytest.approx(12, abs=0.1)
     assert schedule.end_level == pytest.approx(12)
@@ -45,7 +45,7 @@ def test_a_flood_that_ends_far_above_the_foot_is_steadied_with_a_control_point_t
         start_discharge=100.0,
     )
     for river in (None, ControlPoint("town", HOUR, 2 * HOUR)):
-        schedule = steadied(scenario.changed(downstream=river, max_discharge=100.0), [99, 100] * 24)
+        schedule = steadied(changed(scenario, downstream=river, max_discharge=100.0), [99, 100] * 24)
         assert schedule.releases == pytest.approx([100] * 48)
 
 

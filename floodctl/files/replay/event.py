@@ -6,7 +6,7 @@ from pathlib import PurePath
 from floodctl.advice.decision import Decision
 from floodctl.advice.log import Log
 from floodctl.files.scenario.fixed_releases import by_time
-from floodctl.files.scenario.restart import CARRIED, in_own_units
+from floodctl.files.scenario.so_far import as_written, settings_of
 from floodctl.model.scenario import InputFile, Scenario
 from floodctl.operation.event import logged
 from floodctl.operation.replay import Replay
@@ -30,20 +30,29 @@ def as_event(replay: Replay) -> Decision:
 
 def _restated(scenario: Scenario, forecast: str) -> Scenario:
     """With the settings and inputs that a file for just this plan would have."""
-    given = {name: getattr(scenario, name) for name in ("start_level", "start_discharge", *CARRIED)}
-    flood = in_own_units(
-        {name: value for name, value in given.items() if value not in (None, ())}, scenario.units
-    )
+    now, level, flow = scenario.flood, scenario.units.level, scenario.units.flow
+    flood = settings_of(scenario.so_far, scenario.units)
+    flood["start_level"] = as_written(now.start_level, level.size)
+    flows = {"start_discharge": now.start_discharge, "base_flow": now.base_flow}
+    flood |= {key: as_written(value, flow.size) for key, value in flows.items() if value is not None}
     flood |= {"inflow": {"file": forecast}, "risk": scenario.risk}
-    schedule = scenario.settings["schedule"] | {"fixed": by_time(scenario)}
-    schedule |= {name: None for name in ("end_level", "first_step") if scenario.setting(name) is None}
-    schedule["next_plan"] = scenario.next_plan and format_duration(scenario.next_plan)
-    checksum = next((file.sha256 for file in scenario.inputs if PurePath(file.name).name == forecast), "")
-    tables = (file for file in scenario.inputs if file.role not in ("inflow", "forecast", "releases"))
+    schedule = scenario.sources.settings["schedule"] | {"fixed": by_time(scenario)}
+    if now.end_level is None:
+        schedule["end_level"] = None
+    if scenario.timing.first_step is None:
+        schedule["first_step"] = None
+    schedule["next_plan"] = scenario.timing.next_plan and format_duration(scenario.timing.next_plan)
+    checksum = next(
+        (file.sha256 for file in scenario.sources.inputs if PurePath(file.name).name == forecast), ""
+    )
+    tables = (file for file in scenario.sources.inputs if file.role not in ("inflow", "forecast", "releases"))
     inputs = (InputFile("inflow", forecast, checksum), *tables)
-    size, settings = scenario.units.level.size, scenario.settings | {"flood": flood, "schedule": schedule}
+    size, settings = (
+        scenario.units.level.size,
+        scenario.sources.settings | {"flood": flood, "schedule": schedule},
+    )
     settings["gates"] = [
         written if group.now is None else written | {"openings": [round(now / size, 9) for now in group.now]}
-        for written, group in zip(scenario.settings["gates"], scenario.gates, strict=True)
+        for written, group in zip(scenario.sources.settings["gates"], scenario.dam.gates, strict=True)
     ]
-    return replace(scenario, inputs=inputs, settings=settings)
+    return replace(scenario, sources=replace(scenario.sources, inputs=inputs, settings=settings))

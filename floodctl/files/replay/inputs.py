@@ -73,7 +73,7 @@ def run_replay(
     else:
         model, seed = build_model(scenario), 1 if settings.seed is None else settings.seed
         forecasts = simulate(
-            scenario.inflow, model.grid.boundaries[planning_steps(model)], settings.error or 0.0, seed
+            scenario.flood.inflow, model.grid.boundaries[planning_steps(model)], settings.error or 0.0, seed
         )
         source = f"SIMULATED forecasts (error {settings.error:g}, seed {seed}), which nobody had at the time"
     if settings.median:
@@ -133,21 +133,21 @@ def read_forecasts(
         f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {text}"
         for text, names in told.items()
     ]
-    return replace(scenario, warnings=(*scenario.warnings, *warnings)), list(forecasts.values())
+    return scenario.with_warnings(*warnings), list(forecasts.values())
 
 
 def _placed(scenario: Scenario, path: Path, flows: Hydrograph) -> tuple[Forecast, list[str]]:
-    if (flows.start is None) != (scenario.inflow.start is None):
+    if (flows.start is None) != (scenario.flood.inflow.start is None):
         raise InputError(
             f"{path}: has {'no' if flows.start is None else 'a'} clock, unlike the scenario's inflow, "
             "so it is not "
             "known when it could be used. Give both dates, or both hours from the same start."
         )
     try:
-        check_size(replace(scenario, inflow=flows))
+        check_size(scenario.with_inflow(flows))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    offset, assumed = offset_of(scenario.inflow, flows, "the forecast")
+    offset, assumed = offset_of(scenario.flood.inflow, flows, "the forecast")
     return Forecast(path.name, -offset, flows), assumed
 
 
@@ -162,14 +162,14 @@ def _local_forecasts(scenario: Scenario, settings: ReplaySettings) -> tuple[Scen
     if local is not None and settings.error == 0:
         return scenario, [Forecast("the local inflow", 0.0, local)]
     note = "With no forecasts of the local inflow, each plan took it to keep its ratio so far to the inflow."
-    return replace(scenario, warnings=(*scenario.warnings, *[note] * (local is not None))), []
+    return scenario if local is None else scenario.with_warnings(note), []
 
 
 def _settled(scenario: Scenario, settings: ReplaySettings) -> Scenario:
-    if len(scenario.inflow.flows) > 1:
+    if len(scenario.flood.inflow.flows) > 1:
         raise InputError(
             "A replay needs the one inflow that came, but the scenario's has "
-            f"{len(scenario.inflow.flows)} members. "
+            f"{len(scenario.flood.inflow.flows)} members. "
             "Choose one with its column."
         )
     if (settings.forecasts is None) == (settings.error is None):
@@ -182,14 +182,15 @@ def _settled(scenario: Scenario, settings: ReplaySettings) -> Scenario:
     risk = next(risk for risk in (settings.risk, scenario.risk, DEFAULT_RISK) if risk is not None)
     if not (isfinite(risk) and 0 <= risk < 1):
         raise InputError("The risk must be at least 0 and below 1, such as 0.1.")
-    every = scenario.next_plan if settings.every is None else parse_duration(settings.every)
+    every = scenario.timing.next_plan if settings.every is None else parse_duration(settings.every)
     if every is not None and (
-        every < scenario.step or abs(every / scenario.step - round(every / scenario.step)) > 1e-9
+        every < scenario.timing.step
+        or abs(every / scenario.timing.step - round(every / scenario.timing.step)) > 1e-9
     ):
         raise InputError(
             f"Plans cannot be {format_duration(every)} apart, as the steps last "
-            f"{format_duration(scenario.step)}. "
+            f"{format_duration(scenario.timing.step)}. "
             "Give a whole number of steps."
         )
     scenario = with_search(scenario, algorithm=settings.algorithm or EXACT, seed=settings.seed)
-    return replace(scenario, risk=risk, next_plan=every)
+    return replace(scenario, risk=risk, timing=replace(scenario.timing, next_plan=every))

@@ -50,7 +50,7 @@ def replay_files(report: ReplayReport) -> dict[str, bytes]:
         **scenario_record(model.scenario),
         "forecasts": report.source,
         "risk": model.scenario.risk,
-        "every_hours": model.committed_steps * model.scenario.step / HOUR,
+        "every_hours": model.committed_steps * model.scenario.timing.step / HOUR,
         "algorithm": model.scenario.search.algorithm,
         "seed": model.scenario.search.seed,
         "plans": len(replay.turns),
@@ -108,7 +108,7 @@ def replay_picture(report: ReplayReport) -> bytes:
     from floodctl.files.writing.pdf.fonts import plot_text
 
     true, scenario = report.replay.model, report.replay.model.scenario
-    level, flow, start = scenario.units.level, scenario.units.flow, scenario.inflow.start
+    level, flow, start = scenario.units.level, scenario.units.flow, scenario.flood.inflow.start
 
     def times(seconds: Any) -> Any:
         if start is None:
@@ -135,9 +135,9 @@ def replay_picture(report: ReplayReport) -> bytes:
             safe_flow(scenario) if safe_flow(scenario) < 1.5 * true.peak_inflow else None,
             flow,
         ),
-        (levels, "Highest level", scenario.max_level, level),
+        (levels, "Highest level", scenario.dam.max_level, level),
         (levels, "Flood-limit level", flood_limit_at(scenario), level),
-        (levels, "Lowest level", scenario.min_level, level),
+        (levels, "Lowest level", scenario.dam.min_level, level),
     ]
     for axes, name, value, unit in marks:
         if value is not None:
@@ -150,7 +150,7 @@ def replay_picture(report: ReplayReport) -> bytes:
         ylabel=f"Level ({level.label})", xlabel="Hours from the start" if start is None else f"{start:%Y}"
     )
     if start is not None:
-        pattern = "%d %b\n%H:%M" if scenario.inflow.duration < 5 * DAY else "%d %b"
+        pattern = "%d %b\n%H:%M" if scenario.flood.inflow.duration < 5 * DAY else "%d %b"
         levels.xaxis.set_major_formatter(DateFormatter(pattern))  # type: ignore[no-untyped-call]
     for axes in (flows, levels):
         axes.margins(x=0)

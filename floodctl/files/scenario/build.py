@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import asdict, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -15,11 +15,15 @@ from floodctl.files.reading.sources import Source
 from floodctl.files.scenario import document as written
 from floodctl.files.scenario.fixed_releases import fixed_steps
 from floodctl.files.scenario.gate_groups import gate_group
+from floodctl.files.scenario.so_far import so_far_of
 from floodctl.files.settings_file import validate
 from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
+from floodctl.model.dam import Dam
+from floodctl.model.flood import Flood
+from floodctl.model.rules.fixed import FIXED
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
-from floodctl.model.scenario import InputFile, Point, Scenario, Search, Wish
+from floodctl.model.scenario import InputFile, Point, Scenario, Search, Sources, Timing, Wish
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.grid import SAME_TIME, count_steps
@@ -43,7 +47,7 @@ def build_scenario(document: written.ScenarioDocument, base: Path, origin: str) 
         scenario = _convert(document, base)
         warnings = check_scenario(scenario)
         fixed, unused = fixed_steps(document.setting("schedule", "fixed") or (), scenario)
-        return replace(scenario, fixed=fixed, warnings=(*scenario.warnings, *warnings, *unused))
+        return FIXED.set_to(fixed, scenario).with_warnings(*warnings, *unused)
     except InputError as error:
         lines = (f"{origin}: {spoken(each.key or '')}: {each}" for each in (error, *error.others))
         raise InputError("\n".join(lines), error.key) from None
@@ -54,14 +58,15 @@ def with_search(scenario: Scenario, **settings: object) -> Scenario:
     given = {key: value for key, value in settings.items() if value is not None}
     if given.get("algorithm", scenario.search.algorithm) != scenario.search.algorithm:
         given.setdefault("options", {})
-    section = validate(written.SearchSection, {**vars(scenario.search), **given}, "search settings")
+    section = validate(written.SearchSection, {**asdict(scenario.search), **given}, "search settings")
     return replace(scenario, search=Search(**section.model_dump()))
 
 
 def with_reading(scenario: Scenario, role: str, reading: Reading[Table], *assumed: str) -> Scenario:
     """Record one more input, and what was assumed in reading it."""
-    inputs = (*scenario.inputs, InputFile(role, reading.name, reading.sha256))
-    return replace(scenario, inputs=inputs, warnings=(*scenario.warnings, *reading.warnings, *assumed))
+    inputs = (*scenario.sources.inputs, InputFile(role, reading.name, reading.sha256))
+    recorded = replace(scenario, sources=replace(scenario.sources, inputs=inputs))
+    return recorded.with_warnings(*reading.warnings, *assumed)
 
 
 class _Tables:
@@ -86,72 +91,78 @@ class _Tables:
 
 
 def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
-    units = SYSTEMS[document.units]
-    level, flow = units.level, units.flow
-    reservoir, flood = document.reservoir, document.flood
+    units, schedule = SYSTEMS[document.units], document.schedule
     tables = _Tables(base, units)
-    curve = tables.read("reservoir.curve", read_curve, reservoir.curve)
-    forecast, step = (
-        tables.read("flood.inflow", read_series, flood.inflow),
-        parse_duration(document.schedule.step),
+    timing = Timing(
+        parse_duration(schedule.step), _seconds(schedule.first_step), _seconds(schedule.next_plan)
     )
-    if flood.scale_forecast not in (None, 1.0):
-        forecast = replace(forecast, flows=forecast.flows * (flood.scale_forecast or 1.0))
-        tables.warnings.append(f"The forecast is scaled by {flood.scale_forecast:g}, for this plan only.")
-    half_life = parse_duration(flood.recession) if flood.recession else 0.0
-    base_flow = min(forecast.lowest, math.inf if flood.base_flow is None else flood.base_flow * flow.size)
-    # The whole forecast is continued, and only then cut, so that every start sees the same flood.
-    whole = _continued(forecast, half_life, step, base_flow)
-    inflow = _from_start_time(whole, flood.start_time, tables)
-    forecast_for = max(forecast.duration - (whole.duration - inflow.duration), 0.0)
-    if half_life:
-        tables.warnings.append(
-            f"From hour {forecast_for / HOUR:g} on, the inflow is not forecast but assumed: it falls toward "
-            f"{flow.text(base_flow)}, halving every {flood.recession}. A flood that rises further is worse."
-        )
-    rules = {
-        name: _in_si(setting, document.setting(setting.section, name), tables)
-        for name, setting in SETTINGS.items()
-    }
-    point = document.downstream
-    continued = partial(_continued, half_life=half_life, step=step)
-    downstream = None if point is None else _control_point(point, tables, inflow, forecast_for, continued)
-    return Scenario(
-        **{field.name: rules.pop(field.name) for field in fields(Scenario) if field.name in rules},
-        rules=rules,
-        name=document.name or "Untitled",
-        units=units,
+    curve = tables.read("reservoir.curve", read_curve, document.reservoir.curve)
+    flood, forecast_for = _flood(document, timing.step, tables)
+    rules = _rules_of("dam", document, tables)
+    downstream = _control_point(document, flood.inflow, forecast_for, timing.step, tables)
+    dam = Dam(
         curve=curve,
-        safe_discharge=_si(reservoir.safe_discharge, flow),
-        inflow=inflow,
-        start_level=flood.start_level * level.size,
-        start_discharge=_si(flood.start_discharge, flow),
-        risk=flood.risk,
-        base_flow=base_flow,
-        first_level=_si(flood.first_level, level),
-        peak_level_so_far=_si(flood.peak_level_so_far, level),
-        peak_discharge_so_far=_si(flood.peak_discharge_so_far, flow),
-        peak_inflow_so_far=_si(flood.peak_inflow_so_far, flow),
-        change_in_last_hour=_si(flood.change_in_last_hour, flow),
-        came_over_forecast=flood.came_over_forecast,
-        scale_forecast=flood.scale_forecast,
-        earlier_discharges=tuple(given * flow.size for given in flood.earlier_discharges or ()),
+        safe_discharge=_si(document.reservoir.safe_discharge, units.flow),
         gates=tuple(
             gate_group(n, group, units, partial(tables.read, f"gates.{n}.rating", read_gate))
             for n, group in enumerate(document.gates)
         ),
-        release_step=_si(document.schedule.release_step, flow),
-        least_change=_si(document.schedule.least_change, flow),
-        first_step=parse_duration(document.schedule.first_step) if document.schedule.first_step else None,
-        next_plan=parse_duration(document.schedule.next_plan) if document.schedule.next_plan else None,
-        step=step,
+        release_step=_si(schedule.release_step, units.flow),
+        least_change=_si(schedule.least_change, units.flow),
+        **rules,
+    )
+    settings = document.model_dump(mode="json", exclude_none=True)
+    return Scenario(
+        dam=dam,
+        flood=flood,
+        timing=timing,
+        so_far=so_far_of(document.flood, units),
         downstream=downstream,
+        risk=document.flood.risk,
         wishes=tuple(_wish(preference, units) for preference in document.preference),
         search=Search(**document.search.model_dump()),
-        warnings=tuple(tables.warnings),
-        inputs=tuple(tables.inputs),
-        settings=document.model_dump(mode="json", exclude_none=True),
+        name=document.name or "Untitled",
+        units=units,
+        sources=Sources(tuple(tables.inputs), settings, tuple(tables.warnings)),
     )
+
+
+def _flood(document: written.ScenarioDocument, step: float, tables: _Tables) -> tuple[Flood, float]:
+    """And for how long from its start the inflow is forecast, and not assumed."""
+    section, level, flow = document.flood, tables.units.level, tables.units.flow
+    forecast = tables.read("flood.inflow", read_series, section.inflow)
+    if section.scale_forecast not in (None, 1.0):
+        forecast = replace(forecast, flows=forecast.flows * (section.scale_forecast or 1.0))
+        tables.warnings.append(f"The forecast is scaled by {section.scale_forecast:g}, for this plan only.")
+    half_life = _seconds(section.recession)
+    base_flow = min(forecast.lowest, math.inf if section.base_flow is None else section.base_flow * flow.size)
+    # The whole forecast is continued, and only then cut, so that every start sees the same flood.
+    whole = _continued(forecast, half_life, step, base_flow)
+    inflow = _from_start_time(whole, section.start_time, tables)
+    forecast_for = max(forecast.duration - (whole.duration - inflow.duration), 0.0)
+    if half_life:
+        tables.warnings.append(
+            f"From hour {forecast_for / HOUR:g} on, the inflow is not forecast but assumed: it falls toward "
+            f"{flow.text(base_flow)}, halving every {section.recession}. A flood that rises further is worse."
+        )
+    flood = Flood(
+        inflow=inflow,
+        start_level=section.start_level * level.size,
+        start_discharge=_si(section.start_discharge, flow),
+        base_flow=base_flow,
+        scale_forecast=section.scale_forecast,
+        **_rules_of("flood", document, tables),
+    )
+    return flood, forecast_for
+
+
+def _rules_of(part: str, document: written.ScenarioDocument, tables: _Tables) -> dict[str, Any]:
+    """The rules' settings that belong to one part of a scenario, by name."""
+    return {
+        name: _in_si(setting, document.setting(setting.section, name), tables)
+        for name, setting in SETTINGS.items()
+        if setting.part == part
+    }
 
 
 def _in_si(setting: Setting, given: Any, tables: _Tables) -> Any:
@@ -175,6 +186,10 @@ def _in_si(setting: Setting, given: Any, tables: _Tables) -> Any:
 
 def _si(value: float | None, unit: Unit) -> float | None:
     return None if value is None else value * unit.size
+
+
+def _seconds(duration: str | None) -> float | None:
+    return parse_duration(duration) if duration else None
 
 
 def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: _Tables) -> Hydrograph:
@@ -202,7 +217,7 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
 
 
 def _continued(
-    series: Hydrograph, half_life: float, step: float, base_flow: float | None = None
+    series: Hydrograph, half_life: float | None, step: float, base_flow: float | None = None
 ) -> Hydrograph:
     if not half_life:
         return series
@@ -228,14 +243,12 @@ def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
 
 
 def _control_point(
-    section: written.DownstreamSection,
-    tables: _Tables,
-    inflow: Hydrograph,
-    forecast_for: float,
-    continued: Callable[[Hydrograph], Hydrograph],
-) -> ControlPoint:
+    document: written.ScenarioDocument, inflow: Hydrograph, forecast_for: float, step: float, tables: _Tables
+) -> ControlPoint | None:
     """The local inflow must last as long as the inflow is forecast, and is continued from there."""
-    local = None
+    section, local = document.downstream, None
+    if section is None:
+        return None
     if section.local_inflow is not None:
         key = "downstream.local_inflow"
         local = tables.read(key, partial(read_series, want="local"), section.local_inflow)
@@ -246,10 +259,11 @@ def _control_point(
         if 0 < forecast_for < inflow.duration:
             check_covers(local, offset, inflow.window(0.0, forecast_for), key)
         if local.duration - offset < inflow.duration - SAME_TIME:
-            local = continued(local)
+            local = _continued(local, _seconds(document.flood.recession), step)
         check_covers(local, offset, inflow, key)
         local = replace(
             local.window(max(offset, 0.0), local.duration), start=inflow.start, elapsed=inflow.elapsed
         )
     lag, storage_time = parse_duration(section.lag), parse_duration(section.k)
-    return ControlPoint(section.name, lag, storage_time, section.x, local)
+    rules = _rules_of("downstream", document, tables)
+    return ControlPoint(section.name, lag, storage_time, section.x, local, **rules)

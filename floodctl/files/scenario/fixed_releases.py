@@ -36,10 +36,14 @@ def fixed_steps(
 
 def by_time(scenario: Scenario, fixed: dict[int, float] | None = None) -> list[dict[str, Any]]:
     """The scenario's fixed releases, or these, as entries that stay put when its start or step changes."""
-    fixed, boundaries, entries = dict(scenario.fixed) if fixed is None else fixed, scenario.boundaries, []
+    fixed, boundaries, entries = (
+        dict(scenario.flood.fixed) if fixed is None else fixed,
+        scenario.boundaries,
+        [],
+    )
     for (_, release), run in groupby(enumerate(sorted(fixed)), lambda at: (at[1] - at[0], fixed[at[1]])):
         steps = [step for _, step in run]
-        start, end = (moment_text(scenario.inflow, boundaries[at]) for at in (steps[0], steps[-1] + 1))
+        start, end = (moment_text(scenario.flood.inflow, boundaries[at]) for at in (steps[0], steps[-1] + 1))
         entries.append({"start": start, "end": end, "release": round(release / scenario.units.flow.size, 9)})
     return entries
 
@@ -70,11 +74,11 @@ def _timed(entry: FixedRelease, scenario: Scenario) -> range:
 def _seconds(moment: str | date, scenario: Scenario) -> float:
     """With a clock, "24h" would move with the start, so it is refused."""
     try:
-        if scenario.inflow.start is not None and isinstance(moment, str):
+        if scenario.flood.inflow.start is not None and isinstance(moment, str):
             moment = datetime.fromisoformat(moment.strip())
-        return seconds_into(scenario.inflow, moment)[0]
+        return seconds_into(scenario.flood.inflow, moment)[0]
     except ValueError:
-        example = moment_text(scenario.inflow, 0.0)
+        example = moment_text(scenario.flood.inflow, 0.0)
         raise InputError(
             f'has the time "{moment}". For this inflow, write it like "{example}".', KEY
         ) from None

@@ -42,7 +42,7 @@ def read_releases(scenario: Scenario, source: SeriesSource) -> tuple[Model, Sche
     """The routing, and what was routed in a few words."""
     with settings_by("--set"):
         reading = read_series(source, Path(), scenario.units, want="outflow")
-    offset, assumed = offset_of(scenario.inflow, reading.value, "the releases")
+    offset, assumed = offset_of(scenario.flood.inflow, reading.value, "the releases")
     try:
         routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)
     except InputError as error:

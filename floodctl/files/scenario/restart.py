@@ -12,14 +12,15 @@ from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.changes import change_settings
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.scenario.fixed_releases import by_time
+from floodctl.files.scenario.so_far import KEYS, as_written, settings_of
+from floodctl.model.flood import SoFar
 from floodctl.model.scenario import Scenario
-from floodctl.operation.event import SO_FAR
 from floodctl.operation.restart import carried_over, first_step, standing_gates
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
-from floodctl.units import Units, format_duration
+from floodctl.units import format_duration
 
-CARRIED = (*SO_FAR, "earlier_discharges", "base_flow", "change_in_last_hour", "came_over_forecast")
+CARRIED = (*KEYS.values(), "base_flow")
 _OF_ONE_FILE = ("file", "text", "start", "end")
 
 
@@ -60,7 +61,7 @@ def with_news(
     """
     if news == News():
         return document
-    data, written = document.as_data(), old.settings if old else document.as_data()
+    data, written = document.as_data(), old.sources.settings if old else document.as_data()
     for group in data.get("gates", ()) if news.at is not None else ():
         group.pop("openings", None)
     if log:
@@ -87,7 +88,7 @@ def with_news(
     if news.at is None:
         changed = parse_document(data, origin)
         if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):
-            before, after = (build_scenario(each, base, origin).inflow for each in (document, changed))
+            before, after = (build_scenario(each, base, origin).flood.inflow for each in (document, changed))
             if abs(later := offset_of(after, before, "")[0]) > SAME_TIME:
                 raise InputError(
                     f"{news.inflow}: starts {abs(later) / 3600:g} h {'after' if later > 0 else 'before'} "
@@ -109,7 +110,7 @@ def with_news(
     # Fixed releases that were given by step stay so.
     new, data = build_scenario(carried, base, origin), carried.as_data()
     data["schedule"]["fixed"] = [
-        {"step": n + 1, "release": round(q / new.units.flow.size, 9)} for n, q in new.fixed
+        {"step": n + 1, "release": round(q / new.units.flow.size, 9)} for n, q in new.flood.fixed
     ]
     return parse_document(data, origin)
 
@@ -126,25 +127,12 @@ def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: 
     for group, openings in zip(data["gates"], standing_gates(log, old, new), strict=True):
         if openings is not None:
             group["openings"] = (openings / new.units.level.size).round(9).tolist()
-    carried = carried_over(log, new) if log else {"first_level": old.first_level or old.start_level}
-    if old.base_flow is not None and old.base_flow < new.inflow.lowest:
-        carried["base_flow"] = old.base_flow
-    data["flood"] |= in_own_units(carried, new.units)
+    first_level = old.so_far.first_level or old.flood.start_level
+    data["flood"] |= settings_of(carried_over(log, new) if log else SoFar(first_level), new.units)
+    if old.flood.base_flow is not None and old.flood.base_flow < new.flood.inflow.lowest:
+        data["flood"]["base_flow"] = as_written(old.flood.base_flow, new.units.flow.size)
     if (first := first_step(old, new)) is not None:
         data["schedule"]["first_step"] = format_duration(first)
-    ahead = [entry for entry in by_time(old) if seconds_into(new.inflow, entry["end"])[0] > SAME_TIME]
+    ahead = [entry for entry in by_time(old) if seconds_into(new.flood.inflow, entry["end"])[0] > SAME_TIME]
     data["schedule"]["fixed"] = ahead
     return parse_document(data, origin)
-
-
-def in_own_units(values: Mapping[str, Any], units: Units) -> dict[str, Any]:
-    """Settings of `[flood]` from SI, to twelve digits."""
-
-    def own(name: str, value: float) -> float:
-        size = 1.0 if name == "came_over_forecast" else (units.level if "level" in name else units.flow).size
-        return float(f"{value / size:.12g}")
-
-    return {
-        name: [own(name, part) for part in value] if isinstance(value, tuple) else own(name, value)
-        for name, value in values.items()
-    }

@@ -75,8 +75,8 @@ def flow_chart(decision: Decision) -> Chart:
         traces.append(steps("At the control point", model.channel.seconds, schedule.downstream, GREEN))
     if np.isfinite(model.safe_flow):
         traces.append(_limit("Safe flow", model.safe_flow / unit.size, end, GREEN))
-    if scenario.max_discharge <= 1.3 * max(model.peak_inflow, schedule.peak_flow):
-        traces.append(_limit("Release limit", scenario.max_discharge / unit.size, end, RED))
+    if scenario.dam.max_discharge <= 1.3 * max(model.peak_inflow, schedule.peak_flow):
+        traces.append(_limit("Release limit", scenario.dam.max_discharge / unit.size, end, RED))
     for label, bound in bounds_on_release(model, schedule).items():
         colour = INK if label == CAPACITY.label else ORANGE
         traces.append(steps(label, grid.boundaries, bound, colour, "dashed"))
@@ -85,7 +85,12 @@ def flow_chart(decision: Decision) -> Chart:
     traces.append(steps("Planned release", grid.boundaries, decision.schedule.releases, SKY))
     traces.append(steps("Ordered release", grid.seconds, schedule.gated, BLUE, "bold"))
     return Chart(
-        "Flows", _time_label(decision), f"Flow ({unit.label})", tuple(traces), end, scenario.inflow.start
+        "Flows",
+        _time_label(decision),
+        f"Flow ({unit.label})",
+        tuple(traces),
+        end,
+        scenario.flood.inflow.start,
     )
 
 
@@ -96,21 +101,26 @@ def level_chart(decision: Decision) -> Chart:
     spread = "Range of members" if fan.is_ensemble else "Inflow ±20%"
     traces = [
         Trace(spread, np.concatenate((hours, hours[::-1])), outline, SKY, "area"),
-        _limit("Highest allowed", scenario.max_level / unit.size, end, RED),
+        _limit("Highest allowed", scenario.dam.max_level / unit.size, end, RED),
     ]
     if flood_limit_at(scenario) is not None:
         foot = np.array([flood_limit_at(scenario, hour * HOUR) for hour in hours.tolist()]) / unit.size
         traces.append(Trace("Flood-limit level", hours, foot, GREEN, "dashed"))
-    if fan.levels.min() - scenario.min_level < 0.25 * (scenario.max_level - scenario.min_level):
-        traces.append(_limit("Lowest allowed", scenario.min_level / unit.size, end, GREY))
-    if band := scenario.setting("end_level"):
+    if fan.levels.min() - scenario.dam.min_level < 0.25 * (scenario.dam.max_level - scenario.dam.min_level):
+        traces.append(_limit("Lowest allowed", scenario.dam.min_level / unit.size, end, GREY))
+    if band := scenario.flood.end_level:
         traces.append(Trace("End band", hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
     if fan.is_ensemble:
         traces.append(Trace("Median", hours, fan.median / unit.size, BLUE, "dashed"))
     name = "Level in the planned flood" if fan.is_ensemble else "Level"
     traces.append(Trace(name, order.model.grid.seconds / HOUR, order.routed.levels / unit.size, BLUE, "bold"))
     return Chart(
-        "Level", _time_label(decision), f"Level ({unit.label})", tuple(traces), end, scenario.inflow.start
+        "Level",
+        _time_label(decision),
+        f"Level ({unit.label})",
+        tuple(traces),
+        end,
+        scenario.flood.inflow.start,
     )
 
 
@@ -130,7 +140,7 @@ def trade_off_chart(decision: Decision) -> Chart:
         ]
     else:
         flows = (0.0, max(decision.schedule.peak_flow, decision.plan.conventional.peak_flow))
-        traces = [trace("Highest allowed", [(plan.scenario.max_level, q) for q in flows], RED, "dashed")]
+        traces = [trace("Highest allowed", [(plan.scenario.dam.max_level, q) for q in flows], RED, "dashed")]
     traces.append(trace("Conventional rule", true_peaks([decision.plan.conventional]), ORANGE, "square"))
     ordered = true_peaks([decision.advice.order.routed])
     traces.append(trace("As ordered", ordered, RED if decision.problems else BLUE, "diamond"))
@@ -167,5 +177,5 @@ def _limit(label: str, value: float, end: float, colour: str) -> Trace:
 
 
 def _time_label(decision: Decision) -> str:
-    start = decision.plan.scenario.inflow.start
+    start = decision.plan.scenario.flood.inflow.start
     return "Hours from the start" if start is None else f"Hours from {start:%Y-%m-%d %H:%M %Z}".strip()

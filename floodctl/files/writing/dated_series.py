@@ -45,7 +45,7 @@ class Series:
 def dated_series(decision: Decision) -> list[Series]:
     model, schedule, scenario = decision.plan.model, decision.schedule, decision.plan.scenario
     units, grid = scenario.units, model.grid
-    start = scenario.inflow.start or _HOUR_ZERO
+    start = scenario.flood.inflow.start or _HOUR_ZERO
 
     def series(
         name: str,
@@ -73,10 +73,10 @@ def dated_series(decision: Decision) -> list[Series]:
         series("level", "instant", units.level, schedule.levels),
         series("volume", "instant", units.volume, schedule.volumes),
     ]
-    if scenario.spillway is not None:
+    if scenario.dam.spillway is not None:
         found.append(series("release", "mean", units.flow, schedule.gated))
         found.append(series("spillway", "instant", units.flow, schedule.spill))
-    if scenario.fixed:
+    if scenario.flood.fixed:
         found.append(series("fixed", "mean", _FLAG, 1.0 - np.isnan(model.fixed)[grid.step_of]))
     if scenario.downstream and model.channel and schedule.downstream is not None:
         for name, flows in (("downstream", schedule.downstream), ("local", model.channel.local)):

@@ -37,7 +37,7 @@ _LONGEST_PART = 64
 
 
 def as_dss(decision: Decision) -> bytes:
-    undated = ["NO-CLOCK"] * (decision.plan.scenario.inflow.start is None)
+    undated = ["NO-CLOCK"] * (decision.plan.scenario.flood.inflow.start is None)
     version = "-".join(["FLOODCTL", *marks(decision), *undated])
     notes = "\n".join(remarks(decision, "dss")).replace("³", "3").replace("–", "-").replace("\0", " ")
     text = {

@@ -82,7 +82,7 @@ def file_name(name: str, decision: "Decision") -> str:
 
 def export_warnings(names: Iterable[str], plan: "Plan") -> list[str]:
     """What the user must be told about these formats of this plan."""
-    undated = plan.scenario.inflow.start is None
+    undated = plan.scenario.flood.inflow.start is None
     return [NO_CLOCK] if undated and any(FORMATS[name].dated for name in names) else []
 
 

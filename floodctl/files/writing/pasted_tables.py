@@ -10,6 +10,7 @@ import numpy as np
 from floodctl.arrays import Floats
 from floodctl.files.reading.series.quality import implausible
 from floodctl.files.scenario.document import TABLES
+from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.gates import GateRating
@@ -21,8 +22,10 @@ Table = Curve | Rating | Hydrograph
 
 def tables_of(scenario: Scenario) -> dict[str, Table]:
     """By their keys in the scenario file."""
-    tables = {key: scenario.setting(key) for _, key in TABLES}
-    tables["local_inflow"] = scenario.downstream and scenario.downstream.local_inflow
+    tables: dict[str, Table | None] = {"curve": scenario.dam.curve}
+    tables |= {name: setting.of(scenario) for name, setting in SETTINGS.items() if setting.kind == "rating"}
+    tables["inflow"] = scenario.flood.inflow
+    tables["local_inflow"] = None if scenario.downstream is None else scenario.downstream.local_inflow
     return {key: table for key, table in tables.items() if table is not None}
 
 
@@ -56,7 +59,7 @@ def embed(
 def gate_ratings(scenario: Scenario) -> dict[int, dict[str, Any]]:
     """By group, each rating as a source with a row per point."""
     units, sources = scenario.units, {}
-    for n, rating in enumerate(group.gate for group in scenario.gates):
+    for n, rating in enumerate(group.gate for group in scenario.dam.gates):
         if isinstance(rating, GateRating):
             openings, levels = np.meshgrid(rating.openings, rating.levels, indexing="ij")
             columns = (

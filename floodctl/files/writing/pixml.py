@@ -95,7 +95,7 @@ def _header(series: Series, decision: Decision, seconds: int | None) -> Element:
     SubElement(header, "startDate", _stamp(times[0]))
     SubElement(header, "endDate", _stamp(times[-1]))
     add("missVal", _MISSING)
-    undated = "dates are not real" * (decision.plan.scenario.inflow.start is None)
+    undated = "dates are not real" * (decision.plan.scenario.flood.inflow.start is None)
     add("longName", "; ".join(filter(None, [series.label or series.name, decision.verdict, undated])))
     add("stationName", series.place)
     add("units", series.unit.label.replace("³", "3"))

@@ -24,9 +24,9 @@ def scenario_record(scenario: Scenario) -> dict[str, Any]:
         "version": __version__,
         "name": scenario.name,
         "units": scenario.units.name,
-        "settings": scenario.settings,
-        "inputs": [asdict(file) for file in scenario.inputs],
-        "warnings": list(scenario.warnings),
+        "settings": scenario.sources.settings,
+        "inputs": [asdict(file) for file in scenario.sources.inputs],
+        "warnings": list(scenario.sources.warnings),
     }
 
 
@@ -42,7 +42,7 @@ def run_record(decision: Decision) -> dict[str, Any]:
         "algorithm": scenario.search.algorithm,
         "seed": scenario.search.seed,
         "settings": {
-            **scenario.settings,
+            **scenario.sources.settings,
             "search": {**asdict(scenario.search), "evaluations": budget(plan.model)},
         },
         "warnings": decision.warnings,

@@ -64,7 +64,7 @@ def schedules_table(model: Model, schedules: Sequence[Schedule]) -> Table:
         **column("level", units.level, [s.levels for s in schedules]),
         **column("volume", units.volume, [s.volumes for s in schedules]),
     }
-    if model.scenario.spillway is not None:
+    if model.scenario.dam.spillway is not None:
         table |= column("release", units.flow, means([s.gated for s in schedules]))
         table |= column("spillway_now", units.flow, [s.spill for s in schedules])
     return table
@@ -116,7 +116,7 @@ def broken_keys(schedule: Schedule) -> str:
 
 
 def clock_times(model: Model, seconds: Floats) -> list[datetime | None]:
-    return [model.scenario.inflow.clock(round(second, 3)) for second in seconds.tolist()]
+    return [model.scenario.flood.inflow.clock(round(second, 3)) for second in seconds.tolist()]
 
 
 def _times(model: Model, seconds: Floats, count: int) -> Table:

@@ -70,7 +70,7 @@ class OrderPage(QWidget):
         kept = before is not None and before.key in sheet.keys and review.result is self._result
         self.moves.show_sheet(sheet, None if kept else "0")
         self._result = review.result
-        self._gates.setVisible(bool(review.plan.scenario.gates))
+        self._gates.setVisible(bool(review.plan.scenario.dam.gates))
         self._show_gates()
 
     def _selected(self) -> tuple[Move, Stage] | None:
@@ -86,7 +86,7 @@ class OrderPage(QWidget):
         move, stage = selected
         scenario, states = review.plan.scenario, gate_states(review.chosen.advice, stage)
         now = "As they are" + ", or as judged by the release now" * (
-            scenario.openings_are_unsure and scenario.start_discharge is not None
+            scenario.openings_are_unsure and scenario.flood.start_discharge is not None
         )
         after = f"As they should be from {scenario.when(stage.seconds)}"
         if move.first.needs is not None:

@@ -151,7 +151,7 @@ class SchedulePage(QWidget):
         ]
         for part in columns:
             part.setUpdatesEnabled(False)
-        if (len(review.plan.scenario.inflow.flows) > 1) != self._ensemble:
+        if (len(review.plan.scenario.flood.inflow.flows) > 1) != self._ensemble:
             self._ensemble = not self._ensemble
             self.fan.setChecked(self._ensemble)
         self._shown = self._showing(review)

@@ -67,16 +67,16 @@ class NewForecast:
                 blank="as ordered",
                 unit="{level} open, as 1; 0; 2",
             )
-            for n, group in enumerate(self._old.gates)
+            for n, group in enumerate(self._old.dam.gates)
         ]
 
     @property
     def planned(self) -> tuple[str, str]:
         """The level and the release that the plan before has for the time in the form. Empty if none."""
         track, units = self.log[-1].planned, self.form.draft.units
-        flood = self._forecast or self._plan.inflow
+        flood = self._forecast or self._plan.flood.inflow
         with suppress(InputError):
-            later = seconds_between(self._plan.inflow, flood) or 0.0
+            later = seconds_between(self._plan.flood.inflow, flood) or 0.0
             now = track.seconds[0] + later + seconds_into(flood, self.form.draft[TIME])[0]
             if track.seconds[0] <= now <= track.seconds[-1]:
                 release = track.release[max(int(np.searchsorted(track.seconds, now - 1e-3)) - 1, 0)]
@@ -102,7 +102,7 @@ class NewForecast:
 
     def submit(self, confirm: Callable[[list[str]], bool], answer: Callable[[str], object]) -> None:
         """`confirm` is asked about any doubts. `answer` gets what is wrong, or nothing if a run began."""
-        draft, release_needed = self.form.draft, self._plan.start_discharge is not None
+        draft, release_needed = self.form.draft, self._plan.flood.start_discharge is not None
         needed = [field.label for field in FIELDS[: 2 + release_needed] if not draft[field.key].strip()]
         if needed:
             answer(f"Still needed: {', '.join(needed).lower()}.")
@@ -131,13 +131,13 @@ class NewForecast:
     def _propose(self) -> None:
         """Until the operator types a time, it follows the forecast that is chosen."""
         if (forecast := self._forecast) and (draft := self.form.draft)[TIME] == self._proposed:
-            self._proposed = self._proposal(seconds_between(self._plan.inflow, forecast))
+            self._proposed = self._proposal(seconds_between(self._plan.flood.inflow, forecast))
             if self._proposed != draft[TIME]:
                 self.form.set("Time", {TIME: self._proposed})
 
     def _proposal(self, forecast_starts: float | None) -> str:
         """The present minute if the flood is happening; else a newer forecast's start, or the next step's."""
-        flood, starts = self._plan.inflow, max(forecast_starts or 0.0, 0.0)
+        flood, starts = self._plan.flood.inflow, max(forecast_starts or 0.0, 0.0)
         if flood.start is not None:
             present = datetime.now(flood.start.tzinfo).replace(second=0, microsecond=0)
             if starts < (now := (present - flood.start).total_seconds()) < flood.duration:

@@ -252,7 +252,7 @@ class Session:
             return
         releases, scenario = review.edit.candidate.schedule.releases, review.plan.scenario
         entries = by_time(
-            scenario, dict(scenario.fixed) | {step: releases[step] for step in review.edit.steps}
+            scenario, dict(scenario.flood.fixed) | {step: releases[step] for step in review.edit.steps}
         )
         self.revise(
             "Keep my edits", self.draft.with_texts({"schedule.fixed": value_text("fixed", entries)}), _KEEPING
@@ -338,7 +338,7 @@ class Session:
         review = review_of(result, before)
         if before and before.pins and not review.pins:
             self.noticed.emit("The pins lie outside this plan's time, and were left behind.")
-        if review.edit and all(step in dict(result.plan.scenario.fixed) for step in review.edit.steps):
+        if review.edit and all(step in dict(result.plan.scenario.flood.fixed) for step in review.edit.steps):
             review = replace(review, edit=None)
         if before and result.earlier == before.result.earlier:
             review = replace(review, note=before.note)
@@ -359,8 +359,8 @@ class Session:
         """A run replaces the plan on show, unless it moves on from it in time."""
         if (shown := self.review) is None:
             return ()
-        flood = shown.plan.scenario.inflow
-        later = seconds_between(flood, result.plan.scenario.inflow) or 0.0
+        flood = shown.plan.scenario.flood.inflow
+        later = seconds_between(flood, result.plan.scenario.flood.inflow) or 0.0
         if self.history.now.moves_on or 0 < later <= (math.inf if shown.result.earlier else flood.duration):
             return decision_of(shown, shown.result.draft).log
         return shown.result.earlier

@@ -7,7 +7,11 @@ from floodctl.units import DAY, format_duration
 
 MAX_TRAVEL = 60 * DAY
 SAFE = Setting(
-    "downstream.safe_flow", "Safe flow", "positive flow", "Never to be passed at the control point."
+    "downstream.safe_flow",
+    "Safe flow",
+    "positive flow",
+    "Never to be passed at the control point.",
+    part="downstream",
 )
 _LIMIT = Limit("safe_flow", SAFE, "downstream", 1, 30, "the flow downstream is {by} above the safe {bound}")
 
@@ -18,7 +22,7 @@ def _words(scenario: Scenario) -> Facts:
     river = (
         f"lag {format_duration(point.lag)}, K {format_duration(point.storage_time)}, x {point.weighting:g}"
     )
-    safe = scenario.setting(SAFE.name)
+    safe = scenario.safe_flow
     limit = "" if safe is None else f"; safe flow {scenario.units.flow.text(safe)}"
     return [("Control point", f"{point.name}: {river}{limit}")]
 

@@ -12,19 +12,19 @@ from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 
 _HINT = "Already made or decided. By step, 2-4 = 450, or by time, 2030-06-14 09:00 to 2030-06-14 18:00 = 450"
-FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=())
+FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=(), part="flood")
 _BROKEN = "the release is {by} away from the {bound} that was fixed"
 
 
 def _by_step(scenario: Scenario, boundaries: Floats, leading: bool) -> Floats:
     fixed = np.full(len(boundaries) - 1, np.nan)
-    for step, release in scenario.fixed:
+    for step, release in scenario.flood.fixed:
         fixed[step] = release
     return np.where(np.logical_and.accumulate(~np.isnan(fixed)) == leading, fixed, np.nan)
 
 
 def _words(scenario: Scenario) -> Facts:
-    steps = {step + 1 for step, _ in scenario.fixed}
+    steps = {step + 1 for step, _ in scenario.flood.fixed}
     firsts, lasts = ([step for step in sorted(steps) if step + side not in steps] for side in (-1, 1))
     spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
     return [(FIXED.label, f"step{'s' * (len(steps) > 1)} {', '.join(spans)}")] if steps else []

@@ -15,13 +15,15 @@ _STAIRS, _SAMPLES = 12, 241
 
 def _staircase(scenario: Scenario) -> tuple[dict[str, float], ...]:
     """Its steps are equally high, and each has the flow at its top. One ends just above the level now."""
-    if not any(group.held.any() for group in scenario.gates):
+    if not any(group.held.any() for group in scenario.dam.gates):
         return ()
-    levels = np.linspace(scenario.min_level, scenario.max_level, _SAMPLES)
-    held = np.concatenate([group.held for group in scenario.gates])
-    flows = np.maximum.accumulate(total_flows(scenario.gates, held[None], levels)[0])
+    levels = np.linspace(scenario.dam.min_level, scenario.dam.max_level, _SAMPLES)
+    held = np.concatenate([group.held for group in scenario.dam.gates])
+    flows = np.maximum.accumulate(total_flows(scenario.dam.gates, held[None], levels)[0])
     tops = np.searchsorted(flows, np.linspace(flows[0], flows[-1], _STAIRS + 1), side="right") - 1
-    tops = np.union1d(tops[tops > 0], [np.searchsorted(levels[:-1], scenario.start_level, side="right")])
+    tops = np.union1d(
+        tops[tops > 0], [np.searchsorted(levels[:-1], scenario.flood.start_level, side="right")]
+    )
     feet = levels[np.append(0, tops[:-1])]
     return tuple(
         {"level": foot, "least": flow} for foot, flow in zip(feet.tolist(), flows[tops].tolist(), strict=True)
@@ -39,7 +41,7 @@ def _check(scenario: Scenario) -> list[str]:
         f"{describe_held(scenario, group, number)} Every release includes what it passes. Check the openings."
         if group.held[number - 1]
         else f"{describe_held(scenario, group, number)} If it is open, give the openings."
-        for group in scenario.gates
+        for group in scenario.dam.gates
         for number in group.out_of_service
         if group.held[number - 1] or group.now is None
     ]

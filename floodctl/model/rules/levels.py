@@ -15,13 +15,13 @@ _LIMITS = (
 
 
 def _words(scenario: Scenario) -> Facts:
-    unit, target = scenario.units.level, scenario.flood_limit_level
-    facts = [("Level", f"{unit.number(scenario.min_level)} to {unit.text(scenario.max_level)}")]
+    unit, target = scenario.units.level, scenario.dam.flood_limit_level
+    facts = [("Level", f"{unit.number(scenario.dam.min_level)} to {unit.text(scenario.dam.max_level)}")]
     return facts if target is None else [*facts, (FLOOD_LIMIT.label, unit.text(target))]
 
 
 def _check(scenario: Scenario) -> list[str]:
-    low, high, unit = scenario.min_level, scenario.max_level, scenario.units.level
+    low, high, unit = scenario.dam.min_level, scenario.dam.max_level, scenario.units.level
     if low >= high:
         raise InputError(f"{unit.text(low)} must be below max_level, {unit.text(high)}.", LOWEST.key)
     return []

@@ -16,10 +16,13 @@ _BROKEN = "the release is {by} above the {bound} that the gates can pass"
 
 
 def _words(scenario: Scenario) -> Facts:
-    if (outlet := scenario.capacity) is None:
+    if (outlet := scenario.dam.capacity) is None:
         return []
     most = f"{scenario.units.flow.text(outlet.flows[-1])} at {scenario.units.level.text(outlet.levels[-1])}"
-    return [(CAPACITY.label, f"by level, up to {most}"), *((g.name, _group_words(g)) for g in scenario.gates)]
+    return [
+        (CAPACITY.label, f"by level, up to {most}"),
+        *((g.name, _group_words(g)) for g in scenario.dam.gates),
+    ]
 
 
 def _group_words(group: GateGroup) -> str:
@@ -29,22 +32,22 @@ def _group_words(group: GateGroup) -> str:
 
 
 def _check(scenario: Scenario) -> list[str]:
-    unit, names = scenario.units.level, [group.name.casefold() for group in scenario.gates]
-    for n, group in enumerate(scenario.gates):
+    unit, names = scenario.units.level, [group.name.casefold() for group in scenario.dam.gates]
+    for n, group in enumerate(scenario.dam.gates):
         if names.index(names[n]) < n:
             raise InputError(f'"{group.name}" names two groups of gates. Rename one.', f"gates.{n}.name")
         if isinstance(rating := group.gate, GateRating):
             # Below a table that begins with no flow, there is none either.
             low = rating.levels[0] if rating.flows[:, 0].any() else -math.inf
-            if low > scenario.min_level + 1e-6 or rating.levels[-1] < scenario.max_level - 1e-6:
+            if low > scenario.dam.min_level + 1e-6 or rating.levels[-1] < scenario.dam.max_level - 1e-6:
                 raise InputError(
                     f"covers {unit.number(rating.levels[0])} to {unit.text(rating.levels[-1])}, but "
                     "the level may be "
-                    f"anywhere from {unit.number(scenario.min_level)} to "
-                    f"{unit.text(scenario.max_level)}. Extend the table.",
+                    f"anywhere from {unit.number(scenario.dam.min_level)} to "
+                    f"{unit.text(scenario.dam.max_level)}. Extend the table.",
                     f"gates.{n}.rating",
                 )
-    if scenario.gates and not any(group.in_service for group in scenario.gates):
+    if scenario.dam.gates and not any(group.in_service for group in scenario.dam.gates):
         raise InputError(
             "leaves no gate in service, so nothing can be moved and there is nothing to plan. Put one back.",
             f"gates.{len(names) - 1}.out_of_service",
@@ -54,14 +57,14 @@ def _check(scenario: Scenario) -> list[str]:
 
 def checks_of_openings(scenario: Scenario) -> list[str]:
     """All that should be looked at, of the openings that were given."""
-    given = [opening for group in scenario.gates for opening in group.now or [0.0] * group.count]
+    given = [opening for group in scenario.dam.gates for opening in group.now or [0.0] * group.count]
     return [*doubts_of_openings(scenario), *(uneven_openings(scenario, np.array(given)) if given else [])]
 
 
 def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:
     """Like gates stand within a step of each other. One that is far from the rest is likely a slip."""
     unit, found = scenario.units.level, []
-    for group, own in by_group(scenario.gates, openings):
+    for group, own in by_group(scenario.dam.gates, openings):
         serving = own[np.array(group.in_service, np.int64) - 1]
         if len(serving) > 1 and np.ptp(serving) > max(
             _FAR_STEPS * group.opening_step, _FAR_SHARE * group.gate.max_opening
@@ -77,11 +80,13 @@ def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:
 
 def doubts_of_openings(scenario: Scenario) -> list[str]:
     """Openings that were given, and the release now, are two readings of one thing."""
-    read, flow, openings = scenario.start_discharge, scenario.units.flow, scenario.openings_now
-    if read is None or openings is None or all(group.now is None for group in scenario.gates):
+    read, flow, openings = scenario.flood.start_discharge, scenario.units.flow, scenario.openings_now
+    if read is None or openings is None or all(group.now is None for group in scenario.dam.gates):
         return []
-    passed = float(total_flows(scenario.gates, openings[None], np.array([scenario.start_level]))[0, 0])
-    if abs(passed - read) <= max(0.05 * read, 0.005 * scenario.max_discharge):
+    passed = float(
+        total_flows(scenario.dam.gates, openings[None], np.array([scenario.flood.start_level]))[0, 0]
+    )
+    if abs(passed - read) <= max(0.05 * read, 0.005 * scenario.dam.max_discharge):
         return []
     return [
         f"The openings pass {flow.text(passed)}, but the release now is given as {flow.text(read)}. "
@@ -90,7 +95,7 @@ def doubts_of_openings(scenario: Scenario) -> list[str]:
 
 
 def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
-    if (outlet := scenario.outlet) is None:
+    if (outlet := scenario.dam.outlet) is None:
         return []
     first, last = (scenario.units.level.text(level) for level in outlet.levels[[0, -1]])
     found = []

@@ -14,21 +14,21 @@ _BROKEN = "the release is {by} above the highest inflow so far, {bound}"
 
 def _by_step(scenario: Scenario, boundaries: Floats) -> Floats:
     """For an ensemble it is that of the flood planned for: at most `risk` of the members have had more."""
-    inflow, starts = scenario.inflow, boundaries[:-1]
-    if not scenario.setting(WITHIN.name):
+    inflow, starts = scenario.flood.inflow, boundaries[:-1]
+    if not scenario.dam.within_peak_inflow:
         return np.full(len(starts), np.inf)
     read = inflow.seconds[:-1] + 2 * SAME_TIME if inflow.kind == "mean" else inflow.seconds
     past = np.maximum(np.searchsorted(read, starts + SAME_TIME) - 1, 0)
     highest = np.maximum.accumulate(inflow.flows, axis=1)[:, past]
     if inflow.kind == "instant":
         highest = np.maximum(highest, inflow.flow_at(starts))
-    before = max(scenario.peak_inflow_so_far or 0.0, scenario.start_discharge or 0.0)
+    before = max(scenario.so_far.peak_inflow or 0.0, scenario.flood.start_discharge or 0.0)
     return np.asarray(np.maximum(np.sort(highest, axis=0)[-1 - scenario.members_at_risk], before))
 
 
 def _words(scenario: Scenario) -> Facts:
     return [(WITHIN.label, "no release above the highest inflow so far")] * bool(
-        scenario.setting(WITHIN.name)
+        scenario.dam.within_peak_inflow
     )
 
 

@@ -23,13 +23,13 @@ def _words(scenario: Scenario) -> Facts:
     rows = [
         f"from {flow.text(row['release'])}: "
         + (", ".join(f"{way} {flow.number(row[way])}" for way in ("rise", "fall") if way in row) or "any")
-        for row in scenario.setting(RAMPS.name) or ()
+        for row in scenario.dam.ramps or ()
     ]
     return [(RAMPS.label, f"per hour, {'; '.join(rows)}")] if rows else []
 
 
 def _check(scenario: Scenario) -> list[str]:
-    unheld = check_rows(scenario, RAMPS) and scenario.start_discharge is None
+    unheld = check_rows(scenario, RAMPS) and scenario.flood.start_discharge is None
     return [UNHELD] if unheld else []
 
 

@@ -13,13 +13,13 @@ UNHELD = "With no “Release now” given, the first release is not held to the 
 
 
 def _words(scenario: Scenario) -> Facts:
-    ramps = (("up", scenario.setting(RISE.name)), ("down", scenario.setting(FALL.name)))
+    ramps = (("up", scenario.dam.max_rise), ("down", scenario.dam.max_fall))
     rates = [f"{way} {scenario.units.flow.text(rate)}" for way, rate in ramps if rate is not None]
     return [("Ramp per hour", ", ".join(rates))] if rates else []
 
 
 def _check(scenario: Scenario) -> list[str]:
-    unheld = scenario.start_discharge is None and _words(scenario)
+    unheld = scenario.flood.start_discharge is None and _words(scenario)
     return [UNHELD] if unheld else []
 
 

@@ -30,7 +30,7 @@ def _words(scenario: Scenario) -> Facts:
     rows = [
         f"from {level.text(row['level'])}: "
         + (", ".join(f"at {end} {flow.text(row[end])}" for end in ("least", "most") if end in row) or "any")
-        for row in scenario.setting(BANDS.name) or ()
+        for row in scenario.dam.release_by_level or ()
     ]
     return [(BANDS.label, "; ".join(rows))] if rows else []
 
@@ -41,8 +41,8 @@ def _check(scenario: Scenario) -> list[str]:
         if row.get("least", 0.0) > row.get("most", math.inf):
             cause = f"its least, {flow.text(row['least'])}, is above its most, {flow.text(row['most'])}"
             raise InputError(f"has a fault in row {number}: {cause}. Correct one of them.", BANDS.key)
-    if len(rows) > 1 and not any(scenario.curve.covers(row["level"]) for row in rows):
-        span = f"{level.number(scenario.curve.levels[0])} to {level.text(scenario.curve.levels[-1])}"
+    if len(rows) > 1 and not any(scenario.dam.curve.covers(row["level"]) for row in rows):
+        span = f"{level.number(scenario.dam.curve.levels[0])} to {level.text(scenario.dam.curve.levels[-1])}"
         raise InputError(f"has no level on the curve, which runs from {span}. Check its unit.", BANDS.key)
     return []
 

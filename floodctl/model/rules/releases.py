@@ -15,11 +15,13 @@ _LIMITS = (
 
 def _words(scenario: Scenario) -> Facts:
     unit = scenario.units.flow
-    return [("Release", f"{unit.number(scenario.min_discharge)} to {unit.text(scenario.max_discharge)}")]
+    return [
+        ("Release", f"{unit.number(scenario.dam.min_discharge)} to {unit.text(scenario.dam.max_discharge)}")
+    ]
 
 
 def _check(scenario: Scenario) -> list[str]:
-    least, most, unit = scenario.min_discharge, scenario.max_discharge, scenario.units.flow
+    least, most, unit = scenario.dam.min_discharge, scenario.dam.max_discharge, scenario.units.flow
     if least > most:
         raise InputError(f"{unit.text(least)} must not be above max_discharge, {unit.text(most)}.", LEAST.key)
     return []

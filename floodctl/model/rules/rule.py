@@ -1,7 +1,7 @@
 """What a rule's file declares: its settings, its limits, its sanity check and its words."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, Literal
 
@@ -27,6 +27,7 @@ class Setting:
 
     A `rate` is a flow per hour, a `band` two levels, `steps` releases by step, a `rating` flow by level.
     A `table` has rows of `columns`, whose first must rise. In a scenario it is a tuple of dictionaries.
+    Its value is the field of its name in one `part` of the scenario.
     """
 
     key: str
@@ -36,6 +37,7 @@ class Setting:
     required: bool = False
     default: Any = None
     columns: tuple["Setting", ...] = ()
+    part: Literal["dam", "flood", "downstream"] = "dam"
 
     @property
     def section(self) -> str:
@@ -44,6 +46,14 @@ class Setting:
     @property
     def name(self) -> str:
         return self.key.partition(".")[2]
+
+    def of(self, scenario: Scenario) -> Any:
+        """For code that serves every rule. None if it is not given."""
+        part = getattr(scenario, self.part)
+        return None if part is None else getattr(part, self.name)
+
+    def set_to(self, value: Any, scenario: Scenario) -> Scenario:
+        return replace(scenario, **{self.part: replace(getattr(scenario, self.part), **{self.name: value})})
 
 
 @dataclass(frozen=True)
@@ -83,11 +93,12 @@ class Limit:
         return self.on in ("level", "end level")
 
     def rows(self, scenario: Scenario) -> tuple[dict[str, float], ...]:
-        return self.worked_out(scenario) if self.worked_out else scenario.setting(self.key) or ()
+        return self.worked_out(scenario) if self.worked_out else self.setting.of(scenario) or ()
 
     def value(self, scenario: Scenario) -> float:
         """The figure that the operator set, infinite if none. For any table it is what is added: 0."""
-        if (given := scenario.setting(self.key)) is None and self.on != "capacity":
+        given: Any = None if self.worked_out else self.setting.of(scenario)
+        if given is None and self.on != "capacity":
             return self.side * np.inf
         kind = self.setting.kind
         return (
@@ -113,7 +124,7 @@ class Rule:
 
 def check_rows(scenario: Scenario, table: Setting) -> list[dict[str, Any]]:
     """The table's rows, once it is known that their first column rises."""
-    rows, first = list(scenario.setting(table.name) or ()), table.columns[0]
+    rows, first = list(table.of(scenario) or ()), table.columns[0]
     for number, (row, after) in enumerate(pairwise(rows), start=2):
         if after[first.key] <= row[first.key]:
             raise InputError(

@@ -8,15 +8,17 @@ SPILLWAY = Setting("reservoir.spillway", "Spillway", "rating", "uncontrolled flo
 
 
 def _words(scenario: Scenario) -> Facts:
-    if (spillway := scenario.spillway) is None:
+    if (spillway := scenario.dam.spillway) is None:
         return []
     crest = spillway.levels[max(int((spillway.flows == 0).sum()) - 1, 0)]
     return [(SPILLWAY.label, f"uncontrolled above {scenario.units.level.text(crest)}")]
 
 
 def _check(scenario: Scenario) -> list[str]:
-    if (spillway := scenario.spillway) is not None and spillway.levels[-1] < scenario.max_level - 1e-6:
-        last, limit = map(scenario.units.level.text, (spillway.levels[-1], scenario.max_level))
+    if (spillway := scenario.dam.spillway) is not None and spillway.levels[
+        -1
+    ] < scenario.dam.max_level - 1e-6:
+        last, limit = map(scenario.units.level.text, (spillway.levels[-1], scenario.dam.max_level))
         raise InputError(
             f"ends at {last}, below max_level, {limit}. Extend the table to that level.", SPILLWAY.key
         )
@@ -24,7 +26,7 @@ def _check(scenario: Scenario) -> list[str]:
 
 
 def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
-    if (spillway := scenario.spillway) is None:
+    if (spillway := scenario.dam.spillway) is None:
         return []
     found = []
     if spillway.flows[0] > 0 and lowest < spillway.levels[0] < highest + 1e-4:

@@ -83,7 +83,7 @@ def _outlet_edges(model: Model) -> Floats:
     if model.outlet is None:
         return np.empty((0, 2))
     low, high = model.min_volume, model.max_volume
-    hull = envelope.above(*envelope.bends(model.outlet, low, high, model.scenario.max_discharge))
+    hull = envelope.above(*envelope.bends(model.outlet, low, high, model.scenario.dam.max_discharge))
     return np.unique(np.column_stack(hull.lines(np.linspace(low, high, _OUTLET_EDGES))), axis=0)
 
 

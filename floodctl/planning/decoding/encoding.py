@@ -57,7 +57,7 @@ class Decoder:
             self._caps = (self._caps[0], max(self._caps[1], float(wide_open.peak_flows[0])))
 
     def decode(self, genes: Floats) -> Limited:
-        least, most = self.model.scenario.min_discharge, self.model.scenario.max_discharge
+        least, most = self.model.scenario.dam.min_discharge, self.model.scenario.dam.max_discharge
         if self.encoding == "direct":
             return self._limiter(np.ascontiguousarray(genes.T) * (most - least) + least)
         genes = np.ascontiguousarray(genes)
@@ -69,7 +69,7 @@ class Decoder:
         return self._limiter(shares, self._river, aims)
 
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
-        limited, curve = self.decode(genes), self.model.scenario.curve
+        limited, curve = self.decode(genes), self.model.scenario.dam.curve
         objectives = np.empty((len(genes), 2))
         _score(limited.peak_volumes, limited.peak_flows, curve.volumes, curve.levels, self._free, objectives)
         return objectives, limited.violations

@@ -61,13 +61,13 @@ def _lagging(model: Model, releases: Floats) -> Model:
 def _stay_near(program: Program, schedule: Schedule, releases: Floats) -> None:
     """Clear of the levels' limits; then least above the schedule's peaks; then least changed."""
     lp, scenario = program.lp, program.model.scenario
-    span, unit = scenario.max_level - scenario.min_level, program.flow_unit
-    inside = np.array([scenario.min_level + _MARGIN * span, scenario.max_level - _MARGIN * span])
-    (low, high), near = program.scaled(scenario.curve.volume(inside)), lp.add_columns(2)
+    span, unit = scenario.dam.max_level - scenario.dam.min_level, program.flow_unit
+    inside = np.array([scenario.dam.min_level + _MARGIN * span, scenario.dam.max_level - _MARGIN * span])
+    (low, high), near = program.scaled(scenario.dam.curve.volume(inside)), lp.add_columns(2)
     lp.add_rows([(1.0, program.volume[1:]), (1.0, near[:1])], lower=min(low, 0.0))
     lp.add_rows([(1.0, program.volume[1:]), (-1.0, near[1:])], upper=max(high, 0.0))
     level, flow = schedule.counted
-    top, higher = program.scaled(scenario.curve.volume(np.array([level, level + span / 100])))
+    top, higher = program.scaled(scenario.dam.curve.volume(np.array([level, level + span / 100])))
     over = lp.add_columns(1)  # In per cents of the range of levels, each of which counts as four of the flow.
     lp.add_rows([(1.0, program.peak_volume), (top - higher, over)], upper=top)
     lp.add_rows([(1.0, program.peak_flow), (-0.04 * max(flow / unit, 0.02), over)], upper=flow / unit)

@@ -59,7 +59,7 @@ class Figures:
     """The crew holds a flow, whatever the level."""
 
     def standing(self, scenario: Scenario) -> float:
-        return scenario.start_discharge or 0.0
+        return scenario.flood.start_discharge or 0.0
 
     def flow(self, settings: Settings, volumes: Floats) -> Floats:
         return settings
@@ -163,7 +163,11 @@ Controls = Figures | Gates
 
 def gates_of(scenario: Scenario, typed: Floats | None = None) -> Gates:
     """With every setting that can be ordered, that which stands now, and the `typed` one of each step."""
-    groups, now, levels = scenario.gates, scenario.openings_now, bends_of(scenario.gates, scenario.curve)
+    groups, now, levels = (
+        scenario.dam.gates,
+        scenario.openings_now,
+        bends_of(scenario.dam.gates, scenario.dam.curve),
+    )
     openings = ladder = all_settings(groups)
     given = [row for rows in (now, typed) if rows is not None for row in np.atleast_2d(rows)]
     ways = {}
@@ -174,19 +178,19 @@ def gates_of(scenario: Scenario, typed: Floats | None = None) -> Gates:
             openings = np.vstack((openings, row, between))
     ways = {row: rungs for row, rungs in ways.items() if rungs}
     return Gates(
-        openings, scenario.curve.volume(levels), total_flows(groups, openings, levels), len(ladder), ways
+        openings, scenario.dam.curve.volume(levels), total_flows(groups, openings, levels), len(ladder), ways
     )
 
 
 def _between(scenario: Scenario, old: Floats, new: Floats) -> Floats:
     """Openings on the way from one setting to another, in whole steps and in order of rising flow."""
-    notches = np.concatenate([np.full(group.count, group.opening_step) for group in scenario.gates])
+    notches = np.concatenate([np.full(group.count, group.opening_step) for group in scenario.dam.gates])
     moves = (
         np.trunc(np.outer(np.linspace(0, 1, _MOST_BETWEEN, endpoint=False), new - old) / notches) * notches
     )
     rows = old + np.unique(moves[moves.any(axis=1)], axis=0)
     flows = (
-        total_flows(scenario.gates, rows, np.array([scenario.start_level]))[:, 0]
+        total_flows(scenario.dam.gates, rows, np.array([scenario.flood.start_level]))[:, 0]
         if len(rows)
         else np.empty(0)
     )

@@ -93,7 +93,7 @@ class Course:
             np.repeat(targets[:, None], slots.stop - slots.start, axis=1),
             model.ramp_rates(state.flow),
         )
-        hours, most = self.slots.hours[slots].tolist(), np.array(model.scenario.max_discharge)
+        hours, most = self.slots.hours[slots].tolist(), np.array(model.scenario.dam.max_discharge)
         if in_any_case and model.outlet is not None and not isinstance(controls, Gates):
             most = np.minimum(most, model.outlet.at(state.volume))
         for n, slot in enumerate(range(slots.start, slots.stop - in_any_case)):
@@ -155,7 +155,7 @@ def _interval(model: Model, gates: Gates, roughly: bool) -> float:
     if not roughly:
         return max(_FINE_SECONDS, float(model.grid.seconds[-1]) / _MOST_INTERVALS)
     step, steepest = (
-        model.scenario.step,
+        model.scenario.timing.step,
         float((np.diff(gates.table[gates.ladder - 1]) / np.diff(gates.knots)).max()),
     )
     return max(min(1800.0, step / 4, 0.2 / max(steepest, 1e-12)), step / 32)

@@ -42,7 +42,7 @@ def breaches_of(course: Course, run: Run, downstream: Floats | None) -> list[Bre
     """Of one case, apart from the ramps."""
     model, flows = course.model, run.flows
     grid, volumes = model.grid, np.append(model.start_volume, flows.volume)
-    levels, (least, mean, most) = model.scenario.curve.level(volumes), settled(course, run)
+    levels, (least, mean, most) = model.scenario.dam.curve.level(volumes), settled(course, run)
     readings: Readings = {"level": (grid.seconds, levels), "end level": (grid.seconds[-1:], levels[-1:])}
     bounds, has_gates = dict(model.bounds), isinstance(course.controls, Gates)
     if model.outlet is not None and not has_gates:
@@ -68,7 +68,7 @@ def ramp_breaches(course: Course, run: Run) -> list[Breach]:
     """Of one case, over the hour up to each stage. With gates, what the level does to the flow counts too."""
     model, flows, edges, times = course.model, run.flows, course.edges, course.slots.seconds
     after, end = flows.begins[edges[:-1]], flows.ends[edges[1:] - 1]
-    start = after[0] if model.scenario.start_discharge is None else model.start_release
+    start = after[0] if model.scenario.flood.start_discharge is None else model.start_release
     before = np.append(start, end[:-1])
     earlier = np.append(start, flows.begins)[np.searchsorted(model.grid.seconds, times - HOUR + SAME_TIME)]
     is_judged = _moved(course, run.settings) * np.isfinite(course.slots.hours)

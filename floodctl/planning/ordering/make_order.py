@@ -67,14 +67,14 @@ def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = (), settl
 def shortfall(model: Model, schedule: Schedule, order: Order) -> Shortfall:
     scenario, routed = model.scenario, order.routed
     span, amounts = (
-        scenario.max_level - scenario.min_level,
+        scenario.dam.max_level - scenario.dam.min_level,
         {b.limit: b.amount for b in order.own_breaches(schedule)},
     )
     broken = (
         amounts.get(limit.name, 0.0) / (span if limit.on_level else model.flow_scale) for limit in _DAM_FIRST
     )
     safe = (
-        np.inf if scenario.safe_discharge is None else scenario.safe_discharge
+        np.inf if scenario.dam.safe_discharge is None else scenario.dam.safe_discharge
     ) + FLOW_TOLERANCE * model.flow_scale
     flow = (routed.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
     level = (routed.peak_level - schedule.peak_level) / span
@@ -88,8 +88,8 @@ def shortfall(model: Model, schedule: Schedule, order: Order) -> Shortfall:
 
 def release_step(scenario: Scenario, schedule: Schedule) -> float:
     """By default the largest of 1, 2 and 5 times a power of ten that is within 2% of the largest release."""
-    if scenario.release_step is not None:
-        return scenario.release_step
+    if scenario.dam.release_step is not None:
+        return scenario.dam.release_step
     rough = 0.02 * max(float(schedule.releases.max()), 1e-3) / scenario.units.flow.size
     power = 10.0 ** math.floor(math.log10(rough))
     return (
@@ -107,7 +107,7 @@ def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: in
     is_given_up = np.abs(schedule.releases - model.fixed) > FLOW_TOLERANCE * model.flow_scale
     exact = np.where(is_given_up, np.nan, model.fixed)
     exact[list(kept)] = schedule.releases[list(kept)]
-    following = _of_gates if model.scenario.gates else _of_figures
+    following = _of_gates if model.scenario.dam.gates else _of_figures
     if settled:
         yield next(following(model, schedule, exact, settled))
     orders = following(model, schedule, exact, 0)
@@ -115,7 +115,7 @@ def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: in
     if model.has_ramps and (guide := caught_up(model, schedule, exact)) is not None:
         schedule, orders = guide, following(model, guide, exact, 0)
     yield from orders
-    if model.scenario.gates and "band_most" in model.by_level.values:
+    if model.scenario.dam.gates and "band_most" in model.by_level.values:
         for order in following(model.without("band_most"), schedule, exact, 0):
             yield order_of(model, order.targets)
 
@@ -141,7 +141,8 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
 
     def is_round(flows: Settings) -> Bools:
         return np.asarray(
-            (np.abs(flows / usual - np.round(flows / usual)) <= 1e-6) | (flows == scenario.start_discharge)
+            (np.abs(flows / usual - np.round(flows / usual)) <= 1e-6)
+            | (flows == scenario.flood.start_discharge)
         )
 
     efforts = ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2))
@@ -155,7 +156,7 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
         price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, is_round, exact)
         yield (order := order_of(model, follow(course, schedule, choices, price)))
         if (
-            scenario.release_step is not None
+            scenario.dam.release_step is not None
             and near < 0.7
             and not shortfall(model, schedule, order).does_harm
         ):

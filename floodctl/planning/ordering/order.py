@@ -138,7 +138,7 @@ def order_from(course: Course, whole: Run) -> Order:
     model = refined(course.plan, slots.seconds if has_gates else slots.seconds[moved])
     kept = Grid(fine.grid.seconds, np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME))
     volumes, discharge = np.append(fine.start_volume, flows.volume), kept.step_means(flows.discharge)
-    levels, (_, releases, highest) = fine.scenario.curve.level(volumes), settled(course, run)
+    levels, (_, releases, highest) = fine.scenario.dam.curve.level(volumes), settled(course, run)
     downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
     in_river = None if fine.channel is None else fine.channel.flows(flows.discharge[:, None])[:, 0]
     breaches = [*breaches_of(course, run, in_river), *ramp_breaches(course, run)]
@@ -162,7 +162,7 @@ def order_from(course: Course, whole: Run) -> Order:
 
 def check_opening(scenario: Scenario, columns: list[int], opening: float) -> None:
     """That the gates in those columns can be set so."""
-    gates = [(group, number) for group in scenario.gates for number in range(1, group.count + 1)]
+    gates = [(group, number) for group in scenario.dam.gates for number in range(1, group.count + 1)]
     for group, number in (gates[column] for column in columns):
         if number in group.out_of_service and abs(opening - group.held[number - 1]) > 1e-9:
             raise InputError(f"{group.name} {number} is out of service, and cannot be moved.")

@@ -36,7 +36,7 @@ def marks_above(model: Model, schedule: Schedule) -> tuple[float, float]:
     """
     scenario = model.scenario
     points = [point for wish in scenario.wishes[:1] for point in (wish.aspiration, wish.reservation)]
-    levels = [scenario.max_level, *(point.level for point in points)]
+    levels = [scenario.dam.max_level, *(point.level for point in points)]
     flows = [safe_flow(scenario), model.natural_peak, *(point.discharge for point in points)]
     level, flow = (
         schedule.peak_level - LEVEL_TOLERANCE,
@@ -66,14 +66,14 @@ class Pricing:
     ) -> None:
         model, scenario, grid = course.plan, course.plan.scenario, course.plan.grid
         self.course, self.model, self.schedule, self.is_round = course, course.model, schedule, is_round
-        volume, span = scenario.curve.volume, scenario.max_level - scenario.min_level
+        volume, span = scenario.dam.curve.volume, scenario.dam.max_level - scenario.dam.min_level
         self.has_gates = isinstance(course.controls, Gates)
         # The final routing of gates is finer, so they keep a little clear of each limit.
         self.clear = 3e-4 * self.has_gates
         levels = schedule.levels[grid.edges[1:]]
         self.per_level = (volume(levels + 0.005 * span) - volume(levels - 0.005 * span)) / 0.01
         self.flow = max(schedule.peak_discharge, 0.02 * model.flow_scale)
-        self.least_change = scenario.least_change
+        self.least_change = scenario.dam.least_change
         if self.least_change is None:
             self.least_change = 0.03 * float(schedule.releases.max())
         level_mark, flow_mark = marks_above(model, schedule)
@@ -83,16 +83,16 @@ class Pricing:
         self.crest = float(volume(schedule.peak_level - over_level * span))
         self.crest_step = int(grid.step_of[max(int(schedule.volumes.argmax()) - 1, 0)])
         rounding, self.room = 10 * FLOW_TOLERANCE * model.flow_scale, over_flow * abs(schedule.peak_flow)
-        if schedule.peak_flow < (scenario.peak_discharge_so_far or -np.inf) + rounding:
-            flow_mark = min(flow_mark, scenario.peak_discharge_so_far or 0.0)  # Or each plan would add to it.
+        if schedule.peak_flow < (scenario.so_far.peak_discharge or -np.inf) + rounding:
+            flow_mark = min(flow_mark, scenario.so_far.peak_discharge or 0.0)  # Or each plan would add to it.
         room = float(np.clip(flow_mark - schedule.peak_flow, 0.0, self.room))
         planned = np.maximum.reduceat(schedule.discharge, grid.edges[:-1])
         self.planned = np.maximum(planned, schedule.peak_flow - local_inflow_met(model))
         self.cap = self.planned + room
-        safe = scenario.safe_discharge
+        safe = scenario.dam.safe_discharge
         self.safe = safe if safe is not None and schedule.peak_discharge < safe + rounding else np.inf
-        self.low = min(float(volume(scenario.min_level + self.clear * span)), model.start_volume)
-        self.high = max(float(volume(scenario.max_level - self.clear * span)), model.start_volume)
+        self.low = min(float(volume(scenario.dam.min_level + self.clear * span)), model.start_volume)
+        self.high = max(float(volume(scenario.dam.max_level - self.clear * span)), model.start_volume)
         self.excused = {breach.limit for breach in schedule.breaches}
         self.low = min(self.low, float(schedule.volumes.min())) if "min_level" in self.excused else self.low
         self.high = np.inf if "max_level" in self.excused else self.high
@@ -173,10 +173,10 @@ class Pricing:
         most = np.minimum(model.most[step], allowed)
         if isinstance(gates := self.course.controls, Gates):
             least = np.where(targets == gates.ladder - 1, model.least[step], least)
-            capacity = np.inf if model.scenario.outlet is None else capacity
+            capacity = np.inf if model.scenario.dam.outlet is None else capacity
         if self.excused:
             least, capacity = np.minimum(least, own), np.maximum(capacity, own)
-            beyond = min(own + self.room, max(own, model.scenario.max_discharge))
+            beyond = min(own + self.room, max(own, model.scenario.dam.max_discharge))
             most = np.where(own > most, beyond, most)
         if np.isnan(self.exact[step]):
             most = np.minimum(most, max(self.affordable[step], own + self.room * bool(self.excused)))

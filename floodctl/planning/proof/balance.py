@@ -33,7 +33,7 @@ class Balance:
         self.lp = LinearProgram(np.inf if model.channel is None else self.reach())
         self.release = self.lp.add_columns(grid.steps)
         self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
-        free_volume = max(float(self.scaled(model.scenario.curve.volume(model.free_level))), 0.0)
+        free_volume = max(float(self.scaled(model.scenario.dam.curve.volume(model.free_level))), 0.0)
         losses = 0.0 if model.channel is None else min(float(model.channel.added.min()), 0.0)
         self._free = free_volume, max(losses, model.free_flow) / self.flow_unit
         self.peak_volume, self.peak_flow = (self.lp.add_columns(1, free) for free in self._free)
@@ -77,8 +77,8 @@ class Balance:
     def reach(self) -> float:
         """More than any column can be: all the water let go at once, and every flow that is given."""
         model = self.model
-        water = np.ptp(model.scenario.curve.volumes) + np.abs(model.inflow_volumes).sum()
-        given = np.nansum(model.fixed) + model.scenario.min_discharge + model.start_release
+        water = np.ptp(model.scenario.dam.curve.volumes) + np.abs(model.inflow_volumes).sum()
+        given = np.nansum(model.fixed) + model.scenario.dam.min_discharge + model.start_release
         given += (
             0.0 if model.channel is None else model.channel.initial_flow + np.abs(model.channel.added).max()
         )
@@ -88,7 +88,7 @@ class Balance:
     def _reachable(self) -> tuple[float, float]:
         """From an empty reservoir to one that has released nothing."""
         kept = self.model.unreleased
-        return min(float(self.model.scenario.curve.volumes[0]), float(kept.min())), float(kept.max())
+        return min(float(self.model.scenario.dam.curve.volumes[0]), float(kept.min())), float(kept.max())
 
     def _add_balance(self) -> None:
         model, lp = self.model, self.lp
@@ -148,7 +148,7 @@ class Balance:
         for limit in limits_on("level", "end level"):
             if np.isfinite(level := model.bounds[limit.name]).any():
                 volumes = self.volume if limit.on == "level" else self.volume[-1:]
-                bound = self.scaled(model.scenario.curve.volume(level))
+                bound = self.scaled(model.scenario.dam.curve.volume(level))
                 self.limit(limit, [(limit.side, volumes)], limit.side * bound)
         signs = np.repeat([1.0, -1.0], len(release))
         for limit in (limit for limit in limits_on("release") if not limit.side):

@@ -50,7 +50,7 @@ def least_flow_below(model: Model, held: Schedule | None, stop: Callable[[], obj
     # A little higher, so that it still holds once the schedule is routed through every reading.
     volume = (held.peak_volume if held else model.max_volume) + 1e-4 * (model.max_volume - model.min_volume)
     flow = held.counted[1] + FLOW_TOLERANCE * model.flow_scale if held else np.inf
-    enough, free = flow * (1 - NEAR_ENOUGH), float(model.scenario.curve.volume(model.free_level))
+    enough, free = flow * (1 - NEAR_ENOUGH), float(model.scenario.dam.curve.volume(model.free_level))
     top, ends = (
         min(max(volume, model.start_volume, free), model.max_volume),
         time.perf_counter() + 3 * SECONDS,
@@ -131,7 +131,7 @@ def _corners(model: Model, top: float) -> Floats:
     volumes = envelope.bends(model.spillway, low, high)[0]
     if model.outlet is None:
         return volumes
-    return np.union1d(volumes, envelope.bends(model.outlet, low, high, model.scenario.max_discharge)[0])
+    return np.union1d(volumes, envelope.bends(model.outlet, low, high, model.scenario.dam.max_discharge)[0])
 
 
 def _add_pieces(program: Program, corners: Floats, splits: Bools, ranges: Floats) -> Ints:
@@ -161,7 +161,7 @@ def _add_pieces(program: Program, corners: Floats, splits: Bools, ranges: Floats
             _add_row(lp, np.append(mix, program.spill[moment]), np.append(spills, -1.0), 0.0)
         if model.outlet is not None:
             ((_, releases),), moments = program.outlet_terms()
-            passed = np.minimum(model.outlet.at(at), model.scenario.max_discharge) / program.flow_unit
+            passed = np.minimum(model.outlet.at(at), model.scenario.dam.max_discharge) / program.flow_unit
             for release in releases[moments == moment]:
                 _add_row(lp, np.append(mix, release), np.append(passed, -1.0), np.inf)
     return np.concatenate([lp.add_columns(0), *choices])

@@ -166,7 +166,7 @@ Sample = tuple[float, float, float]
 
 def _front(model: Model, samples: list[Sample], exact: bool) -> Front:
     volumes, flows, slopes = np.array(samples).T
-    return Front(model.scenario.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
+    return Front(model.scenario.dam.curve, volumes, flows, slopes, exact, 1e-6 * model.flow_scale)
 
 
 def _margin(model: Model) -> float:
@@ -277,7 +277,7 @@ def _bound(model: Model, samples: list[Sample], caps: Floats, reached: Floats) -
     lowest = min(max(samples[0][0], float(reached[-1])), model.max_volume)
     samples = [sample for sample in (*samples, *((v, cap, 0.0) for v, cap in floors)) if sample[0] >= lowest]
     joined = _front(model, sorted([(lowest, 0.0, 0.0), *samples]), exact=False)
-    bound = joined.least_flow(model.scenario.curve.level(joined.volumes))
+    bound = joined.least_flow(model.scenario.dam.curve.level(joined.volumes))
     end = int(np.argmax(bound <= bound[-1] + _TOLERANCE * model.flow_scale))
     rows = zip(joined.volumes[:end], joined.flows, joined.slopes, strict=False)
     binding = [row for row, least in zip(rows, bound, strict=False) if row[1] >= least * (1 - 1e-9)]

@@ -40,7 +40,7 @@ def least_peak_volumes(model: Model, caps: Floats) -> Floats:
 
 
 def _peaks(model: Model, caps: Floats, edges: Floats, allowed: Floats) -> Floats:
-    low, high, most, grid = model.min_volume, model.max_volume, model.scenario.max_discharge, model.grid
+    low, high, most, grid = model.min_volume, model.max_volume, model.scenario.dam.max_discharge, model.grid
     volumes = envelope.bends(model.spillway, low, high)[0]
     gates = np.full(len(volumes), most)
     if model.outlet is not None:

@@ -30,7 +30,7 @@ def is_convex(model: Model) -> bool:
     if model.outlet is None:
         return True
     volumes, flows = envelope.bends(
-        model.outlet, model.min_volume, model.max_volume, model.scenario.max_discharge
+        model.outlet, model.min_volume, model.max_volume, model.scenario.dam.max_discharge
     )
     return bool(np.all(envelope.above(volumes, flows).at(volumes) - flows <= 1e-9 * model.flow_scale))
 
@@ -117,7 +117,7 @@ class Program(Balance):
 
     def _outlet_bends(self, low: float, high: float) -> tuple[Floats, Floats]:
         assert self.model.outlet is not None
-        ceiling = np.inf if self.elastic else self.model.scenario.max_discharge
+        ceiling = np.inf if self.elastic else self.model.scenario.dam.max_discharge
         return envelope.bends(self.model.outlet, low, high, ceiling)
 
     def outlet_terms(self) -> tuple[Terms, Ints]:

@@ -19,7 +19,7 @@ def add_tiers(program: Balance, around: Schedule | None) -> Ints:
     if not model.has_tiers:
         return program.lp.add_columns(0)
     starts, release, before = model.grid.edges[:-1], program.release, program.release_before
-    given = max(model.scenario.max_discharge, model.start_release, float(np.nansum(model.fixed)))
+    given = max(model.scenario.dam.max_discharge, model.start_release, float(np.nansum(model.fixed)))
     widest = program.reach() if program.elastic else min(program.reach(), given / unit)
     volumes = np.array([model.start_volume]) if around is None else around.volumes[starts]
     befores = np.append(model.start_release, [] if around is None else around.releases[:-1])

@@ -25,9 +25,9 @@ def pasted(inflow="time (h),inflow (m3/s)\n0,10\n1,30\n2,20\n", **sections):
 def test_us_numbers_become_si_and_tables_keep_their_own_units(tmp_path):
     document = pasted(units="us", schedule={"max_rise": 100, "fixed": [50], "end_level": [20, 30]})
     scenario = build_scenario(document, tmp_path, "test")
-    assert (scenario.start_level, *scenario.setting("end_level")) == pytest.approx((15.24, 6.096, 9.144))
-    assert (scenario.setting("max_rise"), scenario.fixed[0][1]) == pytest.approx((2.8316846592, 1.4158423296))
-    assert scenario.inflow.flows.tolist() == [[10, 30, 20]]
+    assert (scenario.flood.start_level, *scenario.flood.end_level) == pytest.approx((15.24, 6.096, 9.144))
+    assert (scenario.dam.max_rise, scenario.flood.fixed[0][1]) == pytest.approx((2.8316846592, 1.4158423296))
+    assert scenario.flood.inflow.flows.tolist() == [[10, 30, 20]]
 
 
 @pytest.mark.parametrize("name", list_examples())
@@ -35,8 +35,12 @@ def test_a_scenario_saved_elsewhere_still_finds_its_tables(tmp_path, name):
     source = copy_example(name, tmp_path / "a")
     write_document(read_document(source), source.parent, tmp_path / "b" / "copy.toml")
     original, copy = load_scenario(source), load_scenario(tmp_path / "b" / "copy.toml")
-    assert [file.sha256 for file in copy.inputs] == [file.sha256 for file in original.inputs]
-    assert (copy.name, copy.wishes, copy.fixed) == (original.name, original.wishes, original.fixed)
+    assert [file.sha256 for file in copy.sources.inputs] == [file.sha256 for file in original.sources.inputs]
+    assert (copy.name, copy.wishes, copy.flood.fixed) == (
+        original.name,
+        original.wishes,
+        original.flood.fixed,
+    )
 
 
 def test_pasted_tables_are_saved_inside_the_file(tmp_path):
@@ -77,7 +81,7 @@ def test_series_with_no_clock_are_matched_by_their_hours_however_the_flood_is_cu
         pasted(flood=flood, downstream={"local_inflow": {"text": HOURS}}), tmp_path, "test"
     )
     assert build_model(scenario).channel.local == pytest.approx([500])
-    assert "Hour 0 of these results is hour 4 of the inflow's table." in scenario.warnings
+    assert "Hour 0 of these results is hour 4 of the inflow's table." in scenario.sources.warnings
 
 
 def test_a_zone_on_one_side_only_is_not_dropped_in_silence(tmp_path):
@@ -85,7 +89,9 @@ def test_a_zone_on_one_side_only_is_not_dropped_in_silence(tmp_path):
     zoned = pasted(rows.format(""), downstream={"local_inflow": {"text": rows.format("Z")}})
     later = pasted(rows.format(""), flood={"start_time": "2030-01-01 01:00+08:00"})
     for document in (zoned, later):
-        assert any("time zone" in warning for warning in build_scenario(document, tmp_path, "test").warnings)
+        assert any(
+            "time zone" in warning for warning in build_scenario(document, tmp_path, "test").sources.warnings
+        )
 
 
 def test_a_local_inflow_that_ends_too_soon_is_refused(tmp_path):
@@ -101,6 +107,8 @@ def test_a_local_inflow_that_ends_too_soon_is_refused(tmp_path):
 def test_the_ankang_reconstructions_have_the_published_figures(name, peak, volume):
     scenario = load_scenario(example_path(name))
     assert "reconstruction" in scenario.name
-    assert scenario.inflow.flows.max() == peak
-    assert np.trapezoid(scenario.inflow.flows[0], scenario.inflow.seconds) == pytest.approx(volume, rel=1e-4)
-    assert scenario.curve.volume(np.array([300.0, 325, 330])) == pytest.approx([908e6, 2225e6, 2585e6])
+    assert scenario.flood.inflow.flows.max() == peak
+    assert np.trapezoid(scenario.flood.inflow.flows[0], scenario.flood.inflow.seconds) == pytest.approx(
+        volume, rel=1e-4
+    )
+    assert scenario.dam.curve.volume(np.array([300.0, 325, 330])) == pytest.approx([908e6, 2225e6, 2585e6])

@@ -63,7 +63,7 @@ def dss_records(decision, folder):
 
 
 def clocks(model, seconds):
-    start = model.scenario.inflow.start or datetime(1970, 1, 1)
+    start = model.scenario.flood.inflow.start or datetime(1970, 1, 1)
     return [start.replace(tzinfo=None) + timedelta(seconds=round(second)) for second in seconds]
 
 
@@ -80,12 +80,14 @@ def assert_reads_back(name, decision, folder):
     read = read_series(SeriesSource(file=FORMATS[name].file, **settings), folder, SI, "outflow").value
     times = model.grid.boundaries if name == "csv" else model.grid.seconds
     volumes = np.append(0, np.cumsum(decision.schedule.discharge * model.grid.lengths))
-    assert (read.kind, read.duration) == ("mean", scenario.inflow.duration)
+    assert (read.kind, read.duration) == ("mean", scenario.flood.inflow.duration)
     assert set(times) <= set(read.seconds)
     assert read.cumulative(times)[0] == pytest.approx(
         np.interp(times, model.grid.seconds, volumes), rel=1e-11
     )
-    assert read.start == (scenario.inflow.start or (datetime(1970, 1, 1) if FORMATS[name].dated else None))
+    assert read.start == (
+        scenario.flood.inflow.start or (datetime(1970, 1, 1) if FORMATS[name].dated else None)
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -14,22 +14,24 @@ from floodctl.planning.proof.linear_solver import LinearProgram
 from floodctl.planning.solve import solve
 from tests import plain, plain_manual
 from tests.planning.test_manual import kestrel
-from tests.reservoirs import feasible_scenarios, searched, tank
+from tests.reservoirs import changed, feasible_scenarios, searched, tank
 
 BESIDE = (0.0, 1e-9, -1e-9, 2e-6, -2e-6, 1e-4, -1e-4)
 
 
 def on_an_edge(scenario, releases, step, beside, table):
     """The table's last row begins where these releases are after the step. Those so far are fixed."""
-    rows, levels = scenario.setting(table), plain.route(scenario, releases)[0]
+    rows, levels = getattr(scenario.dam, table), plain.route(scenario, releases)[0]
     if table == "ramps":
         edge = {"release": releases[step] * (1 + beside)}
     else:
-        edge = {"level": np.interp((step + 1) * scenario.step, plain.times_of(scenario), levels) + beside}
+        edge = {
+            "level": np.interp((step + 1) * scenario.timing.step, plain.times_of(scenario), levels) + beside
+        }
     ((key, value),) = edge.items()
     kept = [row for row in rows[:-1] if row[key] < value - 1e-3]
     fixed = tuple(enumerate(releases[: step + 1].tolist()))
-    return scenario.changed(fixed=fixed, **{table: (*kept, rows[-1] | edge)})
+    return changed(scenario, fixed=fixed, **{table: (*kept, rows[-1] | edge)})
 
 
 @pytest.mark.parametrize(("rule", "table"), [("ramp table", "ramps"), ("bands", "release_by_level")])

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -13,7 +12,16 @@ from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from tests import plain
-from tests.reservoirs import HOUR, LINEAR_RULES, feasible_scenarios, random_scenario, rating, searched, tank
+from tests.reservoirs import (
+    HOUR,
+    LINEAR_RULES,
+    changed,
+    feasible_scenarios,
+    random_scenario,
+    rating,
+    searched,
+    tank,
+)
 
 REFERENCE = [
     "ankang/2000",
@@ -67,22 +75,24 @@ def test_real_fronts_and_the_lines_between_exact_schedules_match_an_outside_prog
 
 def dense_least_flow(scenario, level):
     """The same question put to scipy, with no volume columns and no warm start."""
-    times, peak = np.array(plain.times_of(scenario)), scenario.inflow.flows.max()
-    starts = np.arange(0, times[-1] - 0.01, scenario.step)
-    out = np.clip(times[1:, None] - starts, 0, scenario.step) / scenario.step
+    times, peak = np.array(plain.times_of(scenario)), scenario.flood.inflow.flows.max()
+    starts = np.arange(0, times[-1] - 0.01, scenario.timing.step)
+    out = np.clip(times[1:, None] - starts, 0, scenario.timing.step) / scenario.timing.step
 
     def room(level):
-        held = np.interp([level, scenario.start_level], scenario.curve.levels, scenario.curve.volumes)
-        return (np.cumsum(plain.inflow_volumes(scenario)) - held[0] + held[1]) / scenario.step
+        held = np.interp(
+            [level, scenario.flood.start_level], scenario.dam.curve.levels, scenario.dam.curve.volumes
+        )
+        return (np.cumsum(plain.inflow_volumes(scenario)) - held[0] + held[1]) / scenario.timing.step
 
     eye = np.eye(len(starts))
-    change, before = eye - np.eye(len(starts), k=-1), scenario.start_discharge * eye[0]
-    hours, (low, high) = scenario.step / HOUR, scenario.setting("end_level")
+    change, before = eye - np.eye(len(starts), k=-1), scenario.flood.start_discharge * eye[0]
+    hours, (low, high) = scenario.timing.step / HOUR, scenario.flood.end_level
     rows = np.vstack([eye, -out, out, -out[-1:], out[-1:], change, -change])
-    bounds = [0 * starts, -room(level), room(scenario.min_level), -room(high)[-1:], room(low)[-1:]]
-    bounds += [scenario.setting("max_rise") * hours + before, scenario.setting("max_fall") * hours - before]
+    bounds = [0 * starts, -room(level), room(scenario.dam.min_level), -room(high)[-1:], room(low)[-1:]]
+    bounds += [scenario.dam.max_rise * hours + before, scenario.dam.max_fall * hours - before]
     cap = -1.0 * (np.arange(len(rows)) < len(starts))
-    ranges = (scenario.min_discharge / peak, scenario.max_discharge / peak)
+    ranges = (scenario.dam.min_discharge / peak, scenario.dam.max_discharge / peak)
     cost = np.append(0 * starts, 1)
     return (
         linprog(cost, np.column_stack((rows, cap)), np.concatenate(bounds) / peak, bounds=ranges).fun * peak
@@ -92,7 +102,7 @@ def dense_least_flow(scenario, level):
 def test_random_fronts_match_a_dense_program_solved_by_scipy():
     for _, scenario in feasible_scenarios(8, LINEAR_RULES, most_steps=20):
         front = prove_front(build_model(scenario))
-        levels = np.linspace(front.ideal[0], scenario.max_level, 5)[1:]
+        levels = np.linspace(front.ideal[0], scenario.dam.max_level, 5)[1:]
         expected = [dense_least_flow(scenario, level) for level in levels]
         assert front.least_flow(levels) == pytest.approx(expected, rel=1e-5)
 
@@ -102,9 +112,11 @@ def test_brute_force_never_beats_the_bound_of_a_non_convex_reservoir(rules):
     bounded = 0
     for seed in range(5):
         scenario = random_scenario(seed, rules, most_steps=10)
-        model = build_model(replace(scenario, step=scenario.inflow.duration / 3))
+        model = build_model(changed(scenario, step=scenario.flood.inflow.duration / 3))
         front = prove_front(model)
-        choices = np.linspace(scenario.min_discharge, min(scenario.max_discharge, model.flow_scale), 11)
+        choices = np.linspace(
+            scenario.dam.min_discharge, min(scenario.dam.max_discharge, model.flow_scale), 11
+        )
         routed = [route_schedule(model, np.array(releases)) for releases in product(choices, repeat=3)]
         found = peaks([schedule for schedule in routed if not schedule.breaches])
         if len(found):
@@ -116,7 +128,7 @@ def test_brute_force_never_beats_the_bound_of_a_non_convex_reservoir(rules):
 
 def test_the_bound_is_tight_on_folsom_with_its_real_outlet(reference_data):
     table = pd.read_csv(reference_data / "folsom/outlet.csv").to_numpy() * [0.3048, 0.3048**3]
-    scenario = replace(load_scenario(reference_data / "folsom/2017.toml"), outlet=rating(*table))
+    scenario = changed(load_scenario(reference_data / "folsom/2017.toml"), outlet=rating(*table))
     plan = solve(searched(scenario, evaluations=3000, population=20, steady=False))
     assert not plan.front.exact
     assert 0 <= np.median(plan.gaps) < 1

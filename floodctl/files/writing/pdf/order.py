@@ -52,7 +52,7 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
         paragraph(scenario.name, 13, bold=True),
     ]
     y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 54) - page.GAP, width)
-    held = [describe_held(scenario, group, n) for group in scenario.gates for n in group.out_of_service]
+    held = [describe_held(scenario, group, n) for group in scenario.dam.gates for n in group.out_of_service]
     facts = [
         *grounds.plan_facts(decision)[1:],
         ("If carried out", describe_reach(advice.order, advice.moves) + of_trace(scenario)),
@@ -99,7 +99,7 @@ def _table(
 ) -> float:
     """As many as there is room for, and at least the first if the page is not full. Returns the foot."""
     units, widths = scenario.units, [share * width for share in _SHARES]
-    gates = f"Gates, in this order ({units.level.label})" if scenario.gates else "What to do"
+    gates = f"Gates, in this order ({units.level.label})" if scenario.dam.gates else "What to do"
     titles = (
         "Time",
         gates,
@@ -125,7 +125,7 @@ def _table(
         rows, shown = more, shown + 1
     parts = [table(rows)]
     if rest := lines[shown:]:
-        files = "order.csv and openings.csv" if scenario.gates else "order.csv"
+        files = "order.csv and openings.csv" if scenario.dam.gates else "order.csv"
         text = f"{len(rest)} more, from {scenario.when(rest[0].stage.seconds)}, are in {files}."
         parts.append(paragraph(text, 7, bold=True, colour=ALARM))
     if room < 15 + 2 * _NOTE_ROOM:

@@ -24,7 +24,7 @@ def order_rows(decision: Decision) -> list[tuple[str, str, str, str]]:
     """Steps, start, release and end level, for each stage of the order."""
     table, scenario, order = releases_table(decision), decision.plan.scenario, decision.advice.order
     stages, rows = [stage for move in decision.advice.moves for stage in move.stages], []
-    clocks = [scenario.inflow.clock(round(stage.seconds, 3)) for stage in stages]
+    clocks = [scenario.flood.inflow.clock(round(stage.seconds, 3)) for stage in stages]
     pattern = "%m-%d %H:%M" + ":%S" * any(bool(clock and clock.second) for clock in clocks)
     ends = [
         *((stage.step, stage.level) for stage in stages[1:]),
@@ -47,7 +47,7 @@ def draw_order_rows(
 ) -> float:
     """As many as there is room for, from the first on; the note says if that is not all. Returns the foot."""
     scenario, rows = decision.plan.scenario, order_rows(decision)
-    units, dated = scenario.units, scenario.inflow.start is not None
+    units, dated = scenario.units, scenario.flood.inflow.start is not None
     titles = [
         ("Steps", "From", "Release", "End level"),
         ("", "mm-dd hh:mm" if dated else "hour", units.flow.label, units.level.label),
@@ -75,8 +75,8 @@ def draw_order_rows(
                 canvas.drawRightString(x + end * block, y + 0.33 * size, cell)
         rule(canvas, x, top - 2 * pitch, block, MUTED)
     note = "Each release holds until the next begins; the level is that at its end."
-    note += " The openings are in the gate order." * bool(scenario.gates)
-    note += f" The schedule ends at {scenario.when(scenario.inflow.duration)}."
+    note += " The openings are in the gate order." * bool(scenario.dam.gates)
+    note += f" The schedule ends at {scenario.when(scenario.flood.inflow.duration)}."
     notes = [paragraph(note, 7, colour=MUTED)]
     if rest := rows[blocks * depth :]:
         steps = f"{rest[0][0].split()[0].partition('–')[0]} to {decision.plan.model.grid.steps}"

@@ -118,7 +118,7 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     result = result_of(decision.plan, draft, decision.log[:-1], row.made)
     review = replace(review_of(result).choosing(str(decision.index + 1)), note=row.note)
     view, steps = _View.model_validate(decision.view), review.model.grid.steps
-    shape, every = (steps, sum(group.count for group in decision.plan.scenario.gates)), {*range(steps)}
+    shape, every = (steps, sum(group.count for group in decision.plan.scenario.dam.gates)), {*range(steps)}
     for letter, pin in view.pins.items():
         openings = None if pin.openings is None else np.reshape(pin.openings, shape)
         review = review.with_pin(

@@ -38,7 +38,7 @@ def gate_states(advice: Advice, stage: Stage) -> list[GateState]:
     if openings is None:
         return []
     old, states = openings_before(advice.order, stage.slot), list[GateState]()
-    for group in scenario.gates:
+    for group in scenario.dam.gates:
         for number in range(1, group.count + 1):
             before = None if old is None else float(old[len(states)])
             after, full = float(openings[len(states)]), group.gate.max_opening
@@ -51,10 +51,10 @@ def gate_states(advice: Advice, stage: Stage) -> list[GateState]:
 def moves_sheet(advice: Advice) -> Sheet:
     """A row per stage. The rows' keys are their slots."""
     scenario, rows = advice.model.scenario, []
-    flow, level, count = scenario.units.flow, scenario.units.level, 4 + bool(scenario.gates)
+    flow, level, count = scenario.units.flow, scenario.units.level, 4 + bool(scenario.dam.gates)
     for move in advice.moves:
         for stage in move.stages:
-            clock = scenario.inflow.clock(stage.seconds)
+            clock = scenario.flood.inflow.clock(stage.seconds)
             gates = describe_gates(scenario, stage.gates) or "No gate moves"
             cells = (
                 Cell(scenario.when(stage.seconds), stage.seconds)
@@ -72,7 +72,7 @@ def moves_sheet(advice: Advice) -> Sheet:
                 if condition(scenario, stage)
                 else "plain"
             )
-            hint = " ".join([about_move(scenario, move), *[f"{gates}."] * bool(scenario.gates)])
+            hint = " ".join([about_move(scenario, move), *[f"{gates}."] * bool(scenario.dam.gates)])
             rows.append(Row(str(stage.slot), cells[:count], tone, hint=hint))
     headings = (
         "Time",

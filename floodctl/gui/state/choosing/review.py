@@ -157,7 +157,7 @@ class Review:
         releases, (title, original) = shown.copy(), self._editing
         releases[steps] = release
         as_ordered = (
-            chosen.advice.is_ready and not self.plan.scenario.gates if is_first else chosen.is_as_ordered
+            chosen.advice.is_ready and not self.plan.scenario.dam.gates if is_first else chosen.is_as_ordered
         )
         return self.with_edit(title, releases, original, {*self.edited_steps, *steps}, as_ordered).choosing(
             EDITED
@@ -286,7 +286,7 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
     later = (
         None
         if earlier is None
-        else seconds_between(earlier.plan.scenario.inflow, result.plan.scenario.inflow)
+        else seconds_between(earlier.plan.scenario.flood.inflow, result.plan.scenario.flood.inflow)
     )
     if earlier is None or later is None:
         return review
@@ -326,7 +326,7 @@ def _routed(
     plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = (), as_ordered: bool = False
 ) -> Candidate:
     schedule, calmed = route_schedule(plan.model, releases), plan.is_calmed(releases)
-    targets = releases if as_ordered and not plan.scenario.gates else None
+    targets = releases if as_ordered and not plan.scenario.dam.gates else None
     return _judged(
         key, title, Advice(plan.model, schedule, plan.front, typed, calmed=calmed, targets=targets)
     )
@@ -342,11 +342,11 @@ def _opened(plan: Plan, key: str, title: str, openings: Floats) -> Candidate:
 
 def _still_possible(openings: Floats | None, scenario: Scenario, steps: Ints) -> Floats | None:
     """At the new steps. None if the gates can no longer be set so; the releases are then kept instead."""
-    if openings is None or openings.shape[1] != sum(group.count for group in scenario.gates):
+    if openings is None or openings.shape[1] != sum(group.count for group in scenario.dam.gates):
         return None
     possible = all(
         np.allclose(own, group.with_held(np.minimum(own, group.gate.max_opening)))
-        for group, own in by_group(scenario.gates, openings[steps])
+        for group, own in by_group(scenario.dam.gates, openings[steps])
     )
     return openings[steps] if possible else None
 

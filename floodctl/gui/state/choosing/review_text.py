@@ -205,7 +205,7 @@ def releases_sheet(review: Review) -> Sheet:
         broken |= dict.fromkeys(steps.tolist(), breach.describe(scenario))
     rows = []
     for step, seconds in enumerate(grid.boundaries[:-1].tolist()):
-        clock = scenario.inflow.clock(seconds)
+        clock = scenario.flood.inflow.clock(seconds)
         cells = (
             Cell(f"{round(seconds / HOUR, 2):g}")
             if clock is None
@@ -216,7 +216,7 @@ def releases_sheet(review: Review) -> Sheet:
         mark = "edited" if step in edited else "fixed" if fixed[step] else ""
         hint = broken.get(step) or f"Step {step + 1}, from {scenario.when(seconds)}{f', {mark}' * bool(mark)}"
         rows.append(Row(str(step), cells, "danger" if step in broken else "plain", mark, hint))
-    start = "From\n(h)" if scenario.inflow.start is None else "From"
+    start = "From\n(h)" if scenario.flood.inflow.start is None else "From"
     return Sheet(
         (start, f"Ordered\n({units.flow.label})", f"Level after\n({units.level.label})"), tuple(rows)
     )

@@ -150,7 +150,7 @@ def only_preference_moved(before: Draft, now: Draft) -> bool:
 
 
 def same_files(one: Scenario, other: Scenario) -> bool:
-    return [file.sha256 for file in one.inputs] == [file.sha256 for file in other.inputs]
+    return [file.sha256 for file in one.sources.inputs] == [file.sha256 for file in other.sources.inputs]
 
 
 def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, str]:

@@ -73,7 +73,7 @@ class Draft:
             or getattr(self.saved.document.table(table), "text", None) != self[f"{table}.text"]
         ):
             return ""
-        inputs = self.saved.decision.plan.scenario.inputs
+        inputs = self.saved.decision.plan.scenario.sources.inputs
         return next((file.name for file in inputs if file.role == TABLES[table].role), "")
 
     def table_name(self, table: str) -> str:
@@ -105,10 +105,10 @@ class Draft:
             name := self.saved_name(table)
         ):  # The form's own settings describe the saved copy.
             scenario = self.saved.decision.plan.scenario
-            written = scenario.settings[section][role]
+            written = scenario.sources.settings[section][role]
             settings = written | {"scale": written.get("scale", 1.0) * settings.get("scale", 1.0)}
             if scenario.units != self.units and any(
-                w.startswith(name) and NO_UNIT in w for w in scenario.warnings
+                w.startswith(name) and NO_UNIT in w for w in scenario.sources.warnings
             ):
                 settings["unit"] = scenario.units.flow.label.replace("³", "3")
         kept = dict(_texts(newer_issue(settings, path), table, 0))

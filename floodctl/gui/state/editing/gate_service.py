@@ -31,7 +31,7 @@ def with_openings_shown(draft: Draft, scenario: Scenario, group: int, number: in
     """An open gate that is taken out of service stays as it was shown, even if that was only judged."""
     if (openings := scenario.openings_now) is None or draft[key := f"gates.{group}.openings"].strip():
         return draft
-    groups = by_group(scenario.gates, openings / scenario.units.level.size)[group:][:1]
+    groups = by_group(scenario.dam.gates, openings / scenario.units.level.size)[group:][:1]
     shown = [
         value_text("numbers", own.round(6).tolist()) for _, own in groups if own[number - 1 : number].any()
     ]

@@ -44,7 +44,7 @@ def with_point_moved(
     scenario, units = outlook.model.scenario, draft.units
     box = corners(draft, scenario, outlook.front)[region]
     box[point] = (np.minimum if point == ASPIRATION else np.maximum)(to, box[1 - point])
-    levels = scenario.curve.levels[[0, -1]] / units.level.size
+    levels = scenario.dam.curve.levels[[0, -1]] / units.level.size
     box[:, 0] = np.clip(box[:, 0], np.ceil(levels[0] * 100) / 100, np.floor(levels[1] * 100) / 100)
     box[:, 1] = np.maximum(box[:, 1], 0.0)
     texts = _texts(draft, region, box)

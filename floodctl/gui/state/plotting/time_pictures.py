@@ -97,8 +97,10 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
     if seconds <= model.grid.seconds[-1]:
         nearest = int(np.argmin(np.abs(model.grid.seconds - seconds)))
         interval, seconds = _interval(model.grid.seconds, seconds), float(model.grid.seconds[nearest])
-        single = len(scenario.inflow.flows) == 1 and scenario.inflow.kind == "instant"
-        inflow = scenario.inflow.flow_at(np.array([seconds]))[0, 0] if single else model.inflow[interval]
+        single = len(scenario.flood.inflow.flows) == 1 and scenario.flood.inflow.kind == "instant"
+        inflow = (
+            scenario.flood.inflow.flow_at(np.array([seconds]))[0, 0] if single else model.inflow[interval]
+        )
         lines = [("Inflow", flow.text(inflow)), ("Discharge", flow.text(schedule.discharge[interval]))]
         if schedule.spill.any():
             lines.append(("Gates", flow.text(schedule.gated[interval])))
@@ -160,7 +162,7 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
     model, schedule = review.chosen.shown.model, review.chosen.shown.routed
     scenario, grid, unit = model.scenario, model.grid, model.scenario.units.flow
     hours, boundaries = grid.seconds / HOUR, grid.boundaries / HOUR
-    x, rows = _flows(scenario.inflow, unit)
+    x, rows = _flows(scenario.flood.inflow, unit)
     if len(rows) == 1:
         traces = _filled("inflow", x, rows[0], "Inflow")
     else:
@@ -190,14 +192,14 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
     if steps := review.edited_steps:
         traces.append(Trace("edited", middles[steps], releases[steps], "Edited"))
     shown: list[Floats | float] = [trace.y for trace in traces]
-    most = scenario.max_discharge / unit.size
+    most = scenario.dam.max_discharge / unit.size
     if most <= 1.25 * padded(shown)[1]:
-        traces.append(across("limit", span, most, f"Largest {unit.text(scenario.max_discharge)}"))
+        traces.append(across("limit", span, most, f"Largest {unit.text(scenario.dam.max_discharge)}"))
         shown.append(most)
-    if scenario.min_discharge > 0:
-        label = f"Least {unit.text(scenario.min_discharge)}"
-        traces.append(across("floor", span, scenario.min_discharge / unit.size, label))
-    return _in_time(scenario.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
+    if scenario.dam.min_discharge > 0:
+        label = f"Least {unit.text(scenario.dam.min_discharge)}"
+        traces.append(across("floor", span, scenario.dam.min_discharge / unit.size, label))
+    return _in_time(scenario.flood.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
 
 
 def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Picture:
@@ -216,9 +218,12 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
 
     traces += _before_now(review, span, of_level=True)
     traces += _compared(
-        review, levels, others and not fan, "Planned flood" if len(scenario.inflow.flows) > 1 else "Level"
+        review,
+        levels,
+        others and not fan,
+        "Planned flood" if len(scenario.flood.inflow.flows) > 1 else "Level",
     )
-    if end_band := scenario.setting("end_level"):
+    if end_band := scenario.flood.end_level:
         ends = np.array(end_band) / unit.size
         traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
     target = flood_limit_at(scenario)
@@ -230,15 +235,17 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
             Trace("target", *stairs(model.grid.boundaries / HOUR, dated / unit.size), "Flood-limit")
         )
     for role, name, level in (
-        ("limit", "Highest", scenario.max_level),
+        ("limit", "Highest", scenario.dam.max_level),
         ("target", "Flood-limit", target if np.ptp(dated) == 0 else None),
-        ("floor", "Lowest", scenario.min_level),
+        ("floor", "Lowest", scenario.dam.min_level),
     ):
         low, high = padded([trace.y for trace in traces])
         # A lowest level far below the flood would flatten all that matters.
         if level is not None and (role != "floor" or level / unit.size >= low - 1.5 * (high - low)):
             traces.append(across(role, span, level / unit.size, f"{name} {unit.text(level)}"))
-    return _in_time(scenario.inflow, f"Level ({unit.label})", span, padded([t.y for t in traces]), traces)
+    return _in_time(
+        scenario.flood.inflow, f"Level ({unit.label})", span, padded([t.y for t in traces]), traces
+    )
 
 
 def _at_control_point(review: Review, span: Range) -> list[Trace]:

@@ -40,7 +40,7 @@ def test_two_pages_hold_the_decision_and_what_it_rests_on(kind):
         ("INFEASIBLE" in first) == ("INFEASIBLE" in second) == ("Gap" not in first) == (kind == "infeasible")
     )
     assert all(scenario.units.flow.number(release) in second for release in decision.advice.order.releases)
-    assert all(file.sha256[:12] in second for file in scenario.inputs)
+    assert all(file.sha256[:12] in second for file in scenario.sources.inputs)
 
 
 def test_every_operating_rule_is_stated():

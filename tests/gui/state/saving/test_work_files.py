@@ -31,8 +31,11 @@ def test_changes_made_since_the_run_are_saved_with_it(draft, change, tmp_path):
     save_run(decision_of(reviewed(draft), changed), tmp_path / "run.floodrun")
     work = open_work(tmp_path / "run.floodrun")
     expected, reopened = check(changed, {}).scenario, check(work.draft, {}).scenario
-    assert np.allclose(reopened.inflow.flows, expected.inflow.flows)
-    assert (reopened.start_level, reopened.inflow.start) == (expected.start_level, expected.inflow.start)
+    assert np.allclose(reopened.flood.inflow.flows, expected.flood.inflow.flows)
+    assert (reopened.flood.start_level, reopened.flood.inflow.start) == (
+        expected.flood.start_level,
+        expected.flood.inflow.start,
+    )
     assert (work.draft == work.review.result.draft) == (not change)
 
 
