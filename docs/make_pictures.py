@@ -70,10 +70,11 @@ def night(folder: Path) -> None:
         shoot(dialog, "new-forecast")
         dialog.go.click()
         wait(lambda plan=plan: len(session.review.result.earlier) == plan.plan - 1 and not session.working)
-        session.write_note("Gate crew told by radio." * (plan.plan == 3))
+        session.write_note("Gate crew told by radio." if plan.plan == 3 else "")
     shoot(window, "later-plan")
     space.show("log")
     space.page("log").table.go_to(2)
+    wait(lambda: not space.page("log").lane.busy)
     shoot(window, "log")
     window.close_now()
 

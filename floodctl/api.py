@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike
 from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.examples import example_path
 from floodctl.files.replay import outputs
 from floodctl.files.replay.inputs import ReplaySettings, run_replay
@@ -43,7 +42,7 @@ class Scenario:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was assumed or filled in while reading."""
-        return self._scenario.sources.warnings
+        return tuple(map(str, self._scenario.sources.warnings))
 
     def __repr__(self) -> str:
         return f"<floodctl.Scenario {self.name!r}>"
@@ -66,12 +65,12 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(self._decision.warnings)
+        return tuple(map(str, self._decision.warnings))
 
     @property
     def cautions(self) -> list[dict[str, str]]:
         """What to know before acting on the recommended schedule: a `code` and a `message` each."""
-        return [asdict(caution) for caution in self._decision.advice.cautions]
+        return [{"code": each.code, "message": str(each.message)} for each in self._decision.advice.cautions]
 
     @property
     def holds_until_hours(self) -> float | None:
@@ -229,17 +228,24 @@ def optimise(
     """
     low, high = np.array(lower, float), np.array(upper, float)
     if low.ndim != 1 or low.shape != high.shape or not np.all((low <= high) & np.isfinite(high - low)):
-        raise InputError("lower and upper must be equally long lists of finite numbers, with lower ≤ upper.")
+        raise refusal(
+            "bounds_unusable",
+            "lower and upper must be equally long lists of finite numbers, with lower ≤ upper.",
+        )
 
     def checked(variables: Floats) -> tuple[Floats, Floats]:
         objectives = np.array(evaluate(variables), float, order="C")
         harm = np.zeros(len(variables)) if violation is None else np.array(violation(variables), float)
         if objectives.ndim != 2 or len(objectives) != len(variables) or harm.shape != (len(variables),):
-            raise InputError(
-                "evaluate must return a row, and violation a number, for each row they are given."
+            raise refusal(
+                "objectives_misshapen",
+                "evaluate must return a row, and violation a number, for each row they are given.",
             )
         if not (np.isfinite(objectives).all() and np.isfinite(harm).all()):
-            raise InputError("evaluate or violation returned NaN or infinity. Return finite numbers.")
+            raise refusal(
+                "objectives_not_finite",
+                "evaluate or violation returned NaN or infinity. Return finite numbers.",
+            )
         return objectives, np.maximum(harm, 0.0)
 
     count = checked(np.tile((low + high) / 2, (4, 1)))[0].shape[1]

@@ -66,6 +66,12 @@ def refusal(code: str, template: str | Plural, /, key: str | None = None, **figu
     return InputError(coded(code, template, **figures), key)
 
 
+def unreadable(error: Exception) -> InputError:
+    """For what the system raised on opening a file."""
+    cause = getattr(error, "strerror", None) or str(error)
+    return refusal("file_unreadable", "This file cannot be read ({cause}). Check the path.", cause=cause)
+
+
 def spoken(key: str) -> str:
     """`preference.0.aspiration` as a person counts: `preference[1].aspiration`."""
     parts = (f"[{int(part) + 1}]" if part.isdecimal() else f".{part}" for part in key.split("."))

@@ -4,7 +4,8 @@ import math
 import re
 from dataclasses import dataclass
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.words import Message, say
 
 FOOT = 0.3048
 CUBIC_FOOT = FOOT**3
@@ -32,6 +33,9 @@ class Unit:
 
     def text(self, si_value: float) -> str:
         return f"{self.number(si_value)} {self.label}"
+
+    def span(self, first: float, last: float) -> Message:
+        return say("{first} to {last}", first=self.number(first), last=self.text(last))
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,11 @@ def parse_duration(text: str) -> float:
     plain = text.strip().lower()
     terms = re.findall(_TERM, plain) if len(plain) < 40 else []
     if not terms or not re.fullmatch(f"(?:{_TERM})+", plain) or any(u not in _SECONDS for _, u in terms):
-        raise InputError(f'"{text}" is not a length of time. Write it like "4h", "30min" or "1d".')
+        raise refusal(
+            "not_a_duration",
+            '"{text}" is not a length of time. Write it like "4h", "30min" or "1d".',
+            text=text,
+        )
     return sum(float(number) * _SECONDS[unit] for number, unit in terms)
 
 

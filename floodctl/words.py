@@ -5,22 +5,18 @@ for a number may give its format: `{share:.0%}`. Templates are written out where
 `plural` or `errors.refusal` is called, which is how gettext's tools find them.
 """
 
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from gettext import NullTranslations
 from numbers import Integral, Real
 from pathlib import PurePath
-from typing import NamedTuple, SupportsIndex, TypeAlias, Union
+from typing import NamedTuple, SupportsIndex, TypeAlias
 
-Words: TypeAlias = Union["Message", str]
-"""A plain string is never translated: a user's own text, a figure, or a sentence that an old file kept."""
-Figure: TypeAlias = Words | int | float | tuple[Words, ...]
-"""A tuple is shown with commas between its items."""
-Given: TypeAlias = Figure | PurePath | SupportsIndex
-
-PLACE = re.compile(r"\{(\w+)(?::(\+?,?(?:\.\d{1,2})?[fg%]?))?\}")
+PLACE = re.compile(r"\{(\w+)(?::(;|\+?,?(?:(?:\.\d{1,2})?[fg%])?))?\}")
 """Any other brace is itself, so a template can quote TOML."""
 
 _language = NullTranslations()
@@ -41,19 +37,26 @@ class Message:
 
     code: str
     template: str
-    figures: dict[str, Figure] = field(default_factory=dict, hash=False)
+    figures: dict[str, Figure] = field(default_factory=dict)
     plural: str = ""
     where: tuple[Words, ...] = ()
     more: tuple[Words, ...] = ()
 
-    def at(self, *where: Words | PurePath | None) -> "Message":
+    def at(self, *where: Words | PurePath | None) -> Message:
         """Within these places. Empty ones are left out."""
         outer = tuple(str(place) if isinstance(place, PurePath) else place for place in where if place)
         return replace(self, where=(*outer, *self.where))
 
-    def then(self, *sentences: Words | None) -> "Message":
+    def then(self, *sentences: Words | None) -> Message:
         """Followed by these whole sentences. Empty ones are left out."""
         return replace(self, more=(*self.more, *filter(None, sentences)))
+
+    def given(self, **figures: Given) -> Message:
+        """For a template that was declared before its figures were known."""
+        return replace(self, figures=self.figures | _plain(figures))
+
+    def __hash__(self) -> int:
+        return hash((self.template, frozenset(self.figures.items()), self.where))
 
     def __str__(self) -> str:
         count = self.figures.get("count")
@@ -67,8 +70,16 @@ class Message:
     def _filled(self, place: re.Match[str]) -> str:
         figure = self.figures.get(place[1], place[0])
         if isinstance(figure, tuple):
-            return tr(", ").join(map(str, figure))
-        return format(figure, place[2] or "") if isinstance(figure, int | float) else str(figure)
+            return (tr("; ") if place[2] == ";" else tr(", ")).join(map(str, figure))
+        is_number = isinstance(figure, int | float) and place[2] != ";"
+        return format(figure, place[2] or "") if is_number else str(figure)
+
+
+Words: TypeAlias = Message | str
+"""A plain string is never translated: a user's own text, a figure, or a sentence that an old file kept."""
+Figure: TypeAlias = Words | int | float | tuple[Words, ...]
+"""A tuple is shown with commas between its items, or with semicolons in a place such as `{rows:;}`."""
+Given: TypeAlias = Figure | PurePath | SupportsIndex
 
 
 @dataclass(frozen=True)
@@ -78,6 +89,9 @@ class Fact:
     code: str
     label: Words
     text: Words
+
+
+Facts = list[Fact]
 
 
 def coded(code: str, template: str | Plural, /, **figures: Given) -> Message:
@@ -118,6 +132,35 @@ def either(items: Iterable[Words]) -> Words:
     """As in "a, b or c"."""
     *most, last = tuple(items) or ("",)
     return say("{most} or {last}", most=tuple(most), last=last) if most else last
+
+
+def clauses(*items: Words | None) -> Message:
+    """As in "a; b; c", for a cell of a table. Empty ones are left out."""
+    return say("{clauses:;}", clauses=tuple(filter(None, items)))
+
+
+def setting_name(key: str) -> Message:
+    """A setting as the scenario file spells it. `renamed` puts a form's label or a flag in its place."""
+    return coded("setting", "{key}", key=key)
+
+
+def renamed(message: Message, name_of: Callable[[str], Words | None]) -> Message:
+    """With each `setting_name` in it as `name_of` calls that key, unless that is None."""
+
+    def words(part: Words) -> Words:
+        if isinstance(part, str):
+            return part
+        name = name_of(str(part.figures["key"])) if part.code == "setting" else None
+        return name or renamed(part, name_of)
+
+    def figure(part: Figure) -> Figure:
+        if isinstance(part, tuple):
+            return tuple(map(words, part))
+        return words(part) if isinstance(part, Message) else part
+
+    figures = {name: figure(part) for name, part in message.figures.items()}
+    where, more = tuple(map(words, message.where)), tuple(map(words, message.more))
+    return replace(message, figures=figures, where=where, more=more)
 
 
 def speak(language: NullTranslations) -> None:

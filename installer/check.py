@@ -123,6 +123,7 @@ def _unpack(archive: Path, scratch: Path, display: str) -> Computer:
     subprocess.run(["chmod", "-R", "a-w", unpacked], check=True)
     (application,) = unpacked.iterdir()
     environment = {"HOME": str(home), "TMPDIR": str(temporary), "PATH": str(tools), "DISPLAY": display}
+    environment["FLOODCTL_LANGUAGE"] = "en"  # The checks read what it prints.
     computer = Computer(application, home, environment)
     facts = computer.run("sh", "-c", 'command -v python python3; test -w "$0" || echo locked', application)
     expect(facts == "locked\n", f"no Python is on the path, and {unpacked.name} is read-only", facts)

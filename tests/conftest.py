@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+from tests.made_up_language import made_up  # noqa: F401
 from tests.reference import FOLDER
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -8,7 +8,7 @@ from floodctl.model.dam import Dam
 from floodctl.model.flood import Flood
 from floodctl.model.grid_model import build_model
 from floodctl.model.scenario import Scenario, Search, Timing
-from floodctl.planning.proof.front import prove_front
+from floodctl.planning.proof.front import Front, prove_front
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.gates import GateFormula, GateGroup
@@ -153,7 +153,7 @@ def feasible_scenarios(count, rules=(), first_seed=0, **options):
     seed = first_seed
     while count:
         scenario = random_scenario(seed, rules, **options)
-        if prove_front(build_model(scenario)) is not None:
+        if isinstance(prove_front(build_model(scenario)), Front):
             count -= 1
             yield seed, scenario
         seed += 1

@@ -1,7 +1,8 @@
 """One schedule's order, judged and put into words. The terminal, the window and every export read it here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from threading import Event
 from typing import Literal
 
 from floodctl.advice.cautions import ENDS_EARLY, Caution, cautions_of
@@ -14,7 +15,6 @@ from floodctl.advice.summary import describe_gap, release_now, summarise
 from floodctl.arrays import Floats
 from floodctl.model.breaches import Breach
 from floodctl.model.grid_model import Model
-from floodctl.model.rules.rule import Facts
 from floodctl.model.schedule import Schedule
 from floodctl.planning.calm import calm_order
 from floodctl.planning.diagnose import Diagnosis
@@ -22,6 +22,7 @@ from floodctl.planning.ordering.make_order import make_order
 from floodctl.planning.ordering.order import Order, as_given, order_of
 from floodctl.planning.proof.front import Front
 from floodctl.units import HOUR
+from floodctl.words import Fact, Facts, Message, Words, coded, plural, say
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,7 @@ class Advice:
     calmed: bool = False
     targets: Floats | None = None
     staged: bool = True
+    _ready: Event = field(default_factory=Event, init=False, repr=False)
 
     @cached_property
     def order(self) -> Order:
@@ -74,36 +76,36 @@ class Advice:
     @cached_property
     def facts(self) -> Facts:
         """The most urgent first: what to do, then the figures, and last the schedule behind the order."""
-        _ = self.breaches
         due = plan_again(self.model, self.fan)[0]
         return [
-            ("Release now", release_now(self.model, self.moves, due)),
+            Fact("release_now", say("Release now"), release_now(self.model, self.moves, due)),
             *self.figures,
-            ("As planned", describe_plan(self.model, self.schedule, self.order)),
+            Fact("as_planned", say("As planned"), describe_plan(self.model, self.schedule, self.order)),
             *self.gap,
         ]
 
     @property
     def gap(self) -> Facts:
         """The schedule's."""
-        if (front := self.front) is None or self.schedule.breaches:
+        front = self.front
+        if front is None or self.schedule.breaches:
             return []
-        return [
-            (
-                "Gap",
-                describe_gap(front.gap_percent(self.schedule), front.exact, self.model.scenario.flow_name),
-            )
-        ]
+        told = describe_gap(front.gap_percent(self.schedule), front.exact, self.model.scenario.flow_name)
+        return [Fact("gap", say("Gap"), told)]
 
     @property
-    def next_plan(self) -> str:
-        due, unless = plan_again(self.model, self.fan)
-        return f"Plan again by {self.model.scenario.when(due)}{unless}."
+    def next_plan(self) -> Message:
+        return plan_again(self.model, self.fan)[1]
+
+    def work_out(self) -> tuple[Facts, list[Message]]:
+        """Do all that is slow, for a window to call on a worker. It gives the facts and the breaches."""
+        slow = self.facts, self.breaches
+        self._ready.set()
+        return slow
 
     @property
     def is_ready(self) -> bool:
-        """Whether the slow parts have been worked out, which asking for `facts` does."""
-        return "facts" in vars(self)
+        return self._ready.is_set()
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
@@ -135,25 +137,31 @@ class Advice:
         return "danger" if self.judged.breaches else "warning" if self.cautions else "good"
 
     @cached_property
-    def breaches(self) -> list[str]:
+    def breaches(self) -> list[Message]:
         return [self._describe(breach) for breach in self.judged.breaches]
 
-    def _describe(self, breach: Breach) -> str:
-        text = breach.describe(self.model.scenario)
-        return f"{text} {why_above_band(self.model, self.order)}" if breach.limit == "band_most" else text
+    def _describe(self, breach: Breach) -> Message:
+        told = breach.describe(self.model.scenario)
+        return told.then(why_above_band(self.model, self.order)) if breach.limit == "band_most" else told
 
-    def warnings(self, of_run: tuple[str, ...]) -> list[str]:
+    def warnings(self, of_run: tuple[Words, ...]) -> list[Words]:
         return list(dict.fromkeys([*of_run, *caveats(self.order.model, self.order.routed)]))
 
 
-def describe_diagnosis(diagnosis: Diagnosis) -> tuple[str, str, str]:
+def describe_diagnosis(diagnosis: Diagnosis) -> tuple[Message, Words, Message]:
     """That no schedule meets the limits, which of them conflict, and what would be enough."""
-    remedies = diagnosis.remedies
-    needed = f"For a schedule to exist{', any one of these' * (len(remedies) > 1)}: {'; '.join(remedies)}."
-    return (
-        "No schedule meets the limits."
-        if diagnosis.proven
-        else "No schedule was found that meets the limits.",
-        diagnosis.conflict,
-        needed if remedies else "No change to one limit alone was found to be enough.",
-    )
+    if diagnosis.proven:
+        headline = coded("infeasible", "No schedule meets the limits.")
+    else:
+        headline = coded("none_found", "No schedule was found that meets the limits.")
+    needed = coded("no_remedy", "No change to one limit alone was found to be enough.")
+    if diagnosis.remedies:
+        needed = coded(
+            "remedies",
+            plural(
+                "This change would let a schedule exist.",
+                "Any one of these changes would let a schedule exist.",
+            ),
+            count=len(diagnosis.remedies),
+        ).then(*diagnosis.remedies)
+    return headline, diagnosis.conflict, needed

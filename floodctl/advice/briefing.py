@@ -1,10 +1,12 @@
 """The summary of a plan that the terminal prints and `summary.txt` holds."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.cautions import describe_holding
-from floodctl.advice.decision import Decision, reason
+from floodctl.advice.decision import Decision, reasons
 from floodctl.advice.order_text import describe_move, describe_stage, needs_its_stages, plan_again
 from floodctl.advice.summary import describe_proof
 from floodctl.model.grid_model import Model
@@ -13,6 +15,7 @@ from floodctl.model.schedule import Schedule
 from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.methods import EXACT, METHODS
 from floodctl.planning.plan import Plan
+from floodctl.words import Fact, Facts, Message, Words, coded, listed, plural, say
 
 _MOVES_SHOWN = 6
 _CREDIT = 0.5
@@ -20,24 +23,40 @@ _CREDIT = 0.5
 
 
 def brief(decision: Decision) -> str:
-    plan, advice, choice = decision.plan, decision.advice, decision.plan.choice
-    if plan.feasible:
-        why = f"Recommended: schedule {choice.recommended + 1}, because {reason(plan, advice)}."
-        broken = [f"NOT WITHIN THE LIMITS. {problem}" for problem in decision.problems]
-        opening = [describe_method(plan), *choice.outcomes, "", *broken, why]
+    plan, advice, scenario = decision.plan, decision.advice, decision.plan.scenario
+    lines: list[Words] = [scenario.name]
+    if len(decision.log) > 1:
+        row = decision.log[-1].row
+        lines.append(say("Plan {number}, {time}.", number=row.number, time=row.when).then(row.change))
+    lines += [*_opening(decision), *aligned(advice.facts), "", *_cautions(advice)]
+    if scenario.flood.start_discharge is not None and scenario.openings_are_unsure:
+        lines.append(say("The order, from openings that may be judged by the release now:"))
     else:
-        why = f"LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS. It is offered because {choice.rule}."
-        opening = [*decision.problems, "", why]
-    row = decision.log[-1].row if len(decision.log) > 1 else None
-    since = [f"Plan {row.number}, {row.when}. {row.change}"] if row else []
-    lines = [plan.scenario.name, *since, *opening, *aligned(advice.facts), "", *_cautions(advice)]
-    judged = plan.scenario.flood.start_discharge is not None and plan.scenario.openings_are_unsure
-    lines += ["The order" + ", from openings that may be judged by the release now" * judged + ":"]
+        lines.append(say("The order:"))
     lines += [*_moves(advice), advice.next_plan, ""]
     lines += [describe_conventional(plan.model, plan.conventional), advice.fan.describe()]
     if plan.front is not None and not plan.front.exact:
         lines.append(describe_proof(plan.front))
-    return "\n".join([*lines, *(f"Warning: {warning}" for warning in decision.warnings)])
+    return "\n".join(map(str, [*lines, *as_warnings(decision.warnings)]))
+
+
+def _opening(decision: Decision) -> list[Words]:
+    plan, choice = decision.plan, decision.plan.choice
+    if not plan.feasible:
+        return [
+            *decision.problems,
+            "",
+            say("LEAST HARMFUL SCHEDULE, NOT WITHIN THE LIMITS.").then(choice.rule),
+        ]
+    broken = [say("NOT WITHIN THE LIMITS.").then(problem) for problem in decision.problems]
+    recommended = say("Recommended: schedule {number}.", number=choice.recommended + 1)
+    return [
+        describe_method(plan),
+        *choice.outcomes,
+        "",
+        *broken,
+        recommended.then(*reasons(plan, decision.advice)),
+    ]
 
 
 def _moves(advice: Advice) -> list[str]:
@@ -51,73 +70,94 @@ def _moves(advice: Advice) -> list[str]:
                 f"    {describe_stage(scenario, stage)}" for stage in move.stages if stage.seconds < due
             ]
     more = len(advice.moves) - _MOVES_SHOWN
-    return [*lines, f"  and {more} more, in order.csv"] if more > 0 else lines
+    if more > 0:
+        rest = say(
+            plural("{count} more move is in order.csv.", "{count} more moves are in order.csv."), count=more
+        )
+        lines.append(f"  {rest}")
+    return lines
 
 
-def _cautions(advice: Advice) -> list[str]:
-    return [*(f"CAUTION: {caution.message}" for caution in advice.cautions), *[""] * bool(advice.cautions)]
+def _cautions(advice: Advice) -> list[Words]:
+    lines = [say("CAUTION: {caution}", caution=caution.message) for caution in advice.cautions]
+    return [*lines, ""] if lines else []
 
 
-def aligned(facts: list[tuple[str, str]]) -> list[str]:
-    width = max(len(label) for label, _ in facts)
-    return [f"  {label:<{width}}  {text}" for label, text in facts]
+def as_warnings(warnings: Iterable[Words]) -> list[Message]:
+    return [say("Warning: {warning}", warning=warning) for warning in warnings]
 
 
-def describe_method(plan: Plan) -> str:
-    scenario = plan.scenario
-    search, count = scenario.search, len(plan.schedules)
-    how = (
-        "The linear program"
-        if search.algorithm == EXACT
-        else f"{METHODS[search.algorithm][0]} (seed {search.seed})"
+def aligned(facts: Facts) -> list[str]:
+    width = max(len(str(fact.label)) for fact in facts)
+    return [f"  {fact.label!s:<{width}}  {fact.text}" for fact in facts]
+
+
+def describe_method(plan: Plan) -> Message:
+    scenario, search, recommended = plan.scenario, plan.scenario.search, plan.choice.recommended
+    method = say("The linear program")
+    if search.algorithm != EXACT:
+        method = say("{algorithm} (seed {seed})", algorithm=METHODS[search.algorithm][0], seed=search.seed)
+    told = coded(
+        "schedules_found",
+        plural(
+            "{method} found {count} schedule, {preferred} of them preferred.",
+            "{method} found {count} schedules, {preferred} of them preferred.",
+        ),
+        method=method,
+        count=len(plan.schedules),
+        preferred=sum(plan.choice.preferred),
     )
-    text = (
-        f"{how} found {count} schedule{'s' * (count != 1)}, {sum(plan.choice.preferred)} of them preferred."
-    )
-    before, after = (
-        (plan.record.gaps or plan.gaps)[plan.choice.recommended],
-        plan.gaps[plan.choice.recommended],
-    )
+    before, after = (plan.record.gaps or plan.gaps)[recommended], plan.gaps[recommended]
     if search.algorithm != EXACT and before - after > _CREDIT:
-        text += f" The search left the recommended one {before:.1f}% from the proven least;"
-        text += f" steadying brought that to {after:.2f}%."
-    if (members := len(scenario.flood.inflow.flows)) > 1:
-        text += f" Levels are planned at a risk of {100 * (scenario.risk or 0):g}% over {members} members."
-    return text
+        credit = say(
+            "The search left the recommended one {before:.1f}% from the proven least; "
+            "steadying brought that to {after:.2f}%."
+        )
+        told = told.then(credit.given(before=before, after=after))
+    members = len(scenario.flood.inflow.flows)
+    if members > 1:
+        risk = say("Levels are planned at a risk of {percent:g}% over {members} members.")
+        told = told.then(risk.given(percent=100 * (scenario.risk or 0), members=members))
+    return told
 
 
-def describe_conventional(model: Model, schedule: Schedule) -> str:
-    scenario = model.scenario
-    level, flow = scenario.units.level, scenario.units.flow
-    threshold, origin = safe_discharge(scenario)
-    broken = ", ".join(dict.fromkeys(LIMITS[breach.limit].label for breach in schedule.breaches))
-    changes = np.abs(np.diff(schedule.releases, prepend=schedule.releases[0]))
-    leaps = model.has_ramps and changes.max() > min(map(np.min, model.ramp_rates(schedule.releases))) * (
-        1 + 1e-9
+def describe_conventional(model: Model, schedule: Schedule) -> Message:
+    level, flow = model.scenario.units.level, model.scenario.units.flow
+    threshold, origin = safe_discharge(model.scenario)
+    told = coded(
+        "conventional_rule",
+        "The conventional rule would reach {level} and {flow}.",
+        level=level.text(schedule.peak_level),
+        flow=flow.text(schedule.peak_flow),
     )
-    unstaged = " It makes each step's change at once, and is not staged as an order is." if leaps else ""
-    return (
-        f"The conventional rule, which uses no forecast and passes the inflow up to {flow.text(threshold)} "
-        f"({origin}) until the reservoir is full, then gives the flood space back, would reach "
-        f"{level.text(schedule.peak_level)} and {flow.text(schedule.peak_flow)}"
-        + (f", and break {broken}." if broken else ".")
-        + unstaged
+    if schedule.breaches:
+        broken = listed(dict.fromkeys(LIMITS[breach.limit].label for breach in schedule.breaches))
+        told = told.then(say("It would break {limits}.", limits=broken))
+    how = say(
+        "That rule uses no forecast: it passes the inflow up to {flow} ({setting}) until the reservoir is "
+        "full, then gives the flood space back."
     )
+    told = told.then(how.given(flow=flow.text(threshold), setting=origin))
+    if model.has_ramps:
+        slowest = min(map(np.min, model.ramp_rates(schedule.releases)))
+        if np.abs(np.diff(schedule.releases)).max(initial=0.0) > slowest * (1 + 1e-9):
+            return told.then(say("It makes each step's change at once, and is not staged as an order is."))
+    return told
 
 
-def brief_routing(what: str, advice: Advice) -> str:
+def brief_routing(what: Words, advice: Advice) -> str:
     """The same for one schedule that was routed and not searched for."""
     scenario, fan = advice.model.scenario, advice.fan
+    holding = Fact("plan_holds", say("Plan holds"), describe_holding(scenario, fan))
     lines = [
         scenario.name,
         what,
-        *aligned([("Plan holds", describe_holding(scenario, fan)), *advice.figures]),
+        *aligned([holding, *advice.figures]),
         "",
         *_cautions(advice),
-        *(advice.breaches or ["Every limit is kept."]),
+        *(advice.breaches or [say("Every limit is kept.")]),
     ]
     if fan.is_ensemble:
-        lines.append(f"That is for the inflow at a risk of {100 * (scenario.risk or 0):g}%. {fan.describe()}")
-    return "\n".join(
-        [*lines, *(f"Warning: {warning}" for warning in advice.warnings(scenario.sources.warnings))]
-    )
+        risk = say("That is for the inflow at a risk of {percent:g}%.", percent=100 * (scenario.risk or 0))
+        lines.append(risk.then(fan.describe()))
+    return "\n".join(map(str, [*lines, *as_warnings(advice.warnings(scenario.sources.warnings))]))

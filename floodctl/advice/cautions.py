@@ -21,6 +21,7 @@ from floodctl.planning.later_plans import beyond_saving
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import count_steps
 from floodctl.units import DAY, format_duration
+from floodctl.words import Message, Words, coded, listed, say
 
 ENDS_EARLY, RUNS_LOW = "forecast_ends_early", "forecast_runs_low"
 MUCH = 0.25
@@ -35,7 +36,7 @@ _WELL_BELOW = 1.2
 @dataclass(frozen=True)
 class Caution:
     code: str
-    message: str
+    message: Message
 
 
 def cautions_of(model: Model, schedule: Schedule, order: Order, fan: Fan) -> tuple[Caution, ...]:
@@ -52,12 +53,14 @@ def cautions_of(model: Model, schedule: Schedule, order: Order, fan: Fan) -> tup
         "drawdown": _drawdown(model, routed, fan),
         "ends_high": _ends_high(model, routed),
     }
-    return tuple(Caution(code, message) for code, message in messages.items() if message)
+    return tuple(Caution(code, message) for code, message in messages.items() if message is not None)
 
 
-def of_trace(scenario: Scenario) -> str:
-    """Words to follow a figure, where there is an ensemble."""
-    return " in the planned flood" if len(scenario.flood.inflow.flows) > 1 else ""
+def of_trace(scenario: Scenario, figure: Words) -> Words:
+    """Where there is an ensemble, the figure says which flood it is of."""
+    if len(scenario.flood.inflow.flows) == 1:
+        return figure
+    return say("{figure} in the planned flood", figure=figure)
 
 
 def suggested_recession(scenario: Scenario) -> str:
@@ -67,42 +70,51 @@ def suggested_recession(scenario: Scenario) -> str:
     )
 
 
-def _order_breaks_limit(schedule: Schedule, order: Order) -> str:
+def _order_breaks_limit(schedule: Schedule, order: Order) -> Message | None:
     limits = [LIMITS[breach.limit] for breach in order.own_breaches(schedule)]
     if not limits:
-        return ""
-    labels = " and ".join(dict.fromkeys(limit.label for limit in limits))
-    if all(limit.on in ("rise", "fall") for limit in limits):
-        why = "one notch of a gate, with the change in level," if order.openings is not None else "the change"
-        return f"The schedule keeps {labels}, but its order does not: {why} is more than an hour's ramp."
-    if order.model.has_ramps:
-        return (
-            f"The schedule keeps {labels}, but its order does not. The schedule makes each step's change at "
-            "once; the order keeps the ramp in every hour, and so comes later. If the gates may move faster "
-            "in this flood, give a faster ramp and plan again."
-        )
-    return f"The schedule keeps {labels}, but no setting that can be ordered was found that does."
+        return None
+    if not all(limit.on in ("rise", "fall") for limit in limits):
+        why = say("No setting that can be ordered was found that does.")
+        if order.model.has_ramps:
+            why = say(
+                "The schedule makes each step's change at once; the order keeps the ramp in every hour, and "
+                "so comes later. If the gates may move faster in this flood, give "
+                "a faster ramp and plan again."
+            )
+    elif order.openings is None:
+        why = say("The change is more than an hour's ramp.")
+    else:
+        why = say("One notch of a gate, with the change in level, is more than an hour's ramp.")
+    labels = listed(dict.fromkeys(limit.label for limit in limits))
+    return coded(
+        "order_breaks_limit", "The schedule keeps {limits}, but its order does not.", limits=labels
+    ).then(why)
 
 
-def _uneven_openings(order: Order) -> str:
+def _uneven_openings(order: Order) -> Message | None:
     """Of those that are ordered anew. Openings that stand already are asked about as they are given."""
     scenario, openings = order.model.scenario, order.openings
     if openings is None:
-        return ""
+        return None
     for step in np.sort(np.unique(openings, axis=0, return_index=True)[1]).tolist():
         stands = scenario.openings_now is not None and np.allclose(openings[step], scenario.openings_now)
-        if not stands and (doubts := uneven_openings(scenario, openings[step])):
-            return f"From {scenario.when(order.model.grid.boundaries[step])}: {' '.join(doubts)}"
-    return ""
+        doubts = [] if stands else uneven_openings(scenario, openings[step])
+        if doubts:
+            since = say("From {time}", time=scenario.when(order.model.grid.boundaries[step]))
+            return doubts[0].then(*doubts[1:]).at(since)
+    return None
 
 
-def _runs_low(scenario: Scenario) -> str:
+def _runs_low(scenario: Scenario) -> Message | None:
     factor, flows = suggested_scale(scenario), np.median(scenario.flood.inflow.flows, axis=0)
     if factor is None or not _is_flood(scenario, factor * float(flows.max()), float(flows.min())):
-        return ""
-    return (
-        f"The last forecasts ran low: {factor:g} times as much came in as they had forecast. If this one "
-        f"does too, the level will peak higher than shown. To allow for that, scale it by {factor:g}."
+        return None
+    return coded(
+        "forecast_runs_low",
+        "The last forecasts ran low: {factor:g} times as much came in as they had forecast. If this one "
+        "does too, the level will peak higher than shown. To allow for that, scale it by {factor:g}.",
+        factor=factor,
     )
 
 
@@ -117,99 +129,149 @@ def _is_flood(scenario: Scenario, inflow: float, lowest: float) -> bool:
     return inflow > MUCH * safe_flow(scenario) or inflow > max(MUCH * flood_space(scenario) / DAY, 2 * lowest)
 
 
-def _ends_early(model: Model, schedule: Schedule) -> str:
+def _ends_early(model: Model, schedule: Schedule) -> Message | None:
     """The last inflow is a flood's, and it is above half of its peak, or would go on filling the pool."""
     scenario = model.scenario
     flows, much = np.median(scenario.flood.inflow.flows, axis=0), MUCH * flood_space(scenario) / DAY
     last, rising = float(flows[-1]), flows[-1] > 1.001 * flows[-2:][0]
     is_flood = _is_flood(scenario, last, float(flows.min()))
     is_high = last >= max(float(flows.max()), scenario.so_far.peak_inflow or 0.0) / 2
-    if not (is_flood and (is_high or last > schedule.peak_discharge + much * (not rising))):
-        return ""
-    end, flow = scenario.when(scenario.flood.inflow.duration), scenario.units.flow.text(last)
-    return (
-        f"The forecast stops at {end} with {flow} {'coming in and rising' if rising else 'still coming in'}, "
-        "so the peaks shown are not the flood's. Get a longer forecast, or continue this one with a "
-        f"“Recession” in which the flow halves every {suggested_recession(scenario)}."
+    fills_on = last > schedule.peak_discharge + (0.0 if rising else much)
+    if not (is_flood and (is_high or fills_on)):
+        return None
+    if rising:
+        stops = coded(
+            "forecast_ends_rising",
+            "The forecast stops at {end} with {flow} coming in and rising, so the "
+            "peaks shown are not the flood's.",
+        )
+    else:
+        stops = coded(
+            "forecast_ends_high",
+            "The forecast stops at {end} with {flow} still coming in, so the peaks "
+            "shown are not the flood's.",
+        )
+    remedy = say(
+        "Get a longer forecast, or continue this one with a “Recession” in which "
+        "the flow halves every {time}.",
+        time=suggested_recession(scenario),
     )
+    end = scenario.when(scenario.flood.inflow.duration)
+    return stops.given(end=end, flow=scenario.units.flow.text(last)).then(remedy)
 
 
-def _members_break_limit(model: Model, schedule: Schedule, fan: Fan) -> str:
-    scenario, boundaries, sentences = model.scenario, model.grid.boundaries, []
-    if fan.failure is not None and fan.holds_until <= boundaries[:3][-1]:
+def _members_break_limit(model: Model, schedule: Schedule, fan: Fan) -> Message | None:
+    scenario, sentences = model.scenario, []
+    if fan.failure is not None and fan.holds_until <= model.grid.boundaries[:3][-1]:
         sentences.append(
-            f"Unless it is revised, this order soon breaks {LIMITS[fan.failure.limit].label} "
-            f"in {_failing(scenario, fan)}. Do not miss the next plan."
+            coded(
+                "order_soon_breaks_limit",
+                "Unless it is revised, this order soon breaks {limit} in {floods}. "
+                "Do not miss the next plan.",
+                limit=LIMITS[fan.failure.limit].label,
+                floods=_failing(scenario, fan),
+            )
         )
     suspects = fan.inflow_volumes[fan.breaks]
     lost = Counter(name for member in suspects for name in beyond_saving(model, schedule.releases, member))
     if lost:
-        counts = " and ".join(f"{LIMITS[name].label} in {count}" for name, count in lost.items())
-        sentences.append(f"Of {fan.cases}, no later plan could keep {counts}.")
-    return " ".join(sentences)
+        counts = (say("{limit} in {number}", limit=LIMITS[name].label, number=n) for name, n in lost.items())
+        sentences.append(
+            coded(
+                "members_beyond_saving",
+                "Of {cases}, no later plan could keep {limits}.",
+                cases=fan.cases,
+                limits=listed(counts),
+            )
+        )
+    return sentences[0].then(*sentences[1:]) if sentences else None
 
 
-def describe_holding(scenario: Scenario, fan: Fan) -> str:
-    if fan.failure is None:
-        most = "all but the stated risk of " * any(fan.broken.values())
-        return f"to the end of the forecast, in {most}{fan.cases}"
-    limit = LIMITS[fan.failure.limit].label
-    return f"until {scenario.when(fan.holds_until)}, when {limit} is broken in {_failing(scenario, fan)}"
+def describe_holding(scenario: Scenario, fan: Fan) -> Message:
+    if fan.failure is not None:
+        return say(
+            "until {time}, when {limit} is broken in {floods}",
+            time=scenario.when(fan.holds_until),
+            limit=LIMITS[fan.failure.limit].label,
+            floods=_failing(scenario, fan),
+        )
+    if any(fan.broken.values()):
+        return say("to the end of the forecast, in all but the stated risk of {cases}", cases=fan.cases)
+    return say("to the end of the forecast, in {cases}", cases=fan.cases)
 
 
-def _failing(scenario: Scenario, fan: Fan) -> str:
+def _failing(scenario: Scenario, fan: Fan) -> Message:
     if not fan.is_ensemble:
-        return "a flood within 20% of the forecast"
-    return f"over {100 * scenario.risk:g}% of the members" if scenario.risk else "one of the members"
+        return say("a flood within 20% of the forecast")
+    if not scenario.risk:
+        return say("one of the members")
+    return say("over {percent:g}% of the members", percent=100 * scenario.risk)
 
 
-def _above_safe_discharge(order: Order) -> str:
+def _above_safe_discharge(order: Order) -> Message | None:
     model, routed = order.model, order.routed
     safe, unit = model.scenario.dam.safe_discharge, model.scenario.units.flow
     if safe is None or routed.peak_discharge <= safe + FLOW_TOLERANCE * model.flow_scale:
-        return ""
+        return None
     # Under gates, the peak may lie between two grid times.
     above = np.flatnonzero(routed.discharge >= min(safe * (1 + 1e-9), routed.discharge.max()))
     first, last = model.grid.seconds[[above[0], above[-1] + 1]]
-    return (
-        f"The discharge reaches {unit.text(routed.peak_discharge)}, above the safe {unit.text(safe)}, "
-        f"from {model.scenario.when(first)} to {model.scenario.when(last)}."
+    return coded(
+        "above_safe_discharge",
+        "The discharge reaches {peak}, above the safe {safe}, from {first} to {last}.",
+        peak=unit.text(routed.peak_discharge),
+        safe=unit.text(safe),
+        first=model.scenario.when(first),
+        last=model.scenario.when(last),
     )
 
 
-def _above_peak_inflow(model: Model, order: Order) -> str:
+def _above_peak_inflow(model: Model, order: Order) -> Message | None:
     scenario, flow, peak = model.scenario, model.scenario.units.flow, order.routed.peak_flow
     trickle = max(_TRICKLE * safe_flow(scenario), scenario.dam.min_discharge * (1 + 1e-9))
     if peak <= max(_ABOVE_NATURAL * model.natural_peak, trickle):
-        return ""
-    natural = flow.text(model.natural_peak)
+        return None
     if scenario.downstream is None:
-        what = f"The discharge reaches {flow.text(peak)}, more than the flood's own peak of {natural}."
+        what = coded(
+            "above_peak_inflow", "The discharge reaches {peak}, more than the flood's own peak of {natural}."
+        )
     else:
-        place = scenario.downstream.name
-        what = f"The flow at {place} reaches {flow.text(peak)}, more than its {natural} with no dam."
-    return f"{what} {why_above_natural_peak(model, order)}"
+        what = coded(
+            "above_undammed_peak",
+            "The flow at {place} reaches {peak}, more than its {natural} with no dam.",
+            place=scenario.downstream.title,
+        )
+    what = what.given(peak=flow.text(peak), natural=flow.text(model.natural_peak))
+    return what.then(why_above_natural_peak(model, order))
 
 
-def _drawdown(model: Model, schedule: Schedule, fan: Fan) -> str:
+def _drawdown(model: Model, schedule: Schedule, fan: Fan) -> Message | None:
     scenario, unit = model.scenario, model.scenario.units.level
     usual = min(scenario.flood.start_level, resting_level(scenario))
     if space_share(scenario, usual) - space_share(scenario, schedule.lowest_level) < MUCH:
-        return ""
-    smaller = "the driest member" if fan.is_ensemble else "a flood 20% smaller"
-    return (
-        f"On the forecast alone, the pool is drawn down to {unit.text(schedule.lowest_level)}"
-        f"{of_trace(scenario)}, {unit.text(usual - schedule.lowest_level)} below "
-        f"{'its start' if usual == scenario.flood.start_level else 'its flood-limit level'}. "
-        f"With the same order, {smaller} would take it down to {unit.text(float(fan.levels.min()))}."
+        return None
+    return coded(
+        "drawdown",
+        "On the forecast alone, the pool is drawn down to {lowest}, {depth} below {usual}. "
+        "With the same order, {smaller_flood} would take it down to {lowest_of_all}.",
+        lowest=of_trace(scenario, unit.text(schedule.lowest_level)),
+        depth=unit.text(usual - schedule.lowest_level),
+        usual=say("its start") if usual == scenario.flood.start_level else say("its flood-limit level"),
+        smaller_flood=say("the driest member") if fan.is_ensemble else say("a flood 20% smaller"),
+        lowest_of_all=unit.text(float(fan.levels.min())),
     )
 
 
-def _ends_high(model: Model, schedule: Schedule) -> str:
-    foot = resting_level(model.scenario, model.scenario.flood.inflow.duration)
-    if (share := space_share(model.scenario, schedule.end_level) - space_share(model.scenario, foot)) < MUCH:
-        return ""
-    return (
-        f"The pool ends at {model.scenario.units.level.text(schedule.end_level)}{of_trace(model.scenario)}, "
-        f"with {share:.0%} of the flood space still in use. Another flood would find that much less room."
+def _ends_high(model: Model, schedule: Schedule) -> Message | None:
+    scenario = model.scenario
+    foot = resting_level(scenario, scenario.flood.inflow.duration)
+    share = space_share(scenario, schedule.end_level) - space_share(scenario, foot)
+    if share < MUCH:
+        return None
+    return coded(
+        "ends_high",
+        "The pool ends at {level}, with {share:.0%} of the flood space still in use. "
+        "Another flood would find that much less room.",
+        level=of_trace(scenario, scenario.units.level.text(schedule.end_level)),
+        share=share,
     )

@@ -10,15 +10,16 @@ from floodctl.advice.advice import Advice, describe_diagnosis
 from floodctl.advice.log import Log
 from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.ordering.order import order_of
 from floodctl.planning.plan import Plan
+from floodctl.words import Message, Words, coded, plural, say
 
 _VERDICTS = {
-    "ok": "Within the limits",
-    "breaks-limits": "NOT WITHIN THE LIMITS",
-    "infeasible": "INFEASIBLE: NOT WITHIN THE LIMITS",
+    "ok": say("Within the limits"),
+    "breaks-limits": say("NOT WITHIN THE LIMITS"),
+    "infeasible": say("INFEASIBLE: NOT WITHIN THE LIMITS"),
 }
 
 
@@ -37,20 +38,33 @@ class Decision:
     chosen: int | None = None
     edited: Floats | None = None
     view: dict[str, Any] = field(default_factory=dict)
-    source: str | None = None
+    source: Words | None = None
     known: Advice | None = None
     log: Log = ()
     openings: Floats | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.index < len(self.plan.schedules):
-            raise InputError(f"There is no schedule {self.index + 1} among {len(self.plan.schedules)}.")
+            raise refusal(
+                "no_such_schedule",
+                "There is no schedule {number} among {schedules}.",
+                number=self.index + 1,
+                schedules=len(self.plan.schedules),
+            )
         steps = self.plan.model.grid.steps
         if self.edited is not None and (self.edited.shape != (steps,) or not np.isfinite(self.edited).all()):
-            raise InputError(f"The edited schedule needs a release for each of its {steps} steps.")
+            raise refusal(
+                "edit_lacks_releases",
+                "The edited schedule needs a release for each of its {steps} steps.",
+                steps=steps,
+            )
         gates = sum(group.count for group in self.plan.scenario.dam.gates)
         if self.openings is not None and self.openings.shape != (steps, gates):
-            raise InputError(f"The edited order needs an opening for each of its {gates} gates at each step.")
+            raise refusal(
+                "edit_lacks_openings",
+                "The edited order needs an opening for each of its {gates} gates at each step.",
+                gates=gates,
+            )
 
     @property
     def index(self) -> int:
@@ -89,48 +103,69 @@ class Decision:
         return "breaks-limits" if self.plan.feasible else "infeasible"
 
     @property
-    def verdict(self) -> str:
+    def verdict(self) -> Message:
         """With a caution, a schedule is never plainly within the limits."""
-        count = len(self.advice.cautions)
-        if self.advice.tone == "warning":
-            return f"CAUTION: read {'this' if count == 1 else f'these {count}'} before acting"
-        return _VERDICTS[self.status]
+        if self.advice.tone != "warning":
+            return _VERDICTS[self.status]
+        return say(
+            plural("CAUTION: read this before acting", "CAUTION: read these {count} before acting"),
+            count=len(self.advice.cautions),
+        )
 
     @property
-    def cautions(self) -> list[str]:
-        return [f"Caution: {caution.message}" for caution in self.advice.cautions]
+    def cautions(self) -> list[Message]:
+        return [say("Caution: {caution}", caution=caution.message) for caution in self.advice.cautions]
 
     @property
-    def provenance(self) -> str:
-        """A sentence on how this schedule came to be the one."""
+    def provenance(self) -> Message:
+        """How this schedule came to be the one."""
         number, choice = self.index + 1, self.plan.choice
         if self.is_edited and self.source is not None:
-            return (
-                f"The operator chose releases from outside this run ({self.source}) over schedule {number}."
+            return coded(
+                "chose_outside_releases",
+                "The operator chose releases from outside this run ({source}) over schedule {number}.",
+                source=self.source,
+                number=number,
+            )
+        if self.is_edited and self.openings is None:
+            return coded(
+                "edited_releases", "The operator edited the releases of schedule {number}.", number=number
             )
         if self.is_edited:
-            what = "releases" if self.openings is None else "openings"
-            return f"The operator edited the {what} of schedule {number}."
+            return coded(
+                "edited_openings", "The operator edited the openings of schedule {number}.", number=number
+            )
         if not self.plan.feasible:
-            return f"This schedule is offered because {choice.rule}."
+            return coded("least_harmful_offered", "This schedule is offered for want of a better.").then(
+                choice.rule
+            )
         if self.index == choice.recommended:
-            return f"Schedule {number} is recommended, because {reason(self.plan, self.advice)}."
-        return f"The operator chose schedule {number}; schedule {choice.recommended + 1} was recommended."
+            recommended = coded("recommended", "Schedule {number} is recommended.", number=number)
+            return recommended.then(*reasons(self.plan, self.advice))
+        return coded(
+            "chose_other_schedule",
+            "The operator chose schedule {number}; schedule {recommended} was recommended.",
+            number=number,
+            recommended=choice.recommended + 1,
+        )
 
     @property
-    def problems(self) -> list[str]:
+    def problems(self) -> list[Message]:
         """The limits that this schedule breaks, after what is known of why none can keep them."""
         broken, diagnosis = self.advice.breaches, self.plan.diagnosis
         if diagnosis is None or not broken:
             return broken
         headline, conflict, needed = describe_diagnosis(diagnosis)
-        return [f"{headline} {conflict}".strip(), *broken, needed]
+        return [headline.then(conflict), *broken, needed]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Words]:
         return self.advice.warnings(self.plan.warnings)
 
 
-def reason(plan: Plan, advice: Advice) -> str:
-    """Why the recommended schedule is that, with its order's figures."""
-    return f"{plan.choice.rule}. Its order {describe_use(plan.model, advice.order.routed)}"
+def reasons(plan: Plan, advice: Advice) -> list[Words]:
+    """Why the recommended schedule is that, and its order's figures."""
+    return [
+        plan.choice.rule,
+        say("Its order uses {shares}.", shares=describe_use(plan.model, advice.order.routed)),
+    ]

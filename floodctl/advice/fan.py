@@ -14,6 +14,7 @@ from floodctl.planning.ordering.course import Course, Run, joined
 from floodctl.planning.ordering.judging import breaches_of, one_case
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.words import Message, coded, say
 
 _CELLS = 1_000_000
 """Members times intervals, that are routed together."""
@@ -26,7 +27,8 @@ SCALES = (0.8, 0.9, 1.0, 1.1, 1.2)
 class Fan:
     """`inflow_volumes` and `levels` have a row per member, and `breaks` says which break a limit.
 
-    `broken` maps each limit's key to the share that breaks it.
+    `labels` are the members' keys in the tables. `broken` maps each limit's key to the share
+    that breaks it.
     `failure` is the breach with which more than the stated risk of the members have broken a limit,
     or any of them for a single forecast. The order holds until it begins.
     """
@@ -49,22 +51,30 @@ class Fan:
         return np.asarray(np.median(self.levels, axis=0))
 
     @property
-    def cases(self) -> str:
-        count = len(self.labels)
-        return (
-            f"the {count} members"
-            if self.is_ensemble
-            else f"{count} floods from 0.8 to 1.2 times the forecast"
-        )
+    def cases(self) -> Message:
+        if self.is_ensemble:
+            return say("the {members} members", members=len(self.labels))
+        return say("{floods} floods from 0.8 to 1.2 times the forecast", floods=len(self.labels))
 
-    def describe(self) -> str:
+    def describe(self) -> Message:
         shares = [
-            f"“{SETTINGS[key].label}” in {round(share * len(self.labels))} ({share:.0%})"
+            say(
+                "{limit} in {number} ({share:.0%})",
+                limit=SETTINGS[key].quoted,
+                number=round(share * len(self.labels)),
+                share=share,
+            )
             for key, share in self.broken.items()
             if share
         ]
-        broken = f"this order, if never revised, breaks {', '.join(shares)}"
-        return f"Of {self.cases}, {broken if shares else 'none breaks a limit'}."
+        if not shares:
+            return coded("fan_keeps_limits", "Of {cases}, none breaks a limit.", cases=self.cases)
+        return coded(
+            "fan_breaks_limits",
+            "Of {cases}, this order, if never revised, breaks {limits}.",
+            cases=self.cases,
+            limits=tuple(shares),
+        )
 
 
 def fan_of(model: Model, order: Order) -> Fan:

@@ -1,54 +1,92 @@
-"""What a decision rested on, as (label, text) pairs for the report and the workbook."""
+"""What a decision rested on, as facts for the report and the workbook."""
 
 from floodctl.advice.briefing import describe_method
 from floodctl.advice.decision import Decision
 from floodctl.advice.summary import describe_proof
-from floodctl.model.rules.rule import Facts
-from floodctl.model.rules.table import RULES
+from floodctl.model.rules.table import RULES, SETTINGS
 from floodctl.model.scenario import Scenario
 from floodctl.planning.methods import EXACT
 from floodctl.planning.plan import Plan
 from floodctl.planning.recommend import preferences
 from floodctl.units import HOUR, format_duration
 from floodctl.version import __version__
+from floodctl.words import Fact, Facts, Message, Words, clauses, plural, say
+
+_ROLES = {
+    "curve": say("Curve"),
+    "inflow": say("Inflow"),
+    "local_inflow": say("Local inflow"),
+    "releases": say("Releases"),
+    "rating": say("Rating"),
+    "forecast": say("Forecast"),
+    **{name: setting.label for name, setting in SETTINGS.items() if setting.kind == "rating"},
+}
 
 
-def plan_title(decision: Decision) -> str:
+def plan_title(decision: Decision) -> Message:
     """Its number in the flood, when it takes effect, and when it was worked out."""
     inflow, row = decision.plan.scenario.flood.inflow, decision.log[-1].row if decision.log else None
-    when = (
-        f"hour {inflow.elapsed / HOUR:g}"
-        if inflow.start is None
-        else f"{inflow.start:%Y-%m-%d %H:%M %Z}".strip()
-    )
-    made = f" (worked out {row.made:%Y-%m-%d %H:%M})" if row and row.made else ""
-    return f"Plan {row.number if row else 1}, issued for {when}{made}"
+    when: Words = say("hour {hours:g}", hours=inflow.elapsed / HOUR)
+    if inflow.start is not None:
+        when = f"{inflow.start:%Y-%m-%d %H:%M %Z}".strip()
+    title = say("Plan {number}, issued for {time}")
+    if row and row.made:
+        title = say("Plan {number}, issued for {time} (worked out {made})", made=f"{row.made:%Y-%m-%d %H:%M}")
+    return title.given(number=row.number if row else 1, time=when)
 
 
 def plan_facts(decision: Decision) -> Facts:
-    row = decision.log[-1].row if decision.log else None
-    told = [("What changed", row.change), ("Note", row.note)] if row else []
-    return [("Plan", plan_title(decision)), *(fact for fact in told if fact[1])]
+    return [Fact("plan", say("Plan"), plan_title(decision)), *news_facts(decision)]
+
+
+def news_facts(decision: Decision) -> Facts:
+    """What changed since the plan before, and the operator's note."""
+    if not decision.log:
+        return []
+    row = decision.log[-1].row
+    facts = [Fact("change", say("What changed"), row.change), Fact("note", say("Note"), row.note)]
+    return [fact for fact in facts if fact.text]
+
+
+def other_floods(decision: Decision) -> Fact:
+    return Fact("other_floods", say("Other floods"), decision.advice.fan.describe())
+
+
+def describe_period(plan: Plan) -> Message:
+    scenario, model, inflow = plan.scenario, plan.model, plan.scenario.flood.inflow
+    span = say("{hours:g} hours", hours=inflow.duration / HOUR)
+    if inflow.start is not None:
+        last = f"{inflow.clock(inflow.duration):%Y-%m-%d %H:%M %Z}".strip()
+        span = say("{first} to {last}", first=f"{inflow.start:%Y-%m-%d %H:%M}", last=last)
+    return say(
+        plural("{span}, in {count} step of {step}", "{span}, in {count} steps of {step}"),
+        span=span,
+        count=model.grid.steps,
+        step=format_duration(scenario.timing.step),
+    )
 
 
 def flood_facts(plan: Plan) -> Facts:
     scenario, model = plan.scenario, plan.model
     inflow, units = scenario.flood.inflow, scenario.units
-    span = f"{inflow.duration / HOUR:g} hours"
-    if inflow.start is not None:
-        span = f"{inflow.start:%Y-%m-%d %H:%M} to {inflow.clock(inflow.duration):%Y-%m-%d %H:%M %Z}"
-    start = units.level.text(scenario.flood.start_level)
+    start: Words = units.level.text(scenario.flood.start_level)
     if scenario.flood.start_discharge is not None:
-        start += f", releasing {units.flow.text(scenario.flood.start_discharge)}"
-    flood = (
-        f"peak {units.flow.text(model.peak_inflow)}, volume {units.volume.text(model.inflow_volumes.sum())}"
+        start = say(
+            "{level}, releasing {flow}", level=start, flow=units.flow.text(scenario.flood.start_discharge)
+        )
+    flood = say(
+        "peak {flow}, volume {volume}",
+        flow=units.flow.text(model.peak_inflow),
+        volume=units.volume.text(model.inflow_volumes.sum()),
     )
     if len(inflow.flows) > 1:
-        flood += f"; {len(inflow.flows)} members, planned at a risk of {100 * (scenario.risk or 0):g}%"
-    steps = (
-        f"{model.grid.steps} step{'s' * (model.grid.steps > 1)} of {format_duration(scenario.timing.step)}"
-    )
-    return [("Period", f"{span.strip()}, in {steps}"), ("Start", start), ("Inflow", flood)]
+        risk = say("{members} members, planned at a risk of {percent:g}%")
+        flood = clauses(flood, risk.given(members=len(inflow.flows), percent=100 * (scenario.risk or 0)))
+    return [
+        Fact("period", say("Period"), describe_period(plan)),
+        Fact("start", say("Start"), start),
+        Fact("inflow", say("Inflow"), flood),
+    ]
 
 
 def limit_facts(scenario: Scenario) -> Facts:
@@ -62,18 +100,29 @@ def method_facts(plan: Plan) -> Facts:
     if plan.front is not None:
         for region in preferences(scenario, plan.front) if scenario.wishes else ():
             hoped, accepted = (
-                f"{level.text(point[0])}, {flow.text(point[1])}"
+                (level.text(point[0]), flow.text(point[1]))
                 for point in (region.aspiration, region.reservation)
             )
-            facts.append(("Preference", f"hoped for {hoped}; still acceptable {accepted}"))
-        facts.append(("Search", " ".join([describe_method(plan), *plan.choice.outcomes])))
-        facts.append(("Proof", describe_proof(plan.front)))
-    effort = "" if search.algorithm == EXACT else f", {plan.record.evaluations:,} evaluations"
-    return [*facts, ("Version", f"floodctl {__version__}, {search.algorithm}, seed {search.seed}{effort}")]
+            wish = say("hoped for {hoped}; still acceptable {accepted}", hoped=hoped, accepted=accepted)
+            facts.append(Fact("preference", say("Preference"), wish))
+        facts.append(Fact("search", say("Search"), describe_method(plan).then(*plan.choice.outcomes)))
+        facts.append(Fact("proof", say("Proof"), describe_proof(plan.front)))
+    version: list[Words] = [f"floodctl {__version__}", search.algorithm, say("seed {seed}", seed=search.seed)]
+    if search.algorithm != EXACT:
+        version.append(say("{evaluations:,} evaluations", evaluations=plan.record.evaluations))
+    return [*facts, Fact("version", say("Version"), say("{items}", items=tuple(version)))]
 
 
 def file_facts(scenario: Scenario, digits: int = 64) -> Facts:
+    labels = _ROLES | {
+        f"gate_rating_{n}": say("Gate rating {number}", number=n)
+        for n in range(1, len(scenario.dam.gates) + 1)
+    }
     return [
-        (file.role.replace("_", " ").capitalize(), f"{file.name}, SHA-256 {file.sha256[:digits]}")
+        Fact(
+            file.role,
+            labels.get(file.role, file.role),
+            say("{file}, SHA-256 {checksum}", file=file.title, checksum=file.sha256[:digits]),
+        )
         for file in scenario.sources.inputs
     ]

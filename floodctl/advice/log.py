@@ -5,6 +5,7 @@ from datetime import datetime
 
 from floodctl.arrays import Floats
 from floodctl.model.flood import SoFar
+from floodctl.words import Words, say
 
 SO_FAR = ("first_level", "peak_level_so_far", "peak_discharge_so_far", "peak_inflow_so_far")
 """What a row calls the first four fields of `SoFar`."""
@@ -50,16 +51,16 @@ class Row:
     advised: float
     chosen: float
     overruled: bool
-    choice: str
-    change: str
+    choice: Words
+    change: Words
     peak_level: float
     peak_flow: float
     load: float
     status: str
     holds_for: float | None
     cautions: str
-    note: str
-    order: tuple[str, ...] = ()
+    note: Words
+    order: tuple[Words, ...] = ()
     openings: tuple[tuple[float, tuple[float, ...]], ...] = ()
     scale: float = 1.0
 
@@ -69,15 +70,18 @@ class Row:
         return SoFar(first_level, peak_level, peak_discharge, peak_inflow)
 
     @property
-    def when(self) -> str:
-        return (
-            f"hour {round(self.elapsed / 3600, 2):g}" if self.time is None else f"{self.time:%Y-%m-%d %H:%M}"
-        )
+    def when(self) -> Words:
+        if self.time is None:
+            return say("hour {hours:g}", hours=round(self.elapsed / 3600, 2))
+        return f"{self.time:%Y-%m-%d %H:%M}"
 
     @property
     def stamp(self) -> str:
         """Its number and time, fit for a file's name."""
-        return f"plan-{self.number}-{self.when.replace(':', '').replace(' ', 'T' if self.time else '-')}"
+        when = (
+            f"hour-{round(self.elapsed / 3600, 2):g}" if self.time is None else f"{self.time:%Y-%m-%dT%H%M}"
+        )
+        return f"plan-{self.number}-{when}"
 
 
 @dataclass(frozen=True, eq=False)

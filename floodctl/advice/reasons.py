@@ -11,31 +11,38 @@ from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.routing import route
+from floodctl.words import Message, coded
 
 _WORTH_TELLING = 0.01
 """Of the flood space."""
 
 
-def why_above_band(model: Model, order: Order) -> str:
+def why_above_band(model: Model, order: Order) -> Message:
     within = _held_to(model, order, lambda step, volume, before: float(model.band(step, volume, before)[1]))
-    return _gain(model, order, within) or "Nothing is gained by passing it."
+    return _gain(model, order, within) or coded("band_gains_nothing", "Nothing is gained by passing it.")
 
 
-def why_above_natural_peak(model: Model, order: Order) -> str:
+def why_above_natural_peak(model: Model, order: Order) -> Message:
     scenario, routed, room = model.scenario, order.routed, model.natural_peak - local_inflow_met(model)
     if routed.spill.max() > model.natural_peak:
-        return "The spillway alone passes more, whatever the gates do."
+        return coded("spillway_passes_more", "The spillway alone passes more, whatever the gates do.")
     within = _held_to(
         model, order, lambda step, volume, _: room[step] - model.spillway.at(np.array([volume]))[0]
     )
     if gain := _gain(model, order, within):
         return gain
     if room[0] < order.after[0] < model.start_release and model.has_ramps:
-        now = scenario.units.flow.text(model.start_release)
-        return f"The release is coming down from {now}, and the ramp does not let it fall at once."
+        return coded(
+            "ramping_down",
+            "The release is coming down from {flow}, and the ramp does not let it fall at once.",
+            flow=scenario.units.flow.text(model.start_release),
+        )
     if scenario.dam.gates:
-        return "It buys nothing, but the gates are set only in whole steps, and pass more as the pool rises."
-    return "It buys nothing: a lower release would do as well."
+        return coded(
+            "gates_too_coarse",
+            "It buys nothing, but the gates are set only in whole steps, and pass more as the pool rises.",
+        )
+    return coded("buys_nothing", "It buys nothing: a lower release would do as well.")
 
 
 def _held_to(model: Model, order: Order, most: Callable[[int, float, float], float]) -> Schedule:
@@ -57,30 +64,41 @@ def _held_to(model: Model, order: Order, most: Callable[[int, float, float], flo
     return route_schedule(model, np.array(releases))
 
 
-def _gain(model: Model, order: Order, without: Schedule) -> str:
+def _gain(model: Model, order: Order, without: Schedule) -> Message | None:
     """The weightiest: the dam, another limit, a lower peak level, or the flood space back."""
     scenario, routed, level = model.scenario, order.routed, model.scenario.units.level
     higher = (
         space_share(scenario, without.peak_level) - space_share(scenario, routed.peak_level) > _WORTH_TELLING
     )
     if "max_level" in without.broken_limits and (higher or "max_level" not in routed.broken_limits):
-        return (
-            f"The dam comes first: with no more than that, the level would reach "
-            f"{level.text(without.peak_level)}, above the limit of {level.text(scenario.dam.max_level)}."
+        return coded(
+            "saves_the_dam",
+            "The dam comes first: with no more than that, the level would reach "
+            "{level}, above the limit of {limit}.",
+            level=level.text(without.peak_level),
+            limit=level.text(scenario.dam.max_level),
         )
     for limit in (LIMITS[breach.limit] for breach in without.breaches):
         needs_release = limit.on in ("end level", "downstream") or (limit.on == "release" and limit.side <= 0)
         if needs_release and limit.key not in routed.broken_limits:
-            return f"With no more than that, the limit {limit.label} would be broken."
+            return coded(
+                "keeps_a_limit",
+                "With no more than that, the limit {limit} would be broken.",
+                limit=limit.label,
+            )
     if higher:
-        return (
-            f"That keeps the peak level at {level.text(routed.peak_level)}, "
-            f"in place of {level.text(without.peak_level)}."
+        return coded(
+            "lowers_peak_level",
+            "That keeps the peak level at {level}, in place of {otherwise}.",
+            level=level.text(routed.peak_level),
+            otherwise=level.text(without.peak_level),
         )
     foot = max(resting_level(scenario, scenario.flood.inflow.duration), routed.end_level)
     if space_share(scenario, without.end_level) - space_share(scenario, foot) > _WORTH_TELLING:
-        return (
-            f"That gives the flood space back: the pool ends at {level.text(routed.end_level)}, "
-            f"in place of {level.text(without.end_level)}."
+        return coded(
+            "gives_space_back",
+            "That gives the flood space back: the pool ends at {level}, in place of {otherwise}.",
+            level=level.text(routed.end_level),
+            otherwise=level.text(without.end_level),
         )
-    return ""
+    return None

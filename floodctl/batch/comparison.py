@@ -23,6 +23,7 @@ from floodctl.files.writing.charts import (
     Trace,
 )
 from floodctl.units import SYSTEMS
+from floodctl.words import Message, plural, say, tr
 
 MAX_PANELS = 12
 
@@ -59,16 +60,22 @@ def _panel(runs: Solved) -> Chart:
     traces = []
     for entries, rows in sorted(groups.items()):
         colour, shape, *_ = *(place for place, _ in entries), 0, 0
-        label = ", ".join(text for _, text in entries) or "Recommended"
+        label = tr(", ").join(text for _, text in entries) or tr("Recommended")
         traces.append(Trace(label, x[rows], y[rows], _COLOURS[colour], _SHAPES[shape]))
-    if failed := [row for row, (outcome, _) in enumerate(runs) if outcome.status != "ok"]:
-        traces.append(Trace("INFEASIBLE", x[failed], y[failed], RED, "cross"))
+    failed = [row for row, (outcome, _) in enumerate(runs) if outcome.status != "ok"]
+    if failed:
+        traces.append(Trace(tr("INFEASIBLE"), x[failed], y[failed], RED, "cross"))
     limit = np.full(2, first.max_level / units.level.size)
-    traces.append(Trace("Highest level allowed", limit, np.array([0.0, 1.05 * y.max()]), RED, "dashed"))
+    traces.append(Trace(tr("Highest level allowed"), limit, np.array([0.0, 1.05 * y.max()]), RED, "dashed"))
     names = list(dict.fromkeys(result.name for _, result in runs))
-    title = _cut(names[0]) + f" and {len(names) - 1} more" * (len(names) > 1)
-    flow = "Peak discharge" if first.peak_downstream is None else "Peak at control point"
-    return Chart(title, f"Peak level ({units.level.label})", f"{flow} ({units.flow.label})", tuple(traces))
+    title = _cut(names[0])
+    if len(names) > 1:
+        title = tr("{name} and {others} more", name=title, others=len(names) - 1)
+    if first.peak_downstream is None:
+        y_label = tr("Peak discharge ({unit})", unit=units.flow.label)
+    else:
+        y_label = tr("Peak at control point ({unit})", unit=units.flow.label)
+    return Chart(title, tr("Peak level ({unit})", unit=units.level.label), y_label, tuple(traces))
 
 
 def _legend_keys(axis: str, values: list[Any]) -> dict[Any, tuple[int, str]]:
@@ -78,17 +85,25 @@ def _legend_keys(axis: str, values: list[Any]) -> dict[Any, tuple[int, str]]:
         shared = len(folder) * all(value.startswith(folder) for value in values)
         texts = [_cut(value[shared:].removesuffix(".toml").removesuffix("/scenario")) for value in values]
     elif axis == "preference":
-        texts = [f"preference {number}" for number in range(1, len(values) + 1)]
+        texts = [tr("preference {number}", number=number) for number in range(1, len(values) + 1)]
     elif axis == "algorithm":
         texts = values
     else:
         values = sorted(values)
-        texts = [f"{axis.replace('_', ' ')} {value:.10g}" for value in values]
+        texts = [_number_label(axis, value) for value in values]
     keys: dict[Any, tuple[int, str]] = {}
     for place, part in enumerate(np.array_split(range(len(values)), min(len(values), len(_COLOURS)))):
         text = " … ".join(dict.fromkeys((texts[part[0]], texts[part[-1]])))
         keys |= {values[index]: (place, text) for index in part}
     return keys
+
+
+def _number_label(axis: str, value: float) -> str:
+    if axis == "scale":
+        return tr("scale {scale:.10g}", scale=value)
+    if axis == "start_level":
+        return tr("start level {level:.10g}", level=value)
+    return tr("seed {seed:.10g}", seed=value)
 
 
 def _cut(text: str) -> str:
@@ -104,13 +119,11 @@ def as_png(panels: Sequence[Chart], outcomes: Sequence[Outcome]) -> bytes:
     columns = 1 + (len(panels) > 3)
     rows = max(1, -(-len(panels) // columns))
     figure = Figure(figsize=(9.5 * columns, 0.5 + 4 * rows), layout="constrained")
-    counts = ", ".join(f"{count:,} {status}" for status, count in Counter(o.status for o in outcomes).items())
-    hidden = len({o.result.reservoir for o in outcomes if o.result}) - len(panels)
-    figure.suptitle(
-        f"Each run's recommended schedule: {counts}" + f" ({hidden} more reservoirs not shown)" * bool(hidden)
-    )
+    figure.suptitle("").set(**plot_text(_heading(panels, outcomes)))
     for number, chart in enumerate(panels, start=1):
-        axes = figure.add_subplot(rows, columns, number, xlabel=chart.x_label, ylabel=chart.y_label)
+        axes = figure.add_subplot(rows, columns, number)
+        axes.xaxis.label.set(**plot_text(chart.x_label))
+        axes.yaxis.label.set(**plot_text(chart.y_label))
         lines = [axes.plot(trace.x, trace.y, color=trace.colour, **_look(trace))[0] for trace in chart.traces]
         legend = axes.legend(lines, [""] * len(lines), loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         for text, trace in zip(legend.get_texts(), chart.traces, strict=True):
@@ -123,6 +136,30 @@ def as_png(panels: Sequence[Chart], outcomes: Sequence[Outcome]) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=120)
     return content.getvalue()
+
+
+def _heading(panels: Sequence[Chart], outcomes: Sequence[Outcome]) -> str:
+    statuses = Counter(outcome.status for outcome in outcomes)
+    counts = tuple(_counted(status, count) for status, count in statuses.items())
+    hidden = len({outcome.result.reservoir for outcome in outcomes if outcome.result}) - len(panels)
+    if not hidden:
+        return tr("Each run's recommended schedule: {runs}", runs=counts)
+    return tr(
+        plural(
+            "Each run's recommended schedule: {runs} ({count} more reservoir not shown)",
+            "Each run's recommended schedule: {runs} ({count} more reservoirs not shown)",
+        ),
+        runs=counts,
+        count=hidden,
+    )
+
+
+def _counted(status: str, runs: int) -> Message:
+    if status == "ok":
+        return say("{runs:,} ok", runs=runs)
+    if status == "infeasible":
+        return say("{runs:,} infeasible", runs=runs)
+    return say("{runs:,} failed", runs=runs)
 
 
 def _look(trace: Trace) -> dict[str, Any]:

@@ -7,7 +7,8 @@ from typing import Literal
 from floodctl.advice.decision import Decision
 from floodctl.advice.summary import peak_cut_percent
 from floodctl.batch.runs import Run, digest
-from floodctl.batch.workers import Failure
+from floodctl.batch.workers import Failure, failure_of
+from floodctl.errors import refusal
 from floodctl.files.writing.formats import export_warnings, parse_formats
 from floodctl.files.writing.results import result_files
 from floodctl.files.writing.tables import broken_keys
@@ -15,6 +16,7 @@ from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import load_of
 from floodctl.planning.solve import solve
 from floodctl.version import __version__
+from floodctl.words import paragraph
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,13 @@ def do_job(job: Job) -> tuple[Result, dict[str, bytes]] | Failure:
     if isinstance(job.scenario, Failure):
         return job.scenario
     if job.version != __version__:
-        return Failure("InputError", f"A worker has floodctl {__version__}. Install {job.version} on it.")
+        error = refusal(
+            "worker_version_differs",
+            "A worker has floodctl {theirs}, but this batch needs {ours}. Install {ours} on the worker.",
+            theirs=__version__,
+            ours=job.version,
+        )
+        return failure_of(error)
     parse_formats(job.formats)  # A cluster's worker may lack an extra that this computer has.
     decision = Decision(solve(job.scenario))
     return _result(decision, job.formats), result_files(decision, job.formats)
@@ -89,7 +97,7 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         scenario.dam.curve.volumes.tolist(),
         scenario.dam.max_level,
         scenario.units.name,
-        scenario.flow_name,
+        scenario.downstream and scenario.downstream.name,
     ]
     return Result(
         name=scenario.name,
@@ -107,13 +115,13 @@ def _result(decision: Decision, formats: tuple[str, ...]) -> Result:
         peak_cut_percent=None if math.isnan(cut) else cut,
         gap_percent=None if math.isnan(gap) else gap,
         broken_limits=broken_keys(decision.advice.judged),
-        diagnosis=None if plan.feasible else decision.problems[0],
+        diagnosis=None if plan.feasible else str(decision.problems[0]),
         warnings=len(decision.warnings) + len(export_warnings(formats, plan)),
         lowest_level=schedule.lowest_level,
         load=load_of(plan.model, schedule),
         holds_until_hours=decision.advice.holds_until_hours,
         cautions=decision.advice.caution_codes,
-        caution_messages=" ".join(decision.cautions),
+        caution_messages=paragraph(decision.cautions),
         search_gap_percent=plan.record.gaps[decision.index] if plan.record.gaps else None,
         release_now=float(decision.advice.order.releases[0]),
         ordered_peak_level=ordered.peak_level,

@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictStr
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import refusal, suggest
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.document import Number, Positive, PreferenceSection
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
@@ -27,13 +27,20 @@ Value = TypeVar("Value")
 
 def _listed(value: object) -> object:
     if isinstance(value, list) and not 0 < len(value) <= MAX_RUNS:
-        raise ValueError(f"must list from 1 to {MAX_RUNS:,} values, but lists {len(value):,}.")
+        raise refusal(
+            "batch_axis_length",
+            "The list must have from 1 to {most:,} values, but has {found:,}.",
+            most=MAX_RUNS,
+            found=len(value),
+        )
     return value if isinstance(value, list) else [value]
 
 
 def _path(text: str) -> str:
     if not text.strip() or any(letter < " " for letter in text):
-        raise ValueError(f"{text!r} is not a path. Write paths with / and not \\.")
+        raise refusal(
+            "batch_path_unusable", "{text} is not a path. Write paths with / and not \\.", text=repr(text)
+        )
     return text.replace("\\", "/")
 
 
@@ -42,8 +49,11 @@ def _flood(value: object) -> object:
 
 
 def _method(name: str) -> str:
-    if (known := name.strip().lower()) not in METHODS:
-        raise ValueError(f"'{name}' is not an algorithm. {suggest(name, METHODS)}")
+    known = name.strip().lower()
+    if known not in METHODS:
+        raise refusal("batch_algorithm_unknown", "'{name}' is not an algorithm.", name=name).then(
+            suggest(name, METHODS)
+        )
     return known
 
 
@@ -77,7 +87,11 @@ def read_plan(path: Path) -> BatchPlan:
     """Only the plan is checked here. A scenario or flood that cannot be read fails its own runs later."""
     data = read_toml(path)
     if "reservoir" in data and "scenarios" not in data:
-        raise InputError(f'{path}: is a scenario, not a plan. Write a plan with scenarios = ["{path.name}"].')
+        raise refusal(
+            "batch_plan_is_scenario",
+            'This file is a scenario, not a plan for a batch. Write a plan with scenarios = ["{file}"].',
+            file=path.name,
+        ).at(path)
     check_format(data, FORMAT, str(path))
     document = validate(_PlanDocument, data, str(path))
     axes: dict[str, Iterable[Any]] = {
@@ -92,9 +106,12 @@ def read_plan(path: Path) -> BatchPlan:
     distinct = {name: tuple(dict.fromkeys(islice(values, 2 * MAX_RUNS))) for name, values in axes.items()}
     plan = BatchPlan(path.parent, {name: values for name, values in distinct.items() if values})
     if plan.count > MAX_RUNS:
-        raise InputError(
-            f"{path}: makes {plan.count:,} runs, past the limit of {MAX_RUNS:,}. Split the plan."
-        )
+        raise refusal(
+            "batch_too_many_runs",
+            "This plan makes {runs:,} runs, past the limit of {most:,}. Split it into smaller plans.",
+            runs=plan.count,
+            most=MAX_RUNS,
+        ).at(path)
     return plan
 
 

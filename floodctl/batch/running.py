@@ -8,10 +8,10 @@ from pathlib import Path
 from floodctl.batch import store
 from floodctl.batch.job import Job, Result, do_job
 from floodctl.batch.plan_file import MANIFEST, BatchPlan
-from floodctl.batch.runs import Run, runs_of, with_scenarios
-from floodctl.batch.store import Outcome
+from floodctl.batch.runs import Run, printable, runs_of, with_scenarios
+from floodctl.batch.store import Outcome, SavedFailure
 from floodctl.batch.summary import SUMMARY_FILES, summary_of
-from floodctl.batch.workers import Failure, run_jobs
+from floodctl.batch.workers import Failure, failure_of, run_jobs
 from floodctl.errors import InputError
 from floodctl.files.folder import checksum, replace_files
 from floodctl.files.writing.formats import parse_formats
@@ -42,9 +42,8 @@ def run_batch(
     exports = parse_formats([*formats, "run"])
     summary = store.summary_files(out, SUMMARY_FILES)
     if not (out / MANIFEST).is_file():
-        store.write_manifest(
-            out, [], summary
-        )  # A folder that cannot be written is found out before any work.
+        # A folder that cannot be written is found out before any work.
+        store.write_manifest(out, [], summary)
     outcomes: dict[str, Outcome] = {}
 
     def jobs(runs: Iterator[Run]) -> Iterator[Job]:
@@ -100,6 +99,7 @@ def _keep(job: Job, answer: tuple[Result, dict[str, bytes]] | Failure, out: Path
             store.keep(folder, job.key, *answer)
             return Outcome(job.run.name, job.run.axes, answer[0])
         except InputError as error:
-            answer = Failure("InputError", str(error))
-    store.keep_failure(folder, answer)
-    return Outcome(job.run.name, job.run.axes, failure=answer)
+            answer = failure_of(error)
+    failure = SavedFailure(answer.kind, printable(str(answer.message)))
+    store.keep_failure(folder, failure)
+    return Outcome(job.run.name, job.run.axes, failure=failure)

@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from floodctl.batch.plan_file import BatchPlan
-from floodctl.batch.workers import Failure
+from floodctl.batch.workers import Failure, failure_of
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.scenario.build import build_scenario, with_search
 from floodctl.files.scenario.document import PreferenceSection, parse_document, read_document
@@ -37,7 +37,7 @@ class Run:
     def axes(self) -> dict[str, str | int | float]:
         """The values as a summary shows them."""
         return {
-            axis: value if isinstance(value, int | float) else _printable(_shown(value))
+            axis: value if isinstance(value, int | float) else printable(_shown(value))
             for axis, value in self.values.items()
         }
 
@@ -63,7 +63,7 @@ def with_scenarios(runs: Iterator[Run], base: Path) -> Iterator[tuple[Run, Scena
             try:
                 read: Scenario | Failure = _read(inputs, base)
             except Exception as error:
-                read = Failure(type(error).__name__, _printable(str(error)))
+                read = failure_of(error)
         if isinstance(read, Failure):
             yield run, read
         else:
@@ -101,7 +101,7 @@ def _is_bare(flood: SeriesSource) -> bool:
     return flood.model_fields_set == {"file"}
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """A file name in another code page holds bytes that are no characters, and that no summary can."""
     return text.encode(errors="replace").decode()
 

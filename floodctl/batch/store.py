@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field, TypeAdapter
 from floodctl.batch.job import Result
 from floodctl.batch.plan_file import MANIFEST
 from floodctl.batch.workers import Failure
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.atomic import write_atomically
 from floodctl.files.folder import (
     MAX_RECORD_BYTES,
@@ -37,13 +37,20 @@ _Name = Annotated[str, Field(pattern=f"^{PLAIN_NAME.pattern}$")]
 
 
 @dataclass(frozen=True)
+class SavedFailure(Failure):
+    """Put into words, as the batch's files hold it."""
+
+    message: str
+
+
+@dataclass(frozen=True)
 class Outcome:
     """`run` is its folder's name. It has either a `result` or a `failure`."""
 
     run: _Name
     axes: dict[str, str | int | float]
     result: Result | None = None
-    failure: Failure | None = None
+    failure: SavedFailure | None = None
 
     @property
     def status(self) -> Literal["ok", "infeasible", "error"]:
@@ -98,7 +105,7 @@ def keep(folder: Path, key: str, result: Result, files: dict[str, bytes]) -> Non
     _replace_files(folder, {**files, RECEIPT: as_json(receipt)})
 
 
-def keep_failure(folder: Path, failure: Failure) -> None:
+def keep_failure(folder: Path, failure: SavedFailure) -> None:
     """Earlier results go, since they no longer belong to these inputs."""
     with suppress(InputError):  # The summary has the message too.
         _replace_files(folder, {ERROR: f"{failure}\n".encode()})
@@ -122,18 +129,25 @@ def list_runs(out: Path) -> list[Outcome]:
     except InputError:
         raise
     except OSError as error:
-        raise InputError(f"{out}: holds no {MANIFEST}. Choose a folder that a batch wrote.") from error
+        raise refusal(
+            "batch_list_missing",
+            "This folder has no {file}, which lists a batch's runs. Choose a folder that a batch wrote.",
+            file=MANIFEST,
+        ).at(out) from error
     except (ValueError, KeyError, AttributeError, RecursionError) as error:
-        raise InputError(f"{path}: is damaged. Run the batch again; finished runs are kept.") from error
+        raise refusal(
+            "batch_list_damaged", "This list of runs is damaged. Run the batch again; finished runs are kept."
+        ).at(path) from error
 
 
 def summary_files(out: Path, names: Sequence[str]) -> Known:
     """Those of the batch that are still as it wrote them. It refuses if other files have these names."""
     manifest = read_record(out / MANIFEST)
     if (out / MANIFEST).exists() and "runs" not in manifest and not finished_runs(out):
-        raise InputError(
-            f"{out / MANIFEST}: was not written by floodctl, so it is not replaced. Choose another folder."
-        )
+        raise refusal(
+            "batch_list_not_ours",
+            "This file was not written by floodctl, so it is not replaced. Choose another folder.",
+        ).at(out / MANIFEST)
     # Release 0.1.0 kept no checksums of its summary, and a damaged list has lost them.
     unknown = (out / MANIFEST).exists() and "checksums" not in manifest
     sums = {name: checksum_of(out / name) for name in names} if unknown else manifest.get("checksums")
@@ -142,7 +156,10 @@ def summary_files(out: Path, names: Sequence[str]) -> Known:
 
 def _replace_files(folder: Path, files: dict[str, bytes]) -> None:
     if folder.resolve().parent != folder.parent.resolve():
-        raise InputError(f"{folder}: is a link that leads out of the batch's folder. Remove it.")
+        raise refusal(
+            "batch_run_folder_is_link",
+            "This is a link that leads out of the batch's folder, so nothing is written there. Remove it.",
+        ).at(folder)
     bookkeeping = {name: {checksum_of(folder / name)} for name in (ERROR, RECEIPT)}
     replace_files(
         folder,

@@ -18,7 +18,8 @@ from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
+from floodctl.words import Words, coded
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -26,17 +27,27 @@ Result = TypeVar("Result")
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _MOST_WINDOWS_WORKERS = 61  # Windows waits on at most 64 handles at once
 _CONNECT_SECONDS = 10.0
+_CLUSTER_WORKERS_DIED = coded(
+    "cluster_workers_died", "Each Dask worker that tried this run died. They may have run out of memory."
+)
 
 
 @dataclass(frozen=True)
 class Failure:
-    """Why a job has no result. `kind` is the exception's class name, or "WorkerDied"."""
+    """Why a job has no result. `kind` is the exception's class name, or "WorkerDied".
+
+    A refusal travels whole, so that it is put into words by the process that shows it.
+    """
 
     kind: str
-    message: str
+    message: Words | InputError
 
     def __str__(self) -> str:
-        return self.message if self.kind == "InputError" else f"{self.kind}: {self.message}"
+        return str(self.message) if self.kind == "InputError" else f"{self.kind}: {self.message}"
+
+
+def failure_of(error: BaseException) -> Failure:
+    return Failure(type(error).__name__, error if isinstance(error, InputError) else str(error))
 
 
 def usable_cores() -> int:
@@ -62,7 +73,12 @@ def run_jobs(
     Closing the generator (see `contextlib.closing`) stops the work in hand.
     """
     if workers is not None and workers < 1:
-        raise InputError(f"{workers} workers cannot run anything. Give 1 or more.", "workers")
+        raise refusal(
+            "workers_too_few",
+            "{workers} workers cannot run anything. Give 1 or more.",
+            key="workers",
+            workers=workers,
+        )
     if scheduler is not None:
         return _on_cluster(function, iter(jobs), scheduler)
     count = workers or usable_cores()
@@ -77,11 +93,7 @@ def _attempt(function: Callable[[Job], Result], job: Job) -> Result | Failure:
     try:
         return function(job)
     except (Exception, SystemExit) as error:
-        return _failure(error)
-
-
-def _failure(error: BaseException) -> Failure:
-    return Failure(type(error).__name__, str(error))
+        return failure_of(error)
 
 
 def _on_processes(
@@ -112,13 +124,21 @@ def _on_processes(
                 try:
                     outcome = pipe.recv()
                 except (EOFError, OSError):
-                    code = _stop(pipe, processes.pop(pipe), grace=1.0)
-                    outcome = Failure("WorkerDied", f"its process ended with code {code}. Out of memory?")
+                    outcome = _process_died(_stop(pipe, processes.pop(pipe), grace=1.0))
                 hand_out()
                 yield job, outcome
     finally:
         for pipe, process in processes.items():
             _stop(pipe, process)
+
+
+def _process_died(exit_code: int | None) -> Failure:
+    message = coded(
+        "worker_process_died",
+        "The process that was doing this run ended with code {exit_code}. It may have run out of memory.",
+        exit_code=str(exit_code),
+    )
+    return Failure("WorkerDied", message)
 
 
 def _start(function: Callable[[Any], Any]) -> tuple[Any, BaseProcess]:
@@ -174,7 +194,7 @@ def _serve(function: Callable[[Any], Any], pipe: Any) -> None:
             try:
                 pipe.send(outcome)
             except Exception as error:  # the result does not pickle
-                pipe.send(_failure(error))
+                pipe.send(failure_of(error))
 
 
 def _die_with_parent() -> None:
@@ -210,7 +230,12 @@ def _on_cluster(
                 held[future] = job
                 finished.add(future)
 
-        lost = InputError(f"Lost the Dask scheduler at {address}. Start it and run again.", "scheduler")
+        lost = refusal(
+            "scheduler_lost",
+            "The connection to the Dask scheduler at {address} was lost. Start it, and run the batch again.",
+            key="scheduler",
+            address=address,
+        )
         hand_out()
         for future in finished:
             job = held.pop(future)
@@ -220,11 +245,11 @@ def _on_cluster(
                 outcome = future.result()
             except KilledWorker:
                 if alone:
-                    yield job, Failure("WorkerDied", "each Dask worker that tried it died. Out of memory?")
+                    yield job, Failure("WorkerDied", _CLUSTER_WORKERS_DIED)
                 else:
                     suspects.append(job)
             except Exception as error:
-                yield job, _failure(error)
+                yield job, failure_of(error)
             else:
                 yield job, outcome
             if client.status != "running":
@@ -236,25 +261,31 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise InputError(
+        raise refusal(
+            "cluster_needs_dask",
             "Running on a cluster needs Dask, which the self-contained application lacks. "
             'In the floodctl source folder, run: pip install ".[cluster]"',
-            "scheduler",
+            key="scheduler",
         ) from error
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at '{address}' ({error}). "
+        raise refusal(
+            "scheduler_not_answering",
+            "No Dask scheduler answers at '{address}' ({cause}). "
             "Check that it is running, and give its address as tcp://host:port.",
-            "scheduler",
+            key="scheduler",
+            address=address,
+            cause=str(error),
         ) from error
     try:
         client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
     except TimeoutError as error:
         client.close()  # type: ignore[no-untyped-call]
-        raise InputError(
-            f"The Dask scheduler at {address} has no workers. Start one with: dask worker {address}",
-            "scheduler",
+        raise refusal(
+            "scheduler_has_no_workers",
+            "The Dask scheduler at {address} has no workers. Start one with: dask worker {address}",
+            key="scheduler",
+            address=address,
         ) from error
     return client

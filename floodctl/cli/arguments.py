@@ -5,11 +5,14 @@ from typing import Annotated
 
 import typer
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.examples import example_path
+from floodctl.words import Words, tr
 
-ScenarioFile = Annotated[Path | None, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).")]
-Example = Annotated[str | None, typer.Option(metavar="NAME", help="A bundled example, in place of SCENARIO.")]
+ScenarioFile = Annotated[Path | None, typer.Argument(metavar="SCENARIO", help=tr("A scenario file (TOML)."))]
+Example = Annotated[
+    str | None, typer.Option(metavar="NAME", help=tr("A bundled example, in place of SCENARIO."))
+]
 
 
 def scenario_path(scenario: Path | None, example: str | None) -> Path:
@@ -17,12 +20,17 @@ def scenario_path(scenario: Path | None, example: str | None) -> Path:
         return scenario
     if example is not None and scenario is None:
         return example_path(example)
-    raise InputError("Give either a scenario file or --example NAME. `floodctl example` lists the examples.")
+    raise refusal(
+        "scenario_or_example",
+        "Give either a scenario file or --example NAME. `floodctl example` lists the examples.",
+    )
 
 
-def settings_option(flag: str, what: str) -> typer.models.OptionInfo:
+def settings_option(flag: str, what: Words) -> typer.models.OptionInfo:
     option: typer.models.OptionInfo = typer.Option(
-        flag, metavar="KEY=VALUE", help=f"Any setting for reading {what}, such as max_gap=12h. Repeat it."
+        flag,
+        metavar="KEY=VALUE",
+        help=tr("Any setting for reading {files}, such as max_gap=12h. Repeat it.", files=what),
     )
     return option
 
@@ -31,7 +39,11 @@ def settings_of(pairs: list[str] | None) -> dict[str, object]:
     settings: dict[str, object] = {}
     for key, equals, value in (pair.partition("=") for pair in pairs or ()):
         if not equals:
-            raise InputError(f"'{key}' needs a value. Write a setting like max_gap=12h.")
+            raise refusal(
+                "setting_without_value",
+                "'{setting}' needs a value. Write a setting like max_gap=12h.",
+                setting=key,
+            )
         listed = key.strip() == "members" and value != "all"
         settings[key.strip()] = value.split(",") if listed else value.strip(" \"'")
     return settings

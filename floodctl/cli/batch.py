@@ -9,27 +9,36 @@ import typer
 
 from floodctl.cli.solve import INFEASIBLE, Formats
 from floodctl.files.writing.formats import parse_formats
+from floodctl.words import paragraph, plural, say, tr
+
+HELP = say(
+    "Solve many scenarios, across floods, scales, start levels, preferences, algorithms and seeds.\n\n"
+    "Stop it at any time: the same command finishes the rest, and redoes only runs whose inputs changed."
+)
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
+_STATUSES = {"ok": say("ok"), "infeasible": say("infeasible"), "error": say("error")}
 
 
 def batch(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file (TOML) that lists scenarios.")],
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help=tr("A plan file (TOML) that lists scenarios."))
+    ],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder for results.  [default: ./NAME-results]")
+        Path | None,
+        typer.Option(metavar="DIR", help=tr("The folder for results.  [default: ./NAME-results]")),
     ] = None,
     formats: Formats = None,
     workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="How many runs at once.  [default: one per core]")
+        int | None,
+        typer.Option(min=1, metavar="N", help=tr("How many runs at once.  [default: one per core]")),
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster, such as tcp://host:8786.")
+        str | None,
+        typer.Option(metavar="ADDRESS", help=tr("Run on this Dask cluster, such as tcp://host:8786.")),
     ] = None,
 ) -> None:
-    """Solve many scenarios, across floods, scales, start levels, preferences, algorithms and seeds.
-
-    Stop it at any time: the same command finishes the rest, and redoes only runs whose inputs changed.
-    """
+    """Run a plan, and exit with the status of its worst run."""
     exports = parse_formats(formats or ())
     from rich import progress
     from rich.console import Console
@@ -50,7 +59,7 @@ def batch(
             ) as bar,
             closing(run_batch(runs, folder, exports, workers, scheduler)) as steps,
         ):
-            task = bar.add_task("Solving", total=runs.count)
+            task = bar.add_task(tr("Solving"), total=runs.count)
             for step in steps:
                 outcome = step.outcome
                 bar.update(task, completed=step.done)
@@ -59,17 +68,43 @@ def batch(
                 if outcome.failure is not None:
                     failures.add(outcome.failure.kind)
                 if outcome.message or not (console.is_terminal or step.reused):
-                    line = f"{step.done}/{step.total} {outcome.run}: {outcome.status}. {outcome.message}"
-                    console.print(line.strip())
+                    line = say(
+                        "{done}/{total} {run}: {status}.",
+                        done=step.done,
+                        total=step.total,
+                        run=outcome.run,
+                        status=_STATUSES[outcome.status],
+                    )
+                    console.print(paragraph([line, outcome.message]))
     except KeyboardInterrupt:
         console.print(
-            f"Stopped after {statuses.total()} of {runs.count} runs. Run it again to finish the rest."
+            tr(
+                plural(
+                    "Stopped after {done} of {count} run. Give the same command again to finish it.",
+                    "Stopped after {done} of {count} runs. Give the same command again to finish the rest.",
+                ),
+                done=statuses.total(),
+                count=runs.count,
+            )
         )
         raise typer.Exit(_INTERRUPTED) from None
-    counts = ", ".join(f"{statuses[status]} {status}" for status in ("ok", "infeasible", "error"))
-    print(f"{runs.count} run{'s' * (runs.count > 1)}: {counts}. Kept from before: {reused}.")
-    print(f"Files in {folder}: {', '.join(SUMMARY_FILES)}, and a folder for each run.")
+    print(_tally(statuses, reused))
+    print(tr("Files in {folder}: {files}, and a folder for each run.", folder=folder, files=SUMMARY_FILES))
     if failures:
         raise typer.Exit(_BAD_INPUT if failures == {"InputError"} else 1)
     if statuses["infeasible"]:
         raise typer.Exit(INFEASIBLE)
+
+
+def _tally(statuses: Counter[str], reused: int) -> str:
+    return tr(
+        plural(
+            "{count} run: {ok} ok, {infeasible} infeasible, {failed} error. Kept from before: {kept}.",
+            "{count} runs: {ok} ok, {infeasible} infeasible, {failed} error. Kept from before: {kept}.",
+        ),
+        count=statuses.total(),
+        ok=statuses["ok"],
+        infeasible=statuses["infeasible"],
+        failed=statuses["error"],
+        kept=reused,
+    )

@@ -5,29 +5,38 @@ from typing import Annotated
 
 import typer
 
-from floodctl.errors import InputError
+from floodctl.cli.results import tell_files, warn
+from floodctl.errors import refusal
 from floodctl.files.folder import add_files
 from floodctl.files.writing.formats import FORMATS, export_warnings, file_name, parse_formats
 from floodctl.files.writing.formats import export as content_of
+from floodctl.words import say, tr
+
+HELP = say("Write a saved run's chosen schedule, report or log, with no search.")
 
 
 def export(
-    run: Annotated[Path, typer.Argument(metavar="RUN", help="A saved run, or a folder that holds one.")],
+    run: Annotated[Path, typer.Argument(metavar="RUN", help=tr("A saved run, or a folder that holds one."))],
     formats: Annotated[
         list[str] | None,
-        typer.Option("--format", metavar="NAME", help=f"Of: {', '.join(FORMATS)}. Repeat it, or use commas."),
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help=tr("Of: {formats}. Repeat it, or use commas.", formats=tuple(FORMATS)),
+        ),
     ] = None,
     plan: Annotated[
-        int | None, typer.Option(metavar="N", help="An earlier plan.  [default: the last]")
+        int | None, typer.Option(metavar="N", help=tr("An earlier plan.  [default: the last]"))
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder.  [default: ./NAME-exported]")
+        Path | None, typer.Option(metavar="DIR", help=tr("The folder.  [default: ./NAME-exported]"))
     ] = None,
 ) -> None:
-    """Write a saved run's chosen schedule, report or log, with no search."""
     if not (names := parse_formats(formats or ())):
-        raise InputError(f"Say what to write with --format: {', '.join(FORMATS)}.")
-    from floodctl.files.saved_run import earlier_plan, open_run
+        raise refusal(
+            "no_format_named", "Say what to write with --format: {formats}.", formats=tuple(FORMATS)
+        )
+    from floodctl.files.saved_run.opening import earlier_plan, open_run
 
     decision, folder = open_run(run).decision, out or Path(f"{run.stem}-exported")
     decision = decision if plan is None else earlier_plan(decision.log, plan)
@@ -36,13 +45,10 @@ def export(
         run.resolve(),
         run.resolve() / saved,
     ):
-        raise InputError(f"{folder / saved}: is the run that is being read. Choose another folder.")
+        raise refusal("export_over_run", "This is the run that is being read. Choose another folder.").at(
+            folder / saved
+        )
     add_files(folder, files)
-    warnings = export_warnings(names, decision.plan)
-    print(
-        f"{decision.verdict}.",
-        *decision.cautions,
-        *(f"Warning: {w}" for w in dict.fromkeys(warnings)),
-        sep="\n",
-    )
-    print(f"Files in {folder}: {', '.join(files)}")
+    print(tr("{verdict}.", verdict=decision.verdict), *decision.cautions, sep="\n")
+    warn(export_warnings(names, decision.plan))
+    tell_files(folder, files)

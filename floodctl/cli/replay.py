@@ -8,7 +8,10 @@ import typer
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
 from floodctl.cli.progress import progress_bar
 from floodctl.cli.results import hand_over
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.words import say, tr
+
+HELP = say("Follow the advice through a past flood, planning again from each forecast that was to be had.")
 
 
 def replay(
@@ -16,47 +19,50 @@ def replay(
     example: Example = None,
     forecasts: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A file per forecast.  [default: forecasts, beside SCENARIO]"),
+        typer.Option(metavar="DIR", help=tr("A file per forecast.  [default: forecasts, beside SCENARIO]")),
     ] = None,
     every: Annotated[
         str | None,
-        typer.Option(metavar="TIME", help='How often to plan, such as "12h".  [default: each step]'),
+        typer.Option(metavar="TIME", help=tr('How often to plan, such as "12h".  [default: each step]')),
     ] = None,
     risk: Annotated[
-        float | None, typer.Option(help="For ensembles.  [default: the scenario's, or 0.1]")
+        float | None, typer.Option(help=tr("For ensembles.  [default: the scenario's, or 0.1]"))
     ] = None,
-    median: Annotated[bool, typer.Option("--median", help="Use only each ensemble's median.")] = False,
+    median: Annotated[bool, typer.Option("--median", help=tr("Use only each ensemble's median."))] = False,
     error: Annotated[
-        float | None, typer.Option(help="Simulate forecasts that are off by this share; 0 is perfect.")
+        float | None, typer.Option(help=tr("Simulate forecasts that are off by this share; 0 is perfect."))
     ] = None,
-    seed: Annotated[int | None, typer.Option(help="Of the simulated forecasts, and of a search.")] = None,
+    seed: Annotated[int | None, typer.Option(help=tr("Of the simulated forecasts, and of a search."))] = None,
     algorithm: Annotated[
-        str | None, typer.Option(metavar="NAME", help="As for solve.  [default: exact]")
+        str | None, typer.Option(metavar="NAME", help=tr("As for solve.  [default: exact]"))
     ] = None,
     local_forecasts: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Forecasts of the local inflow.")
+        Path | None, typer.Option(metavar="DIR", help=tr("Forecasts of the local inflow."))
     ] = None,
     forecast_unit: Annotated[
-        str | None, typer.Option(metavar="UNIT", help="Where the forecasts do not say.")
+        str | None, typer.Option(metavar="UNIT", help=tr("Where the forecasts do not say."))
     ] = None,
     forecast_kind: Annotated[
-        str | None, typer.Option(metavar="KIND", help="Whether they are instant or mean.")
+        str | None, typer.Option(metavar="KIND", help=tr("Whether they are instant or mean."))
     ] = None,
     releases: Annotated[
-        Path | None, typer.Option(help="The releases that were really made, to compare.")
+        Path | None, typer.Option(help=tr("The releases that were really made, to compare."))
     ] = None,
-    column: Annotated[str | None, typer.Option(help="Which column or series of --releases.")] = None,
-    kind: Annotated[str | None, typer.Option(help="Whether those releases are instant or mean.")] = None,
+    column: Annotated[str | None, typer.Option(help=tr("Which column or series of --releases."))] = None,
+    kind: Annotated[str | None, typer.Option(help=tr("Whether those releases are instant or mean."))] = None,
     settings: Annotated[list[str] | None, settings_option("--set", "--releases")] = None,
-    forecast_settings: Annotated[list[str] | None, settings_option("--forecast-set", "the forecasts")] = None,
+    forecast_settings: Annotated[
+        list[str] | None, settings_option("--forecast-set", say("the forecasts"))
+    ] = None,
     out: Annotated[
-        Path | None, typer.Option(help="The folder for results.  [default: ./NAME-replayed]")
+        Path | None, typer.Option(help=tr("The folder for results.  [default: ./NAME-replayed]"))
     ] = None,
 ) -> None:
-    """Follow the advice through a past flood, planning again from each forecast that was to be had."""
     path = scenario_path(scenario, example)
     if releases is None and (column or kind):
-        raise InputError("--column and --kind say how to read --releases, which is not given.")
+        raise refusal(
+            "column_without_releases", "--column and --kind say how to read --releases, which is not given."
+        )
     from floodctl.files.replay.inputs import ReplaySettings, run_replay
     from floodctl.files.replay.outputs import replay_files
     from floodctl.files.scenario.build import load_scenario
@@ -80,7 +86,7 @@ def replay(
         report = run_replay(
             load_scenario(path),
             asked.beside(path),
-            lambda done, total: show(f"Plan {done} of {total}", done, total),
+            lambda done, total: show(say("Plan {number} of {plans}", number=done, plans=total), done, total),
         )
     print(report.describe(), flush=True)
     folder, files = out or Path(f"{example or path.stem}-replayed"), replay_files(report)

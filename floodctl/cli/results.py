@@ -1,11 +1,23 @@
 """How a command leaves its results in a folder, and says so."""
 
+from collections.abc import Iterable
 from pathlib import Path
+
+from floodctl.words import Words, tr
 
 
 def hand_over(files: dict[str, bytes], folder: Path, continued: Path | None = None) -> None:
     from floodctl.files.writing.results import write_files
 
-    for warning in write_files(files, folder, continued):
-        print(f"Warning: {warning}")
-    print(f"\nFiles in {folder}: {', '.join(files)}")
+    warn(write_files(files, folder, continued))
+    print()
+    tell_files(folder, files)
+
+
+def warn(warnings: Iterable[Words]) -> None:
+    for warning in warnings:
+        print(tr("Warning: {warning}", warning=warning))
+
+
+def tell_files(folder: Path, names: Iterable[str]) -> None:
+    print(tr("Files in {folder}: {files}", folder=folder, files=tuple(names)))

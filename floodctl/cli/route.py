@@ -7,7 +7,8 @@ import typer
 
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
 from floodctl.cli.results import hand_over
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.words import Message, either, say, tr
 
 if TYPE_CHECKING:
     from floodctl.model.grid_model import Model
@@ -15,29 +16,38 @@ if TYPE_CHECKING:
     from floodctl.model.schedule import Schedule
 
 
+HELP = say("Route given releases, a rating curve, or (by default) the conventional rule. No search.")
+
+
 def route(
     scenario: ScenarioFile = None,
     example: Example = None,
     releases: Annotated[
-        Path | None, typer.Option(help="A series of given or observed gated releases.")
+        Path | None, typer.Option(help=tr("A series of given or observed gated releases."))
     ] = None,
-    column: Annotated[str | None, typer.Option(help="Which column or series of --releases.")] = None,
-    kind: Annotated[str | None, typer.Option(help="Whether those releases are instant or mean.")] = None,
-    rating: Annotated[Path | None, typer.Option(help="All outflow by level, for level-pool routing.")] = None,
+    column: Annotated[str | None, typer.Option(help=tr("Which column or series of --releases."))] = None,
+    kind: Annotated[str | None, typer.Option(help=tr("Whether those releases are instant or mean."))] = None,
+    rating: Annotated[
+        Path | None, typer.Option(help=tr("All outflow by level, for level-pool routing."))
+    ] = None,
     safe_discharge: Annotated[
-        float | None, typer.Option(min=0, help="The conventional rule's threshold, in the scenario's units.")
+        float | None,
+        typer.Option(min=0, help=tr("The conventional rule's threshold, in the scenario's units.")),
     ] = None,
-    settings: Annotated[list[str] | None, settings_option("--set", "--releases or --rating")] = None,
+    settings: Annotated[
+        list[str] | None, settings_option("--set", either(["--releases", "--rating"]))
+    ] = None,
     out: Annotated[
-        Path | None, typer.Option(help="The folder for results.  [default: ./NAME-routed]")
+        Path | None, typer.Option(help=tr("The folder for results.  [default: ./NAME-routed]"))
     ] = None,
 ) -> None:
-    """Route given releases, a rating curve, or (by default) the conventional rule. No search."""
     path = scenario_path(scenario, example)
     if sum(choice is not None for choice in (releases, rating, safe_discharge)) > 1:
-        raise InputError("Give only one of --releases, --rating and --safe-discharge.")
+        raise refusal("several_routings", "Give only one of --releases, --rating and --safe-discharge.")
     if releases is None and (column or kind):
-        raise InputError("--column and --kind say how to read --releases, which is not given.")
+        raise refusal(
+            "column_without_releases", "--column and --kind say how to read --releases, which is not given."
+        )
     from floodctl.advice.advice import Advice
     from floodctl.advice.briefing import brief_routing
     from floodctl.files.scenario.build import load_scenario
@@ -54,7 +64,8 @@ def route(
     else:
         what, model, schedule = _conventional(loaded, safe_discharge)
     advice = Advice(model, schedule, exactly=True)
-    print(text := brief_routing(what, advice), flush=True)
+    text = brief_routing(what, advice)
+    print(text, flush=True)
     folder = out or Path(f"{example or path.stem}-routed")
     files = routed_files(advice, text)
     hand_over(files, folder)
@@ -62,7 +73,7 @@ def route(
 
 def _level_pool(
     scenario: "Scenario", file: Path, settings: dict[str, object]
-) -> tuple[str, "Model", "Schedule"]:
+) -> tuple[Message, "Model", "Schedule"]:
     from floodctl.files.reading.read import read_rating
     from floodctl.files.reading.sources import RatingSource
     from floodctl.files.scenario.build import with_reading
@@ -74,10 +85,10 @@ def _level_pool(
     with settings_by("--set"):
         reading = read_rating(source, Path(), scenario.units)
     routed = route_level_pool(with_reading(scenario, "rating", reading), reading.value)
-    return f"Level-pool routing through {reading.name}:", *routed
+    return say("Level-pool routing through {file}:", file=reading.name), *routed
 
 
-def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[str, "Model", "Schedule"]:
+def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[Message, "Model", "Schedule"]:
     from dataclasses import replace
     from math import isfinite
 
@@ -86,11 +97,15 @@ def _conventional(scenario: "Scenario", threshold: float | None) -> tuple[str, "
 
     if threshold is not None:
         if not isfinite(threshold):
-            raise InputError("--safe-discharge must be a finite number.")
+            raise refusal("threshold_not_finite", "--safe-discharge must be a finite number.")
         scenario = replace(
             scenario, dam=replace(scenario.dam, safe_discharge=threshold * scenario.units.flow.size)
         )
     model, (flow, origin) = build_model(scenario), safe_discharge(scenario)
     held = scenario.units.flow.text(flow)
-    what = f"The conventional rule, holding {held} ({origin}) until the reservoir is full:"
+    what = say(
+        "The conventional rule, holding {flow} ({setting}) until the reservoir is full:",
+        flow=held,
+        setting=origin,
+    )
     return what, model, conventional_schedule(model)

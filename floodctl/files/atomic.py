@@ -8,21 +8,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
+from floodctl.words import say
 
 # Windows refuses to replace a file while a virus scanner or an indexer briefly holds it.
 _RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6) if os.name == "nt" else ()
-_NOT_ALLOWED = "Check that you may write there. Close it if another program has it open, or go elsewhere."
-_RENAME_IT = 'Choose a shorter path, with none of < > : " | ? * and no name such as CON or NUL.'
+_NOT_ALLOWED = say(
+    "Check that you may write there. Close it if another program has it open, or choose another place."
+)
+_RENAME_IT = say('Choose a shorter path, with none of < > : " | ? * and no name such as CON or NUL.')
+_DISK_FULL = say("Free some room on the disk, or choose another place.")
+_NOT_A_FOLDER = say("A part of this path is a file, not a folder. Choose another place.")
+_GO_ELSEWHERE = say("Choose another place.")
 # Where Windows finds a path too long, it says that there is no such file.
 _REMEDIES = {
     **dict.fromkeys((errno.EINVAL, errno.ENAMETOOLONG, errno.ENOENT), _RENAME_IT),
-    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), "Free some room on the disk, or choose another place."),
-    **dict.fromkeys(
-        (errno.EEXIST, errno.ENOTDIR), "A file stands where a folder should. Choose another place."
-    ),
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT), _DISK_FULL),
+    **dict.fromkeys((errno.EEXIST, errno.ENOTDIR), _NOT_A_FOLDER),
     **dict.fromkeys((errno.EACCES, errno.EPERM), _NOT_ALLOWED),
-    errno.EROFS: "The disk can only be read. Choose a place on another one.",
+    errno.EROFS: say("The disk is read-only. Choose a place on another disk."),
 }
 
 
@@ -38,11 +42,11 @@ def staged(path: Path, content: bytes) -> Iterator[Callable[[], None]]:
     partial = path.parent / f".{secrets.token_hex(6)}.partial"
 
     def arrive() -> None:
-        with _refusing(path, "written"):
+        with _refusing(path, _not_written):
             _patiently(lambda: partial.replace(path))
 
     try:
-        with _refusing(path, "written"):
+        with _refusing(path, _not_written):
             path.parent.mkdir(parents=True, exist_ok=True)
             with partial.open("xb") as file:
                 file.write(content)
@@ -56,7 +60,7 @@ def staged(path: Path, content: bytes) -> Iterator[Callable[[], None]]:
 
 def remove_file(path: Path) -> None:
     """One that is not there is no fault."""
-    with _refusing(path, "replaced"):
+    with _refusing(path, _not_replaced):
         _patiently(lambda: path.unlink(missing_ok=True))
 
 
@@ -69,10 +73,18 @@ def _patiently(change: Callable[[], object]) -> None:
     change()
 
 
+def _not_written(cause: str) -> InputError:
+    return refusal("file_not_written", "The file cannot be written ({cause}).", cause=cause)
+
+
+def _not_replaced(cause: str) -> InputError:
+    return refusal("file_not_replaced", "The file cannot be replaced ({cause}).", cause=cause)
+
+
 @contextmanager
-def _refusing(path: Path, done: str) -> Iterator[None]:
+def _refusing(path: Path, refuse: Callable[[str], InputError]) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        remedy = _REMEDIES.get(error.errno or 0, "Choose another place.")
-        raise InputError(f"{path}: cannot be {done} ({error.strerror or error}). {remedy}") from error
+        remedy = _REMEDIES.get(error.errno or 0, _GO_ELSEWHERE)
+        raise refuse(error.strerror or str(error)).at(path).then(remedy) from error

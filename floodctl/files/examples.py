@@ -3,7 +3,7 @@
 import tomllib
 from pathlib import Path
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import refusal, suggest
 from floodctl.files.atomic import write_atomically
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -20,8 +20,11 @@ def list_examples() -> dict[str, str]:
 
 
 def example_path(name: str) -> Path:
-    if name not in (names := list_examples()):
-        raise InputError(f"There is no example '{name}'. {suggest(name, names)}")
+    names = list_examples()
+    if name not in names:
+        raise refusal("example_unknown", "There is no example '{name}'.", name=name).then(
+            suggest(name, names)
+        )
     return _FOLDER / name / "scenario.toml"
 
 
@@ -35,7 +38,10 @@ def copy_example(name: str, folder: Path) -> Path:
     }
     for target, content in contents.items():
         if target.exists() and not (target.is_file() and target.read_bytes() == content):
-            raise InputError(f"{target}: exists already, and would be overwritten. Choose another folder.")
+            raise refusal(
+                "example_would_overwrite",
+                "This file exists already, and the example would overwrite it. Choose another folder.",
+            ).at(target)
     for target, content in contents.items():
         write_atomically(target, content)
     return folder / scenario.name

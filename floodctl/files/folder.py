@@ -13,8 +13,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.atomic import remove_file, staged, write_atomically
+from floodctl.words import say
 
 LEDGER = ".floodctl-files.json"
 Known = dict[str, set[str]]
@@ -41,7 +42,8 @@ def read_record(path: Path) -> dict[str, Any]:
     """Empty unless the file holds a JSON object."""
     with suppress(OSError, ValueError, RecursionError):
         if path.is_file() and path.stat().st_size <= MAX_RECORD_BYTES:
-            return found if isinstance(found := json.loads(path.read_bytes()), dict) else {}
+            found = json.loads(path.read_bytes())
+            return found if isinstance(found, dict) else {}
     return {}
 
 
@@ -66,17 +68,20 @@ def own_files(folder: Path, known: Known, wanted: Collection[str], read: Collect
         if found and found in written and found not in read:
             own[name] = {found}
         elif name in wanted and os.path.lexists(folder / name):
-            cause = (
-                "was read by this run"
-                if found in read
-                else "has been changed since floodctl wrote it"
-                if written
-                else "was not written by floodctl"
-            )
-            raise InputError(
-                f"{folder / name}: {cause}, so it is not replaced. Move it, or choose another folder."
-            )
+            error = _in_the_way(was_read=found in read, was_ours=bool(written))
+            raise error.at(folder / name).then(say("Move it, or choose another folder."))
     return own
+
+
+def _in_the_way(was_read: bool, was_ours: bool) -> InputError:
+    if was_read:
+        return refusal("output_is_an_input", "This file was read by this run, so it is not replaced.")
+    if was_ours:
+        return refusal(
+            "output_changed_since_written",
+            "This file has been changed since floodctl wrote it, so it is not replaced.",
+        )
+    return refusal("output_not_ours", "This file was not written by floodctl, so it is not replaced.")
 
 
 def replace_files(

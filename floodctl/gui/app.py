@@ -18,6 +18,7 @@ from floodctl.files.examples import example_path
 from floodctl.gui.controls import dialogs
 from floodctl.gui.state.tasks import explain
 from floodctl.gui.window import Window
+from floodctl.words import tr
 
 CHECK = "FLOODCTL_WINDOW_CHECK"
 """Set to an example's name, the window opens it, finds schedules, prints its verdict and quits."""
@@ -114,4 +115,4 @@ def _report(
     if os.environ.get(CHECK):
         QApplication.exit(1)
     elif not any(box.isVisible() for box in window.findChildren(QMessageBox)):
-        dialogs.tell(window, "Something went wrong", explain(error))
+        dialogs.tell(window, tr("Something went wrong"), explain(error))

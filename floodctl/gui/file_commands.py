@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QTimer
 from PySide6.QtWidgets import QWidget
 
-from floodctl.files.saved_run import SUFFIX
+from floodctl.files.saved_run.layout import SUFFIX
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui.controls import dialogs
 from floodctl.gui.pages.start import StartPage
@@ -19,10 +19,15 @@ from floodctl.gui.state.saving.file_operations import FileOperations
 from floodctl.gui.state.saving.recovery import Copy, copies
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post
+from floodctl.words import say, tr
 
 COPY_MILLISECONDS = 3000
 SCENARIO = ".toml"
-_KINDS = {SCENARIO: "Scenario", SUFFIX: "Saved run"}
+_KINDS = {
+    SCENARIO: (say("Save as a scenario"), say("Scenario")),
+    SUFFIX: (say("Save as a run"), say("Saved run")),
+}
+"""By suffix, the dialog's title and its name for such files."""
 
 Then = Callable[[], object]
 
@@ -58,8 +63,8 @@ class FileCommands:
         self.when_safe(self.operations.new)
 
     def open(self, path: Path | None = None) -> None:
-        kinds = f"Scenarios and saved runs (*{SCENARIO} *{SUFFIX})"
-        if path := path or dialogs.file_to_open(self._parent, "Open", kinds):
+        kinds = tr("Scenarios and saved runs ({patterns})", patterns=f"*{SCENARIO} *{SUFFIX}")
+        if path := path or dialogs.file_to_open(self._parent, tr("Open a scenario or a saved run"), kinds):
             self.when_safe(partial(self.operations.open, path))
 
     def save(self, then: Then = lambda: None) -> None:
@@ -71,10 +76,8 @@ class FileCommands:
             self.save_as(suffix, then)
 
     def save_as(self, suffix: str, then: Then = lambda: None) -> None:
-        kind = _KINDS[suffix]
-        if path := dialogs.file_to_save(
-            self._parent, f"Save as a {kind.lower()}", kind, self.operations.suggested(suffix)
-        ):
+        title, kind = _KINDS[suffix]
+        if path := dialogs.file_to_save(self._parent, title, kind, self.operations.suggested(suffix)):
             self.operations.save(path, suffix == SUFFIX, then)
 
     def export(self, name: str, plan: int | None = None) -> None:
@@ -84,16 +87,18 @@ class FileCommands:
         row = decision_of(review, self._session.draft).log[-1 if plan is None else plan - 1].row
         what = Path(format.file).stem + f" {row.stamp}" * (name != "log")
         suggested = self.operations.suggested(format.suffix, what)
-        if path := dialogs.file_to_save(self._parent, "Export", format.title.partition(" (")[0], suggested):
+        if path := dialogs.file_to_save(self._parent, tr("Export"), format.title, suggested):
             self.operations.export(name, path, plan)
 
     def export_plots(self, suffix: str, stacks: list[list[Picture]]) -> None:
-        session, kind = self._session, f"{suffix[1:].upper()} image"
+        session, kind = self._session, tr("{format} image", format=suffix[1:].upper())
         if path := dialogs.file_to_save(
-            self._parent, "Export", kind, self.operations.suggested(suffix, "plots")
+            self._parent, tr("Export"), kind, self.operations.suggested(suffix, "plots")
         ):
             assert session.review is not None
-            standing = verdict(session.review)[1] + ". The inputs have changed since." * session.stale
+            _, standing, _ = verdict(session.review)
+            if session.stale:
+                standing = tr("{verdict}. The inputs have changed since.", verdict=standing)
             self.operations.write(path, image_of(stacks, session.draft.name, standing, suffix))
 
     def close(self) -> None:
@@ -103,7 +108,7 @@ class FileCommands:
 
     def _offer_orphan(self) -> None:
         if self._orphans:
-            headline = "floodctl did not close properly, and there is unsaved work"
+            headline = tr("floodctl did not close properly, and there is unsaved work")
             self._start.recovery.tell("warning", headline, self._orphans[0].describe())
         else:
             self._start.recovery.hide()

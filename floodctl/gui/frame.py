@@ -10,9 +10,10 @@ from floodctl.gui.pages.start import StartPage
 from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.theme import apply_theme, icon
 from floodctl.gui.widgets import Elided, column, frame, row
+from floodctl.words import say
 
 NOTICE_MILLISECONDS = 15_000
-_MENUS = ("&File", "&Edit", "&Run", "&View", "&Tools", "&Help")
+_MENUS = (say("&File"), say("&Edit"), say("&Run"), say("&View"), say("&Tools"), say("&Help"))
 
 
 class Frame(QMainWindow):
@@ -30,7 +31,7 @@ class Frame(QMainWindow):
         self.body = column(self.stack, spacing=0)
         self.body.setStretchFactor(self.stack, 1)
         self.setCentralWidget(frame(self.body))
-        self.bar = [self.menuBar().addMenu(title) for title in _MENUS]
+        self.bar = [self.menuBar().addMenu(str(title)) for title in _MENUS]
         self.notice = Elided(look="small")
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addPermanentWidget(frame(row(self.notice, margins=(10, 0, 10, 0))), 1)

@@ -7,14 +7,12 @@ import re
 import sys
 from pathlib import Path
 
+from floodctl.words import Message, coded, say
+
 NO_WINDOW = 1
 
-_INSTEAD = (
-    "The command line needs no window. Try:\n"
-    "  floodctl solve --example ankang\n"
-    "  floodctl solve SCENARIO.toml"
-)
-_NO_DISPLAY = "there is no display."
+_COMMANDS = ("  floodctl solve --example ankang", "  floodctl solve SCENARIO.toml")
+_NO_DISPLAY = coded("no_display", "There is no display.")
 
 
 def launch(path: Path | None) -> int:
@@ -42,21 +40,26 @@ def launch(path: Path | None) -> int:
     return run(app, path)
 
 
-def missing_library(error: str) -> str:
+def missing_library(error: str) -> Message:
     """Debian names a library's package after its file."""
     if (found := re.search(r"(lib[\w.+-]*?)\.so\.(\d+): cannot open", error)) is None:
-        return (
-            f"Qt does not load ({error}). Install it again: pip install --force-reinstall PySide6-Essentials"
+        return coded(
+            "qt_does_not_load",
+            "Qt does not load ({cause}). Install it again: {command}",
+            cause=error,
+            command="pip install --force-reinstall PySide6-Essentials",
         )
     name, version = found.groups()
     package = f"{name}{'-' * name[-1].isdigit()}{version}".lower()
-    return (
-        f"the system library {name}.so.{version} is missing. "
-        f"On Debian or Ubuntu, install it with: sudo apt install {package}"
+    return coded(
+        "system_library_missing",
+        "The system library {library} is missing. On Debian or Ubuntu, install it with: {command}",
+        library=f"{name}.so.{version}",
+        command=f"sudo apt install {package}",
     )
 
 
-def _why_no_platform(plugins: Path) -> str:
+def _why_no_platform(plugins: Path) -> Message:
     if os.environ.get("DISPLAY") and (plugin := plugins / "platforms" / "libqxcb.so").exists():
         try:
             ctypes.CDLL(str(plugin))
@@ -67,9 +70,13 @@ def _why_no_platform(plugins: Path) -> str:
         for name in ("QT_QPA_PLATFORM", "DISPLAY", "WAYLAND_DISPLAY")
         if os.environ.get(name)
     ]
-    return f"no display answers at {', '.join(named)}." if named else _NO_DISPLAY
+    if not named:
+        return _NO_DISPLAY
+    return coded("display_silent", "There is no display that answers at {settings}.", settings=tuple(named))
 
 
-def _refuse(cause: str) -> int:
-    print(f"floodctl cannot open its window: {cause}\n{_INSTEAD}", file=sys.stderr, flush=True)
+def _refuse(cause: Message) -> int:
+    why = say("floodctl cannot open its window.").then(cause)
+    instead = say("The command line needs no window. Try:")
+    print(why, instead, *_COMMANDS, sep="\n", file=sys.stderr, flush=True)
     return NO_WINDOW

@@ -8,8 +8,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication
 
+from floodctl.words import say
+
 FOLDER = Path(__file__).resolve().parent
-NAMES = {"": "Follow the system", "light": "Light", "dark": "Dark"}
+NAMES = {"": say("Follow the system"), "light": say("Light"), "dark": say("Dark")}
 
 
 @dataclass(frozen=True)

@@ -19,16 +19,17 @@ from PySide6.QtWidgets import (
 )
 
 from floodctl.gui.theme import icon
+from floodctl.words import Words
 
 GAP = 10
 Part = QWidget | QLayout | int | None
 """In a layout, a number is a space of so many pixels, and None takes up what is left."""
 
 
-def label(text: str = "", look: str = "", wrap: bool = False) -> QLabel:
+def label(text: Words = "", look: str = "", wrap: bool = False) -> QLabel:
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
-    widget.setText(text)
+    widget.setText(str(text))
     widget.setWordWrap(wrap)
     widget.setProperty("look", look)
     if wrap:
@@ -36,14 +37,14 @@ def label(text: str = "", look: str = "", wrap: bool = False) -> QLabel:
     return widget
 
 
-def say(widget: QLabel, text: str) -> None:
+def show_text(widget: QLabel, text: Words) -> None:
     """A label with nothing to say takes no room."""
-    widget.setText(text)
+    widget.setText(str(text))
     widget.setVisible(bool(text))
 
 
-def as_tip(text: str) -> str:
-    return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
+def as_tip(text: Words) -> str:
+    return f"<qt>{html.escape(str(text)).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
 def without_mnemonics(text: str) -> str:
@@ -167,7 +168,7 @@ class Elided(QLabel):
 class Fold(QWidget):
     """A heading that opens to show more."""
 
-    def __init__(self, title: str, *parts: Part) -> None:
+    def __init__(self, title: Words, *parts: Part) -> None:
         super().__init__()
         self.body = frame(column(*parts, margins=(0, 0, 0, 4)))
         self.heading = button(f" {title}", look="fold")
@@ -197,14 +198,14 @@ class Banner(QFrame):
 
     def tell(self, tone: str, headline: str, detail: str = "") -> None:
         self.headline.setText(signed(tone, headline))
-        say(self.detail, detail)
+        show_text(self.detail, detail)
         set_tone(self, tone)
         set_tone(self.headline, tone)
         self.show()
 
 
-def signed(tone: str, text: str) -> str:
-    return {"good": "✓  ", "warning": "⚠︎  ", "danger": "✕  "}.get(tone, "") + text
+def signed(tone: str, text: Words) -> str:
+    return {"good": "✓  ", "warning": "⚠︎  ", "danger": "✕  "}.get(tone, "") + str(text)
 
 
 class Notice(QWidget):
@@ -219,5 +220,5 @@ class Notice(QWidget):
         self.setLayout(column(None, self.headline, self.detail, 6, actions, None, margins=(24, 8, 24, 8)))
 
     def tell(self, headline: str, detail: str = "") -> None:
-        say(self.headline, headline)
-        say(self.detail, detail)
+        show_text(self.headline, headline)
+        show_text(self.detail, detail)

@@ -26,6 +26,7 @@ from floodctl.gui.state.plotting.trade_off import export_picture
 from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.session import Session
 from floodctl.gui.theme import apply_theme
+from floodctl.words import plural, say
 
 _NESTING = 6
 
@@ -125,7 +126,14 @@ class Workspace:
                 else review_text.schedules_sheet(review)
             )
             QApplication.clipboard().setText(sheet.as_text())
-            self.window.notify(f"Copied {len(sheet.rows):,} rows. Paste them into a spreadsheet.")
+            copied = say(
+                plural(
+                    "Copied {count:,} row. Paste it into a spreadsheet.",
+                    "Copied {count:,} rows. Paste them into a spreadsheet.",
+                ),
+                count=len(sheet.rows),
+            )
+            self.window.notify(str(copied))
 
     def close(self) -> None:
         if page := self._pages.get("schedule"):

@@ -9,6 +9,7 @@ from floodctl.model.grid_model import Model, rate_over
 from floodctl.model.rules.rule import Quantity
 from floodctl.model.rules.table import LIMITS
 from floodctl.model.scenario import Scenario
+from floodctl.words import Message, Words, coded, plural, say
 
 LEVEL_TOLERANCE = 1e-6
 """Metres. A schedule that runs along a limit may cross it by this much through rounding."""
@@ -38,18 +39,31 @@ class Breach:
     def first_seconds(self) -> float:
         return self.seconds[0]
 
-    def describe(self, scenario: Scenario) -> str:
+    def describe(self, scenario: Scenario) -> Message:
         limit = LIMITS[self.limit]
         unit = scenario.units.level if limit.on_level else scenario.units.flow
-        by = unit.text(self.amount)
-        if float(unit.number(self.amount).replace(",", "")) == 0:
-            by = f"less than {10**-unit.decimals:g} {unit.label}"
-        what = limit.wording.format(by=by, bound=unit.text(self.bound))
+        by: Words = unit.text(self.amount)
+        if unit.number(self.amount) == unit.number(0.0):
+            by = say("less than {amount}", amount=f"{10**-unit.decimals:g} {unit.label}")
+        how_far = limit.wording.given(by=by, bound=unit.text(self.bound))
         first, worst = scenario.when(self.first_seconds), scenario.when(self.worst_seconds)
-        over = "the end" if self.over_seconds == np.inf else scenario.when(self.over_seconds)
-        when = f"from {first} to {over}" + f", in {self.spells} spells" * (self.spells > 1)
-        when = f"at {first}" if limit.on == "end level" else when + f", worst at {worst}" * (worst != first)
-        return f"The limit {limit.label} is broken {when}: {what}."
+        if limit.on == "end level":
+            at_end = coded(
+                "limit_broken_at_end", "The limit {limit} is broken at {end}.", limit=limit.label, end=first
+            )
+            return at_end.then(how_far)
+        broken = coded(
+            "limit_broken",
+            plural(
+                "The limit {limit} is broken from {first} to {last}.",
+                "The limit {limit} is broken {count} times from {first} to {last}.",
+            ),
+            limit=limit.label,
+            count=self.spells,
+            first=first,
+            last=say("the end") if self.over_seconds == np.inf else scenario.when(self.over_seconds),
+        )
+        return broken.then(None if worst == first else say("It is worst at {time}.", time=worst), how_far)
 
 
 Readings = dict[Quantity, tuple[Floats, Floats]]

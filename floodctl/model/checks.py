@@ -2,34 +2,40 @@
 
 from collections.abc import Iterator
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.model.grid_model import build_model
 from floodctl.model.rules.table import RULES, SETTINGS
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, SI, US
+from floodctl.words import Message, coded, say, setting_name
 
 MAX_STEPS = 3_000
 MAX_READINGS = 20_000
 
 
-def check_scenario(scenario: Scenario) -> list[str]:
+def check_scenario(scenario: Scenario) -> list[Message]:
     """Raise `InputError` for the faults, each under its key in the scenario file. Return the warnings."""
     check_size(scenario)
-    faults, warnings = [*_check_levels(scenario), *_check_preferences(scenario)], list[str]()
+    faults, warnings = [*_check_levels(scenario), *_check_preferences(scenario)], list[Message]()
     for check in (*(rule.check for rule in RULES), _check_start):
         try:
             warnings += check(scenario)
         except InputError as fault:
-            faults += [fault] * all(fault.key != other.key for other in faults)
+            if all(fault.key != other.key for other in faults):
+                faults.append(fault)
     if faults:
         raise InputError(faults[0].message, faults[0].key, faults[1:])
     channel = build_model(scenario).channel if scenario.downstream else None
     if scenario.flood.start_discharge is None and channel is not None:
         warnings.append(
-            "With no “Release now” given, the river is taken to start out carrying the first inflow, "
-            f"{scenario.units.flow.text(channel.initial_flow)}."
+            coded(
+                "river_starts_at_inflow",
+                "With no “Release now” given, the river is taken to start out "
+                "carrying the first inflow, {flow}.",
+                flow=scenario.units.flow.text(channel.initial_flow),
+            )
         )
     return list(dict.fromkeys(warnings))
 
@@ -37,27 +43,37 @@ def check_scenario(scenario: Scenario) -> list[str]:
 def check_covers(series: Hydrograph, offset: float, inflow: Hydrograph, key: str | None = None) -> None:
     """The flood starts `offset` seconds into a series that must last as long as it does."""
     if offset < -SAME_TIME or offset + inflow.duration > series.duration + SAME_TIME:
-        raise InputError(
-            f"covers hours {-offset / HOUR + 0:g} to {(series.duration - offset) / HOUR:g} of a flood that "
-            f"runs from hour 0 to {inflow.duration / HOUR:g}. Extend it, or shorten the inflow with its "
-            "start and end.",
+        raise refusal(
+            "series_shorter_than_flood",
+            "This series covers hours {first:g} to {last:g} of a flood that runs from hour 0 to {end:g}. "
+            "Extend it, or shorten the inflow with its start and end.",
             key,
+            first=-offset / HOUR + 0,
+            last=(series.duration - offset) / HOUR,
+            end=inflow.duration / HOUR,
         )
 
 
 def check_size(scenario: Scenario) -> None:
-    steps = count_steps(scenario.flood.inflow.duration, scenario.timing.step)
-    shorten = "cut the flood out of the record with the inflow's start and end."
     readings = len(scenario.flood.inflow.seconds)
     if readings > MAX_READINGS:
-        raise InputError(
-            f"has {readings:,} readings, past the limit of {MAX_READINGS:,}; {shorten}",
+        raise refusal(
+            "inflow_too_long",
+            "The inflow has {readings:,} readings, past the limit of {limit:,}. "
+            "Cut the flood out of the record with the inflow's start and end.",
             "flood.inflow",
+            readings=readings,
+            limit=MAX_READINGS,
         )
+    steps = count_steps(scenario.flood.inflow.duration, scenario.timing.step)
     if steps > MAX_STEPS:
-        raise InputError(
-            f"makes {steps:,} steps, past the limit of {MAX_STEPS:,}. Use a longer step, or {shorten}",
+        raise refusal(
+            "too_many_steps",
+            "This step makes {steps:,} steps, past the limit of {limit:,}. "
+            "Use a longer step, or cut the flood out of the record with the inflow's start and end.",
             "schedule.step",
+            steps=steps,
+            limit=MAX_STEPS,
         )
 
 
@@ -77,14 +93,20 @@ def _check_levels(scenario: Scenario) -> Iterator[InputError]:
     for key, level in levels:
         if level is not None and not curve.covers(level):
             other = SI if scenario.units.name == "us" else US
-            remedy = "Correct it, or extend the curve."
+            remedy = say("Correct it, or extend the curve.")
             if curve.covers(level / unit.size * other.level.size):
-                remedy = f'If it is in {other.level.label}, the scenario needs units = "{other.name}".'
-            yield InputError(
-                f"{unit.text(level)} is outside the level–volume curve, which runs from "
-                f"{unit.number(curve.levels[0])} to {unit.text(curve.levels[-1])}. {remedy}",
+                remedy = say(
+                    'If it is in {unit}, the scenario needs units = "{system}".',
+                    unit=other.level.label,
+                    system=other.name,
+                )
+            yield refusal(
+                "level_outside_curve",
+                "{level} is outside the level–volume curve, which runs from {span}.",
                 key,
-            )
+                level=unit.text(level),
+                span=unit.span(curve.levels[0], curve.levels[-1]),
+            ).then(remedy)
 
 
 def _check_preferences(scenario: Scenario) -> Iterator[InputError]:
@@ -93,27 +115,42 @@ def _check_preferences(scenario: Scenario) -> Iterator[InputError]:
         for name, unit in (("level", level), ("discharge", flow)):
             hoped, accepted = getattr(wish.aspiration, name), getattr(wish.reservation, name)
             if hoped is not None and accepted is not None and hoped > accepted:
-                yield InputError(
-                    f"the aspiration, {unit.text(hoped)}, is worse than the reservation, "
-                    f"{unit.text(accepted)}. What you hope for must be at or below what you can accept.",
+                yield refusal(
+                    "aspiration_worse_than_reservation",
+                    "The aspiration, {hoped}, is worse than the reservation, {accepted}. "
+                    "What you hope for must be at or below what you can accept.",
                     f"preference.{n}.aspiration.{name}",
+                    hoped=unit.text(hoped),
+                    accepted=unit.text(accepted),
                 )
 
 
-def _check_start(scenario: Scenario) -> list[str]:
-    members = len(scenario.flood.inflow.flows)
+def _check_start(scenario: Scenario) -> list[Message]:
+    members, flow = len(scenario.flood.inflow.flows), scenario.units.flow
     if members > 1 and scenario.risk is None:
-        raise InputError(
-            f"is needed, since the inflow has {members} members. Give the share of them that may "
-            "exceed the planned level, such as risk = 0.1, or choose one member with column.",
+        raise refusal(
+            "risk_needed",
+            "A risk is needed, since the inflow has {members} members. Give the share of them that may "
+            "exceed the planned level, such as 0.1, or choose one member with {column}.",
             "flood.risk",
+            members=members,
+            column=setting_name("column"),
         )
     if (scenario.timing.first_step or 0.0) >= 2 * scenario.timing.step:
-        raise InputError("must be shorter than two steps.", "schedule.first_step")
-    warnings = ["The inflow is a single series, so “Risk” has no effect."] * bool(
-        members == 1 and scenario.risk
-    )
-    if (release := scenario.flood.start_discharge or 0.0) > scenario.dam.max_discharge:
-        now, most = map(scenario.units.flow.text, (release, scenario.dam.max_discharge))
-        warnings.append(f"The release now, {now}, is above the “Largest release”, {most}. Check both.")
+        raise refusal(
+            "first_step_too_long", "The first step must be shorter than two steps.", "schedule.first_step"
+        )
+    warnings = []
+    if members == 1 and scenario.risk:
+        warnings.append(coded("risk_unused", "The inflow is a single series, so “Risk” has no effect."))
+    release = scenario.flood.start_discharge or 0.0
+    if release > scenario.dam.max_discharge:
+        warnings.append(
+            coded(
+                "release_now_above_largest",
+                "The release now, {release}, is above the “Largest release”, {largest}. Check both.",
+                release=flow.text(release),
+                largest=flow.text(scenario.dam.max_discharge),
+            )
+        )
     return warnings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.breaches import Readings, breaches_in
 from floodctl.model.checks import check_covers
 from floodctl.model.grid_model import Model, build_model
@@ -15,17 +15,18 @@ from floodctl.reservoir.curves import Rating
 from floodctl.reservoir.grid import make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR
+from floodctl.words import coded
 
 
 def route_releases(scenario: Scenario, releases: Hydrograph, offset: float) -> tuple[Model, Schedule]:
     """Gated releases keep their own times, whatever the step. The flood starts `offset` s into them."""
     duration = scenario.flood.inflow.duration
     if len(releases.flows) > 1:
-        raise InputError("holds several series. Choose one with --column.")
+        raise refusal("several_releases", "The file holds several series. Choose one with --column.")
     check_covers(releases, offset, scenario.flood.inflow)
     releases = releases.window(offset, offset + duration)
     if releases.flows.min() < 0:
-        raise InputError("holds a negative release. Correct it.")
+        raise refusal("negative_release", "The file holds a negative release. Correct it.")
     if releases.kind == "mean":
         # Equal neighbours are one step, so that a ramp is judged over the time between two moves.
         moves = releases.seconds[1:-1][np.diff(releases.flows[0]) != 0]
@@ -55,9 +56,10 @@ def _judged_by_readings(model: Model, schedule: Schedule, releases: Hydrograph) 
         for breach in schedule.breaches
         if LIMITS[breach.limit].on not in readings or LIMITS[breach.limit].column
     )
-    highest = scenario.units.flow.text(float(flows.max()))
-    warning = (
-        f"Discharge is given as means between the grid's times. The highest release reading is {highest}."
+    warning = coded(
+        "releases_as_means",
+        "Discharge is given as means between the grid's times. The highest release reading is {highest}.",
+        highest=scenario.units.flow.text(float(flows.max())),
     )
     return (
         replace(model, scenario=scenario.with_warnings(warning)),

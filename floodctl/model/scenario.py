@@ -13,8 +13,12 @@ from floodctl.reservoir.gates import GateGroup, nearest_setting
 from floodctl.reservoir.grid import even_boundaries
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import SI, Units
+from floodctl.words import Message, Words, say
 
 Encoding = Literal["shares", "direct"]
+
+PASTED = "pasted table"
+"""What files record as the name of a table that came from no file."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,14 @@ class InputFile:
     name: str
     sha256: str
 
+    @property
+    def title(self) -> Words:
+        return file_title(self.name)
+
+
+def file_title(name: str) -> Words:
+    return say("pasted table") if name == PASTED else name
+
 
 @dataclass(frozen=True, eq=False)
 class Sources:
@@ -67,7 +79,7 @@ class Sources:
 
     inputs: tuple[InputFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Words, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -134,17 +146,20 @@ class Scenario:
     def with_gates(self, gates: Iterable[GateGroup]) -> "Scenario":
         return replace(self, dam=replace(self.dam, gates=tuple(gates)))
 
-    def with_warnings(self, *warnings: str) -> "Scenario":
+    def with_warnings(self, *warnings: Words) -> "Scenario":
         """After those that it has."""
         return replace(self, sources=replace(self.sources, warnings=(*self.sources.warnings, *warnings)))
 
     @property
-    def flow_name(self) -> str:
+    def flow_name(self) -> Message:
         """The second objective, in words."""
-        return "peak discharge" if self.downstream is None else f"peak flow at {self.downstream.name}"
+        if self.downstream is None:
+            return say("peak discharge")
+        return say("peak flow at {place}", place=self.downstream.title)
 
-    def when(self, seconds: float) -> str:
+    def when(self, seconds: float) -> Message:
         """A time as the operator would say it."""
-        hours = f"hour {round(seconds / 3600, 2):g}"
-        clock = self.flood.inflow.clock(seconds)
-        return hours if clock is None else f"{clock:%Y-%m-%d %H:%M} ({hours})"
+        hours, clock = round(seconds / 3600, 2), self.flood.inflow.clock(seconds)
+        if clock is None:
+            return say("hour {hours:g}", hours=hours)
+        return say("{clock} (hour {hours:g})", clock=f"{clock:%Y-%m-%d %H:%M}", hours=hours)

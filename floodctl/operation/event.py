@@ -11,13 +11,15 @@ from floodctl.advice.moves import moves_of
 from floodctl.advice.order_text import describe_move
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
+from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, load_of
 from floodctl.operation.readings import begins_at, describe_forecast_error, likely_level, stretch_before
 from floodctl.planning.ordering.order import Order
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.words import Message, Words, coded, say
 
 
-def logged(decision: Decision, earlier: Log = (), note: str = "", made: datetime | None = None) -> Decision:
+def logged(decision: Decision, earlier: Log = (), note: Words = "", made: datetime | None = None) -> Decision:
     """The decision, with a log of the earlier plans and then itself."""
     model, schedule, advice = decision.plan.model, decision.schedule, decision.advice
     scenario, begins = model.scenario, begins_at(earlier, model.scenario)
@@ -93,47 +95,59 @@ def track_of(model: Model, schedule: Schedule, begins: float) -> Track:
     )
 
 
-def what_changed(earlier: Log, model: Model, order: Order) -> str:
+def what_changed(earlier: Log, model: Model, order: Order) -> Words:
     """Since the plan before, and what the new order does first. Empty for a flood's first plan."""
     if not earlier:
         return ""
     scenario, before = model.scenario, earlier[-1].planned
-    level, flow, begins = scenario.units.level, scenario.units.flow, begins_at(earlier, scenario)
-    reasons = [_forecast_change(before, model, begins)]
-    stretch = stretch_before(earlier, scenario)
-    off = scenario.flood.start_level - (
-        likely_level(stretch, scenario) if stretch else float(before.levels[0])
+    begins, stretch = begins_at(earlier, scenario), stretch_before(earlier, scenario)
+    expected = likely_level(stretch, scenario) if stretch else float(before.levels[0])
+    return _forecast_change(before, model, begins).then(
+        _level_change(scenario, expected),
+        _action(scenario, order, before, begins),
+        describe_forecast_error(stretch, scenario),
     )
-    if abs(off) > 0.005 * (scenario.dam.max_level - scenario.dam.min_level):
-        reasons.append(f"the pool is {level.text(abs(off))} {'higher' if off > 0 else 'lower'} than expected")
-    first = moves_of(order)[0]
+
+
+def _level_change(scenario: Scenario, expected: float) -> Message | None:
+    off, level = scenario.flood.start_level - expected, scenario.units.level
+    if abs(off) <= 0.005 * (scenario.dam.max_level - scenario.dam.min_level):
+        return None
+    if off > 0:
+        return coded("pool_higher", "The pool is {by} higher than expected.", by=level.text(off))
+    return coded("pool_lower", "The pool is {by} lower than expected.", by=level.text(-off))
+
+
+def _action(scenario: Scenario, order: Order, before: Track, begins: float) -> Message:
+    flow, first, now = scenario.units.flow, moves_of(order)[0], scenario.openings_now
     old, new = scenario.flood.start_discharge, first.last.after
     if old is None:
         old = float(before.release[max(int(np.searchsorted(before.seconds[:-1], begins)) - 1, 0)])
-    action = f"{'raise' if new > old else 'lower'} the release from {flow.number(old)} to {flow.text(new)}"
-    action += ", in stages" * (len(first.stages) > 1)
-    now = scenario.openings_now
     if now is not None and order.openings is not None and np.allclose(now, order.openings[0]):
-        action = f"leave the gates as they are, passing {flow.text(new)}"
-    elif flow.number(old) == flow.number(new):
-        action = f"keep the release at {flow.text(new)}"
-    error = describe_forecast_error(stretch, scenario)
-    return f"The forecast {' and '.join(reasons)}; {action}. {error}".strip()
+        return say("Leave the gates as they are, passing {flow}.", flow=flow.text(new))
+    if flow.number(old) == flow.number(new):
+        return say("Keep the release at {flow}.", flow=flow.text(new))
+    if new > old:
+        action = say("Raise the release from {before} to {after}.")
+    else:
+        action = say("Lower the release from {before} to {after}.")
+    action = action.given(before=flow.number(old), after=flow.text(new))
+    return action.then(say("Do it in stages.")) if len(first.stages) > 1 else action
 
 
-def _forecast_change(before: Track, model: Model, begins: float) -> str:
+def _forecast_change(before: Track, model: Model, begins: float) -> Message:
     """In volume, over the time that both forecasts cover."""
     common = min(before.seconds[-1] - begins, float(model.grid.seconds[-1]))
     volumes = np.append(0.0, np.cumsum(before.inflow * np.diff(before.seconds)))
     old = np.ptp(np.interp([begins, begins + common], before.seconds, volumes))
     if common <= SAME_TIME or old <= 0:
-        return "is new"
+        return coded("forecast_new", "The forecast is new.")
     change = float(_median_volumes(model, np.array([common]))[0] / old - 1)
-    return (
-        "is much the same"
-        if abs(change) < 0.015
-        else f"is {abs(change):.0%} {'larger' if change > 0 else 'smaller'}"
-    )
+    if abs(change) < 0.015:
+        return coded("forecast_same", "The forecast is much the same.")
+    if change > 0:
+        return coded("forecast_larger", "The forecast is {share:.0%} larger.", share=change)
+    return coded("forecast_smaller", "The forecast is {share:.0%} smaller.", share=-change)
 
 
 def _median_volumes(model: Model, seconds: Floats) -> Floats:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.words import say
 
 SIMULATED_MEMBERS = 20
 _CORRELATION_SHARE = 0.15
@@ -40,11 +41,18 @@ def newest_usable(scenario: Scenario, forecasts: Sequence[Forecast], now: float,
         return max(reversed(usable), key=lambda forecast: forecast.begins)
     later = min((f for f in forecasts if f not in begun), key=lambda f: f.begins, default=None)
     last = max(begun, key=lambda forecast: forecast.ends, default=None)
-    facts = [f"{last.name} ends at {scenario.when(last.ends)}"] if last else []
-    facts += [f"{later.name} begins at {scenario.when(later.begins)}"] if later else []
-    raise InputError(
-        f"no forecast covers {scenario.when(now)} to {scenario.when(until)}: {', and '.join(facts)}. "
-        "Add a forecast that does, or shorten the flood with its inflow's start and end."
+    hole = refusal(
+        "no_forecast_covers",
+        "No forecast covers {first} to {last}.",
+        first=scenario.when(now),
+        last=scenario.when(until),
+    )
+    if last is not None:
+        hole = hole.then(say("{file} ends at {time}.", file=last.name, time=scenario.when(last.ends)))
+    if later is not None:
+        hole = hole.then(say("{file} begins at {time}.", file=later.name, time=scenario.when(later.begins)))
+    raise hole.then(
+        say("Add a forecast for that time, or shorten the flood with its inflow's start and end.")
     )
 
 

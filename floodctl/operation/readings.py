@@ -8,7 +8,7 @@ import numpy as np
 
 from floodctl.advice.log import Entry, Log, Row, Track
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.load import safe_flow
 from floodctl.model.scenario import Scenario
 from floodctl.operation.timing import seconds_between
@@ -16,6 +16,7 @@ from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.reservoir.routing import NO_SPILLWAY, route, spillway_by_volume
 from floodctl.units import HOUR
+from floodctl.words import Message, coded, say
 
 FAR = 0.1
 """A reading this share of the range of levels, or of the safe flow, from the plan is asked about."""
@@ -51,17 +52,21 @@ def begins_at(log: Log, scenario: Scenario) -> float:
         return 0.0
     last = log[-1].row
     if (later := seconds_after(last, scenario)) is None:
-        raise InputError(
-            f"The new inflow has {'no' if last.time else 'a'} clock, unlike that of plan {last.number}. "
+        raise refusal(
+            "clock_in_one_plan",
+            "Only one of the new inflow and that of plan {number} has a clock. "
             "Give dates throughout a flood, or hours from one start.",
             "flood.inflow",
+            number=last.number,
         )
     if later < -SAME_TIME:
-        raise InputError(
-            f"This is before plan {last.number}, of {last.when}. Give a later time; hours count from "
-            "one start "
+        raise refusal(
+            "before_last_plan",
+            "This is before plan {number}, of {time}. Give a later time; hours count from one start "
             "throughout a flood.",
             "flood.start_time",
+            number=last.number,
+            time=last.when,
         )
     return last.begins + max(later, 0.0)
 
@@ -143,18 +148,26 @@ def past_of(log: Log, scenario: Scenario) -> Track | None:
     return joined([*filter(None, (entry.since for entry in followed(log, last.came.seconds[-1]))), last.came])
 
 
-def doubts(log: Log, scenario: Scenario) -> list[str]:
+def doubts(log: Log, scenario: Scenario) -> list[Message]:
     """Readings, or a choice of forecast, that are more likely slips than facts."""
     level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.flood.start_discharge, []
     if read is not None and read > scenario.dam.max_discharge:
         found.append(
-            f"The release, {flow.text(read)}, is above the “Largest release”, "
-            f"{flow.text(scenario.dam.max_discharge)}."
+            coded(
+                "release_above_largest",
+                "The release, {release}, is above the “Largest release”, {largest}.",
+                release=flow.text(read),
+                largest=flow.text(scenario.dam.max_discharge),
+            )
         )
     lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.flood.inflow.duration
     if lost > scenario.timing.step:
         found.append(
-            f"The forecast ends {lost / HOUR:.0f} h before the one that it replaces. Is it the newer?"
+            coded(
+                "forecast_seems_older",
+                "The forecast ends {hours:.0f} h before the one that it replaces. Is it the newer?",
+                hours=lost / HOUR,
+            )
         )
     if (stretch := stretch_before(log, scenario)) is None:
         return found
@@ -163,16 +176,28 @@ def doubts(log: Log, scenario: Scenario) -> list[str]:
     low, high = sorted((planned, likely_level(stretch, scenario)))
     far = FAR * (scenario.dam.max_level - scenario.dam.min_level)
     if not low - far <= scenario.flood.start_level <= high + far or (came < 0 and off < -10 * _LEVEL_READING):
-        found.append(
-            f"The level, {level.text(scenario.flood.start_level)}, is {level.text(abs(off))} "
-            f"{'above' if off > 0 else 'below'} "
-            f"the {level.text(planned)} that was planned. That would take an inflow of {flow.text(came)}."
+        if off > 0:
+            doubt = coded(
+                "level_far_above_plan", "The level, {level}, is {by} above the {planned} that was planned."
+            )
+        else:
+            doubt = coded(
+                "level_far_below_plan", "The level, {level}, is {by} below the {planned} that was planned."
+            )
+        doubt = doubt.given(
+            level=level.text(scenario.flood.start_level), by=level.text(abs(off)), planned=level.text(planned)
         )
+        found.append(doubt.then(say("That would take an inflow of {flow}.", flow=flow.text(came))))
     if read is not None and abs(read - released) > max(
         FAR * min(safe_flow(scenario), released * 10), released / 2
     ):
         found.append(
-            f"The release, {flow.text(read)}, is far from the {flow.text(released)} that was planned."
+            coded(
+                "release_far_from_plan",
+                "The release, {release}, is far from the {planned} that was planned.",
+                release=flow.text(read),
+                planned=flow.text(released),
+            )
         )
     return found
 
@@ -194,18 +219,19 @@ def came_over_forecast(means: Sequence[tuple[float, float]]) -> float | None:
     )
 
 
-def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> str:
-    """Empty unless the forecast missed by more than a gauge's error could explain."""
+def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> Message | None:
+    """None unless the forecast missed by more than a gauge's error could explain."""
     if stretch is None:
-        return ""
+        return None
     (expected, came), flow = stretch.mean_inflows(), scenario.units.flow
     noise = np.ptp(scenario.dam.curve.volume(scenario.flood.start_level + np.array([0.0, _LEVEL_READING])))
     if abs(came - expected) <= max(OFF * abs(expected), noise / np.ptp(stretch.came.seconds)):
-        return ""
-    return (
-        f"The last forecast ran {'low' if came > expected else 'high'}: "
-        f"{flow.text(came)} came in, against {flow.number(expected)}."
-    )
+        return None
+    if came > expected:
+        told = coded("last_forecast_low", "The last forecast ran low: {came} came in, against {expected}.")
+    else:
+        told = coded("last_forecast_high", "The last forecast ran high: {came} came in, against {expected}.")
+    return told.given(came=flow.text(came), expected=flow.number(expected))
 
 
 def _until(track: Track, now: float) -> Track:

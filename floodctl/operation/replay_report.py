@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from floodctl.advice.briefing import describe_conventional
+from floodctl.advice.briefing import as_warnings, describe_conventional
 from floodctl.advice.summary import describe_use
 from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
@@ -13,6 +13,7 @@ from floodctl.model.load import resting_level, safe_flow, space_share
 from floodctl.model.schedule import Schedule, load_of
 from floodctl.operation.replay import Replay
 from floodctl.units import format_duration
+from floodctl.words import Message, Words, plural, say, tr
 
 FOLLOWED, CONVENTIONAL, HINDSIGHT, OBSERVED = (
     "Following floodctl",
@@ -20,6 +21,13 @@ FOLLOWED, CONVENTIONAL, HINDSIGHT, OBSERVED = (
     "Best in hindsight",
     "As really released",
 )
+"""Each way of operating, as `comparison.csv` names it."""
+TITLES = {
+    FOLLOWED: say("Following floodctl"),
+    CONVENTIONAL: say("Conventional rule"),
+    HINDSIGHT: say("Best in hindsight"),
+    OBSERVED: say("As really released"),
+}
 _NO_MOVE = 1e-3
 """Of the safe flow."""
 
@@ -35,7 +43,7 @@ class ReplayReport:
     """`source` says what the forecasts were. `observed` are the real releases, routed."""
 
     replay: Replay
-    source: str
+    source: Words
     observed: tuple[Model, Schedule] | None = None
 
     @property
@@ -67,46 +75,75 @@ class ReplayReport:
         return of_release / of_inflow if of_inflow > 1e-9 * true.flow_scale else np.nan
 
     @property
-    def breaches(self) -> list[str]:
+    def breaches(self) -> list[Message]:
         return [breach.describe(self.replay.model.scenario) for breach in self.replay.followed.breaches]
 
     def describe(self) -> str:
         replay, model, scenario = self.replay, self.replay.model, self.replay.model.scenario
-        every = format_duration(model.committed_steps * scenario.timing.step)
-        left, level = space_share(scenario, replay.followed.end_level), scenario.units.level
-        off = replay.followed.end_level - resting_level(scenario)
-        failed = sum(not turn.decision.plan.feasible for turn in replay.turns)
-        cautions = Counter(c.code for turn in replay.turns for c in turn.decision.advice.cautions)
+        opening = say(
+            plural(
+                "Replayed with {count} plan, one every {interval}, from {forecasts}.",
+                "Replayed with {count} plans, one every {interval}, from {forecasts}.",
+            ),
+            count=len(replay.turns),
+            interval=format_duration(model.committed_steps * scenario.timing.step),
+            forecasts=self.source,
+        )
         lines = [
             scenario.name,
-            f"Replayed with {len(replay.turns)} plan{'s' * (len(replay.turns) > 1)}, one every "
-            f"{every}, from {self.source}.",
+            opening,
             "",
             *self._table(),
             "",
-            f"Following floodctl {describe_use(model, replay.followed)}.",
-            f"The pool ends {level.text(abs(off))} {'above' if off > 0 else 'below'} the foot of the flood "
-            f"space, which is {abs(left):.0%} of that space.",
-            *(self.breaches or ["It keeps every limit."]),
-            *[f"{failed} of the plans found no schedule within the limits, and did the least harm."]
-            * bool(failed),
-            *[f"Plans with a caution: {', '.join(f'{n} {code}' for code, n in cautions.items())}."]
-            * bool(cautions),
+            say("Following floodctl uses {shares}.", shares=describe_use(model, replay.followed)),
+            self._ending(),
+            *(self.breaches or [say("It keeps every limit.")]),
+            *self._troubles(),
             describe_conventional(model, replay.conventional),
-            *(f"Warning: {warning}" for warning in scenario.sources.warnings),
+            *as_warnings(scenario.sources.warnings),
         ]
-        return "\n".join(lines)
+        return "\n".join(map(str, lines))
+
+    def _ending(self) -> Message:
+        scenario, end = self.replay.model.scenario, self.replay.followed.end_level
+        off = end - resting_level(scenario)
+        by, share = scenario.units.level.text(abs(off)), abs(space_share(scenario, end))
+        if by == scenario.units.level.text(0.0):
+            return say("The pool ends where the flood space begins, so all of that space is free.")
+        if off > 0:
+            return say(
+                "The pool ends with {share:.0%} of the flood space in use, {by} above where it begins.",
+                share=share,
+                by=by,
+            )
+        return say("The pool ends with all of the flood space free, {by} below where it begins.", by=by)
+
+    def _troubles(self) -> list[Message]:
+        decisions, told = [turn.decision for turn in self.replay.turns], []
+        failed = sum(not decision.plan.feasible for decision in decisions)
+        if failed:
+            told.append(
+                say(
+                    "{plans} of the plans found no schedule within the limits, and did the least harm.",
+                    plans=failed,
+                )
+            )
+        cautions = Counter(caution.code for decision in decisions for caution in decision.advice.cautions)
+        if cautions:
+            counts = tuple(f"{count} {code}" for code, count in cautions.items())
+            told.append(say("Plans with a caution: {counts}.", counts=counts))
+        return told
 
     def _table(self) -> list[str]:
         level, flow = self.replay.model.scenario.units.level, self.replay.model.scenario.units.flow
-        rows = [
-            ["", "Load", "Peak level", "Peak flow", "Lowest level", "End level", "Moves", "Travel", "Limits"]
-        ]
+        heads = [tr("Load"), tr("Peak level"), tr("Peak flow"), tr("Lowest level"), tr("End level")]
+        rows = [["", *heads, tr("Moves"), tr("Travel"), tr("Limits")]]
         for name, (model, s) in self.operations.items():
             levels = (level.text(value) for value in (s.lowest_level, s.end_level))
             figures = [f"{load_of(model, s):.2f}", level.text(s.peak_level), flow.text(s.peak_flow), *levels]
-            work = [str(self.moves(name)), f"{self.travel(name):.1f}".replace("nan", "–")]
-            rows.append([name, *figures, *work, "BROKEN" if s.breaches else "kept"])
+            travel = self.travel(name)
+            work = [str(self.moves(name)), "–" if np.isnan(travel) else f"{travel:.1f}"]
+            rows.append([str(TITLES[name]), *figures, *work, tr("BROKEN") if s.breaches else tr("kept")])
         widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
         return [
             "  ".join(["", name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])

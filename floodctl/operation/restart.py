@@ -7,7 +7,7 @@ import numpy as np
 
 from floodctl.advice.log import Log
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.flood import SoFar
 from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
@@ -106,10 +106,12 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
         ]
         unsure += [number for number in before if log and number in group.in_service]
         if given.now is None and unsure:
-            raise InputError(
-                f"The release now does not agree with the last order, so it is not known how {group.name} "
-                f"{unsure[0]} stands. Give the openings of its group.",
+            raise refusal(
+                "openings_unknown",
+                "The release now does not agree with the last order, so it is not known how {gate} stands. "
+                "Give the openings of its group.",
                 f"gates.{n}.openings",
+                gate=f"{group.name} {unsure[0]}",
             )
     judged = nearest_setting(
         groups,

@@ -2,12 +2,13 @@
 
 from datetime import date, datetime, time
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import format_duration, parse_duration
+from floodctl.words import Message, Words, coded
 
 
-def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[str]]:
+def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[Message]]:
     """How long after the flood's start a moment is, and what had to be assumed.
 
     "24h" is hour 24 as the file labels it or, if the flood has a clock, a day after its start.
@@ -18,7 +19,9 @@ def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[str
         except ValueError:
             return parse_duration(str(moment)) - (0.0 if flood.start else flood.elapsed), []
     if flood.start is None:
-        raise InputError('the inflow has no clock. Give an elapsed time, such as "24h".')
+        raise refusal(
+            "time_without_clock", 'The inflow has no dates. Give a time since its start, such as "24h".'
+        )
     clock = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
     if clock.tzinfo is not None and flood.start.tzinfo is not None:
         return (clock - flood.start).total_seconds(), []
@@ -26,21 +29,30 @@ def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[str
     if clock.tzinfo is None:
         return seconds, []
     return seconds, [
-        f"{clock} has a time zone and the series it is matched to has none; the zone is ignored."
+        coded(
+            "zone_ignored",
+            "{time} has a time zone and the series it is matched to has none; the zone is ignored.",
+            time=str(clock),
+        )
     ]
 
 
-def offset_of(flood: Hydrograph, other: Hydrograph, name: str) -> tuple[float, list[str]]:
+def offset_of(flood: Hydrograph, other: Hydrograph, name: Words) -> tuple[float, list[Message]]:
     """How far into another series the flood starts: by the clock if both have one, else by their hours."""
     if flood.start is None or other.start is None:
-        one_clock = flood.start is not None or other.start is not None
-        note = (
-            f"Only one of the inflow and {name} has a clock; its first time is taken as the other's hour 0."
+        one_clock = coded(
+            "one_clock",
+            "Only one of the inflow and {other} has a clock; its first time is taken as the other's hour 0.",
+            other=name,
         )
-        return flood.elapsed - other.elapsed, [note] * one_clock
-    one_zone = (flood.start.tzinfo is None) != (other.start.tzinfo is None)
-    note = f"Only one of the inflow and {name} has a time zone; both are taken to be in it."
-    return seconds_into(other, flood.start)[0], [note] * one_zone
+        return flood.elapsed - other.elapsed, [] if flood.start == other.start else [one_clock]
+    one_zone = coded(
+        "one_zone",
+        "Only one of the inflow and {other} has a time zone; both are taken to be in it.",
+        other=name,
+    )
+    agree = (flood.start.tzinfo is None) == (other.start.tzinfo is None)
+    return seconds_into(other, flood.start)[0], [] if agree else [one_zone]
 
 
 def moment_text(flood: Hydrograph, seconds: float) -> str:

@@ -18,7 +18,8 @@ from floodctl.model.thinning import thinned
 from floodctl.planning.ordering.make_order import make_order
 from floodctl.planning.ordering.order import Order, order_of
 from floodctl.planning.ordering.pricing import marks_above
-from floodctl.planning.proof.program import Program, is_convex
+from floodctl.planning.proof.program import ProposingProgram, is_convex
+from floodctl.planning.proof.results import Found
 from floodctl.planning.steady import NEAR, add_travel, resting_volumes, route_solution
 from floodctl.units import DAY
 
@@ -28,7 +29,9 @@ ALLOWANCE = 0.02
 _FOR_A_NEW_RELEASE = 0.25
 """A new release may use this share of the allowance. The rest lets it stand through the next forecasts."""
 
-_HOLD_SHARE, _LONGEST_HOLD, _FEWEST_PLANS = 1 / 6, 2 * DAY, 4
+_HOLD_SHARE = 1 / 6
+_LONGEST_HOLD = 2 * DAY
+_FEWEST_PLANS = 4
 """A release is judged as if it stood for this share of the forecast, up to this long, or for so many plans.
 
 Waiting for one plan always costs little, but would be repeated until the cost is great.
@@ -66,18 +69,15 @@ def calm_order(model: Model, schedule: Schedule) -> Order:
 def calmed(model: Model, schedule: Schedule) -> tuple[Schedule, int]:
     """A calm schedule near this one; and for how many steps its first release was chosen to stand."""
     planning = thinned(model)
-    room, outlook = _Room(planning, route_schedule(planning, schedule.releases)), _Outlook.of(model)
+    room = _Room(planning, route_schedule(planning, schedule.releases))
+    outlook = _Outlook.of(model)
     first = _first_release(room, outlook) if model.scenario.flood.start_discharge is not None else None
     is_kept = first == model.start_release
     if is_kept:
         throughout = route_schedule(model, np.full(model.grid.steps, model.start_release))
         if room.admits(throughout) and outlook.stays_near(model.start_release):
             return throughout, model.committed_steps
-    running = (
-        outlook.running
-        if first is None
-        else np.minimum(outlook.running, max(first, 0.0) if is_kept else np.inf)
-    )
+    running = np.minimum(outlook.running, max(model.start_release, 0.0)) if is_kept else outlook.running
     releases = room.steadiest(running)
     if releases is None:
         return schedule, 0
@@ -104,9 +104,11 @@ class _Outlook:
 
     @staticmethod
     def of(model: Model) -> "_Outlook":
-        seconds, foot = model.grid.boundaries, resting_volumes(model)
+        seconds = model.grid.boundaries
+        foot = resting_volumes(model)
         came = np.median(model.scenario.flood.inflow.cumulative(seconds), axis=0)
-        inflow, spill = np.diff(came) / np.diff(seconds), model.spillway.at(np.array([model.start_volume]))[0]
+        inflow = np.diff(came) / np.diff(seconds)
+        spill = model.spillway.at(np.array([model.start_volume]))[0]
         running = _RUNNING * np.minimum(inflow, came[-1] / seconds[-1]) - spill
         surplus = model.start_volume + came[1:] - foot
         return _Outlook(
@@ -146,95 +148,98 @@ class _Range(NamedTuple):
 class _Room:
     """The schedules whose peaks pass the recommended one's by no more than the allowance.
 
-    The column `spent` is the load by which they do. In the first `held` steps, the release is the same.
+    The column `_spent` is the load by which they do. In the first `held` steps, the release is the same.
     """
 
     def __init__(self, model: Model, schedule: Schedule) -> None:
-        scenario, self.model, self.held = model.scenario, model, 0
-        self.program = program = Program(model, around=None if is_convex(model) else schedule)
-        lp = program.lp
-        load, space, safe = load_of(model, schedule), flood_space(scenario), safe_flow(scenario)
+        scenario = model.scenario
+        self.model = model
+        self.held = 0
+        self._program = ProposingProgram(model, around=None if is_convex(model) else schedule)
+        lp, dam = self._program.lp, self._program.dam
+        load = load_of(model, schedule)
+        space = flood_space(scenario)
+        safe = safe_flow(scenario)
         self.allowance = ALLOWANCE * max(1 - load, 0.0)
-        level, flow = schedule.counted
-        top = float(scenario.dam.curve.volume(level))
+        free_volume = float(scenario.dam.curve.volume(schedule.counted[0]))
         if not scenario.wishes:
-            top = max(top, resting_volumes(model)[0] + min(load, _SPARE_SPACE) * space)
-        flow = max(flow, _harmless(model))
-        most_level, most_flow = marks_above(model, schedule)
-        if schedule.peak_flow > model.natural_peak:
-            most_flow = schedule.peak_flow
-        self.most = scenario.dam.curve.volume(most_level), max(most_flow, _harmless(model))
-        self.base, self.sizes = np.array([top, flow]), np.array([space, safe])
-        program.cap_peaks(self.most[0] + 1e-8 * program.volume_unit, self.most[1] + 1e-8 * program.flow_unit)
-        self.spent = lp.add_columns(1, upper=0.0)
+            free_volume = max(free_volume, resting_volumes(model)[0] + min(load, _SPARE_SPACE) * space)
+        free_flow = max(schedule.counted[1], _harmless(model))
+        level_mark, flow_mark = marks_above(model, schedule)
+        most_volume = scenario.dam.curve.volume(level_mark)
+        most_flow = schedule.peak_flow if schedule.peak_flow > model.natural_peak else flow_mark
+        most_flow = max(most_flow, _harmless(model))
+        self._most_volume = min(free_volume + self.allowance * space, most_volume)
+        self._most_flow = min(free_flow + self.allowance * safe, most_flow)
+        dam.cap_peaks(most_volume + 1e-8 * dam.volume_unit, most_flow + 1e-8 * dam.flow_unit)
+        self._spent = lp.add_columns(1, upper=0.0)
         lp.add_rows(
-            [(1.0, program.peak_volume), (-space / program.volume_unit, self.spent)],
-            upper=program.scaled(top) + 1e-8,
+            [(1.0, dam.peak_volume), (-space / dam.volume_unit, self._spent)],
+            upper=dam.scaled(free_volume) + 1e-8,
         )
         lp.add_rows(
-            [(1.0, program.peak_flow), (-safe / program.flow_unit, self.spent)],
-            upper=flow / program.flow_unit + 1e-8,
+            [(1.0, dam.peak_flow), (-safe / dam.flow_unit, self._spent)],
+            upper=free_flow / dam.flow_unit + 1e-8,
         )
         self._changes = lp.add_columns(model.grid.steps - 1, -np.inf)
-        lp.add_rows(
-            [(1.0, program.release[1:]), (-1.0, program.release[:-1]), (-1.0, self._changes)], 0.0, 0.0
-        )
+        lp.add_rows([(1.0, dam.release[1:]), (-1.0, dam.release[:-1]), (-1.0, self._changes)], 0.0, 0.0)
 
     def admits(self, schedule: Schedule) -> bool:
-        most = np.minimum(self.base + self.allowance * self.sizes, self.most)
-        within = (schedule.peak_volume, schedule.peak_flow) <= most * (1 + 1e-9)
         return bool(
-            within.all() and not schedule.breaches and (schedule.releases <= self.model.affordable).all()
+            schedule.peak_volume <= self._most_volume * (1 + 1e-9)
+            and schedule.peak_flow <= self._most_flow * (1 + 1e-9)
+            and not schedule.breaches
+            and (schedule.releases <= self.model.affordable).all()
         )
 
     def hold(self, steps: int, not_raised: int = 0) -> None:
         """The release stays the same for so many steps, and is `not_raised` for so many."""
         later = np.arange(1, self.model.grid.steps)
         fall, rise = (np.where(later < until, 0.0, np.inf) for until in (steps, max(steps, not_raised)))
-        self.program.lp.bound(self._changes, -fall, rise)
+        self._program.lp.bound(self._changes, -fall, rise)
         self.held = steps
 
+    def allow(self, allowance: float) -> None:
+        self._program.lp.bound(self._spent, upper=allowance)
+
     def first_releases(self, allowance: float) -> _Range | None:
-        program = self.program
-        program.lp.bound(self.spent, upper=allowance)
-        least, most = (program.attempt(program.release[:1], sign) for sign in (1.0, -1.0))
-        return (
-            None
-            if least is None or most is None
-            else _Range(least * program.flow_unit, most * program.flow_unit)
-        )
+        """None if none is found."""
+        dam = self._program.dam
+        self.allow(allowance)
+        least = self._program.minimise(dam.release[:1])
+        negated_most = self._program.minimise(dam.release[:1], sign=-1.0)
+        if isinstance(least, Found) and isinstance(negated_most, Found):
+            return _Range(least.value * dam.flow_unit, -negated_most.value * dam.flow_unit)
+        return None
 
     def begin_with(self, release: float) -> None:
-        first = release / self.program.flow_unit
-        self.program.lp.narrow(self.program.release[:1], first - 1e-9, first + 1e-9)
-        self.program.lp.bound(self.spent, upper=self.allowance)
+        dam = self._program.dam
+        first = release / dam.flow_unit
+        dam.lp.narrow(dam.release[:1], first - 1e-9, first + 1e-9)
+        self.allow(self.allowance)
 
     def steadiest(self, running: Floats) -> Floats | None:
         """With no more load than its first release needs, the least of one sum, as in `steady`.
 
         The river is kept `running`. A pool may lie somewhat low, so long as it has refilled by the end.
         """
-        program, lp, model = self.program, self.program.lp, self.model
-        steps, foot = model.grid.steps, program.scaled(resting_volumes(model))
-        volumes, space = (
-            program.volume[model.grid.edges[1:]],
-            flood_space(model.scenario) / program.volume_unit,
-        )
+        model, program = self.model, self._program
+        lp, dam, steps = program.lp, program.dam, model.grid.steps
+        foot = dam.scaled(resting_volumes(model))
+        volumes = dam.volume[model.grid.edges[1:]]
+        space = flood_space(model.scenario) / dam.volume_unit
         is_last = np.arange(steps) == steps - 1
-        away, dry = (
-            lp.add_columns(steps, worth=np.where(is_last, steps, 1)),
-            lp.add_columns(steps, worth=3 * steps),
-        )
-        lp.add_rows([(1.0, volumes), (-1.0, away)], upper=foot + NEAR * space * ~is_last)
-        lp.add_rows(
-            [(1.0, volumes), (1.0, away)],
-            lower=np.where(is_last, foot, np.minimum(foot, 0.0) - _BELOW * space),
-        )
-        lp.add_rows([(1.0, program.release), (1.0, dry)], lower=running / program.flow_unit)
-        unrest = np.concatenate((away, dry, add_travel(program)))
-        if program.settle(self.spent) is None or program.attempt(unrest) is None:
-            return None
-        return route_solution(program).releases
+        away = lp.add_columns(steps, worth=np.where(is_last, steps, 1))
+        dry = lp.add_columns(steps, worth=3 * steps)
+        highest = np.where(is_last, foot, foot + NEAR * space)
+        lowest = np.where(is_last, foot, np.minimum(foot, 0.0) - _BELOW * space)
+        lp.add_rows([(1.0, volumes), (-1.0, away)], upper=highest)
+        lp.add_rows([(1.0, volumes), (1.0, away)], lower=lowest)
+        lp.add_rows([(1.0, dam.release), (1.0, dry)], lower=running / dam.flow_unit)
+        unrest = np.concatenate((away, dry, add_travel(dam)))
+        if isinstance(program.settle(self._spent), Found) and isinstance(program.minimise(unrest), Found):
+            return route_solution(dam).releases
+        return None
 
 
 def _first_release(room: _Room, outlook: _Outlook) -> float | None:
@@ -250,20 +255,24 @@ def _first_release(room: _Room, outlook: _Outlook) -> float | None:
     while steps >= shortest:
         room.hold(steps)
         allowance = room.allowance * steps / usual
-        if (wide := room.first_releases(allowance)) is not None:
+        wide = room.first_releases(allowance)
+        if wide is not None:
             return _kept_or_new(room, outlook, outlook.resting_release(usual), wide, allowance)
         steps = max(steps // 2, shortest) if steps > shortest else 0
     room.hold(1)
-    room.program.lp.bound(room.spent, upper=0.0)
+    room.allow(0.0)
     return None
 
 
 def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, allowance: float) -> float:
     """The standing release must lie in the `wide` range, which the whole allowance gives."""
-    standing, held, rounding = room.model.start_release, room.held, 1e-6 * room.model.flow_scale
+    standing = room.model.start_release
+    held = room.held
+    rounding = 1e-6 * room.model.flow_scale
     rise, fall = room.model.ramps(0, standing)
     narrow = room.first_releases(_FOR_A_NEW_RELEASE * allowance) or wide
-    new, off = float(np.clip(resting, *narrow)), outlook.off(standing)[held - 1]
+    new = float(np.clip(resting, *narrow))
+    off = outlook.off(standing)[held - 1]
     can_stand = wide.least - rounding <= standing <= wide.most + rounding
     if can_stand and off < -_BELOW:  # To lower it only to raise it again would be two moves for nothing.
         room.hold(1, not_raised=_LASTING_HOLDS * held)

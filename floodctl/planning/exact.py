@@ -1,6 +1,6 @@
 """Schedules straight from the linear program, with no search."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,14 +8,17 @@ from floodctl.arrays import Floats
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.decoding.encoding import local_inflow_met
 from floodctl.planning.decoding.release_limiter import ReleaseLimiter
-from floodctl.planning.proof.branching import NEAR_ENOUGH, least_flow_below
+from floodctl.planning.groundwork import Groundwork
+from floodctl.planning.proof.balance import Balance
+from floodctl.planning.proof.branching import NEAR_ENOUGH
 from floodctl.planning.proof.front import Front, prove_front
-from floodctl.planning.proof.program import Program
+from floodctl.planning.proof.program import ProposingProgram
+from floodctl.planning.proof.results import Found, ProvenInfeasible
 from floodctl.planning.recommend import choose, least_load_level, preferences
 from floodctl.planning.steady import route_solution
+from floodctl.search.problem import Preference
 
 _CHORD_TOLERANCE = 2e-5
 """Straight lines between the schedules are this close to the front, as a share of the flow."""
@@ -24,20 +27,20 @@ _PER_REGION = 21
 _POLISHES = 5
 
 
-def surveyed_front(model: Model) -> Front | None:
+def surveyed_front(work: Groundwork) -> Front | ProvenInfeasible:
     """The proven front.
 
     A mere bound may stop falling before real schedules do, so it is carried on that far.
     """
+    model = work.model
     front = prove_front(model)
-    if front is None or front.exact:
+    if isinstance(front, ProvenInfeasible) or front.exact:
         return front
     wanted = np.linspace(front.flows[-1], front.flows[0], 24) - local_inflow_met(model)[:, None]
-    real = [s for s in _runnable(ReleaseLimiter(model), wanted) if not s.breaches]
+    real = [s for s in _runnable(work.limiter, wanted) if not s.breaches]
     least = min((schedule.counted[1] for schedule in real), default=0.0) + 1e3 * front.negligible_flow
-    return front.carried_to(
-        min((s.peak_volume for s in real if s.counted[1] <= least), default=model.max_volume)
-    )
+    volumes = [schedule.peak_volume for schedule in real if schedule.counted[1] <= least]
+    return front.carried_to(min(volumes, default=model.max_volume))
 
 
 def chosen_levels(model: Model, front: Front) -> Floats:
@@ -46,13 +49,7 @@ def chosen_levels(model: Model, front: Front) -> Floats:
     lowest, highest = outline[0, 0], outline[-1, 0]
     levels = [_corners(outline, front.negligible_flow) if front.exact else np.linspace(lowest, highest, 41)]
     for region in preferences(model.scenario, front):
-        a, r = region.aspiration, region.reservation
-        at_flows = np.interp([-a[1], -r[1]], -outline[:, 1], outline[:, 0])
-        low, high = sorted((min(max(a[0], at_flows[1]), max(at_flows[0], r[0])), min(r[0], at_flows[0])))
-        # Along the front, the shortfall in level grows as that in flow shrinks; they are equal once.
-        shortfall = (outline - a) / np.maximum(r - a, 1e-9 * front.span)
-        middle = np.interp(0.0, shortfall[:, 0] - shortfall[:, 1], outline[:, 0])
-        levels += [np.linspace(low, high, _PER_REGION), np.array([a[0], r[0], middle, *at_flows])]
+        levels.append(_levels_in(region, outline, front.span))
     for hoped in (wish.aspiration for wish in model.scenario.wishes):
         at_flow = np.interp(-(hoped.discharge or 0.0), -outline[:, 1], outline[:, 0])
         levels.append(np.array([at_flow if hoped.level is None else hoped.level]))
@@ -63,6 +60,21 @@ def chosen_levels(model: Model, front: Front) -> Floats:
     return np.unique(np.clip(np.concatenate(levels), lowest, highest))
 
 
+def _levels_in(region: Preference, outline: Floats, span: Floats) -> Floats:
+    hoped_level, hoped_flow = region.aspiration
+    accepted_level, accepted_flow = region.reservation
+    at_hoped_flow, at_accepted_flow = np.interp([-hoped_flow, -accepted_flow], -outline[:, 1], outline[:, 0])
+    one_end = min(max(hoped_level, at_accepted_flow), max(at_hoped_flow, accepted_level))
+    low, high = sorted((one_end, min(accepted_level, at_hoped_flow)))
+    # Along the front, the shortfall in level grows as that in flow shrinks; they are equal once.
+    shortfall = (outline - region.aspiration) / np.maximum(
+        region.reservation - region.aspiration, 1e-9 * span
+    )
+    middle = np.interp(0.0, shortfall[:, 0] - shortfall[:, 1], outline[:, 0])
+    marks = [hoped_level, accepted_level, middle, at_hoped_flow, at_accepted_flow]
+    return np.append(np.linspace(low, high, _PER_REGION), marks)
+
+
 def recommended_level(model: Model, front: Front) -> float:
     """The peak level of the point on the front that would be recommended."""
     levels = chosen_levels(model, front)
@@ -70,49 +82,46 @@ def recommended_level(model: Model, front: Front) -> float:
     return float(levels[choose(model.scenario, front, points).recommended])
 
 
-def exact_schedules(model: Model, front: Front, levels: Floats) -> Iterator[list[Schedule]]:
-    """For each level, from the highest down, what was found there that keeps the limits.
+def exact_schedules(work: Groundwork, front: Front, levels: Floats) -> Iterator[list[Schedule]]:
+    """For each level, from the highest down, what was found there.
 
-    Where the problem is not convex, the relaxation's schedule cannot be run as it is. It is made
+    Where the problem is not convex, the program's schedule cannot be run as it is. It is made
     runnable, and set beside constant discharges and the conventional rule; the best is improved locally.
     """
-    program = Program(model)
-    limiter = None if front.exact else ReleaseLimiter(model)
+    model = work.model
+    program = ProposingProgram(model)
     local = local_inflow_met(model)
-    plain = (
-        []
-        if limiter is None
-        else [conventional_schedule(model), *_runnable(limiter, constant_discharges(model))]
-    )
-    # The conventional rule knows nothing of what an ensemble's driest member can afford.
-    most = model.release_bounds()[1] + front.negligible_flow
-    plain = [s for s in plain if (s.releases <= most).all()]
+    plain = [] if front.exact else _plain_schedules(work, front)
     for volume in front.curve.volume(levels)[::-1].tolist():
-        if limiter is not None:
-            program.relax(volume)
-        program.cap_peaks(max(volume, float(front.volumes[0])))
-        least = program.attempt(program.peak_flow)
-        if least is None:
+        if not front.exact:
+            program.fit_below(volume)
+        program.dam.cap_peaks(max(volume, float(front.volumes[0])))
+        if not isinstance(program.minimise(program.dam.peak_flow), Found):
             yield []
-        elif limiter is None:
-            yield [route_solution(program)]
+        elif front.exact:
+            yield [route_solution(program.dam)]
         else:
             bound = front.least_flow(front.curve.level(np.array([volume])))
-            wanted = np.column_stack((relaxed_discharge(program), bound - local))
-            tried = [*_runnable(limiter, wanted), *(s for s in plain if s.peak_volume <= volume)]
-            kept = [schedule for schedule in tried if not schedule.breaches]
-            below = [
-                schedule for schedule in kept if schedule.peak_volume <= volume + 1e-6 * program.volume_unit
-            ]
-            best = {
-                min(kept, key=front.gap_percent, default=None),
-                min(below, key=lambda s: s.peak_flow, default=None),
-            }
-            yield [
-                s if front.gap_percent(s) < 100 * NEAR_ENOUGH else _polished(model, s)
-                for s in kept
-                if s in best
-            ]
+            wanted = np.column_stack((relaxed_discharge(program.dam), bound - local))
+            tried = [*_runnable(work.limiter, wanted), *(s for s in plain if s.peak_volume <= volume)]
+            yield _best_of(model, front, tried, volume + 1e-6 * program.dam.volume_unit)
+
+
+def _plain_schedules(work: Groundwork, front: Front) -> list[Schedule]:
+    schedules = [work.conventional, *_runnable(work.limiter, constant_discharges(work.model))]
+    # The conventional rule knows nothing of what an ensemble's driest member can afford.
+    most = work.model.release_bounds()[1] + front.negligible_flow
+    return [schedule for schedule in schedules if (schedule.releases <= most).all()]
+
+
+def _best_of(model: Model, front: Front, tried: list[Schedule], top_volume: float) -> list[Schedule]:
+    """That with the least gap, and that with the least flow below a volume. Each is polished if worth it."""
+    sound = [schedule for schedule in tried if not schedule.breaches]
+    below = [schedule for schedule in sound if schedule.peak_volume <= top_volume]
+    nearest = min(sound, key=front.gap_percent, default=None)
+    lowest = min(below, key=lambda schedule: schedule.peak_flow, default=None)
+    best = [schedule for schedule in sound if schedule is nearest or schedule is lowest]
+    return [s if front.gap_percent(s) < 100 * NEAR_ENOUGH else polished(model, s) for s in best]
 
 
 def constant_discharges(model: Model) -> Floats:
@@ -125,29 +134,36 @@ def _runnable(limiter: ReleaseLimiter, wanted: Floats) -> list[Schedule]:
     return [route_schedule(limiter.model, releases) for releases in limiter(wanted).releases.T]
 
 
-def relaxed_discharge(program: Program) -> Floats:
+def relaxed_discharge(dam: Balance) -> Floats:
     """The most that the last solution discharges in each step, gates and spillway together."""
-    if not len(program.spill):
-        return program.releases
-    spill = program.lp.values[program.spill] * program.flow_unit
-    return program.releases + np.maximum.reduceat((spill[:-1] + spill[1:]) / 2, program.model.grid.edges[:-1])
+    if not len(dam.spill):
+        return dam.releases
+    spill = dam.lp.values[dam.spill] * dam.flow_unit
+    return dam.releases + np.maximum.reduceat((spill[:-1] + spill[1:]) / 2, dam.model.grid.edges[:-1])
 
 
-def _polished(model: Model, schedule: Schedule) -> Schedule:
+def polished(model: Model, schedule: Schedule) -> Schedule:
+    """With a lower peak flow at no higher a level, as far as the curves are known around it."""
+    best = schedule
     for _ in range(_POLISHES):
-        program = Program(model, around=schedule)
-        program.cap_peaks(schedule.peak_volume)
-        if program.attempt(program.peak_flow) is None or (better := route_solution(program)).breaches:
+        program = ProposingProgram(model, around=best)
+        program.dam.cap_peaks(best.peak_volume)
+        if not isinstance(program.minimise(program.dam.peak_flow), Found):
             break
-        schedule, gain = better, schedule.peak_flow - better.peak_flow
-        if gain < 1e-3 * schedule.peak_flow:
+        better = route_solution(program.dam)
+        if better.breaches:
             break
-    return schedule
+        gain = best.peak_flow - better.peak_flow
+        best = better
+        if gain < 1e-3 * best.peak_flow:
+            break
+    return best
 
 
 def _corners(outline: Floats, negligible_flow: float) -> Floats:
     """Drop the points that their neighbours' chord already gives (Douglas–Peucker)."""
-    kept, stretches = {0, len(outline) - 1}, [(0, len(outline) - 1)]
+    kept = {0, len(outline) - 1}
+    stretches = [(0, len(outline) - 1)]
     while stretches:
         first, last = stretches.pop()
         if last - first < 2:
@@ -160,21 +176,3 @@ def _corners(outline: Floats, negligible_flow: float) -> Floats:
             kept.add(corner)
             stretches += [(first, corner), (corner, last)]
     return outline[sorted(kept), 0]
-
-
-def branched_schedule(
-    model: Model, front: Front, known: Schedule | None, stop: Callable[[], object] = bool
-) -> tuple[Front | None, list[Schedule]]:
-    """The front with what branching proves at a known schedule's level, and any better one that it finds.
-
-    With none known, it looks for any schedule, and there is no front if it proves that there is none.
-    """
-    branched = least_flow_below(model, known, stop)
-    if branched.least == np.inf:
-        return None, []
-    found = [] if branched.releases is None else [route_schedule(model, branched.releases)]
-    if found and found[0].breaches:  # Its tolerances are wider than the linear program's.
-        found = [_polished(model, found[0])]
-    return front.with_branched(branched.volume, branched.least), [
-        schedule for schedule in found if not schedule.breaches
-    ]

@@ -13,7 +13,8 @@ from floodctl.model.scenario import Scenario
 from floodctl.model.slots import Slots, at_once, slots_of, staged
 from floodctl.model.thinning import thinned
 from floodctl.planning.decoding.encoding import local_inflow_met
-from floodctl.planning.proof.program import Program
+from floodctl.planning.proof.program import ProposingProgram
+from floodctl.planning.proof.results import Found, GaveUp, SolverError
 from floodctl.planning.steady import resting_volumes
 from floodctl.reservoir.grid import SAME_TIME, Grid, make_grid
 from floodctl.reservoir.routing import route
@@ -29,15 +30,20 @@ def _giving_space_back(model: Model) -> Model:
 
     That holds only within the load so far. If it is too little, as much is given back as can be.
     """
-    if (within_load := flow_within_load(model.scenario)) <= max(model.free_flow, 0.0):
+    within_load = flow_within_load(model.scenario)
+    if within_load <= max(model.free_flow, 0.0):
         return model
-    program = Program(thinned(model))
-    program.cap_peaks(flow=within_load)
-    foot, left = program.scaled(resting_volumes(model)[-1]), program.lp.add_columns(1)
-    program.lp.add_rows([(1.0, program.volume[-1:]), (-1.0, left)], upper=foot)
-    if program.settle(left) is None or (least := program.attempt(program.peak_flow)) is None:
+    program = ProposingProgram(thinned(model))
+    dam = program.dam
+    dam.cap_peaks(flow=within_load)
+    left = program.lp.add_columns(1)
+    program.lp.add_rows([(1.0, dam.volume[-1:]), (-1.0, left)], upper=dam.scaled(resting_volumes(model)[-1]))
+    if not isinstance(program.settle(left), Found):
         return model
-    return replace(model, free_flow=max(model.free_flow, least * program.flow_unit))
+    least = program.minimise(dam.peak_flow)
+    if not isinstance(least, Found):
+        return model
+    return replace(model, free_flow=max(model.free_flow, least.value * dam.flow_unit))
 
 
 def _sparing_dry_members(model: Model) -> Model:
@@ -50,11 +56,20 @@ def _sparing_dry_members(model: Model) -> Model:
     driest = np.diff(np.cumsum(model.member_volumes, axis=1).min(axis=0), prepend=0.0)
     affordable = affordable_releases(model, driest)
     if np.isfinite(affordable).any():
-        program = Program(model)
-        over = program.add_unaffordable(affordable)
-        if program.attempt(over):
-            affordable[: len(over)] += (program.lp.values[over] + 1e-7) * program.flow_unit
+        program = ProposingProgram(model)
+        over = program.dam.add_unaffordable(affordable)
+        needed = program.minimise(over)
+        if isinstance(needed, Found) and needed.value:
+            affordable[: len(over)] += (program.lp.values[over] + 1e-7) * program.dam.flow_unit
+        elif isinstance(needed, GaveUp) and not _has_solution(replace(model, affordable=affordable)):
+            # The hold is no limit of the operator's, so it must not come to prove the flood infeasible.
+            raise SolverError(needed.reason)
     return replace(model, affordable=affordable)
+
+
+def _has_solution(model: Model) -> bool:
+    program = ProposingProgram(model)
+    return isinstance(program.minimise(program.dam.peak_flow), Found)
 
 
 def affordable_releases(model: Model, inflow_volumes: Floats) -> Floats:
@@ -79,25 +94,30 @@ def affordable_releases(model: Model, inflow_volumes: Floats) -> Floats:
 def beyond_saving(model: Model, releases: Floats, inflow_volumes: Floats) -> list[str]:
     """The limits that an inflow breaks after the first of these releases, whatever later plans do."""
     first = releases[: model.committed_steps]
-    below, over_gates = _shortfall(
-        model, inflow_volumes, _closing(model, inflow_volumes, first, as_given=True)
-    )
-    lost = {"min_level": below > 1e-7, "outlet": over_gates > 1e-7}
-    return [
-        name
-        for name, is_lost in (lost | {"max_level": _overfills(model, first, inflow_volumes)}).items()
-        if is_lost
-    ]
+    closing = _closing(model, inflow_volumes, first, as_given=True)
+    below, over_gates = _shortfall(model, inflow_volumes, closing)
+    lost = {
+        "min_level": below > 1e-7,
+        "outlet": over_gates > 1e-7,
+        "max_level": _overfills(model, first, inflow_volumes),
+    }
+    return [name for name, is_lost in lost.items() if is_lost]
 
 
 def largest(holds: Callable[[float], bool | np.bool_], high: float) -> float:
-    """The largest release from 0 to `high` for which a condition still holds, by bisection."""
+    """The largest release from 0 to `high` for which a condition still holds, by bisection.
+
+    scipy.optimize's would end on a middle point, where it need not hold, and is slow to import.
+    """
     low, high = 0.0, max(high, 0.0)
     if holds(high):
         return high
     for _ in range(44):
         middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
+        if holds(middle):
+            low = middle
+        else:
+            high = middle
     return low
 
 
@@ -106,8 +126,11 @@ def _closing(model: Model, inflow_volumes: Floats, first: Floats, as_given: bool
 
     A gate that cannot be shut passes its flow whatever the rules say.
     """
-    releases, before, volume = [], model.start_release, model.start_volume
-    entering, spans = np.add.reduceat(inflow_volumes, model.grid.edges[:-1]), np.diff(model.grid.boundaries)
+    releases = []
+    before = model.start_release
+    volume = model.start_volume
+    entering = np.add.reduceat(inflow_volumes, model.grid.edges[:-1])
+    spans = np.diff(model.grid.boundaries)
     wanted = np.pad(first, (0, model.grid.steps - len(first)))
     rules = np.column_stack((wanted, *model.release_bounds(), model.rise, model.fall)).tolist()
     for step, (release, least, most, rise, fall) in enumerate(rules):
@@ -115,13 +138,14 @@ def _closing(model: Model, inflow_volumes: Floats, first: Floats, as_given: bool
             rise, fall = map(float, model.ramps(step, before))
         if not as_given or step >= len(first):
             release = max(min(max(release, before - fall), before + rise, most), least)
-        if held := model.held_flow(volume):
+        held = model.held_flow(volume)
+        if held:
             after = volume + entering[step] - max(release, held) * spans[step]
-            release = max(
-                release, min(held, float(model.outlet.at(np.array(after))) if model.outlet else held)
-            )
+            capacity = float(model.outlet.at(np.array(after))) if model.outlet else np.inf
+            release = max(release, min(held, capacity))
         volume += entering[step] - release * spans[step]
-        releases.append(before := release)
+        releases.append(release)
+        before = release
     return np.array(releases)
 
 
@@ -149,27 +173,24 @@ def _by_slots(model: Model) -> tuple[Slots, Grid, Ints]:
 
 def _overfills(model: Model, first: Floats, inflow_volumes: Floats) -> bool:
     """Even if the gates then open as fast and as far as the rules allow, and the pool is kept drawn down."""
-    grid, most = model.grid, np.where(np.isnan(model.fixed), model.most, model.fixed)
-    most = np.minimum(most, np.maximum(model.safe_flow - local_inflow_met(model), 0.0))
+    grid = model.grid
+    at_dam = np.where(np.isnan(model.fixed), model.most, model.fixed)
+    most = np.minimum(at_dam, np.maximum(model.safe_flow - local_inflow_met(model), 0.0))
     volume, release = model.start_volume, model.start_release
     for step in range(grid.steps):
         part = slice(*grid.edges[step : step + 2])
+        lengths = grid.lengths[part]
         release = first[step] if step < len(first) else min(release + model.rise[step], most[step])
         passed = release
         if model.outlet is not None:
             # A fuller pool passes more, and might so end the step lower than this one.
-            fuller = np.append(volume, model.outlet.volumes[model.outlet.volumes > volume])
-            fuller = np.append(
-                fuller, max(np.interp(release, model.outlet.flows, model.outlet.volumes), volume)
-            )
-            gained = (
-                np.minimum(model.outlet.at(fuller), release) - (fuller - volume) / grid.lengths[part].sum()
-            )
+            outlet = model.outlet
+            passing_all = max(np.interp(release, outlet.flows, outlet.volumes), volume)
+            fuller = np.concatenate(([volume], outlet.volumes[outlet.volumes > volume], [passing_all]))
+            gained = np.minimum(outlet.at(fuller), release) - (fuller - volume) / lengths.sum()
             passed = float(gained.max())
-        flows = np.full(part.stop - part.start, passed)
-        volumes = route(
-            volume, inflow_volumes[part], flows, grid.lengths[part], model.spillway, model.min_volume
-        )[0]
+        flows = np.full(len(lengths), passed)
+        volumes, _ = route(volume, inflow_volumes[part], flows, lengths, model.spillway, model.min_volume)
         if volumes.max() > model.max_volume + 1e-7 * (model.max_volume - model.min_volume):
             return True
         volume = float(volumes[-1])

@@ -11,6 +11,7 @@ from floodctl.model.schedule import Schedule
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.proof.front import Front
 from floodctl.planning.recommend import Choice
+from floodctl.words import Words
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class SearchRecord:
     evaluations: int = 0
     seconds: float = 0.0
     stopped: bool = False
-    notes: tuple[str, ...] = ()
+    notes: tuple[Words, ...] = ()
     genes: Floats | None = None
     gaps: tuple[float, ...] = ()
 
@@ -42,7 +43,7 @@ class Plan:
     choice: Choice
     record: SearchRecord
     conventional: Schedule
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Words, ...] = ()
     diagnosis: Diagnosis | None = None
 
     @property

@@ -10,9 +10,11 @@ from floodctl.model.load import resting_level, shares
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.scenario import Point, Scenario, Wish
 from floodctl.planning.proof.front import Front
-from floodctl.planning.proof.program import Program
+from floodctl.planning.proof.program import ProposingProgram
+from floodctl.planning.proof.results import Found
 from floodctl.search.preference import achievement, derived_radius
 from floodctl.search.problem import Preference
+from floodctl.words import Message, Words, coded, say
 
 BAND = 5.0
 """Metres either side of the flood-limit level, as in the pMOEA/D paper, section 5.6."""
@@ -22,6 +24,21 @@ _BAND_SHARE = 1 / 6
 
 _OVERLAP = 0.05
 _ROUNDING = 1e-7
+
+_ASPIRATION = {
+    "met": coded("aspiration_met", "Your aspiration can be met."),
+    "impossible": coded("aspiration_impossible", "Your aspiration cannot be met."),
+    "unfound": coded("aspiration_unfound", "No schedule that was found meets your aspiration."),
+}
+_RESERVATION = {
+    "met": coded("reservation_met", "Your reservation can be met."),
+    "impossible": coded("reservation_impossible", "Your reservation cannot be met."),
+    "unfound": coded("reservation_unfound", "No schedule that was found meets your reservation."),
+}
+_NEITHER = coded(
+    "both_impossible",
+    "Neither your aspiration nor your reservation can be met; the preferred schedules come nearest.",
+)
 
 
 @dataclass(frozen=True)
@@ -33,8 +50,8 @@ class Choice:
 
     preferred: tuple[bool, ...]
     recommended: int
-    rule: str
-    outcomes: tuple[str, ...] = ()
+    rule: Words
+    outcomes: tuple[Words, ...] = ()
     acceptable: bool = True
 
 
@@ -52,24 +69,27 @@ def choose(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     """Mark the preferred rows of `peaks`, and recommend one of them for the first region."""
     if not scenario.wishes:
         return _least_load(scenario, front, peaks)
-    regions, span = preferences(scenario, front), front.span
+    regions = preferences(scenario, front)
+    span = front.span
     inside = [_inside(peaks, region, span) for region in regions]
     rule, scores = _for_wish(scenario, front, peaks, achievement(peaks, regions[0], span))
-    inside[0][np.argmin(scores)] |= bool(np.isinf(scores).any())
+    if np.isinf(scores).any():
+        inside[0][np.argmin(scores)] = True
     recommended = int(np.argmin(np.where(inside[0], scores, np.inf)))
     acceptable = all(_meet(peaks, wish.reservation, front)[recommended] for wish in scenario.wishes[:1])
     return Choice(tuple(np.any(inside, axis=0).tolist()), recommended, rule, acceptable=acceptable)
 
 
-def outcomes(model: Model, front: Front, peaks: Floats) -> tuple[str, ...]:
+def outcomes(model: Model, front: Front, peaks: Floats) -> tuple[Message, ...]:
     """What became of each wish."""
     wishes = model.scenario.wishes
-    told = ([_outcome(peaks, wish, front), _for_the_driest(model, front, wish)] for wish in wishes)
-    return tuple(
-        f"Region {n}: " * (len(wishes) > 1) + " ".join(filter(None, sentences))
-        for n, sentences in enumerate(told, start=1)
-        if any(sentences)
-    )
+    told = []
+    for number, wish in enumerate(wishes, start=1):
+        outcome = _outcome(peaks, wish, front)
+        if outcome is not None:
+            outcome = outcome.then(_for_the_driest(model, front, wish))
+            told.append(outcome.at(say("Region {number}", number=number)) if len(wishes) > 1 else outcome)
+    return tuple(told)
 
 
 def least_load_level(scenario: Scenario, front: Front) -> float:
@@ -83,24 +103,46 @@ def _least_load(scenario: Scenario, front: Front, peaks: Floats) -> Choice:
     recommended = int(np.argmin(shares(scenario, peaks).max(axis=1)))
     preferred = _nearest_band(peaks[:, 0], *_default_levels(scenario, front))
     preferred[recommended] = True
-    preferred |= flood_limit_at(scenario) is None
-    rule = "it has the least load, and so leaves both the dam and the river the widest margin"
+    if flood_limit_at(scenario) is None:
+        preferred[:] = True
+    rule = coded(
+        "least_load",
+        "Of all the schedules it has the least load, so it shares the flood most "
+        "evenly between the reservoir and the river.",
+    )
     return Choice(tuple(preferred.tolist()), recommended, rule)
 
 
-def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -> tuple[str, Floats]:
+def _for_wish(scenario: Scenario, front: Front, peaks: Floats, scores: Floats) -> tuple[Message, Floats]:
     """The rule, and each schedule's score. Who hopes for just one figure gets it, if it is acceptable."""
-    wish, your = scenario.wishes[0], "your" if len(scenario.wishes) == 1 else "your first"
+    wish = scenario.wishes[0]
     meets = _meet(peaks, wish.aspiration, front) & _meet(peaks, wish.reservation, front)
     if (wish.aspiration.level is None) != (wish.aspiration.discharge is None) and meets.any():
-        column, name = (0, "peak level") if wish.aspiration.level is None else (1, scenario.flow_name)
-        return f"it has the least {name} of those that meet {your} aspiration", np.where(
-            meets, peaks[:, column], np.inf
+        is_level_open = wish.aspiration.level is None
+        scores = np.where(meets, peaks[:, 0 if is_level_open else 1], np.inf)
+        rule = coded(
+            "least_that_meets_aspiration",
+            "It has the least {peak} of the schedules that meet your aspiration.",
+            peak=say("peak level") if is_level_open else scenario.flow_name,
         )
-    if not _meet(peaks, wish.reservation, front).any():
-        return f"none is within {your} reservation, and this one misses it by the least", scores
-    best = "the best possible" if wish.aspiration == Point() else f"{your} aspiration"
-    return f"it does equally well in peak level and {scenario.flow_name}, measured against {best}", scores
+    elif not _meet(peaks, wish.reservation, front).any():
+        rule = coded(
+            "nearest_to_reservation",
+            "No schedule is within your reservation, and this one misses it by the least.",
+        )
+    elif wish.aspiration == Point():
+        rule = coded(
+            "balanced_against_best",
+            "It does equally well in peak level and {peak_flow}, measured against the best possible.",
+            peak_flow=scenario.flow_name,
+        )
+    else:
+        rule = coded(
+            "balanced_against_aspiration",
+            "It does equally well in peak level and {peak_flow}, measured against your aspiration.",
+            peak_flow=scenario.flow_name,
+        )
+    return rule.then(say("That goes by your first region.") if len(scenario.wishes) > 1 else None), scores
 
 
 def _meet(peaks: Floats, point: Point, front: Front) -> Bools:
@@ -132,16 +174,13 @@ def _default_levels(scenario: Scenario, front: Front) -> tuple[float, float]:
     It is kept on the front, and at least half as wide as it would be if the front is long enough.
     Above a mere bound the least load may lie anywhere further along, so the band then runs to the end.
     """
-    limit, half = (
-        resting_level(scenario),
-        min(BAND, _BAND_SHARE * (scenario.dam.max_level - scenario.dam.min_level)),
-    )
+    limit = resting_level(scenario)
+    half = min(BAND, _BAND_SHARE * (scenario.dam.max_level - scenario.dam.min_level))
     lowest, highest = front.ideal[0], front.nadir[0]
-    least, beyond = least_load_level(scenario, front), _OVERLAP * front.span[0]
-    low, high = (
-        min(limit - half, highest - half, least - beyond),
-        max(limit + half, lowest + half, least + beyond if front.exact else highest),
-    )
+    least = least_load_level(scenario, front)
+    beyond = _OVERLAP * front.span[0]
+    low = min(limit - half, highest - half, least - beyond)
+    high = max(limit + half, lowest + half, least + beyond if front.exact else highest)
     return float(max(low, lowest)), float(min(high, highest))
 
 
@@ -168,7 +207,8 @@ def _inside(peaks: Floats, region: Preference, span: Floats) -> Bools:
         (peaks >= region.reservation - slack).all(axis=1),
     )
     inside = next((np.array(found) for found in candidates if found.any()), np.zeros(len(peaks), bool))
-    inside[middle] |= acceptable[middle] or not acceptable.any()
+    if acceptable[middle] or not acceptable.any():
+        inside[middle] = True
     return inside
 
 
@@ -177,44 +217,41 @@ def _is_ruled_out(point: Point, front: Front) -> bool:
     return bool(level < front.ideal[0] or flow < front.least_flow(np.array([level]))[0])
 
 
-def _for_the_driest(model: Model, front: Front, wish: Wish) -> str:
-    """Empty, unless a point is ruled out only by what the driest member can afford."""
+def _for_the_driest(model: Model, front: Front, wish: Wish) -> Message | None:
+    """None, unless a point is ruled out only by what the driest member can afford."""
     if not np.isfinite(model.affordable).any():
-        return ""
-    program, scenario = Program(replace(model, affordable=np.full(model.grid.steps, np.inf))), model.scenario
+        return None
+    scenario = model.scenario
+    program = ProposingProgram(replace(model, affordable=np.full(model.grid.steps, np.inf)))
     for point in (point for point in (wish.aspiration, wish.reservation) if _is_ruled_out(point, front)):
         level, flow = _filled(point, np.array([scenario.dam.max_level, np.inf]))
-        program.cap_peaks(scenario.dam.curve.volume(level), flow)
-        if (
-            level >= model.free_level
-            and flow >= model.free_flow
-            and program.attempt(program.peak_flow) is not None
-        ):
-            most = scenario.units.flow.text(model.release_bounds()[1][0])
-            return (
-                f"That is for the sake of the driest member: the first release is held to {most}, since "
-                "more would take that member past a limit. The flood that is planned for allows more."
+        program.dam.cap_peaks(scenario.dam.curve.volume(level), flow)
+        is_past = level < model.free_level or flow < model.free_flow
+        if not is_past and isinstance(program.minimise(program.dam.peak_flow), Found):
+            return coded(
+                "held_for_driest",
+                "That is for the sake of the driest member: the first release is held to {most}, since "
+                "more would take that member past a limit. The flood that is planned for allows more.",
+                most=scenario.units.flow.text(model.release_bounds()[1][0]),
             )
-    return ""
+    return None
 
 
-def _outcome(peaks: Floats, wish: Wish, front: Front) -> str:
+def _outcome(peaks: Floats, wish: Wish, front: Front) -> Message | None:
     """Of the points that were given. That one cannot be met is said only where it is proven."""
 
     def verdict(point: Point) -> str | None:
         if point == Point():
             return None
         if _meet(peaks, point, front).any():
-            return "can be met"
-        return "cannot be met" if _is_ruled_out(point, front) else "is met by no schedule that was found"
+            return "met"
+        return "impossible" if _is_ruled_out(point, front) else "unfound"
 
     hoped, accepted = verdict(wish.aspiration), verdict(wish.reservation)
-    if hoped == accepted == "cannot be met":
-        return (
-            "Neither your aspiration nor your reservation can be met; the preferred schedules come nearest."
-        )
-    if hoped is None or accepted not in (None, "can be met"):
-        return f"Your reservation {accepted}." if accepted else ""
+    if hoped == accepted == "impossible":
+        return _NEITHER
+    if hoped is None or accepted in ("impossible", "unfound"):
+        return None if accepted is None else _RESERVATION[accepted]
     if accepted is None or hoped == accepted:
-        return f"Your aspiration {hoped}."
-    return f"Your aspiration {hoped}; your reservation can{'' if hoped == 'cannot be met' else ' be met'}."
+        return _ASPIRATION[hoped]
+    return _ASPIRATION[hoped].then(_RESERVATION[accepted])

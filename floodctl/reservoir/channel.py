@@ -2,14 +2,19 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.reservoir.grid import Grid, count_steps, even_boundaries, make_grid
 from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.words import Words, say
+
+UNNAMED = "the control point"
+"""What files call a control point that was given no name."""
 
 MAX_CELLS = 20_000
 
@@ -27,12 +32,28 @@ _TAIL = 7.0
 class ControlPoint:
     """`lag` and `storage_time` (Muskingum K) are in seconds; `weighting` is Muskingum x."""
 
-    name: str = "the control point"
+    name: str = UNNAMED
     lag: float = 0.0
     storage_time: float = 0.0
     weighting: float = 0.2
     local_inflow: Hydrograph | None = None
     safe_flow: float | None = None
+
+    @property
+    def title(self) -> Words:
+        return say("the control point") if self.name == UNNAMED else self.name
+
+
+class _Pieces(NamedTuple):
+    cells: Ints
+    intervals: Ints
+    shares: Floats
+
+
+class _Muskingum(NamedTuple):
+    reaches: int
+    coefficients: Floats
+    initial_flow: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,17 +83,9 @@ class Channel:
 
     def flows(self, discharge: Floats) -> Floats:
         """A row per period, from a row per grid interval; a column per schedule in both."""
-        return _route_channel(
-            np.ascontiguousarray(discharge),
-            self.arriving,
-            self.cells,
-            self.intervals,
-            self.shares,
-            self.reaches,
-            self.coefficients,
-            self.initial_flow,
-            self.added,
-        )
+        pieces = _Pieces(self.cells, self.intervals, self.shares)
+        river = _Muskingum(self.reaches, self.coefficients, self.initial_flow)
+        return _route_channel(np.ascontiguousarray(discharge), pieces, river, self.arriving, self.added)
 
     def by_cells(self) -> "Channel":
         """With one period for each cell's arrival, and the highest local inflow in it.
@@ -104,7 +117,8 @@ class Channel:
         """For a finer grid, each of whose steps was one interval. A mere delay passes its detail on."""
         if not self.reaches:
             arrivals = grid.seconds + (self.seconds[-1] - grid.seconds[-1])
-            seconds, cells = make_grid(arrivals, self.seconds).seconds, np.arange(len(grid.lengths))
+            seconds = make_grid(arrivals, self.seconds).seconds
+            cells = np.arange(len(grid.lengths))
             middles = (seconds[:-1] + seconds[1:]) / 2
             old = np.searchsorted(self.seconds, middles) - 1
             return replace(
@@ -204,15 +218,20 @@ def _cells(point: ControlPoint, grid: Grid) -> tuple[int, Floats]:
     """The sub-reaches, and the cells' edges. Where they can, cells fit into steps, and so blur no release."""
     if point.storage_time == 0:
         return 0, grid.seconds
-    usual, steps = float(np.median(grid.lengths)), np.diff(grid.boundaries)
+    usual = float(np.median(grid.lengths))
+    steps = np.diff(grid.boundaries)
     step = max(float(steps[: max(len(steps) - 1, 1)].min()), usual / 16)
     reaches, cell = stable_division(point.storage_time, point.weighting, step / count_steps(step, usual))
     count = count_steps(float(grid.seconds[-1]) + _TAIL * point.storage_time, cell)
     if count > MAX_CELLS:
-        raise InputError(
-            f"stable routing needs {count:,} cells of {cell:.3g} s, past the limit of {MAX_CELLS:,}. "
-            "Use a longer step, or a shorter or coarser inflow.",
+        raise refusal(
+            "river_needs_too_many_cells",
+            "Routing the river stably needs {cells:,} intervals of {seconds:.3g} s, past the limit of "
+            "{limit:,}. Use a longer step, or a shorter or coarser inflow.",
             "downstream.k",
+            cells=count,
+            seconds=cell,
+            limit=MAX_CELLS,
         )
     return reaches, np.arange(count + 1, dtype=np.float64) * cell
 
@@ -237,16 +256,10 @@ def _highest_local(local: Hydrograph | None, seconds: Floats) -> Floats:
 
 @kernel
 def _route_channel(
-    discharge: Floats,
-    arriving: Ints,
-    cells: Ints,
-    intervals: Ints,
-    shares: Floats,
-    reaches: int,
-    coefficients: Floats,
-    initial_flow: float,
-    local: Floats,
+    discharge: Floats, pieces: _Pieces, river: _Muskingum, arriving: Ints, local: Floats
 ) -> Floats:
+    cells, intervals, shares = pieces
+    reaches, coefficients, initial_flow = river
     count = discharge.shape[1]
     routed = np.zeros((arriving[-1] + 1, count))
     for piece in range(len(cells)):

@@ -30,7 +30,8 @@ class GateRating:
         rows = np.array([np.interp(levels, self.levels, row) for row in self.flows])
         known = self.openings
         if known[0] > 0:
-            known, rows = np.append(0.0, known), np.vstack((np.zeros(len(levels)), rows))
+            known = np.append(0.0, known)
+            rows = np.vstack((np.zeros(len(levels)), rows))
         return np.array([np.interp(openings, known, column) for column in rows.T]).T
 
     @property

@@ -126,7 +126,8 @@ def _route(
 ) -> tuple[Floats, Floats]:
     held = np.empty(len(lengths) + 1)
     spill = np.empty(len(lengths) + 1)
-    held[0], spill[0] = start, flow_at(start, volumes, flows)
+    held[0] = start
+    spill[0] = flow_at(start, volumes, flows)
     for t in range(len(lengths)):
         held[t + 1], spill[t + 1] = advance_spilling(
             held[t], spill[t], inflow_volumes[t], releases[t], lengths[t], volumes, flows

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.search.problem import Preference
+from floodctl.words import Message, say
 
 NARROWEST = 0.03  # of the span: a region is at least this wide, so that it holds a choice
 ACHIEVEMENT_AUGMENTATION = 1e-7
@@ -81,28 +82,57 @@ def widest_gaps(front: Floats) -> Floats:
     return gaps
 
 
+def preference_label(index: int) -> Message:
+    return say("Preference {number}", number=index + 1)
+
+
 def check_preferences(preferences: Sequence[Preference], objective_count: int, population: int) -> None:
     if not preferences:
-        raise InputError("This algorithm needs a preference: an aspiration and a reservation.", "preference")
-    if len(preferences) > population:
-        raise InputError(
-            f"{len(preferences)} preferences cannot share a population of {population}. Give a larger one.",
-            "search.population",
+        raise refusal(
+            "search_needs_preference",
+            "This algorithm needs a preference. Give an aspiration and a reservation.",
+            key="preference",
         )
-    for number, region in enumerate(preferences):
-        key, label = f"preference.{number}", f"Preference {number + 1}"
-        for name in ("aspiration", "reservation", "radius"):
-            point = getattr(region, name)
-            if point is not None and (np.shape(point) != (objective_count,) or not np.isfinite(point).all()):
-                raise InputError(f"{label}: give the {name} as {objective_count} numbers.", f"{key}.{name}")
-        if (_width(region) < 0).any():
-            raise InputError(
-                f"{label}: the aspiration is worse than the reservation. Swap them.", f"{key}.aspiration"
+    if len(preferences) > population:
+        raise refusal(
+            "search_population_below_preferences",
+            "{preferences} preferences cannot share a population of {population}. Give a larger population.",
+            key="search.population",
+            preferences=len(preferences),
+            population=population,
+        )
+    for index, region in enumerate(preferences):
+        try:
+            _check_region(region, objective_count, f"preference.{index}")
+        except InputError as error:
+            raise error.at(preference_label(index)) from None
+
+
+def _check_region(region: Preference, objective_count: int, key: str) -> None:
+    for name in ("aspiration", "reservation", "radius"):
+        point = getattr(region, name)
+        if point is not None and (np.shape(point) != (objective_count,) or not np.isfinite(point).all()):
+            raise refusal(
+                "search_point_unusable",
+                "Give '{setting}' as {objectives} finite numbers, one for each objective.",
+                key=f"{key}.{name}",
+                setting=name,
+                objectives=objective_count,
             )
-        if region.radius is not None and np.min(region.radius) <= 0:
-            raise InputError(f"{label}: give a radius above 0 in every objective.", f"{key}.radius")
-        if region.extent is not None and not 0 < region.extent <= 1:
-            raise InputError(f"{label}: give an extent above 0 and at most 1.", f"{key}.extent")
+    if (_width(region) < 0).any():
+        raise refusal(
+            "search_aspiration_worse_than_reservation",
+            "The aspiration is worse than the reservation. Swap them.",
+            key=f"{key}.aspiration",
+        )
+    if region.radius is not None and np.min(region.radius) <= 0:
+        raise refusal(
+            "search_radius_not_positive", "Give a radius above 0 in every objective.", key=f"{key}.radius"
+        )
+    if region.extent is not None and not 0 < region.extent <= 1:
+        raise refusal(
+            "search_extent_out_of_range", "Give an extent above 0 and at most 1.", key=f"{key}.extent"
+        )
 
 
 def _width(preference: Preference) -> Floats:

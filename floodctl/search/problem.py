@@ -11,6 +11,7 @@ from enum import StrEnum
 import numpy as np
 
 from floodctl.arrays import Floats
+from floodctl.words import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,7 @@ class Snapshot:
     generation: int
     evaluations: int
     population: Population
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     cases: tuple[Case, ...] = ()
 
 

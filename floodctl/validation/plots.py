@@ -19,6 +19,7 @@ from floodctl.validation.experiment import Instance
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.runs import Progress, Search, stored_outcome
 from floodctl.validation.verdicts import Figure
+from floodctl.words import Message, coded, say
 
 _FRONT, _FOUND, _ASPIRATION, _RESERVATION = "#b8b8b8", "#0b62a4", "#d95f02", "#7a3b9c"
 _PANELS_ACROSS = 4
@@ -33,7 +34,7 @@ class _Picture:
 
 def write_plots(
     folder: Path, figures: Sequence[Figure], store: Path, workers: int | None, progress: Progress
-) -> list[str]:
+) -> list[Message]:
     """Returns what failed."""
     typical: dict[Instance, dict[str, Search]] = {}
     for figure in figures:  # an algorithm's first indicator picks its run
@@ -47,10 +48,11 @@ def write_plots(
             one = picture.instance
             name = "-".join([one.paper, one.problem, f"m{one.objective_count}", *one.variant.split()])
             if isinstance(content, Failure):
-                failures.append(f"plotting {one.title}: {content}")
+                failed = coded("validation_plot_failed", "The plot of {problem} failed.", problem=one.title)
+                failures.append(failed.then(str(content)))
             else:
                 write_atomically(folder / f"{name}.png", content)
-            progress("Plotting", done, len(pictures))
+            progress(say("Plotting"), done, len(pictures))
     return failures
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from statistics import NormalDist
 
 import numpy as np
 
@@ -21,7 +20,8 @@ def middle_point(name: str, objective_count: int, aspiration: Floats, reservatio
         front = _dense_front(name, objective_count)
         middle: Floats = front[((front - aspiration) / span).max(axis=1).argmin()]
         return middle
-    # Where the line through the two points crosses the front, by bisection.
+    # Where the line through the two points crosses the front, by bisection to the last bit. SciPy's brentq
+    # stops a few bits short, and that alone sends some of AdaW-ERAL's runs another way.
     low, high = float((-aspiration / span).min()), 1e3
     for _ in range(80):
         step = (low + high) / 2
@@ -76,7 +76,7 @@ def _around(centre: Floats, radius: float, norm: Callable[[Floats], Floats]) -> 
     The paper projects a shrunken lattice in the same way. With ten objectives hardly any point of a
     lattice lies inside the ball.
     """
-    ndtri = np.vectorize(NormalDist().inv_cdf)
+    from scipy.special import ndtri
 
     dimensions = len(centre) - 1
     gradient = norm(centre + 1e-7 * np.eye(len(centre))) - norm(centre[None])

@@ -16,9 +16,10 @@ from floodctl.search.problem import Case
 from floodctl.validation import store
 from floodctl.validation.experiment import Instance, Outcome
 from floodctl.validation.selection import PAPERS, Selection
+from floodctl.words import Message, coded, say
 
 # Called with what is being done, how much of it is done, and how much there is.
-Progress = Callable[[str, int, int], None]
+Progress = Callable[[Message, int, int], None]
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,14 @@ class Search:
             [self.algorithm, self.seed],
         )
 
-    def __str__(self) -> str:
-        return f"{self.algorithm} on {self.instance.title}, seed {self.seed}"
+    def failed(self, failure: Failure) -> Message:
+        return coded(
+            "validation_search_failed",
+            "The run of {algorithm} on {problem}, seed {seed}, failed.",
+            algorithm=self.algorithm,
+            problem=self.instance.title,
+            seed=self.seed,
+        ).then(str(failure))
 
 
 @dataclass(frozen=True)
@@ -58,8 +65,13 @@ class _Scoring:
         code = store.code_version(PAPERS[instance.paper].score.__module__)
         return store.key_of(code, instance.title, [search.key for search in self.searches])
 
-    def __str__(self) -> str:
-        return f"scoring {self.searches[0].instance.title}, seed {self.searches[0].seed}"
+    def failed(self, failure: Failure) -> Message:
+        return coded(
+            "validation_scoring_failed",
+            "The runs on {problem}, seed {seed}, could not be scored.",
+            problem=self.searches[0].instance.title,
+            seed=self.searches[0].seed,
+        ).then(str(failure))
 
 
 @dataclass(frozen=True)
@@ -67,7 +79,7 @@ class Results:
     """`scores` has each finished search's indicators. `reused` of the searches came from the store."""
 
     scores: dict[Search, dict[str, float]]
-    failures: list[str]
+    failures: list[Message]
     reused: int
 
 
@@ -84,10 +96,10 @@ def run_selection(
         for seed in range(1, runs + 1)
     ]
     searches = [search for one in rounds for search in one]
-    failed, reused = _complete(_search, searches, folder, workers, "Searching", progress)
+    failed, reused = _complete(_search, searches, folder, workers, say("Searching"), progress)
     finished = (tuple(search for search in one if search not in failed) for one in rounds)
     scorings = [_Scoring(one, folder) for one in finished if one]
-    unscored, _ = _complete(_score, scorings, folder, workers, "Scoring", progress)
+    unscored, _ = _complete(_score, scorings, folder, workers, say("Scoring"), progress)
     scores = {
         search: values
         for scoring in scorings
@@ -107,9 +119,9 @@ def _complete(
     wanted: Iterable[_Work],
     folder: Path,
     workers: int | None,
-    label: str,
+    label: Message,
     progress: Progress,
-) -> tuple[dict[_Work, str], int]:
+) -> tuple[dict[_Work, Message], int]:
     """Store what is missing. Returns the failures, and how many were there already."""
     wanted = list(wanted)
     missing = [work for work in wanted if store.fetch(folder, work.key) is None]
@@ -119,7 +131,7 @@ def _complete(
     with closing(run_jobs(function, missing, workers=workers)) as outcomes:
         for done, (work, outcome) in enumerate(outcomes, reused + 1):
             if isinstance(outcome, Failure):
-                failures[work] = f"{work}: {outcome}"
+                failures[work] = work.failed(outcome)
             else:
                 store.save(folder, work.key, outcome)
             progress(label, done, len(wanted))

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import refusal, suggest
 from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.search.problem import Problem, Settings
 from floodctl.validation.experiment import Instance, Paper
 from floodctl.validation.papers import eral, maoea_css, nums, pmoead
 from floodctl.validation.problems.table import look_up
+from floodctl.words import either
 
 PAPERS: dict[str, Paper] = {
     "pmoead": pmoead.PAPER,
@@ -41,7 +42,9 @@ def choose(
     """
     for paper in papers:
         if paper not in PAPERS:
-            raise InputError(f"There is no paper '{paper}'. {suggest(paper, PAPERS)}", "paper")
+            raise refusal(
+                "validation_paper_unknown", "There is no paper '{name}'.", key="paper", name=paper
+            ).then(suggest(paper, PAPERS))
     homes = [home_paper(algorithm) for algorithm in algorithms]
     chosen = list(dict.fromkeys(papers or homes or PAPERS))
     listed = [
@@ -60,10 +63,13 @@ def choose(
                 listed += [(paper, problem, count) for paper in chosen]
     for count in objective_counts:
         if all(count != other for _, _, other in listed):
-            raise InputError(
-                f"No row of {' or '.join(chosen)} has {count} objectives. "
+            raise refusal(
+                "validation_no_row_with_objectives",
+                "No row of {papers} has {objectives} objectives. "
                 "Name a problem too, to run it outside the papers' tables.",
-                "objectives",
+                key="objectives",
+                papers=either(chosen),
+                objectives=count,
             )
     return {
         instance: tuple(dict.fromkeys(algorithms)) or PAPERS[paper].algorithms

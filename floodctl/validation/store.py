@@ -10,6 +10,7 @@ from typing import Any
 import moocore
 import numba
 import numpy as np
+import scipy
 
 from floodctl.files.atomic import write_atomically
 from floodctl.version import __version__
@@ -39,7 +40,8 @@ def code_version(module: str) -> str:
             sources[name] = path.read_text(encoding="utf-8")
             for origin, names in _IMPORT.findall(sources[name]):
                 waiting += [origin, *(f"{origin}.{word}" for word in re.findall(r"\w+", names))]
-    return key_of(__version__, np.__version__, numba.__version__, moocore.__version__, sources)
+    libraries = [library.__version__ for library in (np, scipy, numba, moocore)]
+    return key_of(__version__, libraries, sources)
 
 
 def save(folder: Path, key: str, value: object) -> None:

@@ -1,6 +1,5 @@
 """Our figures beside the papers', and the algorithms beside each other."""
 
-import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -100,29 +99,11 @@ def compare(figures: Sequence[Figure]) -> list[Comparison]:
 
 
 def _rank_sum(first: Figure, second: Figure) -> Comparison:
-    lead, p_value = rank_sum(first.sign * first.values, second.sign * second.values)
-    return Comparison(
-        first, second, p_value, (first if lead > 0 else second) if p_value < SIGNIFICANCE else None
-    )
+    """Exact for a sample of up to 8 with no ties; else normal, corrected for ties and continuity."""
+    from scipy.stats import mannwhitneyu
 
-
-def rank_sum(first: Floats, second: Floats) -> tuple[float, float]:
-    """How far Mann and Whitney's U is above its mean, and the two-sided p-value.
-
-    It is exact for a sample of up to 8 with no ties; else normal, corrected for ties and continuity.
-    """
-    (few, many), ties = (
-        sorted((len(first), len(second))),
-        np.unique(np.append(first, second), return_counts=True)[1],
-    )
-    lead, total = float(np.sign(first[:, None] - second).sum()) / 2, few + many
-    if few <= 8 and ties.max() == 1:
-        # The number of orders with each U is a coefficient of the Gaussian binomial.
-        orders = np.eye(1, few * many + 1)[0]
-        for n in range(1, few + 1):
-            orders[many + n :] -= orders[: max(len(orders) - many - n, 0)].copy()
-            for start in range(n):
-                orders[start::n] = orders[start::n].cumsum()
-        return lead, min(2 * float(orders[: round(few * many / 2 - abs(lead)) + 1].sum() / orders.sum()), 1.0)
-    variance = few * many / 12 * (total + 1 - (ties**3 - ties).sum() / (total * (total - 1)))
-    return lead, min(math.erfc((abs(lead) - 0.5) / math.sqrt(2 * variance)), 1.0) if variance > 0 else 1.0
+    test = mannwhitneyu(first.sign * first.values, second.sign * second.values)
+    p_value = float(test.pvalue)
+    pairs = len(first.values) * len(second.values)
+    leader = first if test.statistic > pairs / 2 else second
+    return Comparison(first, second, p_value, leader if p_value < SIGNIFICANCE else None)

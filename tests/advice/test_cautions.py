@@ -8,11 +8,12 @@ from python_calamine import CalamineWorkbook
 
 import floodctl
 from floodctl.advice.advice import Advice
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run.opening import open_run
 from floodctl.model.grid_model import build_model
 from floodctl.model.schedule import route_schedule
 from tests.cli.running import run
 from tests.reservoirs import rating, series, tank
+from tests.told import fact_texts
 
 
 def advice(releases, **changes):
@@ -49,7 +50,7 @@ def test_an_ordinary_schedule_has_no_caution_and_holds():
 def test_each_caution_comes_alone_with_its_figures(releases, changes, code, words):
     told = advice(releases, **changes)
     assert [caution.code for caution in told.cautions] == [code]
-    assert words in told.cautions[0].message
+    assert words in str(told.cautions[0].message)
     assert told.tone == "warning"
 
 
@@ -62,10 +63,10 @@ def test_a_plan_holds_until_more_than_the_risk_of_the_members_break_a_limit(risk
     members = series(np.outer([20, 50, 200, 210], np.ones(4)))
     told = advice([200] * 4, inflow=members, risk=risk, min_level=10.9)
     assert told.holds_until_hours == hours
-    assert dict(told.facts)["Release now"] == "200 m³/s, until the next plan at hour 1"
+    assert fact_texts(told.facts)["release_now"] == "200 m³/s, until the next plan at hour 1"
     late = advice([200] * 4, inflow=members, risk=risk, min_level=10.9, next_plan=4 * 3600.0)
-    assert late.next_plan.startswith(f"Plan again by hour {hours or 4},")
-    assert dict(late.facts)["Release now"].endswith(f"hour {hours or 4}")
+    assert str(late.next_plan).startswith(f"Plan again by hour {hours or 4},")
+    assert fact_texts(late.facts)["release_now"].endswith(f"hour {hours or 4}")
 
 
 def test_no_member_falls_below_an_empty_reservoir_and_running_dry_breaks_the_lowest_level():
@@ -77,7 +78,7 @@ def test_no_member_falls_below_an_empty_reservoir_and_running_dry_breaks_the_low
 def test_a_tables_end_is_mentioned_only_if_the_schedule_reaches_it():
     gates = rating((5, 600), (16, 900))
     assert advice([200, 350, 350, 100], outlet=gates).warnings(()) == []
-    assert "Above 16.00 m" in advice([100, 200, 350, 350], outlet=gates).warnings(())[0]
+    assert "Above 16.00 m" in str(advice([100, 200, 350, 350], outlet=gates).warnings(())[0])
 
 
 def test_a_caution_is_in_every_output_and_none_says_within_the_limits(tmp_path):

@@ -11,7 +11,7 @@ from pypdf import PdfReader
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
 from floodctl.advice.order_text import describe_move
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run.opening import open_run
 from floodctl.files.writing.charts import trade_off_chart
 from floodctl.files.writing.order_tables import order_tables
 from floodctl.model.grid_model import build_model
@@ -22,6 +22,7 @@ from floodctl.reservoir.channel import ControlPoint
 from tests.cli.running import run
 from tests.planning.test_manual import kestrel
 from tests.reservoirs import HOUR, searched, series, tank
+from tests.told import fact_texts, sentences
 
 
 @pytest.fixture
@@ -76,7 +77,9 @@ def test_a_wish_that_only_the_driest_member_rules_out_says_so(faults, solved):
 def test_a_wish_that_the_planned_flood_rules_out_does_not_blame_the_driest_member():
     members = series([[500, 500, 100, 100], [20] * 4])
     scenario = tank(inflow=members, risk=0.0, min_level=9.0, wishes=(Wish(Point(10.5, 100)),))
-    assert solve(searched(scenario, algorithm="exact")).choice.outcomes == ("Your aspiration cannot be met.",)
+    assert sentences(solve(searched(scenario, algorithm="exact")).choice.outcomes) == [
+        "Your aspiration cannot be met."
+    ]
 
 
 def test_kestrel_falls_is_staged_hour_by_hour_in_every_export(solved, tmp_path):
@@ -85,7 +88,7 @@ def test_kestrel_falls_is_staged_hour_by_hour_in_every_export(solved, tmp_path):
     assert np.diff([150, *order.release_m3s[:4]]).max() <= 100
     assert f"Release now     {order.release_m3s[0]:.0f} m³/s, then up in stages" in printed
     assert "at 2030-10-16" in next(line for line in printed.splitlines() if "Peak level" in line)
-    assert "otherwise leave the gates as they are" in printed
+    assert "If the level is lower, leave the gates as they are" in printed
     ordered = pd.read_csv(tmp_path / "releases.csv").ordered_m3s[0]
     assert ordered == pytest.approx(order.release_m3s[:3].mean(), rel=0.01)
     assert "Q.ordered" in (tmp_path / "schedule.xml").read_text(encoding="utf-8")
@@ -101,8 +104,8 @@ def test_a_ramp_that_runs_through_several_steps_is_worded_as_one_move():
     told = as_ordered(
         [400, 650], inflow=series([500] * 6), step=3 * HOUR, max_rise=100.0, start_discharge=100.0
     )
-    assert [describe_move(told.model.scenario, move) for move in told.moves] == [
-        "hour 0: raise by 100 m³/s each hour, from 100 to 650 m³/s at hour 5"
+    assert sentences(describe_move(told.model.scenario, move) for move in told.moves) == [
+        "hour 0: Raise the release from 100 to 650 m³/s. Change it by 100 m³/s every hour, until hour 5."
     ]
     assert told.order.routed.levels.tolist() == pytest.approx([14, 17, 19, 20, 20, 19, 17.5])
 
@@ -110,11 +113,12 @@ def test_a_ramp_that_runs_through_several_steps_is_worded_as_one_move():
 def test_moves_in_a_higher_band_all_wait_for_the_first_and_say_so():
     bands = ({"level": 0.0, "most": 100.0}, {"level": 15.0, "most": 900.0})
     told = as_ordered([100, 300, 350, 50], inflow=series([400] * 4), release_by_level=bands, max_level=30.0)
-    assert [describe_move(told.model.scenario, move).partition(", ")[2] for move in told.moves] == [
-        "",
-        "only if the level has reached 15.00 m; otherwise keep 100 m³/s, and look again every 1h",
-        "only once the move of hour 1 has been made",
-        "",
+    assert sentences(describe_move(told.model.scenario, move) for move in told.moves) == [
+        "hour 0: Release 100 m³/s.",
+        "hour 1, only if the level has reached 15.00 m: Raise the release from 100 to 300 m³/s. "
+        "If the level is lower, keep 100 m³/s, and look again every 1h.",
+        "hour 2, only once the move of hour 1 has been made: Raise the release from 300 to 350 m³/s.",
+        "hour 3: Lower the release from 350 to 50.0 m³/s.",
     ]
     assert order_tables(told)["order"]["only_from_level_m"] == [None, 15, 15, None]
 
@@ -183,7 +187,7 @@ def test_a_typed_change_that_the_ramp_cannot_make_is_spread_evenly_and_breaks_it
 )
 def test_a_flow_above_the_natural_peak_says_what_it_buys(releases, changes, words):
     told = as_ordered(releases, inflow=series([100] * 4), **changes)
-    assert words in {caution.code: caution.message for caution in told.cautions}["above_peak_inflow"]
+    assert words in {caution.code: str(caution.message) for caution in told.cautions}["above_peak_inflow"]
 
 
 @pytest.mark.parametrize(
@@ -195,21 +199,35 @@ def test_rounding_a_trickle_and_what_the_flood_has_had_are_no_flood_of_the_dams_
     )
 
 
+def test_an_order_that_breaks_a_limit_which_its_schedule_keeps_says_which_and_why():
+    told = as_ordered(
+        [400], inflow=series([400] * 3), step=3 * HOUR, max_rise=100.0, start_discharge=100.0, max_level=15.0
+    )
+    assert not told.schedule.breaches and told.cautions[0].code == "order_breaks_limit"
+    assert str(told.cautions[0].message).startswith(
+        "The schedule keeps “Highest level”, but its order does not. "
+        "The schedule makes each step's change at once"
+    )
+
+
 def test_an_opening_far_from_its_neighbours_is_questioned_where_it_is_given():
     slip = kestrel(gates__1__openings=[0.5, 0.5, 5, 0.5, 0.5], flood__start_discharge=None)
     assert any(
-        "Spillway 3 is open 5.00 m, far from the 0.50 m" in warning for warning in slip.sources.warnings
+        "Spillway 3 is open 5.00 m, far from the 0.50 m" in warning
+        for warning in sentences(slip.sources.warnings)
     )
     even = kestrel(gates__1__openings=[0.5, 0.75, 0.75, 0.5, 0.5], flood__start_discharge=None)
-    assert not any("far from" in warning for warning in even.sources.warnings)
+    assert not any("far from" in warning for warning in sentences(even.sources.warnings))
 
 
 def test_with_an_ensemble_each_figure_names_its_trace_beside_the_median():
     members = series(np.outer([0.5, 1.0, 1.5], [100, 400, 300, 100]))
-    facts = dict(Decision(solve(searched(tank(inflow=members, risk=0.0), algorithm="exact"))).advice.facts)
-    assert all("in the planned flood" in facts[name] for name in ("Peak discharge", "Margin", "Load"))
-    assert all("in the planned flood; median" in facts[f"{name} level"] for name in ("Peak", "Lowest", "End"))
-    assert "The median inflow peaks at 400 m³/s" in facts["Planned flood"]
+    facts = fact_texts(
+        Decision(solve(searched(tank(inflow=members, risk=0.0), algorithm="exact"))).advice.facts
+    )
+    assert all("in the planned flood" in facts[name] for name in ("peak_discharge", "margin", "load"))
+    assert all("in the planned flood; median" in facts[f"{name}_level"] for name in ("peak", "lowest", "end"))
+    assert "The median inflow peaks at 400 m³/s" in facts["planned_flood"]
 
 
 LAKE = """format = 1

@@ -90,7 +90,7 @@ def test_folder_names_are_safe_distinct_and_kept_when_the_plan_grows(tmp_path):
         ({"seed": [1]}, "seed: is not a known key. Did you mean 'seeds'"),
         ({"scales": [1, 0]}, r"scales\[2\]: must be greater than 0"),
         ({"scales": ["1.2"]}, "must be a plain number"),
-        ({"seeds": []}, "seeds: must list from 1"),
+        ({"seeds": []}, "seeds: The list must have from 1"),
         ({"algorithms": ["erall"]}, "Did you mean 'eral'"),
         ({"scenarios": ["dams\new.toml"]}, "Write paths with /"),
         ({"preferences": [{"aspiration": {"levle": 1}}]}, "Did you mean 'level'"),

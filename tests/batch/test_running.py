@@ -15,7 +15,7 @@ from floodctl.batch.comparison import panels_of
 from floodctl.batch.plan_file import read_plan
 from floodctl.batch.store import list_runs
 from floodctl.errors import InputError
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run.opening import open_run
 from tests.batch.folders import contents, project, run, write_toml
 from tests.files.writing.plans import FLOWS, flood, settings
 
@@ -164,6 +164,9 @@ class TestFailing:
         rows = summary(out)
         assert [row["status"] for row in rows] == ["error", "error", "ok", "error"]
         assert "gone.toml: cannot be read" in rows[0]["message"] and "ZeroDivisionError" in rows[3]["message"]
+        saved = [entry["failure"] for entry in json.loads((out / "batch.json").read_bytes())["runs"]]
+        assert saved[0] == {"kind": "InputError", "message": rows[0]["message"]}
+        assert list_runs(out)[0].message == rows[0]["message"]
         monkeypatch.setattr(job, "solve", solve)
         assert len(redone(plan, out)) == 3 and summary(out)[3]["status"] == "ok"
         assert not (out / rows[3]["run"] / "error.txt").exists()

@@ -25,12 +25,15 @@ def test_a_job_that_raises_costs_only_itself(count):
     assert [outcomes[number] for number in (1, 2, 3)] == [1, 4, 9]
     assert str(outcomes["raise"]) == "ZeroDivisionError: no water"
     assert str(outcomes["refuse"]) == "flood.csv is empty."
+    assert isinstance(outcomes["refuse"].message, InputError)
     assert outcomes["exit"].kind == "SystemExit"
 
 
 def test_a_dead_process_or_an_unsendable_result_costs_only_its_job():
     outcomes = dict(run_jobs(obey, ["die", 1, 2, "unsendable", *range(3, 9)], workers=2))
-    assert outcomes.pop("die") == Failure("WorkerDied", "its process ended with code 7. Out of memory?")
+    died = outcomes.pop("die")
+    assert (died.kind, died.message.code) == ("WorkerDied", "worker_process_died")
+    assert "ended with code 7. It may have run out of memory." in str(died)
     assert isinstance(outcomes.pop("unsendable"), Failure)
     assert outcomes == {number: number**2 for number in range(1, 9)}
 
@@ -129,5 +132,5 @@ def test_a_scheduler_lost_on_the_way_stops_the_run(monkeypatch):
     with local_cluster(n_workers=1, threads_per_worker=1, processes=False) as cluster:
         outcomes = run_jobs(time.sleep, itertools.repeat(0.01), scheduler=cluster.scheduler_address)
         next(outcomes)
-    with pytest.raises(InputError, match="Lost the Dask scheduler"):
+    with pytest.raises(InputError, match=r"Dask scheduler at .* was lost"):
         list(outcomes)

@@ -17,6 +17,7 @@ from floodctl.batch.workers import Failure, run_jobs
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.model.grid_model import build_model
 from floodctl.planning.decoding.encoding import OPERATORS, Decoder
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from floodctl.search.algorithms.table import ALGORITHMS
@@ -38,7 +39,7 @@ def share(job):
     scenario = load_scenario(FOLDER / "ankang" / f"{flood}.toml")
     model = build_model(scenario)
     front = prove_front(model)
-    problem = Decoder(model, front, encoding).problem()
+    problem = Decoder(ReleaseLimiter(model), front, encoding).problem()
     if algorithm == PEER:
         peer = NSGA2(scenario.search.population, mutation=PM(eta=OPERATORS["mutation_index"]))
         found = pymoo_objectives(peer, problem, EVALUATIONS, seed)

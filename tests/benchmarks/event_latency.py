@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from floodctl.files.examples import example_path
 from floodctl.files.replay.event import as_event
-from floodctl.files.saved_run import save_run
+from floodctl.files.saved_run.saving import save_run
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.gui.app import open_window
 from floodctl.operation.forecasts import Forecast

@@ -130,7 +130,8 @@ def orders():
     for seed, scenario in feasible_scenarios(40, ("gates",)):
         plan = solve(with_search(scenario, algorithm="exact"), only_recommended=True)
         if plan.feasible:
-            found.append(real := as_routed(Decision(plan).advice))
+            real = as_routed(Decision(plan).advice)
+            found.append(real)
             stride = np.abs(np.diff(plan.recommended.levels[plan.model.grid.edges])).max() / (
                 scenario.dam.max_level - scenario.dam.min_level
             )

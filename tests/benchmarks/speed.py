@@ -13,6 +13,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
 from floodctl.planning.decoding.encoding import Decoder
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests.benchmarks.peer import pymoo_objectives
@@ -51,7 +52,7 @@ def search_bytes(scenario):
 def against_pymoo(scenario):
     """pymoo evaluates through the same compiled decoder, so only the algorithms differ."""
     model = build_model(scenario)
-    problem = Decoder(model, prove_front(model), "shares").problem()
+    problem = Decoder(ReleaseLimiter(model), prove_front(model), "shares").problem()
     pymoo_objectives(NSGA2(100), problem, 1000, 1)
     peer = timed(pymoo_objectives, NSGA2(100), problem, EVALUATIONS, 1)
     print(f"pymoo NSGA-II, {EVALUATIONS:,} evaluations: {peer:.2f} s")

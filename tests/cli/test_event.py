@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
-from floodctl.files.saved_run import earlier_plan, open_run
+from floodctl.files.saved_run.opening import earlier_plan, open_run
 from tests.cli.running import run
 
 
@@ -68,7 +68,8 @@ def test_a_script_carries_one_folder_through_a_night(dam):
     assert Path("record/report-plan-1-2031-01-10T0000.pdf").exists()
     made = pd.read_csv("record/releases.csv").release_m3s
     assert log.order[0].startswith(
-        f"2031-01-10 00:00 (hour 0): raise by {log.chosen_release_m3s[0] - 120:.1f} m³/s"
+        "2031-01-10 00:00 (hour 0): Raise the release from 120 to 425 m³/s. "
+        f"Change it by {log.chosen_release_m3s[0] - 120:.1f} m³/s every hour"
     )
     assert 120 < pd.read_csv("record/releases.csv").ordered_m3s[0] < made[0]
     assert f",{made[0]:.12g}," in first.decode()
@@ -233,10 +234,10 @@ def test_one_flood_limit_level_takes_the_place_of_those_by_date(gated):
 @pytest.mark.parametrize(
     ("line", "told"),
     [
-        ("max_discharge=900", "give a key of reservoir"),
+        ("max_discharge=900", "Give a key of reservoir"),
         ("reservoir.max_dischrge=900", "max_discharge"),
         ("reservoir.max_discharge=9,00", "must be a plain number"),
-        ("reservoir.curve=other.csv", "a table cannot be changed here"),
+        ("reservoir.curve=other.csv", "A table cannot be changed here"),
         ("gates[2].openings=[0, 0, 50, 0, 0]", "above the full opening"),
         ("gates[0].count=2", "counted from 1"),
         ("downstream.safe_flow=900", "has no downstream"),

@@ -1,12 +1,14 @@
 import json
 import subprocess
 import sys
+from gettext import NullTranslations
 
 import pytest
 from typer.testing import CliRunner
 
 from floodctl.cli.main import app
 from floodctl.errors import InputError
+from floodctl.words import speak
 from tests.files.reading.forms import write_dss, xlsx
 
 
@@ -69,6 +71,22 @@ def test_it_names_the_setting_that_is_lacking_and_a_flag_gives_it(inspect, conte
 
 def test_what_can_be_read_is_shown_even_so(inspect):
     assert "9 at row 2" in inspect("5\n9\n7").stdout
+
+
+def test_the_json_is_the_same_in_any_language_but_for_its_messages(inspect):
+    class Shouting(NullTranslations):
+        def gettext(self, message):
+            return f"!{message}"
+
+    plain = json.loads(inspect("5\n9\n7", "--json").stdout)
+    speak(Shouting())
+    try:
+        shouted = json.loads(inspect("5\n9\n7", "--json").stdout)
+    finally:
+        speak(NullTranslations())
+    assert (plain["first"], plain["peak_at"], plain["format"]) == ("row 1", "row 2", "delimited text")
+    assert {key for key in plain if plain[key] != shouted[key]} == {"warnings", "error"}
+    assert all(isinstance(warning, str) for warning in plain["warnings"])
 
 
 def test_a_bad_flag_is_bad_input(inspect):

@@ -49,10 +49,15 @@ def test_simulated_forecasts_are_labelled_so(dam):
     ("remove", "add", "flags", "words"),
     [
         ("*", {}, (), ["holds 0 files"]),
-        ("*-10T*", {}, (), ["no forecast covers 2031-01-10 00:00", "2031-01-11T00.csv begins"]),
+        ("*-10T*", {}, (), ["No forecast covers 2031-01-10 00:00", "2031-01-11T00.csv begins"]),
         ("*-1[1-6]T*", {}, (), ["2031-01-10T12.csv ends at 2031-01-15 12:00", "2031-01-17T00.csv begins"]),
         ("", {"notes.txt": "Call the gate crew."}, (), ["notes.txt", "move any other out"]),
-        ("", {"a.csv": "time (h),flow (m3/s)\n0,1\n6,2"}, (), ["a.csv", "no clock"]),
+        (
+            "",
+            {"a.csv": "time (h),flow (m3/s)\n0,1\n6,2"},
+            (),
+            ["a.csv", "Only one of this forecast and the scenario's inflow has a clock"],
+        ),
         ("", {"z.csv": "time,flow\n2031-01-10 00:00,1\n2031-01-11 00:00,2"}, (), ["z.csv", "same time"]),
         ("", {}, ("--every", "4h"), ["4h apart", "steps last 6h"]),
         ("", {}, ("--risk", "1"), ["risk must be"]),

@@ -68,7 +68,7 @@ def test_releases_that_end_too_soon_are_refused(tmp_path):
     releases = tmp_path / "releases.csv"
     releases.write_text("time (h),release (m3/s)\n0,6000\n24,6000\n", encoding="utf-8")
     status, text = run("route", "--example", "ankang", "--releases", releases)
-    assert (status, "releases.csv: covers hours 0 to 24" in text) == (2, True)
+    assert (status, "releases.csv: This series covers hours 0 to 24" in text) == (2, True)
 
 
 def test_with_no_releases_the_conventional_rule_is_routed(tmp_path):
@@ -90,6 +90,6 @@ def test_releases_are_matched_to_a_later_start(tmp_path):
 def test_instant_releases_are_judged_by_their_readings_and_not_their_means(tmp_path):
     limits = (("37474", "13950"), ('"4h"', '"4h"\nmax_rise = 200\nmax_fall = 150'))
     text = with_releases(tmp_path, "0,9200\n24,14000\n48,9200\n72,9200\n", *limits)
-    assert "“Largest release” is broken from hour 24 to hour 25: the release is 50.0 m³/s above" in text
+    assert "“Largest release” is broken from hour 24 to hour 25. The release is 50.0 m³/s above" in text
     assert "“Fastest fall” is broken from hour 24 to hour 48" in text
     assert "“Fastest rise” is broken" not in text

@@ -71,7 +71,7 @@ def test_no_schedule_exits_3_and_still_writes_the_least_harmful_one_marked(tmp_p
     status, text = run("solve", edited(tmp_path, ("37474", "7000")), "--out", tmp_path)
     front = pd.read_csv(tmp_path / "front.csv")
     assert status == 3
-    assert "“Largest release” would have to be at least" in text
+    assert "Raise “Largest release” to at least" in text
     assert "LEAST HARMFUL" in (tmp_path / "summary.txt").read_text(encoding="utf-8")
     assert front[["recommended", "within_limits", "broken_limits"]].values.tolist() == [
         [True, False, "max_level"]
@@ -105,8 +105,8 @@ def test_no_schedule_exits_3_and_still_writes_the_least_harmful_one_marked(tmp_p
         ('"4h"', '"4h"\nfixed = [{ step = 19, release = 1 }]', ["schedule.fixed", "1 to 18"]),
         ('"4h"', '"4h"\n[downstream]\nx = 0.7', ["downstream.x", "0.5"]),
         ("level = 320", "level = 329", ["preference[1].aspiration.level", "worse than the reservation"]),
-        ("min_level = 300", "min_level = 331", ["reservoir.min_level", "below max_level"]),
-        ("37474", "-1", ["reservoir.max_discharge", "greater than or equal to 0"]),
+        ("min_level = 300", "min_level = 331", ["reservoir.min_level", "below the highest level"]),
+        ("37474", "-1", ["reservoir.max_discharge", "at least 0"]),
         ("format = 1", 'format = 1\nunits = "us"', ["start_level", 'needs units = "si"']),
         ("format = 1", "format = 2", ["format", "newer"]),
         ("format = 1", "", ["format = 1"]),
@@ -157,7 +157,7 @@ def test_a_forecast_that_starts_later_needs_a_restart(tmp_path):
     newer = tmp_path / "newer.csv"
     newer.write_text("time (h),inflow (m3/s)\n12,5000\n36,23000\n60,5000\n", encoding="utf-8")
     status, text = run("solve", "--example", "ankang", "--inflow", newer)
-    assert (status, "starts 12 h after" in text) == (2, True)
+    assert (status, "starts at hour +12 of" in text) == (2, True)
 
 
 def test_a_second_run_leaves_none_of_the_first_runs_files(tmp_path):

@@ -47,4 +47,4 @@ def test_a_path_written_on_windows_is_followed_or_explained(tmp_path):
     scenario.write_text(text.replace('"inflow.csv"', r'".\new/inflow.csv"'), "utf-8")
     status, printed = run("route", scenario, "--out", tmp_path / "out")
     assert status == 2
-    assert "Write / and not \\" in printed
+    assert "Write the path with / in place of \\" in printed

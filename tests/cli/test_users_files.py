@@ -47,7 +47,7 @@ def test_an_input_with_a_results_name_is_not_overwritten():
     status, printed = run(*SOLVE, ".")
     assert (
         (status, contents(".")) == (2, before)
-        and "fan.csv: was read by this run" in printed
+        and "fan.csv: This file was read by this run" in printed
         and "Release now" in printed
     )
 
@@ -58,7 +58,7 @@ def test_a_changed_result_is_not_replaced(name):
     edit(f"b/{name}", "1", "7")
     before = contents("b")
     status, printed = run(*SOLVE, "b")
-    assert (status, contents("b")) == (2, before) and f"{name}: has been changed since" in printed
+    assert (status, contents("b")) == (2, before) and f"{name}: This file has been changed since" in printed
 
 
 def test_a_folder_with_no_checksums_is_judged_by_its_times():
@@ -93,7 +93,7 @@ def test_whatever_is_interrupted_a_folder_holds_one_runs_files(failing, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(atomic, "_patiently", patiently)
         status, printed = run(*SOLVE, "b")
-    assert status == 2 and "The disk can only be read" in printed
+    assert status == 2 and "The disk is read-only" in printed
     assert len({content == old.get(name) for name, content in contents("b").items() if name[0] != "."}) <= 1
     assert run(*SOLVE, "b")[0] == 3
     assert set(contents("b")) == {*json.loads(contents("b")["run.json"])["files"], "run.json"}
@@ -104,7 +104,7 @@ def test_too_many_preferences_are_counted():
         Path("scenario.toml").read_text(encoding="utf-8").partition("[[")[0] + "[[preference]]\n" * 11,
         encoding="utf-8",
     )
-    assert "preference: has 11 entries, but takes at most 10. Remove some." in run(*SOLVE, "b")[1]
+    assert "preference: This has 11 entries, but takes at most 10. Remove some." in run(*SOLVE, "b")[1]
 
 
 def test_a_setting_that_a_message_asks_for_can_be_given_on_the_command_line():

@@ -1,4 +1,5 @@
 import csv
+import subprocess
 import sys
 from dataclasses import replace
 
@@ -78,6 +79,12 @@ def test_bad_input_exits_with_2_and_writes_nothing(validate, tmp_path, arguments
     assert status == 2
     assert message in printed
     assert not list(tmp_path.iterdir())
+
+
+def test_scipys_parts_are_not_imported_until_they_are_used():
+    script = "import sys, floodctl.cli.main, floodctl.validation.report; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], encoding="utf-8").split()
+    assert not {"scipy.special", "scipy.stats"} & set(modules)
 
 
 def test_an_output_folder_that_is_a_file_is_refused(validate, tmp_path):

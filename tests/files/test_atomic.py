@@ -44,7 +44,7 @@ def test_a_file_that_is_held_for_a_moment_is_replaced_and_removed(tmp_path, held
 def test_a_file_that_stays_open_keeps_its_content(tmp_path, held):
     (path := tmp_path / "front.csv").write_bytes(b"old")
     held["front.csv"] = 3
-    with pytest.raises(InputError, match=r"front\.csv: cannot be written.*Close it"):
+    with pytest.raises(InputError, match=r"front\.csv: The file cannot be written.*Close it"):
         atomic.write_atomically(path, b"new")
     assert [(file, file.read_bytes()) for file in tmp_path.iterdir()] == [(path, b"old")]
 

@@ -9,10 +9,11 @@ import pytest
 
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
-from floodctl.files import saved_run
 from floodctl.files.examples import example_path
 from floodctl.files.next_plan import scenario_with
-from floodctl.files.saved_run import as_saved_run, open_run, save_run
+from floodctl.files.saved_run import layout
+from floodctl.files.saved_run.opening import open_run
+from floodctl.files.saved_run.saving import as_saved_run, save_run
 from floodctl.files.scenario.build import load_scenario, with_search
 from floodctl.files.scenario.document import parse_document, write_document
 from floodctl.files.scenario.restart import News
@@ -53,7 +54,7 @@ def test_choice_edits_and_view_come_back(tmp_path):
     decision = reopened(Decision(plan("plain"), 1, edited, view), tmp_path).decision
     assert (decision.chosen, decision.view) == (1, view)
     assert decision.schedule.releases.tolist() == edited.tolist()
-    assert decision.verdict == "NOT WITHIN THE LIMITS"
+    assert str(decision.verdict) == "NOT WITHIN THE LIMITS"
 
 
 def test_after_the_source_is_gone_the_document_solves_to_the_same_and_keeps_its_origin(tmp_path):
@@ -121,6 +122,11 @@ def repacked(change=None, without=None):
     return packed.getvalue()
 
 
+def swollen(depth):
+    """A message whose words would be far too long to show."""
+    return {"code": "", "template": "{a}" * 20, "figures": {"a": swollen(depth - 1)}} if depth else "x"
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -128,12 +134,14 @@ def repacked(change=None, without=None):
         (lambda: b"format = 1\n", "not a saved floodctl run"),
         (lambda: repacked(without="run.json"), "not a saved floodctl run"),
         (lambda: repacked({"kind": "other"}), "not a saved floodctl run"),
-        (lambda: repacked({"format": 3, "choice": "new"}), "Install a newer one"),
+        (lambda: repacked({"format": 4, "choice": "new"}), "Install a newer one"),
         (lambda: repacked()[:-40], "damaged"),
         (lambda: repacked(without="releases.f64"), "damaged"),
         (lambda: repacked({"chosen": 99}), "damaged"),
         (lambda: repacked({"settings": {}}), "damaged"),
         (lambda: repacked({"proof": None}), "damaged"),
+        (lambda: repacked({"warnings": [swollen(10)]}), "damaged"),
+        (lambda: repacked({"warnings": [{"code": "", "template": 7}]}), "damaged"),
         (lambda: repacked({"arrays": {"curve": [10**9, 10**9]}}), "damaged"),
     ],
 )
@@ -159,7 +167,7 @@ def test_a_changed_byte_is_refused_or_changes_nothing(tmp_path):
 
 def test_what_unpacks_past_the_limit_is_refused(tmp_path, monkeypatch):
     save_run(Decision(plan("plain"), view={"padding": " " * 3_000_000}), tmp_path / "run.floodrun")
-    monkeypatch.setattr(saved_run, "MAX_BYTES", 2_000_000)
+    monkeypatch.setattr(layout, "MAX_BYTES", 2_000_000)
     with pytest.raises(InputError, match="limit of 2 MB"):
         open_run(tmp_path)
 
@@ -180,7 +188,7 @@ def test_a_recession_stays_a_setting_of_a_saved_run(tmp_path):
     again = run.rebuild(run.document, tmp_path, "run")
     np.testing.assert_equal(asdict(again.flood.inflow), asdict(before.flood.inflow))
     assert np.array_equal(again.downstream.local_inflow.flows, before.downstream.local_inflow.flows)
-    assert any("not forecast but assumed" in warning for warning in again.sources.warnings)
+    assert any("not forecast but assumed" in str(warning) for warning in again.sources.warnings)
     data = run.document.as_data()
     data["flood"]["recession"] = "12h"
     longer = run.rebuild(parse_document(data, "run"), tmp_path, "run")

@@ -166,8 +166,8 @@ class Operator:
         QTest.keyClick(editor, Qt.Key.Key_Return)
         QApplication.processEvents()
 
-    def figure(self, label):
-        return float(self.page.summary.tiles[label].figure.text().replace(",", ""))
+    def figure(self, code):
+        return float(self.page.summary.tiles[code].figure.text().replace(",", ""))
 
 
 def traces(chart, panel=0):

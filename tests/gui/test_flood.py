@@ -53,7 +53,7 @@ def test_a_run_that_lacks_inputs_says_which(describing):
     assert not describing.fault("flood.start_level")
     describing.run()
     assert describing.fault("flood.start_level") == "This is needed."
-    assert "inflow, level–volume curve" in describing.notice
+    assert "“Inflow”, “Level–volume curve”" in describing.notice
     assert describing.review is None
 
 
@@ -63,7 +63,7 @@ def test_a_wrong_value_is_flagged_beside_its_field_and_undone(operator, quick):
     for key, text, said in (
         ("flood.start_level", "317,5", "with a point"),
         ("reservoir.max_level", "400", "outside the level–volume curve"),
-        ("schedule.max_rise", "-1", "greater than or equal to 0"),
+        ("schedule.max_rise", "-1", "must be at least 0, but is -1"),
     ):
         before = operator.field(key).text()
         operator.fill({key: text})

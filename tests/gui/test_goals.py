@@ -49,7 +49,7 @@ def test_several_regions_and_each_method_reach_the_search(operator, quick):
     assert len(page.chart.handles) == 4
     second = operator.session.checked.scenario.wishes[1]
     operator.run()
-    assert operator.review.chosen.title.startswith("NUMS-MOEA/D")
+    assert str(operator.review.chosen.title).startswith("NUMS-MOEA/D")
     assert len(operator.review.plan.choice.outcomes) == 2
     operator.go("goals")
     operator.click(operator.field("preference.0"))

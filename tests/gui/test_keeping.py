@@ -105,7 +105,7 @@ def test_work_is_offered_again_after_a_crash_but_not_while_its_window_lives(
     assert "Ankang" in later.page.recovery.detail.text()
     later.click(later.page.restore)
     later.settle()
-    assert later.figure("Release now") == 12_000 and later.window.isWindowModified()
+    assert later.figure("release_now") == 12_000 and later.window.isWindowModified()
     later.go("flood")
     assert later.field("reservoir.max_level").text() == "33o"
     later.fill({"reservoir.max_level": "330"})

@@ -36,7 +36,7 @@ def test_without_a_display_it_points_to_the_command_line(variables):
 )
 def test_a_missing_library_is_named_with_its_package(library, package):
     told = missing_library(f"{library}: cannot open shared object file: No such file or directory")
-    assert told.endswith(f"apt install {package}")
+    assert str(told).endswith(f"apt install {package}")
 
 
 def test_the_start_page_needs_nothing_heavy():

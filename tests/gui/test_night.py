@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run.opening import open_run
 from floodctl.gui.controls.new_forecast_dialog import NewForecastDialog
 from floodctl.gui.state.new_forecast import LEVEL, RELEASE, TIME
 from floodctl.gui.state.saving.recovery import copies
@@ -63,7 +63,7 @@ def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_los
     assert scenario.flood.fixed == (), "the release that was fixed for 06:00 has passed"
     assert (scenario.so_far.first_level, scenario.so_far.peak_level) == (206, 206)
     assert operator.review.pins[0].schedule.releases[:30].tolist() == pinned[2:].tolist()
-    assert operator.page.change.text().startswith("Plan 2. The forecast is 10% larger;")
+    assert operator.page.change.text().startswith("Plan 2. The forecast is 10% larger.")
     assert traces(operator.page.timeline, 1)["readings"].x.tolist() == [-6, 0]
     assert {"now", "past", "previous"} <= set(traces(operator.page.timeline))
     assert operator.session.history.undo_label is None
@@ -135,7 +135,9 @@ def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_p
     operator.run()
     scenario = operator.review.plan.scenario
     assert scenario.flood.fixed == ()
-    assert any("300 m³/s fixed until 2030-06-14 09:00" in warning for warning in scenario.sources.warnings)
+    assert any(
+        "300 m³/s fixed until 2030-06-14 09:00" in str(warning) for warning in scenario.sources.warnings
+    )
     assert len(operator.review.result.earlier) == 1
 
 

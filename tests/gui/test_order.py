@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from floodctl.files.saved_run import open_run
+from floodctl.files.saved_run.opening import open_run
 from floodctl.files.scenario.build import load_scenario
 from floodctl.gui.controls.new_forecast_dialog import NewForecastDialog
 from tests.gui.operator import traces
@@ -41,8 +41,8 @@ def test_bands_are_pasted_from_a_spreadsheet_and_a_bad_cell_is_named(operator, q
     assert bands == ({"level": 300, "most": 9000}, {"level": 323, "most": 17_000, "least": 2000})
     for text, fault in (
         ("many", "Row 2: “many” is not a number"),
-        ("-5", "In row 2, “most”"),
-        ("1000", "fault in row 2"),
+        ("-5", "Row 2, “Most”: This must be at least 0"),
+        ("1000", "In row 2 the least release, 2,000 m³/s, is above the most"),
     ):
         table.item(1, 1).setText(text)
         operator.settle()
@@ -106,7 +106,7 @@ def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     gated.settle()
     valves, spillway = gated.review.plan.scenario.dam.gates
     assert [*valves.now, *spillway.now] == order.openings[0].tolist() and valves.out_of_service == (2,)
-    assert any("Valve 2 is out of service" in warning for warning in gated.review.plan.warnings)
+    assert any("Valve 2 is out of service" in str(warning) for warning in gated.review.plan.warnings)
     stuck = gated.go("order").drawing.states[1]
     assert (stuck.before, stuck.after, stuck.in_service) == ("2.00", "2.00", False)
 

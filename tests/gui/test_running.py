@@ -125,8 +125,8 @@ def test_limits_that_cannot_be_kept_show_the_diagnosis_and_the_least_harmful_sch
     assert page.diagnosis.isVisible()
     assert "“Largest release”" in page.diagnosis.detail.text()
     assert all(
-        in_form_words(remedy) in page.diagnosis.detail.text()
+        str(in_form_words(remedy)) in page.diagnosis.detail.text()
         for remedy in operator.review.plan.diagnosis.remedies
     )
     assert "Least harmful" in page.verdict.headline.text()
-    assert operator.figure("Peak discharge") == 8000 and operator.figure("Peak level") > 330
+    assert operator.figure("peak_discharge") == 8000 and operator.figure("peak_level") > 330

@@ -19,9 +19,9 @@ def test_choosing_in_one_view_chooses_in_all(solved):
         assert set(traces(page.timeline)["chosen"].y) == set(ordered.releases)
         assert set(traces(page.timeline)["planned"].y) == set(schedule.releases)
         assert np.array_equal(traces(page.timeline, 1)["chosen"].y, ordered.levels)
-        assert solved.figure("Peak level") == round(ordered.peak_level, 2)
-        assert page.releases.sheet.rows[0].cells[1].text == f"{solved.figure('Release now'):,.0f}"
-        assert solved.figure("Release now") == ordered.releases[0]
+        assert solved.figure("peak_level") == round(ordered.peak_level, 2)
+        assert page.releases.sheet.rows[0].cells[1].text == f"{solved.figure('release_now'):,.0f}"
+        assert solved.figure("release_now") == ordered.releases[0]
 
     solved.click_on(page.trade_off, (schedules[2].peak_level, schedules[2].peak_flow))
     assert_shows(3)
@@ -60,7 +60,7 @@ def test_a_pin_stays_beside_the_schedules_of_another_algorithm(solved):
     solved.click(solved.go("goals").methods["eral"])
     solved.run()
     page = solved.page
-    assert solved.review.chosen.title.startswith("ERAL")
+    assert str(solved.review.chosen.title).startswith("ERAL")
     assert np.array_equal(traces(page.timeline, 1)["pin A"].y, pinned.schedule.levels)
     assert page.schedules.sheet.rows[0].cells[0].text == f"A: {pinned.title}"
     solved.click_row(page.schedules, 0)
@@ -74,7 +74,7 @@ def test_a_typed_release_changes_the_level_at_once_and_can_be_undone(solved):
     held = (shown.releases[2] - 10_000) * 4 * 3600
     assert solved.review.chosen.schedule.volumes[-1] == pytest.approx(shown.volumes[-1] + held)
     assert np.flatnonzero(solved.review.chosen.advice.order.releases != shown.releases).tolist() == [2]
-    assert solved.figure("Peak level") > before.peak_level
+    assert solved.figure("peak_level") > before.peak_level
     solved.type_release(3, "40000")
     assert "“Largest release” is broken" in page.verdict.detail.text()
     assert page.releases.sheet.rows[3].tone == "danger"
@@ -119,7 +119,7 @@ def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
     assert operator.review.edit is None and not operator.session.stale
     for schedule in operator.review.plan.schedules:
         assert schedule.releases[[0, 1, 4]] / 0.3048**3 == pytest.approx(5000)
-    assert operator.figure("Release now") == 5000
+    assert operator.figure("release_now") == 5000
     operator.command("undo")
     operator.settle()
     assert operator.review.edit is not None and not operator.session.stale
@@ -137,7 +137,10 @@ def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
     )
     assert traces(page.timeline, 1)["fan"].y.max() == review.chosen.advice.fan.levels.max()
     assert "Of the 10 members" in page.fan.toolTip()
-    assert "Still on its way" in dict(page.notes.sections)
+    assert any(line.startswith("Still on its way: ") for line in dict(page.notes.sections)["More figures"])
+    told = {fact.code: str(fact.text) for fact in review.chosen.advice.facts}
+    for code, tile in page.summary.tiles.items():
+        assert code == "gap" or told[code].startswith(f"{tile.figure.text()} {tile.unit.text()}")
 
 
 def test_fixed_releases_keep_their_times_when_the_step_changes(solved):

@@ -14,8 +14,8 @@ def test_two_clicks_give_the_schedule_that_the_command_line_recommends(operator)
     operator.settle()
     operator.run()
     expected = Decision(solve(load_scenario(example_path("ankang")))).advice.order.routed
-    assert operator.figure("Release now") == 12_200 == round(expected.releases[0], -2)
-    assert operator.figure("Peak level") == round(expected.peak_level, 2)
+    assert operator.figure("release_now") == 12_200 == round(expected.releases[0], -2)
+    assert operator.figure("peak_level") == round(expected.peak_level, 2)
     assert "Recommended" in operator.page.verdict.headline.text()
 
 
@@ -101,7 +101,7 @@ def test_the_users_text_is_never_taken_for_markup(operator, quick):
     operator.run()
     assert operator.header.name.text() == "<b>x & y"
     assert "&lt;b&gt;x &amp; y" in operator.header.name.toolTip()
-    assert "at <i>z" in operator.page.summary.tiles["Peak downstream"].detail.text()
+    assert "at <i>z" in operator.page.summary.tiles["peak_downstream"].detail.text()
     assert all(
         label.textFormat() == Qt.TextFormat.PlainText for label in operator.window.findChildren(QLabel)
     )

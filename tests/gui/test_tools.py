@@ -28,7 +28,7 @@ def test_a_batch_varies_the_open_scenario_and_any_run_opens(operator, quick, tmp
     operator.click_row(page.table, 1)
     operator.click(page.open)
     operator.settle()
-    assert operator.figure("Release now") == round(float(summary[1]["release_now_m3s"]))
+    assert operator.figure("release_now") == round(float(summary[1]["release_now_m3s"]))
 
 
 def test_a_plan_file_runs_and_its_faults_are_shown(operator, tmp_path):

@@ -1,6 +1,8 @@
 import os
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +39,14 @@ def test_only_the_python_api_imports_what_is_left_out():
     assert users - optional == {("api.py", "pandas"), ("__init__.py", "floodctl.api")}
 
 
+def test_scipy_goes_in_and_needs_nothing_that_is_left_out():
+    script = (
+        "import sys; sys.modules.update(dict.fromkeys(sys.argv[1:]));"
+        "import scipy.optimize, scipy.sparse, scipy.special, scipy.stats"
+    )
+    subprocess.run([sys.executable, "-c", script, *contents.unused_modules()], check=True)
+
+
 @pytest.mark.parametrize(
     ("name", "used"),
     [
@@ -63,10 +73,12 @@ def common(tmp_path):
 
 def test_notices_are_those_of_the_bundled_files_and_no_others(common, tmp_path):
     import PySide6
+    import scipy
 
-    parts = notices.components(map(Path, (np.__file__, PySide6.__file__, os.__file__)), common)
+    parts = notices.components((Path(module.__file__) for module in (np, scipy, PySide6, os)), common)
     notices.write_notices(parts, folder := tmp_path / "licences")
-    assert {part.name for part in parts} == {"numpy", "PySide6_Essentials", "Python"}
+    assert {part.name for part in parts} == {"numpy", "scipy", "PySide6_Essentials", "Python"}
+    assert "SciPy Developers" in (folder / "scipy/LICENSE.txt").read_text("utf-8")
     assert "NumPy Developers" in (folder / "numpy/LICENSE.txt").read_text("utf-8")
     assert "Python Software Foundation" in (folder / "Python/LICENSE.txt").read_text("utf-8")
     assert {"GPL-3", "LGPL-3"} <= {path.name for path in (folder / "PySide6_Essentials").iterdir()}

@@ -10,10 +10,11 @@ import floodctl
 
 RULE = """
 from floodctl.model.rules.rule import Limit, Rule, Setting
+from floodctl.words import Fact, say
 
-BRIDGE = Setting("schedule.bridge_flow", "Under the bridge", "flow")
-_LIMIT = Limit("bridge_flow", BRIDGE, "release", 1, 15, "the release is {by} above the bridge's {bound}")
-RULE = Rule((BRIDGE,), (_LIMIT,), lambda scenario: [(BRIDGE.label, "as set")])
+BRIDGE = Setting("schedule.bridge_flow", say("Under the bridge"), "flow")
+_LIMIT = Limit("bridge_flow", BRIDGE, "release", 1, 15, say("It is {by} above {bound}."))
+RULE = Rule((BRIDGE,), (_LIMIT,), lambda scenario: [Fact("bridge", BRIDGE.label, "as set")])
 """
 
 USE = """
@@ -33,8 +34,8 @@ json.dump({
     "proven": plan.front.nadir[1],
     "remedies": solve(SETTINGS["bridge_flow"].set_to(3000.0, scenario)).diagnosis.remedies,
     "form": [field.label for field in fields.RULES],
-    "report": dict(limit_facts(scenario)),
-}, sys.stdout)
+    "report": {str(fact.label): fact.text for fact in limit_facts(scenario)},
+}, sys.stdout, default=str)
 """
 
 
@@ -53,8 +54,6 @@ def test_a_new_file_and_its_row_reach_the_schema_the_search_the_proof_the_remedy
     found = json.loads(ran.stdout)
     assert 11_000 < found["searched"] <= 12_000
     assert round(found["proven"]) == 12_000
-    assert any(
-        remedy.startswith("“Under the bridge” would have to be at least") for remedy in found["remedies"]
-    )
+    assert any(remedy.startswith("Raise “Under the bridge” to at least") for remedy in found["remedies"])
     assert "Under the bridge" in found["form"]
     assert found["report"]["Under the bridge"] == "as set"

@@ -55,19 +55,21 @@ def test_one_line_says_what_changed_and_what_to_do():
         Decision(solve(searched(changed(seen, inflow=scaled(seen.flood.inflow, 1.18)), algorithm="exact"))),
         plan.log,
     )
-    assert second.log[-1].row.change == (
-        "The forecast is 18% larger and the pool is 0.50 m higher than expected; raise the release "
+    assert str(second.log[-1].row.change) == (
+        "The forecast is 18% larger. The pool is 0.50 m higher than expected. Raise the release "
         "from 80.0 to 150 m³/s."
     )
     assert second.log[-1].row.came == pytest.approx(105), "80 m³/s went out, and 25 stayed"
     seen = changed(seen, start_level=13.0, start_discharge=100.0)
-    assert "ran low: 150 m³/s came in, against 100" in logged(first_plan(seen), plan.log).log[-1].row.change
+    assert "ran low: 150 m³/s came in, against 100" in str(
+        logged(first_plan(seen), plan.log).log[-1].row.change
+    )
 
 
 def test_a_plan_for_the_same_time_corrects_a_slip_and_both_stay_in_the_log():
     log = first_plan(STEADY).log
     slip = later(STEADY, 2 * HOUR, start_level=19.0, fixed=())
-    assert "7.00 m above" in doubts(log, slip)[0]
+    assert "7.00 m above" in str(doubts(log, slip)[0])
     log = logged(first_plan(slip), log).log
     right = changed(slip, start_level=12.0)
     assert doubts(log, right) == []

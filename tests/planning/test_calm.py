@@ -9,6 +9,7 @@ from floodctl.model.scenario import Point, Wish
 from floodctl.model.schedule import load_of
 from floodctl.planning.calm import ALLOWANCE
 from floodctl.planning.solve import solve
+from tests.planning.told import fact
 from tests.reservoirs import changed, feasible_scenarios, searched, series, tank
 
 FLOOD = [100] * 4 + [300, 600, 900, 600, 300] + [100] * 15
@@ -22,7 +23,7 @@ def decided(flows, **changes):
 def test_in_quiet_weather_the_release_stays_as_it_is_to_the_last_digit():
     decision = decided([50, 54, 48, 52] * 6, start_discharge=51.37)
     assert set(decision.advice.order.releases) == {51.37} != set(decision.schedule.releases)
-    assert dict(decision.advice.facts)["Release now"].startswith("51.4 m³/s, unchanged")
+    assert fact(decision.advice, "release_now").startswith("51.4 m³/s, unchanged")
 
 
 def test_a_release_near_the_best_is_kept_in_a_flood_and_one_far_from_it_is_not():

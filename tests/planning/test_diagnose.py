@@ -8,9 +8,11 @@ from floodctl.files.scenario.build import load_scenario
 from floodctl.model.grid_model import build_model
 from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import Point, Wish
-from floodctl.planning.proof.front import prove_front
+from floodctl.planning.proof.front import Front, prove_front
+from floodctl.planning.proof.results import ProvenInfeasible
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
+from floodctl.words import paragraph
 from tests.planning.test_properties import check_plan, random_mix
 from tests.reservoirs import LINEAR_RULES, changed, random_scenario, rating, scaled, searched, series, tank
 
@@ -26,30 +28,30 @@ def by_keys(text):
 def told(scenario):
     plan = solve(searched(scenario, evaluations=500, population=10))
     assert not plan.feasible
-    return by_keys("\n".join(Decision(plan).problems)), plan.recommended
+    return by_keys(paragraph(Decision(plan).problems)), plan.recommended
 
 
 def test_too_small_a_discharge_names_the_limit_the_time_the_amount_and_what_is_enough():
     text, schedule = told(tank(max_level=14.0, max_discharge=150.0))
     assert (
-        "max_level is broken from hour 3 to the end: the level is 1.00 m above the limit of 14.00 m" in text
+        "max_level is broken from hour 3 to the end. The level is 1.00 m above the limit of 14.00 m" in text
     )
-    assert "max_discharge would have to be at least 200 m³/s" in text
-    assert "max_level would have to be at least 15.00 m" in text
-    assert "min_level would have to be at most" not in text
+    assert "Raise max_discharge to at least 200 m³/s" in text
+    assert "Raise max_level to at least 15.00 m" in text
+    assert "Lower min_level" not in text
     assert schedule.releases == pytest.approx([100, 150, 150, 150])
 
 
 def test_ankang_2005_needs_9898(reference_data):
     text, schedule = told(changed(load_scenario(reference_data / "ankang/2005.toml"), max_discharge=9000.0))
-    assert "max_discharge would have to be at least 9,898 m³/s" in text
+    assert "Raise max_discharge to at least 9,898 m³/s" in text
     assert schedule.peak_discharge == pytest.approx(9000)
 
 
 def test_a_ramp_too_slow_for_the_flood_is_named_and_kept():
     text, schedule = told(tank(max_level=13.0, max_rise=50.0, start_discharge=0.0))
     assert "max_rise and max_level cannot be kept together" in text
-    assert "max_rise would have to be at least 100 m³/s per hour" in text
+    assert "Raise max_rise to at least 100 m³/s per hour" in text
     assert schedule.releases == pytest.approx([50, 100, 150, 200])
 
 
@@ -88,8 +90,8 @@ def test_the_least_harmful_schedule_goes_no_higher_than_its_own_remedy():
     checked = 0
     for scenario in cases:
         plan = solve(searched(scenario, algorithm="exact"), only_recommended=True)
-        text = by_keys(" ".join(Decision(plan).problems))
-        if found := re.search(r"max_level (?:at|would have to be at least) ([\d,.]+) m", text):
+        text = by_keys(paragraph(Decision(plan).problems))
+        if found := re.search(r"max_level to (?:at least )?([\d,.]+) m", text):
             assert plan.recommended.peak_level <= float(found[1].replace(",", "")) + 1e-4
             checked += 1
     assert checked >= 5
@@ -108,26 +110,29 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"min_discharge": 150.0}, "min_discharge would have to be at most 100 m³/s"),
+        ({"min_discharge": 150.0}, "Lower min_discharge to at most 100 m³/s"),
         (
             {"end_level": (10.0, 11.0), "max_discharge": 200.0},
-            "the top of end_level would have to be at least 13.00",
+            "Raise the top of end_level to at least 13.00",
         ),
         (
             {"end_level": (19.0, 20.0), "min_discharge": 50.0},
-            "the foot of end_level would have to be at most 18.00",
+            "Lower the foot of end_level to at most 18.00",
         ),
         ({"fixed": ((0, 300.0),)}, "fixed and min_level cannot be kept together"),
-        ({"fixed": ((1, 50.0), (3, 400.0)), "max_discharge": 300.0}, "fixed for step 4 would have"),
+        ({"fixed": ((1, 50.0), (3, 400.0)), "max_discharge": 300.0}, "Change the release fixed for step 4."),
         (
             {"start_discharge": 400.0, "max_fall": 100.0},
-            "max_fall would have to be at least 300 m³/s per hour",
+            "Raise max_fall to at least 300 m³/s per hour",
         ),
         (
             {"max_level": 14.0, "downstream": ControlPoint(), "safe_flow": 150.0},
-            "safe_flow would have to be at least 200",
+            "Raise safe_flow to at least 200",
         ),
-        ({"max_level": 14.0, "outlet": rating((0, 150), (40, 150))}, "50.0 m³/s more outlet"),
+        (
+            {"max_level": 14.0, "outlet": rating((0, 150), (40, 150))},
+            "Add 50.0 m³/s to outlet at every level",
+        ),
         ({"start_level": 8.0}, "is already below min_level"),
     ],
 )
@@ -150,7 +155,7 @@ def test_the_dam_is_defended_before_the_town():
 def test_with_a_spillway_the_remedy_is_a_level_that_was_really_reached():
     scenario = tank(max_level=14.0, max_discharge=50.0, spillway=rating((13, 0), (15, 20), (40, 3000)))
     text, schedule = told(scenario)
-    enough = float(re.search(r"max_level (?:at|would have to be at least) ([\d.]+) m", text)[1])
+    enough = float(re.search(r"max_level to (?:at least )?([\d.]+) m", text)[1])
     assert enough == pytest.approx(schedule.peak_level, abs=0.01)
     assert solve(searched(changed(scenario, max_level=enough), evaluations=500, population=10)).feasible
 
@@ -158,7 +163,7 @@ def test_with_a_spillway_the_remedy_is_a_level_that_was_really_reached():
 def test_a_flood_that_overtops_the_curve_says_so():
     plan = solve(tank(inflow=series([5000, 5000]), max_discharge=100.0))
     assert plan.recommended.peak_level == pytest.approx(108)
-    assert "beyond the level–volume curve" in Decision(plan).warnings[0]
+    assert "beyond the level–volume curve" in str(Decision(plan).warnings[0])
 
 
 def test_every_printed_figure_is_enough_and_a_little_less_is_not():
@@ -167,12 +172,13 @@ def test_every_printed_figure_is_enough_and_a_little_less_is_not():
         scenario = random_scenario(seed, LINEAR_RULES, most_steps=15)
         scenario = changed(scenario, max_discharge=scenario.dam.max_discharge / 5, end_level=None)
         plan = solve(searched(scenario, evaluations=20, population=10, steady=False))
-        text = "" if plan.feasible else by_keys(" ".join(plan.diagnosis.remedies))
-        for key, side, figure in re.findall(r"(m\w+) would have to be at (least|most) ([\d,.]+)", text):
+        text = "" if plan.feasible else by_keys(paragraph(plan.diagnosis.remedies))
+        for key, side, figure in re.findall(r"(m\w+) to at (least|most) ([\d,.]+)", text):
             value = float(figure.replace(",", ""))
             last_digit = 10.0 ** -len(figure.partition(".")[2]) * (1 if side == "least" else -1)
-            assert prove_front(build_model(changed(scenario, **{key: value}))) is not None
-            assert prove_front(build_model(changed(scenario, **{key: value - 1.01 * last_digit}))) is None
+            assert isinstance(prove_front(build_model(changed(scenario, **{key: value}))), Front)
+            short = changed(scenario, **{key: value - 1.01 * last_digit})
+            assert prove_front(build_model(short)) == ProvenInfeasible()
             checked += 1
     assert checked >= 8
 
@@ -195,7 +201,7 @@ def test_overwhelmed_reservoirs_still_get_a_schedule_whose_breaches_are_told_tru
 
 def test_an_end_level_that_the_real_spillway_cannot_reach_is_proven_so():
     scenario = tank(max_discharge=10.0, end_level=(10.0, 13.9), spillway=rating((14, 0), (40, 2600)))
-    assert prove_front(build_model(scenario)) is None
+    assert prove_front(build_model(scenario)) == ProvenInfeasible()
 
 
 def test_a_river_on_which_the_dual_simplex_fails_still_gets_an_answer():

@@ -2,6 +2,7 @@ import pytest
 
 from floodctl.advice.decision import Decision
 from floodctl.planning.solve import solve
+from floodctl.words import paragraph
 from tests.reservoirs import HOUR, changed, rating, searched, series, tank
 
 WET_AND_DRY = series([[300, 600, 600, 100], [50, 0, 0, 0]])
@@ -33,4 +34,4 @@ def test_where_no_release_suits_both_the_dam_comes_first_and_the_operator_is_tol
     plan = planned(max_discharge=250.0, max_level=19.0)
     assert plan.feasible
     assert plan.recommended.releases[0] == pytest.approx(200, rel=1e-4)
-    assert "no later plan could keep “Lowest level” in 1" in " ".join(Decision(plan).cautions)
+    assert "no later plan could keep “Lowest level” in 1" in paragraph(Decision(plan).cautions)

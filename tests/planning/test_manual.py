@@ -112,7 +112,8 @@ def test_branching_never_proves_more_than_a_real_schedule_allows(rules):
 def test_a_rule_that_cannot_be_kept_is_named_with_a_remedy(rule, label):
     plan = solve(searched(tank(max_level=12.0, **rule), algorithm="exact"))
     assert not plan.feasible and plan.diagnosis.proven
-    assert label in plan.diagnosis.conflict and any(label in remedy for remedy in plan.diagnosis.remedies)
+    assert label in str(plan.diagnosis.conflict)
+    assert any(label in str(remedy) for remedy in plan.diagnosis.remedies)
 
 
 def test_the_conventional_rule_keeps_to_the_bands():
@@ -142,16 +143,16 @@ def test_the_flood_limit_level_follows_the_date_and_the_year_wraps():
     [
         (
             {"reservoir__release_by_level": [{"level": 428, "most": 1}, {"level": 400, "most": 2}]},
-            "release_by_level: is out of order",
+            "release_by_level: The rows are out of order",
         ),
-        ({"schedule__ramps": [{"release": 5}, {"release": 5}]}, "ramps: is out of order"),
-        ({"gates__1__order": [1, 2, 3, 3, 5]}, "names gate 3 twice"),
-        ({"gates__1__out_of_service": [6]}, "names gate 6, but the gates are numbered 1 to 5"),
+        ({"schedule__ramps": [{"release": 5}, {"release": 5}]}, "ramps: The rows are out of order"),
+        ({"gates__1__order": [1, 2, 3, 3, 5]}, "Gate 3 is listed twice"),
+        ({"gates__1__out_of_service": [6]}, "no gate 6: the gates are numbered 1 to 5"),
         ({"gates__1__name": "valve"}, "names two groups"),
         ({"gates__0__rating": {"text": "opening (m),level (m),flow (m3/s)\n1,400,5\n1,420,9\n"}}, "covers"),
         (
             {"gates__0__out_of_service": [1, 2], "gates__1__out_of_service": [1, 2, 3, 4, 5]},
-            "no gate in service",
+            "No gate is in service",
         ),
     ],
 )

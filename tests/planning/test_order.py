@@ -17,6 +17,7 @@ from floodctl.reservoir.gates import GRAVITY, GateFormula, all_settings, total_f
 from tests import plain_manual
 from tests.benchmarks.manual import as_routed
 from tests.planning.test_manual import kestrel
+from tests.planning.told import fact
 from tests.reservoirs import changed, feasible_scenarios, searched
 
 
@@ -51,7 +52,7 @@ def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_
         assert real.peak_flow == pytest.approx(advice.order.routed.peak_flow, rel=3e-3)
         assert real.peak_level == pytest.approx(advice.order.routed.peak_level, abs=1e-3 * span)
         stride = np.abs(np.diff(advice.schedule.levels[advice.model.grid.edges])).max() / span
-        assert real.is_near or (stride > 0.1 and "too coarse" in dict(advice.facts)["As planned"])
+        assert real.is_near or (stride > 0.1 and "too coarse" in fact(advice, "as_planned"))
         assert real.moves <= 0.5 or stride > 0.1
 
 
@@ -62,7 +63,7 @@ def test_gates_that_are_only_open_or_shut_say_what_they_really_reach():
     reached = plain_manual.route_openings(advice.model.scenario, advice.order.openings)[2].max()
     assert set(advice.order.openings.ravel()) == {0, group.gate.max_opening}
     assert advice.order.routed.peak_flow == pytest.approx(reached, rel=3e-3)
-    assert "too coarse" in dict(advice.facts)["As planned"]
+    assert "too coarse" in fact(advice, "as_planned")
 
 
 def test_gates_open_in_their_order_within_a_step_of_each_other_and_skip_one_out_of_service():
@@ -160,7 +161,7 @@ def test_a_gate_stuck_so_wide_that_it_breaks_a_band_is_named():
         gates__1__out_of_service=[2, 3], gates__1__openings=[0, 8, 8, 0, 0], flood__start_discharge=None
     )
     plan = solve(with_search(stuck, algorithm="exact"), only_recommended=True)
-    assert "“Out of service”" in plan.diagnosis.conflict
+    assert "“Out of service”" in str(plan.diagnosis.conflict)
     assert "held_gates" not in {breach.limit for breach in plan.recommended.breaches}
 
 

@@ -8,6 +8,7 @@ from floodctl.files.writing.results import result_files
 from floodctl.model.grid_model import build_model
 from floodctl.model.rules.table import LIMITS
 from floodctl.planning.decoding.encoding import Decoder
+from floodctl.planning.decoding.release_limiter import ReleaseLimiter
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests import plain
@@ -58,7 +59,7 @@ def test_schedules_close_the_balance_keep_every_rule_and_never_beat_the_proof(se
 def test_any_genes_at_all_decode_to_a_schedule_that_keeps_the_linear_rules(encoding):
     for seed, scenario in feasible_scenarios(12, (*LINEAR_RULES, "fixed"), most_steps=25):
         model = build_model(scenario)
-        decoder = Decoder(model, prove_front(model), encoding)
+        decoder = Decoder(ReleaseLimiter(model), prove_front(model), encoding)
         genes = np.random.default_rng(seed).uniform(-0.5, 1.5, (200, decoder.gene_count)).clip(0, 1)
         limited, entering = decoder.decode(genes), plain.inflow_volumes(scenario)
         assert not limited.violations.any()

@@ -16,7 +16,9 @@ from floodctl.planning.proof import solver_thread
 from floodctl.planning.solve import solve
 from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.words import paragraph
 from tests import plain
+from tests.planning.told import codes
 from tests.reservoirs import (
     HOUR,
     LINEAR_RULES,
@@ -81,9 +83,9 @@ def test_every_method_solves_a_reservoir_with_gates_and_a_spillway(reference_dat
 @pytest.mark.parametrize(
     ("aspiration", "reservation", "outcome", "recommended"),
     [
-        ((12, 100), (16, 300), "aspiration cannot be met; your reservation can", (14, 200)),
-        ((15, 250), (17, 350), "aspiration can be met", (14, 200)),
-        ((11, 50), (13, 150), "Neither", (14, 200)),
+        ((12, 100), (16, 300), ["aspiration_impossible", "reservation_met"], (14, 200)),
+        ((15, 250), (17, 350), ["aspiration_met"], (14, 200)),
+        ((11, 50), (13, 150), ["both_impossible"], (14, 200)),
     ],
 )
 def test_the_outcome_is_told_and_the_middle_point_recommended(
@@ -91,8 +93,8 @@ def test_the_outcome_is_told_and_the_middle_point_recommended(
 ):
     wish = Wish(Point(*aspiration), Point(*reservation))
     plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
-    assert outcome in plan.choice.outcomes[0]
-    assert ("worse than your reservation" in " ".join(Decision(plan).warnings)) == (outcome == "Neither")
+    assert codes(plan.choice.outcomes) == outcome
+    assert ("worse_than_reservation" in codes(Decision(plan).warnings)) == (outcome == ["both_impossible"])
     assert peaks([plan.recommended])[0] == pytest.approx(recommended, rel=0.015)
 
 
@@ -110,13 +112,13 @@ def test_two_regions_are_both_filled_and_only_they_are_preferred(algorithm):
 @pytest.mark.parametrize(
     ("wish", "outcome", "level"),
     [
-        (Wish(reservation=Point(14, 500)), "Your reservation can be met.", 12.29),
-        (Wish(reservation=Point(12, 100)), "Your reservation cannot be met.", 14),
+        (Wish(reservation=Point(14, 500)), "reservation_met", 12.29),
+        (Wish(reservation=Point(12, 100)), "reservation_impossible", 14),
     ],
 )
 def test_only_what_was_wished_for_is_judged(algorithm, wish, outcome, level):
     plan = solve(searched(tank(wishes=(wish,)), algorithm=algorithm, evaluations=10_000, steady=False))
-    assert plan.choice.outcomes == (outcome,)
+    assert codes(plan.choice.outcomes) == [outcome]
     assert plan.recommended.peak_level == pytest.approx(level, abs=0.15)
 
 
@@ -126,7 +128,7 @@ def test_a_lone_hoped_for_figure_is_met_at_the_least_cost_in_the_other(algorithm
     plan = solve(searched(tank(wishes=(Wish(hoped),)), algorithm=algorithm, evaluations=10_000, steady=False))
     found, chosen = peaks(plan.schedules), peaks([plan.recommended])[0]
     meeting = found[found[:, given] <= (13, 250)[given] + 1e-6]
-    assert plan.choice.outcomes == ("Your aspiration can be met.",)
+    assert codes(plan.choice.outcomes) == ["aspiration_met"]
     assert chosen.tolist() == meeting[meeting[:, 1 - given].argmin()].tolist()
     assert algorithm != "exact" or chosen == pytest.approx([13, 250])
 
@@ -159,9 +161,11 @@ def test_the_exact_method_is_never_beaten_by_the_conventional_rule():
 
 def test_a_spillway_too_quick_for_the_grid_and_a_peak_already_under_way_are_warned_of():
     steep = tank(max_discharge=10.0, spillway=rating((14, 0), (20, 6000)))
-    assert "step of at most 12min" in " ".join(Decision(solve(searched(steep, algorithm="exact"))).warnings)
+    assert "step of at most 12min" in paragraph(Decision(solve(searched(steep, algorithm="exact"))).warnings)
     late = tank(start_discharge=900.0, downstream=ControlPoint(lag=HOUR))
-    assert "no schedule can lower it" in " ".join(Decision(solve(searched(late, algorithm="exact"))).warnings)
+    assert "no schedule can lower it" in paragraph(
+        Decision(solve(searched(late, algorithm="exact"))).warnings
+    )
 
 
 def test_with_no_preference_the_band_around_the_flood_limit_is_narrowed_to_the_reservoir():
@@ -200,7 +204,7 @@ def test_a_stop_keeps_the_best_so_far_and_a_later_run_carries_on_from_it():
     stopped = solve(scenario, lambda progress: progress.done >= 2000)
     assert stopped.record.stopped
     assert stopped.record.evaluations == 2000
-    assert "stopped early" in " ".join(stopped.warnings)
+    assert "stopped_early" in codes(stopped.warnings)
     seen = []
     solve(replace(scenario), lambda progress: seen.append(progress.peaks) or True, stopped.record.genes)
     assert stopped.front.least_flow(seen[0][:, 0]) == pytest.approx(seen[0][:, 1], abs=2)
@@ -210,7 +214,7 @@ def test_what_steadying_gains_is_not_credited_to_the_search():
     plan = solve(searched(load_scenario(example_path("ankang")), encoding="direct", evaluations=2000))
     chosen = plan.choice.recommended
     assert plan.record.gaps[chosen] > 20 > 0.01 > plan.gaps[chosen]
-    assert f"left the recommended one {plan.record.gaps[chosen]:.1f}% from" in describe_method(plan)
+    assert f"left the recommended one {plan.record.gaps[chosen]:.1f}% from" in str(describe_method(plan))
 
 
 @pytest.mark.parametrize("algorithm", ["pmoead", "nums", "nums-nsga3", "eral", "lbs-nsga2"])

@@ -3,6 +3,7 @@ import pytest
 
 from floodctl.model.grid_model import build_model
 from floodctl.model.schedule import route_schedule
+from floodctl.planning.proof.program import ProposingProgram
 from floodctl.planning.solve import solve
 from floodctl.planning.steady import Steadier
 from floodctl.reservoir.channel import ControlPoint
@@ -68,6 +69,19 @@ def test_steadying_never_costs_a_peak_and_calms_the_gates(rules):
             before += np.abs(np.diff(jagged.releases)).sum() / plan.model.flow_scale
             after += np.abs(np.diff(steady.releases)).sum() / plan.model.flow_scale
     assert after < before
+
+
+def test_the_program_for_lowering_is_built_only_once_a_schedule_needs_it(monkeypatch):
+    built = []
+    monkeypatch.setattr(
+        "floodctl.planning.steady.ProposingProgram",
+        lambda model: built.append(model) or ProposingProgram(model),
+    )
+    model = build_model(tank())
+    steadier, schedule = Steadier(model), route_schedule(model, np.array([100.0, 100, 300, 100]))
+    assert steadier(schedule) and steadier(schedule) and len(built) == 1
+    assert steadier(schedule, lower=True).peak_flow == pytest.approx(200)
+    assert steadier(schedule, lower=True) and len(built) == 2
 
 
 def test_a_schedule_that_runs_along_the_edge_of_a_band_is_steadied():

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from floodctl.files.saved_run import earlier_plan, open_run, save_run
+from floodctl.files.saved_run.opening import earlier_plan, open_run
+from floodctl.files.saved_run.saving import save_run
 from floodctl.gui.state.saving.work_files import open_work
 from tests.cli.running import run
 

@@ -11,7 +11,7 @@ import pytest
 
 import floodctl
 from floodctl.batch.store import list_runs
-from floodctl.files.saved_run import earlier_plan, open_run
+from floodctl.files.saved_run.opening import earlier_plan, open_run
 from floodctl.gui.state.saving.work_files import open_work
 from tests.cli.running import run
 from tests.promises import surface

@@ -85,7 +85,7 @@ def test_a_storage_time_far_below_the_grids_interval_only_delays():
 
 
 def test_a_river_that_needs_endless_periods_is_refused_with_the_reason():
-    with pytest.raises(InputError, match="stable routing needs"):
+    with pytest.raises(InputError, match="stably needs 40,006 intervals of 900 s"):
         lay_out(ControlPoint(storage_time=0.2 * HOUR), hourly(10_000), 0.0)
 
 

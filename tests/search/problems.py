@@ -9,6 +9,9 @@ from floodctl.search.algorithms.table import load
 from floodctl.search.parts.run import Run
 from floodctl.search.problem import Population, Preference, Problem, Settings
 
+UNGUIDED = ("moead", "maoea-css")
+"""The algorithms that need no preference."""
+
 
 def from_pymoo(name, *, known=True, **sizes):
     """ZDT1 and DTLZ2 both have fronts from 0 to 1 in each objective."""

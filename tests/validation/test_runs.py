@@ -71,4 +71,6 @@ def test_a_search_that_fails_is_reported_and_the_others_are_scored(instance, tmp
     results = run(broken, 1, tmp_path, ("nums", "eral"))
     assert [search.algorithm for search in results.scores] == ["nums"]
     (failure,) = results.failures
-    assert failure.startswith("eral on DTLZ2, 3 objectives, unattainable, seed 1: The option 'first_phase'")
+    assert str(failure).startswith(
+        "The run of eral on DTLZ2, 3 objectives, unattainable, seed 1, failed. The option 'first_phase'"
+    )

@@ -9,6 +9,7 @@ from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.validation.experiment import Outcome
 from floodctl.validation.problems.fronts import true_front
 from floodctl.validation.selection import PAPERS, choose, demonstration, quick
+from tests.search.problems import UNGUIDED
 
 
 def pairs(selection):
@@ -90,7 +91,7 @@ def test_erals_points_are_placed_as_their_scenarios_say():
 @pytest.mark.parametrize(("name", "count"), [("zdt3", 2), ("uf9", 3), ("wfg2", 6)])
 def test_any_algorithm_can_be_watched_on_any_problem(name, count, algorithm):
     problem, settings = demonstration(name, count, algorithm)
-    assert bool(settings.preferences) == ALGORITHMS[algorithm].needs_preferences
+    assert bool(settings.preferences) == (algorithm not in UNGUIDED)
     *_, third = islice(load(algorithm)(problem, settings, np.random.default_rng(1)), 3)
     assert third.population.objectives.shape[1] == count
 

@@ -1,11 +1,12 @@
+import math
+
 import numpy as np
 import pytest
-from scipy.stats import mannwhitneyu
 
 from floodctl.validation.experiment import Target, within_two_deviations
 from floodctl.validation.report import lines
 from floodctl.validation.selection import PAPERS
-from floodctl.validation.verdicts import Figure, Verdict, compare, rank_sum
+from floodctl.validation.verdicts import Figure, Verdict, compare
 
 
 def figure(values, indicator="igd", target=None, paper="pmoead", algorithm="pmoead"):
@@ -58,12 +59,24 @@ def test_samples_that_overlap_or_are_equal_have_no_winner():
         assert test.winner is None
 
 
-def test_the_rank_sum_test_agrees_with_scipys():
-    rng = np.random.default_rng(1)
-    for _ in range(200):
-        first, second = (
-            rng.normal(shift, 1, rng.integers(1, 14)).round(rng.choice([0, 9])) for shift in (0, 1)
-        )
-        theirs = mannwhitneyu(first, second)
-        expected = theirs.statistic - len(first) * len(second) / 2, np.nan_to_num(theirs.pvalue, nan=1.0)
-        assert rank_sum(first, second) == pytest.approx(expected)
+def normal_tails(distance, variance):
+    """Both tails, for a U this far from its mean, less a half for continuity."""
+    return math.erfc((distance - 0.5) / math.sqrt(2 * variance))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "p_value", "winner"),
+    [
+        ([1, 2, 3, 5], [4, 6, 7, 8], 4 / 70, None),  # two orders at each end have a U of at most 1
+        (range(10, 18), range(9), 2 / math.comb(17, 8), "eral"),  # a sample of 8 is still counted exactly
+        (range(9), range(10, 19), normal_tails(81 / 2, 81 * 19 / 12), "pmoead"),
+        # U is 2.5 against a mean of 8. Three values tie, and two more.
+        ([1, 2, 2, 3], [2, 3, 4, 5], normal_tails(5.5, 16 / 12 * (9 - (24 + 6) / (8 * 7))), None),
+        ([1, 1], [1, 1, 1], 1, None),
+        ([1], [2], 1, None),
+    ],
+)
+def test_the_rank_sum_test_gives_the_p_value_worked_by_hand(first, second, p_value, winner):
+    (test,) = compare([figure(first), figure(second, algorithm="eral")])
+    assert test.p_value == pytest.approx(p_value)
+    assert (test.winner and test.winner.algorithm) == winner

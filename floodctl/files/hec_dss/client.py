@@ -11,10 +11,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.hec_dss import worker
+from floodctl.words import Words, coded
 
-NEEDS_EXTRA = 'HEC-DSS needs an extra. In the floodctl folder, run: pip install ".[dss]"'
+NEEDS_EXTRA = coded(
+    "dss_extra_not_installed",
+    "HEC-DSS needs an extra package, which is not installed. "
+    'In the floodctl folder, run: pip install ".[dss]"',
+)
 _PATIENCE_SECONDS = 60
 
 
@@ -37,7 +42,7 @@ def scratch_file(content: bytes = b"") -> Iterator[Path]:
         yield Path(folder, worker.FILE)
 
 
-def ask(file: Path, task: str, items: list[Any], remedy: str) -> Any:
+def ask(file: Path, task: str, items: list[Any], remedy: Words) -> Any:
     request, answer = file.with_name(worker.REQUEST), file.with_name(worker.ANSWER)
     request.write_text(json.dumps([task, items]), encoding="utf-8")
     answer.unlink(missing_ok=True)
@@ -55,9 +60,21 @@ def ask(file: Path, task: str, items: list[Any], remedy: str) -> Any:
         )
         found = json.loads(answer.read_bytes())
     except subprocess.TimeoutExpired:
-        found = {"error": f"it gave no answer in {_PATIENCE_SECONDS} seconds"}
+        silent = refusal(
+            "dss_library_silent",
+            "The HEC-DSS library gave no answer in {seconds} seconds.",
+            "file",
+            seconds=_PATIENCE_SECONDS,
+        )
+        raise silent.then(remedy) from None
     except (subprocess.CalledProcessError, FileNotFoundError, ValueError):
-        found = {"error": "it crashed, as it does on a damaged file"}
+        crashed = refusal(
+            "dss_library_crashed", "The HEC-DSS library crashed, as it does on a damaged file.", "file"
+        )
+        raise crashed.then(remedy) from None
     if "error" in found:
-        raise InputError(f"the HEC-DSS library failed ({found['error']}). {remedy}", "file")
+        failed = refusal(
+            "dss_library_failed", "The HEC-DSS library failed ({detail}).", "file", detail=found["error"]
+        )
+        raise failed.then(remedy)
     return found["value"]

@@ -16,15 +16,18 @@ from floodctl.files.reading.tables.find_by_name import distinct_names
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import Units
+from floodctl.words import say
 
 __all__ = ["Choices", "Reading", "choices", "read_curve", "read_rating", "read_series"]
+
+_TABLE_NAMES = {"volume": say("the table of volume by level"), "flow": say("the table of flow by level")}
 
 
 def read_series(source: SeriesSource, base: Path, units: Units, want: Role = "inflow") -> Reading[Hydrograph]:
     """A flow through time. `want` picks among a file's flows; `units` serves where it gives none."""
     with named(source) as document:
         fill(document, source, base)
-        page = choose_page(document, lambda page: series_fit(page, source, want), "flow")
+        page = choose_page(document, lambda page: series_fit(page, source, want), say("the flow"))
         return _reading(document, *page_series(document, page, source, units, "flow", want))
 
 
@@ -61,7 +64,7 @@ def _against_level(
     document: Document, source: CurveSource | RatingSource, base: Path, units: Units, partner: Partner
 ) -> tuple[Floats, Floats, Description]:
     fill(document, source, base)
-    page = choose_page(document, lambda page: table_fit(page, partner), f"{partner} by level")
+    page = choose_page(document, lambda page: table_fit(page, partner), _TABLE_NAMES[partner])
     level, other, description = read_sides(page, source, document.notes)
     return level.in_si(units, document.notes), other.in_si(units, document.notes), description
 

@@ -7,7 +7,10 @@ from typing import Literal
 
 from floodctl.arrays import Floats
 from floodctl.files.reading.cells.headers import Meaning
+from floodctl.files.reading.description import When, when_text
+from floodctl.files.reading.phrases import row_place
 from floodctl.units import HOUR
+from floodctl.words import Message, Words
 
 Axis = Literal["clock", "days", "elapsed", "rows"]
 
@@ -40,19 +43,22 @@ class Times:
         zone = None if self.offsets is None else timezone(timedelta(seconds=self.offsets[index]))
         return datetime(1970, 1, 1, tzinfo=zone) + timedelta(seconds=float(self.local[index] + later))
 
-    def text(self, index: int) -> str:
+    def when(self, index: int) -> When:
         """A reading's time, as its file would give it."""
         if self.axis == "rows" and self.rows is not None:
-            return f"row {self.rows[index]}"
+            return int(self.rows[index])
         if self.axis == "days":
             return self.moment(index).date().isoformat()
         if self.axis == "clock":
             return self.moment(index).isoformat(" ", "seconds" if self.local[index] % 60 else "minutes")
         return f"{self.local[index] / HOUR:g} h"
 
-    def where(self, index: int) -> str:
-        """The opening of a message about a reading."""
-        return "" if self.rows is None else f"row {self.rows[index]}: "
+    def text(self, index: int) -> Words:
+        return when_text(self.when(index))
+
+    def where(self, index: int) -> Message | None:
+        """The place of a message about a reading, if the file has rows."""
+        return None if self.rows is None else row_place(self.rows[index])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +81,7 @@ class Record:
     times: Times
     values: Floats
     meaning: Meaning
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     remarks: tuple[str, ...] = ()
     flags: Flags | None = None
     unknown_kind: str = ""

@@ -9,7 +9,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, model_validator
 
+from floodctl.errors import refusal
 from floodctl.units import parse_duration
+from floodctl.words import setting_name
 
 
 def _length_of_time(text: str) -> str:
@@ -25,7 +27,10 @@ def _codes(given: object) -> object:
 
 def _numbers_or_none(codes: tuple[str, ...]) -> tuple[str, ...]:
     if not all(re.fullmatch(r"none|[-+]?\d+(?:\.\d*)?(?:e[-+]?\d+)?", code) for code in codes):
-        raise ValueError('must be numbers, such as [-777, -888], or "none".')
+        raise refusal(
+            "missing_codes_not_numbers",
+            'The codes for a missing value must be numbers, such as "-777; -888", or else "none".',
+        )
     return codes
 
 
@@ -51,7 +56,12 @@ class Source(BaseModel):
     @model_validator(mode="after")
     def _has_one_origin(self) -> Self:
         if (self.file is None) == (self.text is None):
-            raise ValueError("Give either file (a path) or text (a pasted table), but not both.")
+            raise refusal(
+                "source_needs_file_or_text",
+                "Give either {file} (a path) or {text} (a pasted table), but not both.",
+                file=setting_name("file"),
+                text=setting_name("text"),
+            )
         return self
 
 
@@ -80,11 +90,20 @@ class SeriesSource(Source):
     @model_validator(mode="after")
     def _has_one_selection(self) -> Self:
         if self.column is not None and self.members is not None:
-            raise ValueError("Give either column (one series) or members (an ensemble), but not both.")
+            raise refusal(
+                "source_has_column_and_members",
+                "Give either {column} (one series) or {members} (an ensemble), but not both.",
+                column=setting_name("column"),
+                members=setting_name("members"),
+            )
         if self.members == ():
-            raise ValueError('List at least one member, or write members = "all".')
+            raise refusal(
+                "source_lists_no_member",
+                'No member is listed. List at least one, or set {setting} to "all".',
+                setting=setting_name("members"),
+            )
         if self.interval is not None and parse_duration(self.interval) < 1:
-            raise ValueError("The interval must be at least one second.")
+            raise refusal("source_interval_too_short", "The interval must be at least one second.")
         return self
 
 

@@ -1,13 +1,17 @@
 """Works out what a file holds, with no scenario to say, and describes as much of it as can be read."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
+from floodctl.files.reading.cells.numbers import quoted
+from floodctl.files.reading.cells.unit_choice import unit_left_open
 from floodctl.files.reading.cells.unit_names import Quantity
 from floodctl.files.reading.description import Description
 from floodctl.files.reading.formats.table import Document, Page, fill, named
@@ -17,16 +21,25 @@ from floodctl.files.reading.series.selection import choose_page, named_series, o
 from floodctl.files.reading.sources import CurveSource, RatingSource, SeriesSource, Source
 from floodctl.files.reading.tables.time_layout import find_layout
 from floodctl.units import SI
+from floodctl.words import Message, coded, either, listed, say, setting_name
 
 AnySource = TypeVar("AnySource", bound=Source)
 
 # What lets a record be described, though not yet used, when the setting is lacking.
 _STAND_INS = {"max_gap": "9999999d", "interval": "1h"}
 
+CONTENT_NAMES = {
+    "flow series": say("a flow series"),
+    "level series": say("a level series"),
+    "volume series": say("a volume series"),
+    "curve": say("a curve"),
+    "rating": say("a rating"),
+}
+
 
 @dataclass
 class Survey:
-    """`holds` is "flow series", "level series", "volume series", "curve" or "rating".
+    """`holds` is a key of `CONTENT_NAMES`.
 
     `problem` is what must be settled before the file can be used; the rest is filled in as far as it got.
     """
@@ -37,7 +50,7 @@ class Survey:
     sheets: tuple[str, ...] = ()
     series: tuple[tuple[int, str], ...] = ()
     description: Description | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     problem: InputError | None = None
 
 
@@ -62,11 +75,20 @@ def _source(model: type[AnySource], file: str, settings: Mapping[str, object]) -
             {"file": file} | {k: v for k, v in settings.items() if k in model.model_fields}
         )
     except ValidationError as error:
-        fault = error.errors()[0]
-        key = str(fault["loc"][0]) if fault["loc"] else None
-        raise InputError(
-            (f"{key}: " if key else "") + fault["msg"].removeprefix("Value error, "), key
-        ) from None
+        raise _bad_setting(error.errors()[0]) from None
+
+
+def _bad_setting(fault: ErrorDetails) -> InputError:
+    key = str(fault["loc"][0]) if fault["loc"] else None
+    context = fault.get("ctx", {})
+    if isinstance(context.get("error"), InputError):
+        error: InputError = context["error"]
+    elif fault["type"] == "literal_error":
+        values = either(re.findall("'.*?'", context["expected"]))
+        error = refusal("inspect_value_not_offered", "The value must be {values}.", values=values)
+    else:
+        error = refusal("inspect_value_invalid", "The value cannot be used ({detail}).", detail=fault["msg"])
+    return error.at(setting_name(key)).under(key) if key else error
 
 
 def _describe(
@@ -76,7 +98,7 @@ def _describe(
     result.sha256 = document.sha256
     by_level = bool(settings.keys() - SeriesSource.model_fields)
     # The settings of a curve or a rating need a page with columns. A series' own format is better without.
-    page = choose_page(document, lambda page: (page.table is not None) == by_level, "table")
+    page = choose_page(document, lambda page: (page.table is not None) == by_level, say("the table"))
     model = _model(page, source, settings)
     if model is SeriesSource:
         _describe_series(document, page, source, result)
@@ -92,12 +114,17 @@ def _describe(
             if side.quantity == "volume":
                 side.in_si(SI, document.notes)
             elif side.unit is None:
-                document.notes.append(
-                    f"the {side.quantity} has no unit. A scenario reads it in its own units, "
-                    f"unless {side.quantity}_unit is set."
-                )
-    if unused := [key for key in settings if key not in model.model_fields]:
-        document.notes.append(f"it was read as a {result.holds}, so {' and '.join(unused)} had no effect.")
+                document.notes.append(unit_left_open(quoted(side.name), f"{side.quantity}_unit"))
+    unused = [setting_name(key) for key in settings if key not in model.model_fields]
+    if unused and result.holds:
+        document.notes.append(
+            coded(
+                "inspect_settings_unused",
+                "The file was read as {content}, so {settings} had no effect.",
+                content=CONTENT_NAMES[result.holds],
+                settings=listed(unused),
+            )
+        )
 
 
 def _model(page: Page, source: SeriesSource, settings: Mapping[str, object]) -> type[Source]:
@@ -137,7 +164,13 @@ def _describe_series(document: Document, page: Page, source: SeriesSource, resul
         quantity = "level" if "level" in subjects else "volume" if "volume" in subjects else "flow"
     result.holds = f"{quantity} series"
     if quantity != "flow":
-        document.notes.append(f"it holds {quantity}s, not flows, so it cannot be used as an inflow.")
+        document.notes.append(
+            coded(
+                "series_is_no_inflow",
+                "The file holds {content}, not flows, so it cannot be used as an inflow.",
+                content=CONTENT_NAMES[result.holds],
+            )
+        )
     try:
         _, result.description = page_series(document, page, source, None, quantity, "inflow")
     except InputError as error:

@@ -11,6 +11,7 @@ from floodctl.model.scenario import InputFile, Scenario
 from floodctl.operation.event import logged
 from floodctl.operation.replay import Replay
 from floodctl.units import format_duration
+from floodctl.words import say
 
 
 def as_event(replay: Replay) -> Decision:
@@ -22,7 +23,7 @@ def as_event(replay: Replay) -> Decision:
         decision = logged(
             replace(turn.decision, plan=replace(plan, model=model), known=turn.decision.advice),
             log,
-            "Replayed.",
+            say("Replayed."),
         )
         log = decision.log
     return decision

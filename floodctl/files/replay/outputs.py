@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from floodctl.files.replay.event import as_event
-from floodctl.files.saved_run import as_saved_run
+from floodctl.files.saved_run.saving import as_saved_run
 from floodctl.files.writing import charts
 from floodctl.files.writing.results import with_record
 from floodctl.files.writing.run_record import scenario_record
@@ -19,6 +19,7 @@ from floodctl.files.writing.tables import (
     downstream_table,
     schedules_table,
 )
+from floodctl.files.writing.ticks import day_text
 from floodctl.model.load import flood_shares, safe_flow, safe_flow_is_given, space_share
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import load_of
@@ -26,6 +27,7 @@ from floodctl.operation import replay_report
 from floodctl.operation.replay import Replay
 from floodctl.operation.replay_report import ReplayReport
 from floodctl.units import DAY, HOUR
+from floodctl.words import plural, say, tr
 
 _LOOKS: dict[str, dict[str, Any]] = {
     replay_report.FOLLOWED: {"color": charts.BLUE, "linewidth": 2.4, "zorder": 5},
@@ -102,7 +104,7 @@ def comparison_table(report: ReplayReport) -> Table:
 
 
 def replay_picture(report: ReplayReport) -> bytes:
-    from matplotlib.dates import DateFormatter
+    from matplotlib.dates import num2date
     from matplotlib.figure import Figure
 
     from floodctl.files.writing.pdf.fonts import plot_text
@@ -121,37 +123,48 @@ def replay_picture(report: ReplayReport) -> bytes:
     figure = Figure(figsize=(10, 6.4), layout="constrained")
     flows, levels = figure.subplots(2, sharex=True)
     flows.fill_between(
-        *stairs(true.grid.seconds, true.inflow), color=charts.GREY, alpha=0.22, lw=0, label="Inflow"
+        *stairs(true.grid.seconds, true.inflow), color=charts.GREY, alpha=0.22, lw=0, label=tr("Inflow")
     )
     for name, (model, schedule) in report.operations.items():
-        label = f"{name}: load {load_of(model, schedule):.2f}" + ", breaks a limit" * bool(schedule.breaches)
+        told = (
+            say("{operation}: load {load:.2f}, breaks a limit")
+            if schedule.breaches
+            else say("{operation}: load {load:.2f}")
+        )
+        label = str(told.given(operation=replay_report.TITLES[name], load=load_of(model, schedule)))
         counted = schedule.discharge if schedule.downstream is None else schedule.downstream
         flows.plot(*stairs((model.channel or model.grid).seconds, counted), label=label, **_LOOKS[name])
         levels.plot(times(model.grid.seconds), schedule.levels / level.size, **_LOOKS[name])
+    safe = tr("Safe flow") if safe_flow_is_given(scenario) else tr("Largest release")
     marks = [
         (
             flows,
-            "Safe flow" if safe_flow_is_given(scenario) else "Largest release",
+            safe,
             safe_flow(scenario) if safe_flow(scenario) < 1.5 * true.peak_inflow else None,
             flow,
+            charts.RED,
         ),
-        (levels, "Highest level", scenario.dam.max_level, level),
-        (levels, "Flood-limit level", flood_limit_at(scenario), level),
-        (levels, "Lowest level", scenario.dam.min_level, level),
+        (levels, tr("Highest level"), scenario.dam.max_level, level, charts.RED),
+        (levels, tr("Flood-limit level"), flood_limit_at(scenario), level, charts.GREEN),
+        (levels, tr("Lowest level"), scenario.dam.min_level, level, charts.RED),
     ]
-    for axes, name, value, unit in marks:
+    for axes, name, value, unit, colour in marks:
         if value is not None:
-            colour = charts.GREEN if name == "Flood-limit level" else charts.RED
             axes.axhline(value / unit.size, color=colour, linewidth=0.9)
             place = axes.get_yaxis_transform()
             axes.text(1.005, value / unit.size, name, transform=place, color=colour, fontsize=8, va="center")
-    flows.set(ylabel=f"{'Flow downstream' if true.channel else 'Discharge'} ({flow.label})", ylim=(0, None))
-    levels.set(
-        ylabel=f"Level ({level.label})", xlabel="Hours from the start" if start is None else f"{start:%Y}"
-    )
+    flow_label = say("Flow downstream ({unit})") if true.channel else say("Discharge ({unit})")
+    flows.set(ylabel=str(flow_label.given(unit=flow.label)), ylim=(0, None))
+    levels.set(ylabel=tr("Level ({unit})", unit=level.label))
+    levels.set(xlabel=tr("Hours from the start") if start is None else f"{start:%Y}")
     if start is not None:
-        pattern = "%d %b\n%H:%M" if scenario.flood.inflow.duration < 5 * DAY else "%d %b"
-        levels.xaxis.set_major_formatter(DateFormatter(pattern))  # type: ignore[no-untyped-call]
+        with_hour = scenario.flood.inflow.duration < 5 * DAY
+
+        def tick_text(days: float, position: int) -> str:
+            time = num2date(days)  # type: ignore[no-untyped-call]
+            return f"{day_text(time)}\n{time:%H:%M}" if with_hour else day_text(time)
+
+        levels.xaxis.set_major_formatter(tick_text)
     for axes in (flows, levels):
         axes.margins(x=0)
         axes.yaxis.set_major_formatter("{x:,.10g}")
@@ -160,9 +173,12 @@ def replay_picture(report: ReplayReport) -> bytes:
         axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3 if report.observed else 4, frameon=False, fontsize=9)
     figure.suptitle("", x=0.01, ha="left").set(**plot_text(scenario.name[:90]), fontsize=13)
-    flows.set_title("", loc="left").set(
-        **plot_text(f"{len(report.replay.turns)} plans, from {report.source}"[:140]), fontsize=9
+    plans = tr(
+        plural("{count} plan, from {forecasts}", "{count} plans, from {forecasts}"),
+        count=len(report.replay.turns),
+        forecasts=report.source,
     )
+    flows.set_title("", loc="left").set(**plot_text(plans[:140]), fontsize=9)
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=110, metadata={"Software": None})
     return content.getvalue()

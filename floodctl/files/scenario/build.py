@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from floodctl.errors import InputError, spoken
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading.gate_tables import read_gate
 from floodctl.files.reading.read import Reading, read_curve, read_rating, read_series
 from floodctl.files.reading.sources import Source
@@ -29,6 +29,7 @@ from floodctl.reservoir.channel import ControlPoint
 from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, SYSTEMS, Unit, Units, parse_duration
+from floodctl.words import Words, coded, say, setting_name, tr
 
 _HALVINGS = 5
 """A recession lasts so many half-lives, which leaves 3% of the flood's flow."""
@@ -41,7 +42,7 @@ def load_scenario(path: Path) -> Scenario:
     return build_scenario(written.read_document(path), path.parent, str(path))
 
 
-def build_scenario(document: written.ScenarioDocument, base: Path, origin: str) -> Scenario:
+def build_scenario(document: written.ScenarioDocument, base: Path, origin: Words) -> Scenario:
     """File names count from `base`. `origin` opens each error message."""
     try:
         scenario = _convert(document, base)
@@ -49,8 +50,7 @@ def build_scenario(document: written.ScenarioDocument, base: Path, origin: str) 
         fixed, unused = fixed_steps(document.setting("schedule", "fixed") or (), scenario)
         return FIXED.set_to(fixed, scenario).with_warnings(*warnings, *unused)
     except InputError as error:
-        lines = (f"{origin}: {spoken(each.key or '')}: {each}" for each in (error, *error.others))
-        raise InputError("\n".join(lines), error.key) from None
+        raise error.in_file(origin) from None
 
 
 def with_search(scenario: Scenario, **settings: object) -> Scenario:
@@ -58,11 +58,11 @@ def with_search(scenario: Scenario, **settings: object) -> Scenario:
     given = {key: value for key, value in settings.items() if value is not None}
     if given.get("algorithm", scenario.search.algorithm) != scenario.search.algorithm:
         given.setdefault("options", {})
-    section = validate(written.SearchSection, {**asdict(scenario.search), **given}, "search settings")
+    section = validate(written.SearchSection, {**asdict(scenario.search), **given}, say("search settings"))
     return replace(scenario, search=Search(**section.model_dump()))
 
 
-def with_reading(scenario: Scenario, role: str, reading: Reading[Table], *assumed: str) -> Scenario:
+def with_reading(scenario: Scenario, role: str, reading: Reading[Table], *assumed: Words) -> Scenario:
     """Record one more input, and what was assumed in reading it."""
     inputs = (*scenario.sources.inputs, InputFile(role, reading.name, reading.sha256))
     recorded = replace(scenario, sources=replace(scenario.sources, inputs=inputs))
@@ -74,7 +74,7 @@ class _Tables:
 
     def __init__(self, base: Path, units: Units) -> None:
         self.base, self.units = base, units
-        self.warnings: list[str] = []
+        self.warnings: list[Words] = []
         self.inputs: list[InputFile] = []
 
     def read(
@@ -84,7 +84,7 @@ class _Tables:
             reading = reader(source, self.base, self.units)
         except InputError as error:
             setting = "" if error.key in (None, "file", "text") else f".{error.key}"
-            raise InputError(str(error), key + setting) from None
+            raise error.under(key + setting) from None
         self.warnings += reading.warnings
         self.inputs.append(InputFile(written.role_of(key), reading.name, reading.sha256))
         return reading.value
@@ -121,7 +121,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         risk=document.flood.risk,
         wishes=tuple(_wish(preference, units) for preference in document.preference),
         search=Search(**document.search.model_dump()),
-        name=document.name or "Untitled",
+        name=document.name or tr("Untitled"),
         units=units,
         sources=Sources(tuple(tables.inputs), settings, tuple(tables.warnings)),
     )
@@ -133,7 +133,13 @@ def _flood(document: written.ScenarioDocument, step: float, tables: _Tables) -> 
     forecast = tables.read("flood.inflow", read_series, section.inflow)
     if section.scale_forecast not in (None, 1.0):
         forecast = replace(forecast, flows=forecast.flows * (section.scale_forecast or 1.0))
-        tables.warnings.append(f"The forecast is scaled by {section.scale_forecast:g}, for this plan only.")
+        tables.warnings.append(
+            coded(
+                "forecast_scaled",
+                "The forecast is scaled by {factor:g}, for this plan only.",
+                factor=section.scale_forecast or 1.0,
+            )
+        )
     half_life = _seconds(section.recession)
     base_flow = min(forecast.lowest, math.inf if section.base_flow is None else section.base_flow * flow.size)
     # The whole forecast is continued, and only then cut, so that every start sees the same flood.
@@ -142,8 +148,14 @@ def _flood(document: written.ScenarioDocument, step: float, tables: _Tables) -> 
     forecast_for = max(forecast.duration - (whole.duration - inflow.duration), 0.0)
     if half_life:
         tables.warnings.append(
-            f"From hour {forecast_for / HOUR:g} on, the inflow is not forecast but assumed: it falls toward "
-            f"{flow.text(base_flow)}, halving every {section.recession}. A flood that rises further is worse."
+            coded(
+                "recession_assumed",
+                "From hour {hours:g} on, the inflow is not forecast but assumed: it falls toward "
+                "{flow}, halving every {time}. A flood that rises further is worse.",
+                hours=forecast_for / HOUR,
+                flow=flow.text(base_flow),
+                time=section.recession or "",
+            )
         )
     flood = Flood(
         inflow=inflow,
@@ -197,21 +209,29 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
         try:
             seconds, assumed = seconds_into(inflow, start_time)
         except InputError as error:
-            raise InputError(
-                f"{error} A clock time is written 2005-10-02 08:00.", "flood.start_time"
+            raise error.then(say("A clock time is written 2005-10-02 08:00.")).under(
+                "flood.start_time"
             ) from None
         if not 0 <= seconds < inflow.duration - SAME_TIME:
             first = inflow.elapsed / HOUR
-            raise InputError(
-                f"is hour {first + seconds / HOUR:g} of an inflow that runs from hour {first:g} to "
-                f"{first + inflow.duration / HOUR:g}. Choose a time within it.",
+            raise refusal(
+                "start_outside_inflow",
+                "This time is hour {hours:g} of an inflow that runs from hour {first:g} to {last:g}. "
+                "Choose a time within it.",
                 "flood.start_time",
+                hours=first + seconds / HOUR,
+                first=first,
+                last=first + inflow.duration / HOUR,
             )
         inflow = inflow.window(seconds, inflow.duration)
         tables.warnings += assumed
     if inflow.start is None and inflow.elapsed > 0:
         tables.warnings.append(
-            f"Hour 0 of these results is hour {inflow.elapsed / HOUR:g} of the inflow's table."
+            coded(
+                "hours_shifted",
+                "Hour 0 of these results is hour {hours:g} of the inflow's table.",
+                hours=inflow.elapsed / HOUR,
+            )
         )
     return inflow
 
@@ -222,8 +242,12 @@ def _continued(
     if not half_life:
         return series
     if (steps := count_steps(_HALVINGS * half_life, step)) > MAX_STEPS:
-        raise InputError(
-            f"adds {steps:,} steps, past the limit of {MAX_STEPS:,}. Shorten it.", "flood.recession"
+        raise refusal(
+            "recession_too_long",
+            "This recession adds {steps:,} steps, past the limit of {limit:,}. Shorten it.",
+            "flood.recession",
+            steps=steps,
+            limit=MAX_STEPS,
         )
     return series.receding(half_life, step, steps, series.lowest if base_flow is None else base_flow)
 
@@ -253,8 +277,13 @@ def _control_point(
         key = "downstream.local_inflow"
         local = tables.read(key, partial(read_series, want="local"), section.local_inflow)
         if len(local.flows) > 1:
-            raise InputError("holds several series. Choose one with column.", key)
-        offset, assumed = offset_of(inflow, local, "the local inflow")
+            raise refusal(
+                "several_local_inflows",
+                "This table holds several series. Choose one with {column}.",
+                key,
+                column=setting_name("column"),
+            )
+        offset, assumed = offset_of(inflow, local, say("the local inflow"))
         tables.warnings += assumed
         if 0 < forecast_for < inflow.duration:
             check_covers(local, offset, inflow.window(0.0, forecast_for), key)

@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from floodctl.errors import suggest
+from floodctl.errors import refusal, suggest
 from floodctl.files.atomic import write_atomically
 from floodctl.files.reading.sources import CurveSource, GateSource, Moment, RatingSource, SeriesSource
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
@@ -25,7 +25,9 @@ from floodctl.model.checks import MAX_STEPS
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
+from floodctl.reservoir.channel import UNNAMED
 from floodctl.units import parse_duration
+from floodctl.words import Words
 
 FORMAT = 1
 MAX_PREFERENCES = 10
@@ -53,7 +55,11 @@ def _duration(value: object) -> object:
     if value == 0 and not isinstance(value, bool):
         return "0h"
     if isinstance(value, int | float):
-        raise ValueError(f'needs a unit, in quotes, such as "{value}h".')
+        raise refusal(
+            "duration_without_unit",
+            'A length of time needs a unit, in quotes, such as "{number}h".',
+            number=value,
+        )
     if isinstance(value, str):
         parse_duration(value)
     return value
@@ -61,7 +67,9 @@ def _duration(value: object) -> object:
 
 def _lasting(text: str) -> str:
     if parse_duration(text) < 1:
-        raise ValueError(f'is "{text}", but must last at least a second. Try "1h".')
+        raise refusal(
+            "duration_too_short", 'This is "{text}", but must last at least a second. Try "1h".', text=text
+        )
     return text
 
 
@@ -71,7 +79,9 @@ def _named_file(value: object) -> object:
 
 def _known_method(name: str) -> str:
     if name not in METHODS:
-        raise ValueError(f"'{name}' is not an algorithm. {suggest(name, METHODS)}")
+        raise refusal("unknown_method", "'{name}' is not an algorithm.", name=name).then(
+            suggest(name, METHODS)
+        )
     return name
 
 
@@ -114,7 +124,10 @@ class FixedRelease(Section):
         by_step = self.step is not None and self.start is None and self.end is None
         by_time = self.step is None and self.through is None and None not in (self.start, self.end)
         if not (by_step or by_time):
-            raise ValueError("needs either a step (and perhaps through), or a start and an end.")
+            raise refusal(
+                "fixed_without_time",
+                "A fixed release needs either a step (and perhaps through), or a start and an end.",
+            )
         return self
 
 
@@ -133,7 +146,9 @@ def _day(value: object) -> str:
     try:
         return f"{date.fromisoformat('2000-{:0>2}-{:0>2}'.format(*str(value).strip().split('-', 1))):%m-%d}"
     except (ValueError, IndexError):
-        raise ValueError(f'is "{value}", which is no day of the year. Write it like "05-15".') from None
+        raise refusal(
+            "not_a_day", '"{text}" is no day of the year. Write it like "05-15".', text=str(value)
+        ) from None
 
 
 def _key(setting: Setting) -> tuple[Any, Any]:
@@ -196,7 +211,7 @@ class ScheduleSection(Section):
 
 @_with_rules
 class DownstreamSection(Section):
-    name: StrictStr = "the control point"
+    name: StrictStr = UNNAMED
     lag: Duration = "0h"
     k: Duration = "0h"
     x: Annotated[Number, Field(ge=0, le=0.5)] = 0.2
@@ -277,7 +292,7 @@ class ScenarioDocument(Section):
         return data
 
 
-def parse_document(data: Mapping[str, Any], origin: str) -> ScenarioDocument:
+def parse_document(data: Mapping[str, Any], origin: Words) -> ScenarioDocument:
     """`origin` opens each error message."""
     check_format(data, FORMAT, origin)
     return validate(ScenarioDocument, data, origin)

@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.scenario.document import FixedRelease
 from floodctl.model.scenario import Scenario
 from floodctl.operation.timing import moment_text, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.words import Message, coded
 
 KEY = "schedule.fixed"
 
 
 def fixed_steps(
     given: tuple[FixedRelease, ...], scenario: Scenario
-) -> tuple[tuple[tuple[int, float], ...], list[str]]:
+) -> tuple[tuple[tuple[int, float], ...], list[Message]]:
     """In SI, by step. Also a warning for each that lies outside the plan, and so fixes nothing."""
     releases: dict[int, float] = {}
     warnings, flow = [], scenario.units.flow
@@ -26,11 +27,18 @@ def fixed_steps(
         if not steps:
             release = flow.text(entry.release * flow.size)
             warnings.append(
-                f"The release of {release} fixed until {entry.end} lies outside this plan, and is left out."
+                coded(
+                    "fixed_outside_plan",
+                    "The release of {release} fixed until {end} lies outside this plan, and is left out.",
+                    release=release,
+                    end=str(entry.end),
+                )
             )
         for step in steps:
             if releases.setdefault(step, entry.release) != entry.release:
-                raise InputError(f"gives step {step + 1} two releases. Keep one.", KEY)
+                raise refusal(
+                    "step_fixed_twice", "Step {step} is given two releases. Keep one.", KEY, step=step + 1
+                )
     return tuple((step, release * flow.size) for step, release in sorted(releases.items())), warnings
 
 
@@ -51,7 +59,14 @@ def by_time(scenario: Scenario, fixed: dict[int, float] | None = None) -> list[d
 def _numbered(entry: FixedRelease, scenario: Scenario) -> range:
     first, steps = entry.step or 1, len(scenario.boundaries) - 1
     if not first <= (last := entry.through or first) <= steps:
-        raise InputError(f"names steps {first} to {last}, but the steps run from 1 to {steps}.", KEY)
+        raise refusal(
+            "fixed_past_last_step",
+            "A release is fixed for steps {first} to {last}, but the steps run from 1 to {steps}.",
+            KEY,
+            first=first,
+            last=last,
+            steps=steps,
+        )
     return range(first - 1, last)
 
 
@@ -59,14 +74,23 @@ def _timed(entry: FixedRelease, scenario: Scenario) -> range:
     boundaries = scenario.boundaries
     start, end = (_seconds(moment or "", scenario) for moment in (entry.start, entry.end))
     if end <= start:
-        raise InputError(f"ends at {entry.end}, which is not after its start, {entry.start}.", KEY)
+        raise refusal(
+            "fixed_ends_before_start",
+            "A fixed release ends at {end}, which is not after its start, {start}.",
+            KEY,
+            end=str(entry.end),
+            start=str(entry.start),
+        )
     times = np.clip([start, end], 0.0, boundaries[-1])
     first, last = np.searchsorted(boundaries, times - SAME_TIME).tolist()
     if np.abs(boundaries[[first, last]] - times).max() > SAME_TIME:
-        raise InputError(
-            f"fixes {entry.start} to {entry.end}, which begins or ends inside a step. Change those "
-            "times, or the step.",
+        raise refusal(
+            "fixed_inside_step",
+            "The release fixed from {start} to {end} begins or ends inside a step. "
+            "Change those times, or the step.",
             KEY,
+            start=str(entry.start),
+            end=str(entry.end),
         )
     return range(first, last)
 
@@ -79,6 +103,10 @@ def _seconds(moment: str | date, scenario: Scenario) -> float:
         return seconds_into(scenario.flood.inflow, moment)[0]
     except ValueError:
         example = moment_text(scenario.flood.inflow, 0.0)
-        raise InputError(
-            f'has the time "{moment}". For this inflow, write it like "{example}".', KEY
+        raise refusal(
+            "fixed_time_unreadable",
+            'The time "{time}" cannot be used. For this inflow, write it like "{example}".',
+            KEY,
+            time=str(moment),
+            example=example,
         ) from None

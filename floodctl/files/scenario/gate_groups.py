@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.sources import GateSource
 from floodctl.files.scenario.document import GatesSection
 from floodctl.reservoir.gates import MAX_SETTINGS, GateFormula, GateGroup, GateRating
 from floodctl.units import Units
+from floodctl.words import setting_name
 
 _OF_FORMULA = ("width", "crest", "coefficient", "max_opening")
 
@@ -22,27 +23,52 @@ def gate_group(
         listed = getattr(section, name) or ()
         for number in listed:
             if number not in numbers:
-                raise InputError(
-                    f"names gate {number}, but the gates are numbered 1 to {section.count}.", f"{key}.{name}"
+                raise refusal(
+                    "no_such_gate",
+                    "There is no gate {gate}: the gates are numbered 1 to {last}.",
+                    f"{key}.{name}",
+                    gate=number,
+                    last=section.count,
                 )
             if listed.count(number) > 1:
-                raise InputError(f"names gate {number} twice. List each once.", f"{key}.{name}")
+                raise refusal(
+                    "gate_listed_twice",
+                    "Gate {gate} is listed twice. List each once.",
+                    f"{key}.{name}",
+                    gate=number,
+                )
     if left_out := [number for number in numbers if number not in (section.order or numbers)]:
-        raise InputError(
-            f"leaves out gate {left_out[0]}. List all, those out of service too.", f"{key}.order"
+        raise refusal(
+            "gate_left_out",
+            "The opening order leaves out gate {gate}. List all, those out of service too.",
+            f"{key}.order",
+            gate=left_out[0],
         )
     if section.openings is not None and len(section.openings) != section.count:
-        raise InputError(f"needs one opening for each of the {section.count} gates.", f"{key}.openings")
+        raise refusal(
+            "openings_miscounted",
+            "Give one opening for each of the {gates} gates.",
+            f"{key}.openings",
+            gates=section.count,
+        )
     gate = _gate(section, key, size, read)
     step = gate.max_opening if section.opening_step is None else section.opening_step * size
     if gate.max_opening / step * section.count > MAX_SETTINGS:
-        raise InputError(
-            f"gives these gates over {MAX_SETTINGS:,} settings. Use a larger one.", f"{key}.opening_step"
+        raise refusal(
+            "too_many_settings",
+            "So small a movement gives these gates over {limit:,} settings. Use a larger one.",
+            f"{key}.opening_step",
+            limit=MAX_SETTINGS,
         )
     now = None if section.openings is None else tuple(opening * size for opening in section.openings)
     if max(now or (0.0,)) > gate.max_opening * (1 + 1e-6):
         full = units.level.text(gate.max_opening)
-        raise InputError(f"has one above the full opening, {full}. Correct it.", f"{key}.openings")
+        raise refusal(
+            "opening_above_full",
+            "One opening is above the full opening, {full}. Correct it.",
+            f"{key}.openings",
+            full=full,
+        )
     return GateGroup(section.name, gate, step, section.order or numbers, section.out_of_service, now)
 
 
@@ -52,15 +78,20 @@ def _gate(
     given = {name: value for name in _OF_FORMULA if (value := getattr(section, name)) is not None}
     if section.rating is None:
         if missing := [name for name in _OF_FORMULA if name not in given]:
-            raise InputError(
-                f"is missing. Give a rating, or all of {', '.join(_OF_FORMULA)}.", f"{key}.{missing[0]}"
+            raise refusal(
+                "gate_formula_incomplete",
+                "This setting is missing. Give a rating, or all of {settings}.",
+                f"{key}.{missing[0]}",
+                settings=tuple(map(setting_name, _OF_FORMULA)),
             )
         return GateFormula(
             **{name: value * (1.0 if name == "coefficient" else size) for name, value in given.items()}
         )
     if extra := [name for name in given if name != "max_opening"]:
-        raise InputError(
-            "belongs to the formula, but a rating is given too. Keep one of them.", f"{key}.{extra[0]}"
+        raise refusal(
+            "gate_formula_and_rating",
+            "This setting belongs to the formula, but a rating is given too. Keep one of them.",
+            f"{key}.{extra[0]}",
         )
     rating = read(section.rating)
     if (most := given.get("max_opening", np.inf) * size) >= rating.max_opening:

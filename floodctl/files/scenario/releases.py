@@ -14,6 +14,7 @@ from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
 from floodctl.operation.timing import offset_of
+from floodctl.words import Message, say
 
 
 def releases_source(
@@ -34,17 +35,21 @@ def settings_by(flag: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        how = f" On the command line, that is {flag} {error.key}=VALUE." * (error.key not in (None, "file"))
-        raise InputError(f"{error}{how}", error.key) from None
+        if error.key in (None, "file"):
+            raise
+        how = say("On the command line, that is {flag} {setting}=VALUE.", flag=flag, setting=error.key or "")
+        raise error.then(how) from None
 
 
-def read_releases(scenario: Scenario, source: SeriesSource) -> tuple[Model, Schedule, str]:
+def read_releases(scenario: Scenario, source: SeriesSource) -> tuple[Model, Schedule, Message]:
     """The routing, and what was routed in a few words."""
     with settings_by("--set"):
         reading = read_series(source, Path(), scenario.units, want="outflow")
-    offset, assumed = offset_of(scenario.flood.inflow, reading.value, "the releases")
+    offset, assumed = offset_of(scenario.flood.inflow, reading.value, say("the releases"))
     try:
         routed = route_releases(with_reading(scenario, "releases", reading, *assumed), reading.value, offset)
     except InputError as error:
-        raise InputError(f"{reading.name}: {error}") from None
-    return *routed, f"The releases in {reading.name}, as {reading.value.kind} flows:"
+        raise error.at(reading.name) from None
+    if reading.value.kind == "mean":
+        return *routed, say("The releases in {file}, as mean flows:", file=reading.name)
+    return *routed, say("The releases in {file}, as instant flows:", file=reading.name)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from floodctl.advice.log import Log
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.changes import change_settings
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
@@ -18,7 +18,8 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.restart import carried_over, first_step, standing_gates
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
-from floodctl.units import format_duration
+from floodctl.units import HOUR, format_duration
+from floodctl.words import Words, say
 
 CARRIED = (*KEYS.values(), "base_flow")
 _OF_ONE_FILE = ("file", "text", "start", "end")
@@ -50,7 +51,7 @@ def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
 def with_news(
     document: ScenarioDocument,
     base: Path,
-    origin: str,
+    origin: Words,
     news: News,
     old: Scenario | None = None,
     log: Log = (),
@@ -80,7 +81,10 @@ def with_news(
         ("downstream", "local_inflow", news.local_inflow),
     ):
         if file is not None and section not in data:
-            raise InputError(f"{origin}: has no control point, so it takes no local inflow. Leave that out.")
+            raise refusal(
+                "local_inflow_without_point",
+                "This scenario has no control point, so it takes no local inflow. Leave that out.",
+            ).at(origin)
         if file is not None:
             data[section][key] = newer_issue(written[section].get(key, {}), file.resolve())
     if news.inflow is not None and (recession := written["flood"].get("recession")):
@@ -89,17 +93,21 @@ def with_news(
         changed = parse_document(data, origin)
         if news.inflow is not None and (news.level is None or document.setting("schedule", "fixed")):
             before, after = (build_scenario(each, base, origin).flood.inflow for each in (document, changed))
-            if abs(later := offset_of(after, before, "")[0]) > SAME_TIME:
-                raise InputError(
-                    f"{news.inflow}: starts {abs(later) / 3600:g} h {'after' if later > 0 else 'before'} "
-                    f"the inflow that {origin} was written for. Give --restart-at and --start-level."
-                )
+            if abs(later := offset_of(after, before, say("the forecast"))[0]) > SAME_TIME:
+                raise refusal(
+                    "forecast_starts_elsewhere",
+                    "This forecast starts at hour {hours:+g} of the inflow that {scenario} was written for. "
+                    "Give --restart-at and --start-level.",
+                    hours=later / HOUR,
+                    scenario=origin,
+                ).at(news.inflow)
         return changed
     if news.discharge is None and document.flood.start_discharge is not None:
-        raise InputError(
-            f"{origin}: start_discharge no longer holds at the restart. Give the release at that time too.",
+        raise refusal(
+            "release_needed_at_restart",
+            "The release that was given no longer holds at the new start. Give the release at that time too.",
             "flood.start_discharge",
-        )
+        ).in_file(origin)
     data["flood"]["start_time"] = news.at
     carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
     if news.changes:  # They overrule what is carried over.
@@ -115,7 +123,7 @@ def with_news(
     return parse_document(data, origin)
 
 
-def carry_on(data: dict[str, Any], base: Path, origin: str, old: Scenario, log: Log) -> ScenarioDocument:
+def carry_on(data: dict[str, Any], base: Path, origin: Words, old: Scenario, log: Log) -> ScenarioDocument:
     """`data` has the new time, readings and forecasts. Add what it takes over from `old` and the log."""
     data = {**data, "flood": dict(data["flood"]), "schedule": dict(data["schedule"])}
     for key in ("fixed", "first_step"):

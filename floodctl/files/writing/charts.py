@@ -11,10 +11,10 @@ from floodctl.advice.decision import Decision
 from floodctl.advice.order_text import bounds_on_release
 from floodctl.advice.summary import median_inflow
 from floodctl.arrays import Floats
-from floodctl.model.rules.outlet import CAPACITY
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import true_peaks
 from floodctl.units import HOUR
+from floodctl.words import say, tr
 
 # Okabe and Ito's colours, which colour-blind eyes tell apart.
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE = "#0072B2", "#56B4E9", "#009E73", "#E69F00", "#D55E00", "#CC79A7"
@@ -63,31 +63,31 @@ def flow_chart(decision: Decision) -> Chart:
 
     traces = [
         steps(
-            "Planned flood" if decision.advice.fan.is_ensemble else "Inflow",
+            tr("Planned flood") if decision.advice.fan.is_ensemble else tr("Inflow"),
             grid.seconds,
             model.inflow,
             GREY,
         )
     ]
     if decision.advice.fan.is_ensemble:
-        traces.append(steps("Median inflow", grid.seconds, median_inflow(model), GREY, "dashed"))
+        traces.append(steps(tr("Median inflow"), grid.seconds, median_inflow(model), GREY, "dashed"))
     if model.channel is not None and schedule.downstream is not None:
-        traces.append(steps("At the control point", model.channel.seconds, schedule.downstream, GREEN))
+        traces.append(steps(tr("At the control point"), model.channel.seconds, schedule.downstream, GREEN))
     if np.isfinite(model.safe_flow):
-        traces.append(_limit("Safe flow", model.safe_flow / unit.size, end, GREEN))
+        traces.append(_limit(tr("Safe flow"), model.safe_flow / unit.size, end, GREEN))
     if scenario.dam.max_discharge <= 1.3 * max(model.peak_inflow, schedule.peak_flow):
-        traces.append(_limit("Release limit", scenario.dam.max_discharge / unit.size, end, RED))
-    for label, bound in bounds_on_release(model, schedule).items():
-        colour = INK if label == CAPACITY.label else ORANGE
-        traces.append(steps(label, grid.boundaries, bound, colour, "dashed"))
+        traces.append(_limit(tr("Release limit"), scenario.dam.max_discharge / unit.size, end, RED))
+    for bound in bounds_on_release(model, schedule):
+        colour = INK if bound.limit == "outlet" else ORANGE
+        traces.append(steps(str(bound.label), grid.boundaries, bound.flows, colour, "dashed"))
     if schedule.spill.any():
-        traces.append(steps("With spillway", grid.seconds, schedule.discharge, PURPLE))
-    traces.append(steps("Planned release", grid.boundaries, decision.schedule.releases, SKY))
-    traces.append(steps("Ordered release", grid.seconds, schedule.gated, BLUE, "bold"))
+        traces.append(steps(tr("With spillway"), grid.seconds, schedule.discharge, PURPLE))
+    traces.append(steps(tr("Planned release"), grid.boundaries, decision.schedule.releases, SKY))
+    traces.append(steps(tr("Ordered release"), grid.seconds, schedule.gated, BLUE, "bold"))
     return Chart(
-        "Flows",
+        tr("Flows"),
         _time_label(decision),
-        f"Flow ({unit.label})",
+        tr("Flow ({unit})", unit=unit.label),
         tuple(traces),
         end,
         scenario.flood.inflow.start,
@@ -98,26 +98,26 @@ def level_chart(decision: Decision) -> Chart:
     scenario, fan, order = decision.plan.scenario, decision.advice.fan, decision.advice.order
     unit, hours, end = scenario.units.level, decision.plan.model.grid.seconds / HOUR, _hours(decision)
     outline = np.concatenate((fan.levels.max(axis=0), fan.levels.min(axis=0)[::-1])) / unit.size
-    spread = "Range of members" if fan.is_ensemble else "Inflow ±20%"
+    spread = tr("Range of members") if fan.is_ensemble else tr("Inflow ±20%")
     traces = [
         Trace(spread, np.concatenate((hours, hours[::-1])), outline, SKY, "area"),
-        _limit("Highest allowed", scenario.dam.max_level / unit.size, end, RED),
+        _limit(tr("Highest allowed"), scenario.dam.max_level / unit.size, end, RED),
     ]
     if flood_limit_at(scenario) is not None:
         foot = np.array([flood_limit_at(scenario, hour * HOUR) for hour in hours.tolist()]) / unit.size
-        traces.append(Trace("Flood-limit level", hours, foot, GREEN, "dashed"))
+        traces.append(Trace(tr("Flood-limit level"), hours, foot, GREEN, "dashed"))
     if fan.levels.min() - scenario.dam.min_level < 0.25 * (scenario.dam.max_level - scenario.dam.min_level):
-        traces.append(_limit("Lowest allowed", scenario.dam.min_level / unit.size, end, GREY))
+        traces.append(_limit(tr("Lowest allowed"), scenario.dam.min_level / unit.size, end, GREY))
     if band := scenario.flood.end_level:
-        traces.append(Trace("End band", hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
+        traces.append(Trace(tr("End band"), hours[[-1, -1]], np.array(band) / unit.size, PURPLE, "bold"))
     if fan.is_ensemble:
-        traces.append(Trace("Median", hours, fan.median / unit.size, BLUE, "dashed"))
-    name = "Level in the planned flood" if fan.is_ensemble else "Level"
+        traces.append(Trace(tr("Median"), hours, fan.median / unit.size, BLUE, "dashed"))
+    name = tr("Level in the planned flood") if fan.is_ensemble else tr("Level")
     traces.append(Trace(name, order.model.grid.seconds / HOUR, order.routed.levels / unit.size, BLUE, "bold"))
     return Chart(
-        "Level",
+        tr("Level"),
         _time_label(decision),
-        f"Level ({unit.label})",
+        tr("Level ({unit})", unit=unit.label),
         tuple(traces),
         end,
         scenario.flood.inflow.start,
@@ -134,21 +134,32 @@ def trade_off_chart(decision: Decision) -> Chart:
     if plan.front is not None:
         found, preferred = true_peaks(plan.schedules), np.array(plan.choice.preferred)
         traces = [
-            trace("Best possible" if plan.front.exact else "Proven bound", plan.front.outline(), INK, "line"),
-            trace("Others", found[~preferred], GREY, "dots"),
-            trace("Preferred", found[preferred], SKY, "dots"),
+            trace(
+                tr("Best possible") if plan.front.exact else tr("Proven bound"),
+                plan.front.outline(),
+                INK,
+                "line",
+            ),
+            trace(tr("Others"), found[~preferred], GREY, "dots"),
+            trace(tr("Preferred"), found[preferred], SKY, "dots"),
         ]
     else:
         flows = (0.0, max(decision.schedule.peak_flow, decision.plan.conventional.peak_flow))
-        traces = [trace("Highest allowed", [(plan.scenario.dam.max_level, q) for q in flows], RED, "dashed")]
-    traces.append(trace("Conventional rule", true_peaks([decision.plan.conventional]), ORANGE, "square"))
+        traces = [
+            trace(tr("Highest allowed"), [(plan.scenario.dam.max_level, q) for q in flows], RED, "dashed")
+        ]
+    traces.append(trace(tr("Conventional rule"), true_peaks([decision.plan.conventional]), ORANGE, "square"))
     ordered = true_peaks([decision.advice.order.routed])
-    traces.append(trace("As ordered", ordered, RED if decision.problems else BLUE, "diamond"))
-    flow = "Peak discharge" if plan.model.channel is None else "Peak at control point"
+    traces.append(trace(tr("As ordered"), ordered, RED if decision.problems else BLUE, "diamond"))
+    flow = (
+        say("Peak discharge ({unit})")
+        if plan.model.channel is None
+        else say("Peak at control point ({unit})")
+    )
     return Chart(
-        "Trade-off",
-        f"Peak level ({units.level.label})",
-        f"{flow} ({units.flow.label})",
+        tr("Trade-off"),
+        tr("Peak level ({unit})", unit=units.level.label),
+        str(flow.given(unit=units.flow.label)),
         tuple(trace for trace in traces if len(trace.x)),
     )
 
@@ -178,4 +189,6 @@ def _limit(label: str, value: float, end: float, colour: str) -> Trace:
 
 def _time_label(decision: Decision) -> str:
     start = decision.plan.scenario.flood.inflow.start
-    return "Hours from the start" if start is None else f"Hours from {start:%Y-%m-%d %H:%M %Z}".strip()
+    if start is None:
+        return tr("Hours from the start")
+    return tr("Hours from {time}", time=f"{start:%Y-%m-%d %H:%M %Z}".strip())

@@ -5,13 +5,15 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from floodctl.advice.briefing import as_warnings
 from floodctl.advice.decision import Decision
 from floodctl.arrays import Floats, Ints
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.writing.formats import export_warnings
 from floodctl.reservoir.hydrograph import Kind
 from floodctl.units import Unit
 from floodctl.version import __version__
+from floodctl.words import say
 
 _HOUR_ZERO = datetime(1970, 1, 1)
 _FLAG = Unit("-", "flag", 1.0, 0)
@@ -58,9 +60,10 @@ def dated_series(decision: Decision) -> list[Series]:
     ) -> Series:
         whole = np.round(seconds + start.microsecond / 1e6).astype(np.int64)
         if not np.diff(whole).all():
-            raise InputError(
+            raise refusal(
+                "times_within_a_second",
                 "PI-XML and HEC-DSS hold whole seconds, and two of this schedule's times fall within one. "
-                "Use a step and inflow times of whole seconds."
+                "Use a step and inflow times of whole seconds.",
             )
         label = "" if member is None else decision.advice.fan.labels[member - 1]
         return Series(
@@ -93,19 +96,19 @@ def dated_series(decision: Decision) -> list[Series]:
 
 
 def marks(decision: Decision) -> list[str]:
-    """Words for a series' own name, so that nobody imports such a schedule as an ordinary one."""
+    """Codes for a series' own name, so that nobody imports such a schedule as an ordinary one."""
     standing = {"good": [], "warning": ["CAUTION"], "danger": [decision.status.upper()]}
-    return ["EDITED"] * decision.is_edited + standing[decision.advice.tone]
+    return [*(["EDITED"] if decision.is_edited else []), *standing[decision.advice.tone]]
 
 
 def remarks(decision: Decision, format: str) -> list[str]:
-    scenario = decision.plan.scenario
-    return [
-        f"{scenario.name}, by floodctl {__version__}.",
-        f"{decision.verdict}. {decision.provenance}",
+    lines = [
+        say("{name}, by floodctl {version}.", name=decision.plan.scenario.name, version=__version__),
+        say("{verdict}.", verdict=decision.verdict).then(decision.provenance),
         *decision.problems,
         *decision.cautions,
         decision.advice.next_plan,
         decision.advice.fan.describe(),
-        *(f"Warning: {text}" for text in (*export_warnings([format], decision.plan), *decision.warnings)),
+        *as_warnings([*export_warnings([format], decision.plan), *decision.warnings]),
     ]
+    return list(map(str, lines))

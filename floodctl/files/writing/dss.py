@@ -12,6 +12,7 @@ from floodctl.advice.decision import Decision
 from floodctl.files.hec_dss import client
 from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
 from floodctl.units import HOUR
+from floodctl.words import say
 
 _PARAMETERS = {
     "inflow": "FLOW-IN",
@@ -49,7 +50,7 @@ def as_dss(decision: Decision) -> bytes:
             file,
             "store",
             [*(_record(series, version) for series in dated_series(decision)), text],
-            "Choose another format.",
+            say("Choose another format."),
         )
         return file.read_bytes()
 

@@ -6,9 +6,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import InputError, refusal, suggest
 from floodctl.files.atomic import write_atomically
 from floodctl.files.hec_dss import client
+from floodctl.words import Message, coded, say
 
 if TYPE_CHECKING:
     from floodctl.advice.decision import Decision
@@ -22,7 +23,7 @@ class ExportFormat:
     A `dated` format cannot hold a time without a date.
     """
 
-    title: str
+    title: Message
     file: str
     writer: str
     dated: bool = False
@@ -33,19 +34,20 @@ class ExportFormat:
 
 
 FORMATS = {
-    "csv": ExportFormat("Release table (CSV)", "releases.csv", "writing.releases.as_releases_csv"),
-    "xlsx": ExportFormat("Workbook with charts", "results.xlsx", "writing.excel.workbook.as_workbook"),
-    "pixml": ExportFormat("Delft-FEWS PI-XML", "schedule.xml", "writing.pixml.as_pixml", dated=True),
-    "dss": ExportFormat("HEC-DSS", "schedule.dss", "writing.dss.as_dss", dated=True),
-    "pdf": ExportFormat("Decision report (PDF)", "report.pdf", "writing.pdf.report.as_report"),
-    "order": ExportFormat("Order to sign (PDF)", "order.pdf", "writing.pdf.order.as_order"),
-    "log": ExportFormat("Log of all plans (CSV)", "log.csv", "writing.log_table.as_log_csv"),
-    "run": ExportFormat("Saved run", "run.floodrun", "saved_run.as_saved_run"),
+    "csv": ExportFormat(say("Release table (CSV)"), "releases.csv", "writing.releases.as_releases_csv"),
+    "xlsx": ExportFormat(say("Workbook with charts"), "results.xlsx", "writing.excel.workbook.as_workbook"),
+    "pixml": ExportFormat(say("Delft-FEWS PI-XML"), "schedule.xml", "writing.pixml.as_pixml", dated=True),
+    "dss": ExportFormat(say("HEC-DSS"), "schedule.dss", "writing.dss.as_dss", dated=True),
+    "pdf": ExportFormat(say("Decision report (PDF)"), "report.pdf", "writing.pdf.report.as_report"),
+    "order": ExportFormat(say("Order to sign (PDF)"), "order.pdf", "writing.pdf.order.as_order"),
+    "log": ExportFormat(say("Log of all plans (CSV)"), "log.csv", "writing.log_table.as_log_csv"),
+    "run": ExportFormat(say("Saved run"), "run.floodrun", "saved_run.saving.as_saved_run"),
 }
 
-NO_CLOCK = (
+NO_CLOCK = coded(
+    "dates_not_real",
     "The inflow has no clock, so in PI-XML and HEC-DSS hour 0 is written as 1970-01-01 00:00. "
-    "Those dates are not real."
+    "Those dates are not real.",
 )
 
 
@@ -54,15 +56,17 @@ def parse_formats(given: Iterable[str]) -> tuple[str, ...]:
     names = {part.strip().lower() for text in given for part in text.split(",")} - {""}
     for name in sorted(names):
         if name not in FORMATS:
-            raise InputError(f"'{name}' is not a format. {suggest(name, FORMATS)}", "formats")
+            raise refusal("unknown_format", "'{name}' is not a format.", "formats", name=name).then(
+                suggest(name, FORMATS)
+            )
         if (cause := unavailable(name)) is not None:
             raise InputError(cause, "formats")
     return tuple(name for name in FORMATS if name in names)
 
 
-def unavailable(name: str) -> str | None:
+def unavailable(name: str) -> Message | None:
     """Why a format cannot be written on this computer, if it cannot."""
-    return f"Writing {client.NEEDS_EXTRA}" if name == "dss" and not client.is_installed() else None
+    return client.NEEDS_EXTRA if name == "dss" and not client.is_installed() else None
 
 
 def export(name: str, decision: "Decision") -> bytes:
@@ -80,13 +84,13 @@ def file_name(name: str, decision: "Decision") -> str:
     )
 
 
-def export_warnings(names: Iterable[str], plan: "Plan") -> list[str]:
+def export_warnings(names: Iterable[str], plan: "Plan") -> list[Message]:
     """What the user must be told about these formats of this plan."""
     undated = plan.scenario.flood.inflow.start is None
     return [NO_CLOCK] if undated and any(FORMATS[name].dated for name in names) else []
 
 
-def write_export(name: str, decision: "Decision", path: Path) -> list[str]:
+def write_export(name: str, decision: "Decision", path: Path) -> list[Message]:
     """Write one file, whole or not at all, and return the warnings to show."""
     parse_formats([name])
     write_atomically(path, export(name, decision))

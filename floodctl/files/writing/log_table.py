@@ -31,9 +31,12 @@ def log_table(decision: Decision) -> Table:
         "load": [row.load for row in rows],
         "status": [row.status for row in rows],
         "holds_for_hours": [math.nan if row.holds_for is None else row.holds_for / HOUR for row in rows],
-        **{name: [getattr(row, name) for row in rows] for name in ("cautions", "change", "choice", "note")},
+        **{
+            name: [str(getattr(row, name)) for row in rows]
+            for name in ("cautions", "change", "choice", "note")
+        },
         "made": [row.made.isoformat(" ") if row.made else "" for row in rows],
-        "order": [" | ".join(row.order) for row in rows],
+        "order": [" | ".join(map(str, row.order)) for row in rows],
     }
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from floodctl.advice.decision import Decision
 from floodctl.files.writing.dated_series import Series, dated_series, marks, remarks
 from floodctl.units import HOUR
+from floodctl.words import clauses, say
 
 _PARAMETERS = {
     "inflow": "Q.inflow",
@@ -95,8 +96,8 @@ def _header(series: Series, decision: Decision, seconds: int | None) -> Element:
     SubElement(header, "startDate", _stamp(times[0]))
     SubElement(header, "endDate", _stamp(times[-1]))
     add("missVal", _MISSING)
-    undated = "dates are not real" * (decision.plan.scenario.flood.inflow.start is None)
-    add("longName", "; ".join(filter(None, [series.label or series.name, decision.verdict, undated])))
+    undated = say("dates are not real") if decision.plan.scenario.flood.inflow.start is None else None
+    add("longName", str(clauses(series.label or series.name, decision.verdict, undated)))
     add("stationName", series.place)
     add("units", series.unit.label.replace("³", "3"))
     return header

@@ -17,6 +17,7 @@ from floodctl.files.writing.run_record import advice_record, as_json, run_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
+from floodctl.words import Message, coded
 
 RECORD = "run.json"
 _CLOCK_GRAIN = 2.0
@@ -95,7 +96,7 @@ def written_in(folder: Path) -> Known:
     return known
 
 
-def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = None) -> list[str]:
+def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = None) -> list[Message]:
     """In place of an earlier run's. Returns a warning for each of those that had to be left.
 
     The saved run that this one has `continued` is whole within the new one, which may so take its place.
@@ -109,5 +110,10 @@ def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = 
     read = [file["sha256"] for file in json.loads(files[RECORD])["inputs"]]
     left = replace_files(folder, files, known, read, [saved] * carried)
     return [
-        f"{folder / name} is from an earlier run. It was read or changed, so it was left." for name in left
+        coded(
+            "earlier_file_left",
+            "{file} is from an earlier run. It was read or changed, so it was left.",
+            file=folder / name,
+        )
+        for name in left
     ]

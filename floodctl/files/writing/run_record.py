@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict
+from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
 from floodctl.advice.advice import Advice
@@ -14,6 +14,7 @@ from floodctl.planning.recommend import preferences
 from floodctl.planning.solve import budget
 from floodctl.units import HOUR
 from floodctl.version import __version__
+from floodctl.words import Message
 
 FORMAT = 1
 
@@ -60,7 +61,7 @@ def run_record(decision: Decision) -> dict[str, Any]:
         "outcomes": list(plan.choice.outcomes),
         "recommended": plan.choice.recommended + 1,
         "recommendation_rule": plan.choice.rule,
-        "diagnosis": None if plan.diagnosis is None else asdict(plan.diagnosis),
+        "diagnosis": plan.diagnosis,
         "conventional_rule": {
             "peak_level": plan.conventional.peak_level / level,
             "peak_discharge": plan.conventional.peak_flow / flow,
@@ -86,17 +87,22 @@ def advice_record(advice: Advice) -> dict[str, Any]:
     return {
         "load": load_of(advice.model, advice.schedule),
         "holds_until_hours": advice.holds_until_hours,
-        "cautions": [asdict(caution) for caution in advice.cautions],
+        "cautions": advice.cautions,
     }
 
 
 def as_json(record: dict[str, Any]) -> bytes:
-    return (json.dumps(_finite(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    return (json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
 
 
-def _finite(value: Any) -> Any:
+def _plain(value: Any) -> Any:
+    """A message is given in words, and a number that is not finite as null."""
+    if isinstance(value, Message):
+        return str(value)
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [_plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

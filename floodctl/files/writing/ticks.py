@@ -3,7 +3,13 @@
 import math
 from datetime import datetime, timedelta
 
+from floodctl.words import say, tr
+
 _HOURS = (1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720)
+_MONTHS = (
+    *(say("Jan"), say("Feb"), say("Mar"), say("Apr"), say("May"), say("Jun")),
+    *(say("Jul"), say("Aug"), say("Sep"), say("Oct"), say("Nov"), say("Dec")),
+)
 
 
 def number_ticks(low: float, high: float, most: float) -> dict[float, str]:
@@ -25,8 +31,12 @@ def time_ticks(low: float, high: float, most: float, clock: datetime | None) -> 
     ticks = {}
     for hours in _multiples(low + since, high + since, step):
         time = midnight + timedelta(minutes=round(hours * 60))
-        ticks[hours - since] = f"{time:%H:%M}" if time.hour or time.minute else f"{time.day} {time:%b}"
+        ticks[hours - since] = f"{time:%H:%M}" if time.hour or time.minute else day_text(time)
     return ticks
+
+
+def day_text(time: datetime) -> str:
+    return tr("{day} {month}", day=time.day, month=_MONTHS[time.month - 1])
 
 
 def _multiples(low: float, high: float, step: float) -> list[float]:

@@ -18,9 +18,10 @@ from PySide6.QtWidgets import (
 from floodctl.gui.controls.rows_entry import RowsEntry
 from floodctl.gui.state.editing.fields import METHOD, Field, Options
 from floodctl.gui.state.session import Session
-from floodctl.gui.widgets import Fold, as_tip, chain, clear, column, ems, label, say, set_tone
+from floodctl.gui.widgets import Fold, as_tip, chain, clear, column, ems, label, set_tone, show_text
+from floodctl.words import Words, tr
 
-Groups = dict[str, Sequence[Field]]
+Groups = list[tuple[Words, Sequence[Field]]]
 """Fields under their headings. The first may have none."""
 
 
@@ -42,7 +43,7 @@ class Choice(QComboBox):
             self._options = options
             self.clear()
             for offered, wording in options:
-                self.addItem(wording, offered)
+                self.addItem(str(wording), offered)
             self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 640))
         self.setCurrentIndex(self.findData(value))
 
@@ -83,7 +84,7 @@ class Form(QWidget):
         self._session, self.fields = session, fields
         self.inputs = {field.key: self._input(field) for field in fields}
         self.faults = {field.key: label(look="small", wrap=True) for field in fields}
-        self._units = {field.key: label(look="muted") for field in fields if field.unit}
+        self._units = {field.key: label(look="muted") for field in fields if field.has_unit}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setHorizontalSpacing(7)
@@ -99,8 +100,8 @@ class Form(QWidget):
                 grid.addLayout(column(3, name, self.inputs[field.key], spacing=2), 2 * n, 0, 1, 3)
             else:
                 grid.addWidget(name, 2 * n, 0)
-                grid.addWidget(self.inputs[field.key], 2 * n, 1, 1, 1 if field.unit else 2)
-            if field.unit:
+                grid.addWidget(self.inputs[field.key], 2 * n, 1, 1, 1 if field.has_unit else 2)
+            if field.has_unit:
                 grid.addWidget(self._units[field.key], 2 * n, 2)
             grid.addWidget(fault, 2 * n + 1, 0, 1, 3)
             set_tone(fault, "danger")
@@ -120,11 +121,11 @@ class Form(QWidget):
             elif widget.text() != text:
                 widget.setText(text)
                 widget.setCursorPosition(0)
-            if field.unit:
+            if field.has_unit:
                 self._units[field.key].setText(
                     f"{field.unit_in(draft.units)}   {(beside or {}).get(field.key, '')}".strip()
                 )
-            say(self.faults[field.key], problem)
+            show_text(self.faults[field.key], problem)
             set_tone(widget, "danger" if problem else "")
             widget.setAccessibleDescription(problem or f"{field.unit_in(draft.units)} {field.hint}")
 
@@ -138,11 +139,11 @@ class Form(QWidget):
             widget = choice = Choice()
             choice.activated.connect(lambda: session.set(field.label, {field.key: choice.currentData()}))
         else:
-            widget = _Entry(placeholderText=field.blank, maxLength=200_000)
+            widget = _Entry(placeholderText=str(field.placeholder), maxLength=200_000)
             widget.textEdited.connect(lambda text: session.type(field.key, text))
             widget.editingFinished.connect(lambda: session.history.end_gesture())
         widget.setObjectName(field.key)
-        widget.setAccessibleName(field.label)
+        widget.setAccessibleName(str(field.label))
         widget.setToolTip(as_tip(field.hint))
         return widget
 
@@ -150,20 +151,20 @@ class Form(QWidget):
 class FormFold(Fold):
     """It says how much is set inside, and opens by itself on a fault. Its fields are built when it opens."""
 
-    def __init__(self, title: str, session: Session, label_ems: float = 8, unit_ems: float = 4.6) -> None:
+    def __init__(self, title: Words, session: Session, label_ems: float = 8, unit_ems: float = 4.6) -> None:
         self._inside = column()
         super().__init__(title, self._inside)
         self._session, self._widths = session, (label_ems, unit_ems)
-        self._groups: Groups = {}
-        self._built: Groups = {}
+        self._groups: Groups = []
+        self._built: Groups = []
         self._forms: list[Form] = []
         self.heading.toggled.connect(lambda: self.show_fields(self._groups))
 
     def show_fields(self, groups: Groups) -> None:
         session, self._groups = self._session, groups
-        keys = [field.key for fields in groups.values() for field in fields]
+        keys = [field.key for _, fields in groups for field in fields]
         filled = sum(bool(session.draft[key]) for key in keys if key != METHOD.key)
-        self.note.setText(f"{filled} set" if filled else "")
+        self.note.setText(tr("{filled} set", filled=filled) if filled else "")
         if any(map(session.problem, keys)):
             self.heading.setChecked(True)
         if self.heading.isChecked() and groups != self._built:
@@ -173,11 +174,9 @@ class FormFold(Fold):
 
     def _build(self, groups: Groups) -> None:
         clear(self._inside)
-        self._built, self._forms = (
-            groups,
-            [Form(self._session, fields, *self._widths) for fields in groups.values()],
-        )
-        for title, form in zip(groups, self._forms, strict=True):
+        self._built = groups
+        self._forms = [Form(self._session, fields, *self._widths) for _, fields in groups]
+        for (title, _), form in zip(groups, self._forms, strict=True):
             for part in (label(title, "muted"), form) if title else (form,):
                 self._inside.addWidget(part)
                 part.show()

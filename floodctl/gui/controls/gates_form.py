@@ -9,7 +9,20 @@ from floodctl.gui.controls.form import Form
 from floodctl.gui.state.editing.fields import gate_fields
 from floodctl.gui.state.editing.gate_service import service_of, with_openings_shown, with_service
 from floodctl.gui.state.session import Session
-from floodctl.gui.widgets import Elided, Fold, button, clear, column, frame, label, row, rule, say, set_tone
+from floodctl.gui.widgets import (
+    Elided,
+    Fold,
+    button,
+    clear,
+    column,
+    frame,
+    label,
+    row,
+    rule,
+    set_tone,
+    show_text,
+)
+from floodctl.words import paragraph, plural, say, tr
 
 _TICKS_IN_A_ROW = 5
 
@@ -27,7 +40,7 @@ class ServiceTicks(QWidget):
         set_tone(self.fault, "danger")
         self._grid.setHorizontalSpacing(16)
         self._grid.setColumnStretch(_TICKS_IN_A_ROW + 1, 1)
-        self.setLayout(column(label("Out of service", "muted"), self._grid, self.fault, spacing=3))
+        self.setLayout(column(label(tr("Out of service"), "muted"), self._grid, self.fault, spacing=3))
 
     def refresh(self) -> None:
         session = self._session
@@ -37,12 +50,8 @@ class ServiceTicks(QWidget):
             self._build(wanted)
         for (group, number), tick in self.ticks.items():
             tick.setChecked(number in groups[group][2])
-        say(
-            self.fault,
-            " ".join(
-                filter(None, (session.problem(f"gates.{n}.out_of_service") for n in range(len(groups))))
-            ),
-        )
+        problems = (session.problem(f"gates.{n}.out_of_service") for n in range(len(groups)))
+        show_text(self.fault, paragraph(problems))
 
     def _build(self, groups: list[tuple[str, int]]) -> None:
         clear(self._grid)
@@ -51,7 +60,7 @@ class ServiceTicks(QWidget):
             self._grid.addWidget(Elided(name), line, 0)
             for n in range(count):
                 tick = self.ticks[group, n + 1] = QCheckBox(str(n + 1))
-                tick.setAccessibleName(f"{name} {n + 1} is out of service")
+                tick.setAccessibleName(tr("{group} {number} is out of service", group=name, number=n + 1))
                 tick.clicked.connect(partial(self._set, group, n + 1))
                 self._grid.addWidget(tick, line + n // _TICKS_IN_A_ROW, 1 + n % _TICKS_IN_A_ROW)
             line += 1 + (count - 1) // _TICKS_IN_A_ROW
@@ -65,7 +74,7 @@ class ServiceTicks(QWidget):
                 draft, self._filled[key] = filled, filled[key]
         elif not service_of(draft)[group][2] and self._filled.pop(key, None) == draft[key]:
             draft = draft.with_texts({key: ""})
-        session.revise("Out of service", draft)
+        session.revise(say("Out of service"), draft)
 
 
 class GatesFold(Fold):
@@ -73,13 +82,13 @@ class GatesFold(Fold):
         self._session, self._groups = session, column()
         self.forms: list[Form] = []
         self.ticks = ServiceTicks(session)
-        self.add = button("Add a group of gates", self._add, "quiet")
-        super().__init__("Gates", self.ticks, self._groups, row(self.add, None))
+        self.add = button(tr("Add a group of gates"), self._add, "quiet")
+        super().__init__(tr("Gates"), self.ticks, self._groups, row(self.add, None))
         self.heading.toggled.connect(lambda: self.refresh())
 
     def refresh(self) -> None:
         session, count = self._session, self._session.draft.gate_groups
-        self.note.setText(f"{count} group{'s' * (count > 1)}" * bool(count))
+        self.note.setText(tr(plural("{count} group", "{count} groups"), count=count) if count else "")
         if any(key.startswith("gates.") for key in session.checked.problems):
             self.heading.setChecked(True)
         if not self.heading.isChecked():
@@ -88,7 +97,7 @@ class GatesFold(Fold):
             clear(self._groups)
             self.forms = [Form(session, gate_fields(group)) for group in range(count)]
             for group, form in enumerate(self.forms):
-                remove = button("Remove this group", partial(self._remove, group), "quiet")
+                remove = button(tr("Remove this group"), partial(self._remove, group), "quiet")
                 self._groups.addWidget(part := frame(column(rule(), form, row(None, remove))))
                 part.show()
         self.ticks.refresh()
@@ -98,7 +107,8 @@ class GatesFold(Fold):
 
     def _add(self) -> None:
         count = self._session.draft.gate_groups
-        self._session.set("Add gates", {f"gates.{count}.name": f"Gates {count + 1}" if count else "Gates"})
+        name = tr("Gates {number}", number=count + 1) if count else tr("Gates")
+        self._session.set(say("Add gates"), {f"gates.{count}.name": name})
 
     def _remove(self, group: int) -> None:
-        self._session.revise("Remove gates", self._session.draft.without_item("gates", group))
+        self._session.revise(say("Remove gates"), self._session.draft.without_item("gates", group))

@@ -9,15 +9,16 @@ from PySide6.QtWidgets import QFrame, QProgressBar
 from floodctl.gui.state.session import Session
 from floodctl.gui.theme import icon
 from floodctl.gui.widgets import Elided, button, column, ems, frame, row
+from floodctl.words import say, tr
 
 STEPS = {
-    "flood": "1  Flood",
-    "goals": "2  Goals",
-    "schedule": "3  Schedule",
-    "order": "4  Order",
-    "log": "Log",
+    "flood": say("1  Flood"),
+    "goals": say("2  Goals"),
+    "schedule": say("3  Schedule"),
+    "order": say("4  Order"),
+    "log": say("Log"),
 }
-_TOOLS = {"batch": "Batch", "validation": "Validation"}
+_TOOLS = {"batch": say("Batch"), "validation": say("Validation")}
 
 
 class Header(QFrame):
@@ -29,23 +30,25 @@ class Header(QFrame):
         super().__init__()
         self._session = session
         self.setProperty("look", "header")
-        self.home = button("", partial(ask, "start"), "quiet", "Start page")
+        self.home = button("", partial(ask, "start"), "quiet", tr("Start page"))
         self.home.setIcon(icon())
         self.home.setIconSize(QSize(24, 24))
-        self.home.setAccessibleName("Start page")
+        self.home.setAccessibleName(tr("Start page"))
         self.name = Elided(look="title")
         self.steps = {
-            name: button(text, partial(ask, name), "step") for name, text in (STEPS | _TOOLS).items()
+            name: button(str(text), partial(ask, name), "step") for name, text in (STEPS | _TOOLS).items()
         }
         for step in self.steps.values():
             step.setCheckable(True)
         self.stage, self.bar = Elided(look="small"), QProgressBar(textVisible=False, maximum=1000)
         self._progress = frame(column(None, self.stage, self.bar, None, spacing=3))
         self._progress.setFixedWidth(ems(self, 13))
-        self.export = button("Export", look="menu")
-        self.new_forecast = button("New forecast", new_forecast, "primary", "Plan again from now (Ctrl+T)")
-        self.stop = button("Stop", session.stop, "stop", "Keep the best schedules so far (Esc)")
-        self.run = button("Find schedules", session.run, "primary", "F5")
+        self.export = button(tr("Export"), look="menu")
+        self.new_forecast = button(
+            tr("New forecast"), new_forecast, "primary", tr("Plan again from now (Ctrl+T)")
+        )
+        self.stop = button(tr("Stop"), session.stop, "stop", tr("Keep the best schedules so far (Esc)"))
+        self.run = button(tr("Find schedules"), session.run, "primary", "F5")
         left = frame(row(self.home, self.name, None))
         right = frame(
             row(None, self._progress, 4, self.stop, self.export, self.run, self.new_forecast, spacing=8)

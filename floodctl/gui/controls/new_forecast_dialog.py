@@ -11,7 +11,20 @@ from floodctl.gui.state.editing.fields import TABLES, all_fields
 from floodctl.gui.state.new_forecast import FIELDS, LEVEL, RELEASE, RISK, NewForecast
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post
-from floodctl.gui.widgets import GAP, button, card, column, ems, label, row, say, scrolling, set_tone, signed
+from floodctl.gui.widgets import (
+    GAP,
+    button,
+    card,
+    column,
+    ems,
+    label,
+    row,
+    scrolling,
+    set_tone,
+    show_text,
+    signed,
+)
+from floodctl.words import paragraph, tr
 
 
 class NewForecastDialog(QDialog):
@@ -19,7 +32,7 @@ class NewForecastDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.model = model = NewForecast(session, post)
-        self.setWindowTitle(f"New forecast: plan {len(model.log) + 1}")
+        self.setWindowTitle(tr("New forecast: plan {number}", number=len(model.log) + 1))
         self.cards = {key: SourceCard(model.form, TABLES[key], newer=True) for key in model.tables}
         self.readings, self.risk = (
             Form(model.form, [*FIELDS, *model.openings], 6, 9),
@@ -29,11 +42,11 @@ class NewForecastDialog(QDialog):
         self.finding, self.doubts, self.problem = (label(wrap=True) for _ in range(3))
         set_tone(self.doubts, "warning")
         set_tone(self.problem, "danger")
-        self.go = button("Plan from now", self._submit, "primary")
-        how = "With no new forecast, leave the one on the left and give only the readings."
+        self.go = button(tr("Plan from now"), self._submit, "primary")
+        how = tr("With no new forecast, leave the one on the left and give only the readings.")
         side = card(
             *(
-                label("The readings", "strong"),
+                label(tr("The readings"), "strong"),
                 label(how, "small", wrap=True),
                 4,
                 self.readings,
@@ -46,7 +59,7 @@ class NewForecastDialog(QDialog):
                 self.doubts,
                 self.problem,
                 None,
-                row(None, button("Cancel", self.reject), self.go),
+                row(None, button(tr("Cancel"), self.reject), self.go),
             ),
             margins=(14, 12, 12, 12),
         )
@@ -76,16 +89,16 @@ class NewForecastDialog(QDialog):
             table.refresh()
         self.risk.refresh()
         self.ticks.refresh()
-        level, release = (f"plan: {text}" if text else "" for text in model.planned)
+        level, release = (tr("plan: {figure}", figure=text) if text else "" for text in model.planned)
         self.readings.refresh({LEVEL: level, RELEASE: release})
         self.risk.setVisible(self.risk.isVisible() or bool(model.form.problem(RISK)))
         doubts, finding = model.findings()
-        say(self.finding, "" if doubts else finding)
-        say(self.doubts, "\n".join(signed("warning", doubt) for doubt in doubts))
+        show_text(self.finding, "" if doubts else finding)
+        show_text(self.doubts, "\n".join(signed("warning", doubt) for doubt in doubts))
         self.problem.hide()
 
     def _submit(self) -> None:
-        self.model.submit(lambda doubts: dialogs.ask_if_true(self, " ".join(doubts)), self._answer)
+        self.model.submit(lambda doubts: dialogs.ask_if_true(self, paragraph(doubts)), self._answer)
 
     def _answer(self, problem: str) -> None:
-        say(self.problem, signed("danger", problem)) if problem else self.accept()
+        show_text(self.problem, signed("danger", problem)) if problem else self.accept()

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from floodctl.gui.state.editing.field_text import cells_of, pasted_over, rows_text
 from floodctl.gui.widgets import ems
+from floodctl.words import tr
 
 _MOST_ROWS_SHOWN = 8
 
@@ -28,8 +29,8 @@ class RowsEntry(QTableWidget):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         keys = QKeySequence.StandardKey
         for name, key, handler in (
-            ("Paste rows", keys.Paste, self.paste),
-            ("Clear", keys.Delete, self._clear),
+            (tr("Paste rows"), keys.Paste, self.paste),
+            (tr("Clear the cells"), keys.Delete, self._clear),
         ):
             action = QAction(name, self, shortcut=QKeySequence(key))
             action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

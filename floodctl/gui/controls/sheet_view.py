@@ -26,6 +26,7 @@ from floodctl.gui.plots.styles import swatch
 from floodctl.gui.state.sheet import Row, Sheet
 from floodctl.gui.theme import colours
 from floodctl.gui.widgets import as_tip, ems
+from floodctl.words import tr
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -139,11 +140,12 @@ class SheetView(QTableView):
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self._sorted_by, self._descending = 0, False
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self._add_action("Copy table", self.copy)
+        self._add_action(tr("Copy table"), self.copy)
         if editable is None:
             self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
             header.sectionClicked.connect(self.sort_by)
-            self._add_action("Sort by this column\tS", lambda: self.sort_by(self.currentIndex().column()))
+            sort = tr("Sort by this column")
+            self._add_action(f"{sort}\tS", lambda: self.sort_by(self.currentIndex().column()))
 
     @property
     def sheet(self) -> Sheet:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QStackedWidget, QWidget
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import Form, FormFold
 from floodctl.gui.plots.chart import Chart
+from floodctl.gui.state.choosing.review_text import fact_line
 from floodctl.gui.state.editing.checking import TABLE_FILES
 from floodctl.gui.state.editing.fields import Table, in_form_words
 from floodctl.gui.state.plotting.time_pictures import table_picture
@@ -22,11 +23,12 @@ from floodctl.gui.widgets import (
     frame,
     label,
     row,
-    say,
     scrolling,
     set_tone,
+    show_text,
     signed,
 )
+from floodctl.words import paragraph, tr
 
 
 def dropped_files(data: QMimeData) -> list[Path]:
@@ -50,20 +52,20 @@ class SourceCard(QFrame):
         self.setAcceptDrops(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.origin = Elided(look="muted", middle=True)
-        self.pick = button("Choose file…", self._pick, "quiet")
+        self.pick = button(tr("Choose file…"), self._pick, "quiet")
         self.paste = button(
-            "Paste", self._paste, "quiet", "Take the cells that were copied in a spreadsheet."
+            tr("Paste"), self._paste, "quiet", tr("Take the cells that were copied in a spreadsheet.")
         )
-        self.remove = button("Remove", self._remove, "quiet")
+        self.remove = button(tr("Remove"), self._remove, "quiet")
         for action in (self.pick, self.paste, self.remove):
-            action.setAccessibleName(f"{table.title}: {action.text()}")
-        self.chart, self.notice = Chart(f"{table.title}, as it was read"), Notice()
+            action.setAccessibleName(tr("{table}: {command}", table=table.title, command=action.text()))
+        self.chart, self.notice = Chart(tr("{table}, as it was read", table=table.title)), Notice()
         self._stack, self._blank = QStackedWidget(), frame(row(self.notice), "drop")
         self._stack.addWidget(self._blank)
         self._stack.addWidget(self.chart)
         self._stack.setMinimumHeight(ems(self, 12))
         self.basics = Form(session, table.fields[:2], 7, 0)
-        self.more = FormFold("More settings", session, 7, 0)
+        self.more = FormFold(tr("More settings"), session, 7, 0)
         self.account = label(look="small", wrap=True)
         self._side = scrolling(
             column(self.basics, self.more, self.account, None, spacing=3, margins=(0, 2, 4, 0))
@@ -86,8 +88,8 @@ class SourceCard(QFrame):
         given = draft.has_table(table.key)
         preview = session.checked.previews.get(table.key) if given else None
         reading = preview.reading if preview else None
-        idle = "" if table.required else f"Optional: {table.holds}"
-        name = draft.table_name(table.key) if given else idle
+        idle = "" if table.required else tr("Optional: {contents}", contents=table.holds)
+        name = str(draft.table_name(table.key)) if given else idle
         if name != self._name:
             self._name = name
             self._side.verticalScrollBar().setValue(0)
@@ -96,13 +98,13 @@ class SourceCard(QFrame):
         self._body.setVisible(given or table.required)
         self._side.setVisible(given)
         self.basics.refresh()
-        self.more.show_fields({"": table.fields[2:]})
+        self.more.show_fields([("", table.fields[2:])])
         problem = session.problem(table.key)
-        say(self.fault, signed("danger", problem) if problem and reading else "")
+        show_text(self.fault, signed("danger", problem) if problem and reading else "")
         warnings = reading.warnings if reading else ()
-        say(self.warnings, "\n".join(signed("warning", in_form_words(warning)) for warning in warnings))
-        lines = reading.description.lines() if reading else []
-        say(self.account, "\n".join(f"{name}: {text}" for name, text in lines))
+        show_text(self.warnings, "\n".join(signed("warning", in_form_words(warning)) for warning in warnings))
+        facts = reading.description.facts() if reading else []
+        show_text(self.account, "\n".join(map(fact_line, facts)))
         flagged = next((field.key for field in table.fields if session.problem(field.key)), "")
         if flagged != self._flagged:
             self._flagged = flagged
@@ -112,15 +114,18 @@ class SourceCard(QFrame):
         if reading:
             self.chart.show_pictures([table_picture(reading.value, draft.units)])
         elif preview:
-            asked = [f"Set “{field.label}”, on the right." for field in table.fields if field.key == flagged]
-            self.notice.tell("Not read yet", problem or "".join(asked))
+            asked = [
+                tr("Set “{field}”, on the right.", field=field.label)
+                for field in table.fields
+                if field.key == flagged
+            ]
+            self.notice.tell(tr("Not read yet"), problem or paragraph(asked))
         elif given:
-            self.notice.tell("", "Reading…")
+            self.notice.tell("", tr("Reading…"))
         else:
-            how = f"Or copy the {table.holds} in a spreadsheet, and press Paste."
-            self.notice.tell(
-                "Drop a file here", f"{how}\nCSV, Excel, PI-XML, HEC-DSS and agencies' own formats are read."
-            )
+            how = tr("Or copy the {contents} in a spreadsheet, and press Paste.", contents=table.holds)
+            formats = tr("CSV, Excel, PI-XML, HEC-DSS and agencies' own formats are read.")
+            self.notice.tell(tr("Drop a file here"), f"{how}\n{formats}")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         """A scenario is left for the window to open."""
@@ -151,7 +156,8 @@ class SourceCard(QFrame):
             bar.setValue(bar.value() + field.mapTo(self._side, QPoint()).y() - 4)
 
     def _pick(self) -> None:
-        if path := dialogs.file_to_open(self, f"Choose the {self.table.title.lower()}", TABLE_FILES):
+        title = tr("Choose a file for “{table}”", table=self.table.title)
+        if path := dialogs.file_to_open(self, title, TABLE_FILES):
             self._use(path)
 
     def _paste(self) -> None:
@@ -164,7 +170,12 @@ class SourceCard(QFrame):
         elif data.text().strip():
             session.revise(self.table.title, session.draft.with_pasted(self.table.key, data.text()))
         else:
-            session.noticed.emit(f"There is nothing to paste. Copy the {self.table.holds} first.")
+            session.noticed.emit(
+                tr(
+                    "There is nothing to paste. First copy the cells with {contents}.",
+                    contents=self.table.holds,
+                )
+            )
 
     def _use(self, path: Path) -> None:
         draft = self._session.draft

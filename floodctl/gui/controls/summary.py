@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QWidget
 
-from floodctl.gui.state.choosing.review_text import Fact
+from floodctl.gui.state.choosing.highlights import Highlight
+from floodctl.gui.state.choosing.review_text import Sections
 from floodctl.gui.widgets import (
     Elided,
     clear,
@@ -32,21 +33,21 @@ class _Tile(QWidget):
 
 
 class Summary(QFrame):
-    """`tiles` go by label. The first fact is the one to act on, and stands out."""
+    """`tiles` go by code. The first fact is the one to act on, and stands out."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setProperty("look", "card")
         self.tiles: dict[str, _Tile] = {}
-        self._facts: list[Fact] = []
+        self._facts: list[Highlight] = []
         self._strip = row(spacing=12, margins=(14, 8, 10, 6))
         self.setLayout(self._strip)
 
-    def show_facts(self, facts: list[Fact]) -> None:
+    def show_facts(self, facts: list[Highlight]) -> None:
         self._facts = facts
-        if [fact.label for fact in facts] != list(self.tiles):
+        if [fact.code for fact in facts] != list(self.tiles):
             clear(self._strip)
-            self.tiles = {fact.label: _Tile() for fact in facts}
+            self.tiles = {fact.code: _Tile() for fact in facts}
             for n, (tile, fact) in enumerate(zip(self.tiles.values(), facts, strict=True)):
                 for part, room in ((rule(upright=True), 0), (tile, fact.room)) if n else ((tile, fact.room),):
                     self._strip.addWidget(part, room)
@@ -70,12 +71,12 @@ class Notes(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._list = column(spacing=10)
-        self.sections: list[tuple[str, list[str]]] = []
+        self.sections: Sections = []
         area = scrolling(column(self._list, None, margins=(4, 4, 6, 4)))
         area.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setLayout(column(area))
 
-    def show_notes(self, sections: list[tuple[str, list[str]]]) -> None:
+    def show_notes(self, sections: Sections) -> None:
         if sections == self.sections:
             return
         self.sections = sections

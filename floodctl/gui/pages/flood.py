@@ -22,13 +22,14 @@ from floodctl.gui.widgets import (
     set_tone,
     signed,
 )
+from floodctl.words import say, tr
 
 _FOLDED = {
-    "Operating rules": fields.RULES,
-    "The dam's manual": fields.MANUAL,
-    "Control point downstream": fields.DOWNSTREAM,
-    "Ensemble and restart": fields.FORECAST,
-    "The flood so far": fields.SO_FAR,
+    "rules": (say("Operating rules"), fields.RULES),
+    "manual": (say("The dam's manual"), fields.MANUAL),
+    "downstream": (say("Control point downstream"), fields.DOWNSTREAM),
+    "forecast": (say("Ensemble and restart"), fields.FORECAST),
+    "so far": (say("The flood so far"), fields.SO_FAR),
 }
 
 
@@ -41,16 +42,16 @@ class FloodPage(QWidget):
         self._tables = column(*self.cards.values(), spacing=8)
         general = Form(session, fields.GENERAL, label_ems=3)
         start, limits = Form(session, fields.START), Form(session, fields.LIMITS)
-        self.folds = {title: FormFold(title, session) for title in _FOLDED}
+        self.folds = {name: FormFold(title, session) for name, (title, _) in _FOLDED.items()}
         self._forms = general, start, limits
         form = column(
-            label("Scenario", "strong"),
+            label(tr("Scenario"), "strong"),
             general,
             6,
-            label("Start", "strong"),
+            label(tr("At the start"), "strong"),
             start,
             6,
-            label("Limits", "strong"),
+            label(tr("Limits"), "strong"),
             limits,
             6,
             rule(),
@@ -60,7 +61,7 @@ class FloodPage(QWidget):
             None,
             margins=(14, 12, 12, 4),
         )
-        self.status, self.next = label(wrap=True), button("Next: goals", go_on)
+        self.status, self.next = label(wrap=True), button(tr("Next: goals"), go_on)
         foot = row(self.status, self.next, margins=(14, 4, 12, 10))
         foot.setStretch(0, 1)
         side = card(scrolling(form), rule(), foot, margins=(0, 0, 0, 0))
@@ -80,8 +81,8 @@ class FloodPage(QWidget):
         self.gates.refresh()
         for form in self._forms:
             form.refresh()
-        for title, fold in self.folds.items():
-            fold.show_fields({"": _FOLDED[title]})
+        for name, (_, folded) in _FOLDED.items():
+            self.folds[name].show_fields([("", folded)])
         tone, text = checked.standing
         self.status.setText(signed(tone, text))
         set_tone(self.status, tone)

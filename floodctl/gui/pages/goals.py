@@ -29,6 +29,7 @@ from floodctl.gui.widgets import (
     scrolling,
 )
 from floodctl.planning.methods import METHODS
+from floodctl.words import say, tr
 
 _LABEL_EMS = 8.4
 
@@ -38,7 +39,7 @@ class GoalsPage(QWidget):
         super().__init__()
         self._session = session
         self.chart = TradeOffChart(session, with_schedules=False)
-        self.back = button("Go to the flood", go_back)
+        self.back = button(tr("Go to the flood"), go_back)
         self.notice, self._stack = Notice(self.back), QStackedWidget()
         self._stack.addWidget(self.notice)
         self._stack.addWidget(self.chart)
@@ -46,30 +47,30 @@ class GoalsPage(QWidget):
         self.regions: list[Form] = []
         self._regions = column()
         self._default = label(look="muted", wrap=True)
-        self.add = button("Add a region", self._add, "quiet")
-        self.methods = {name: QRadioButton(METHODS[name][0]) for name in MAIN_METHODS}
+        self.add = button(tr("Add a region"), self._add, "quiet")
+        self.methods = {name: QRadioButton(str(METHODS[name][0])) for name in MAIN_METHODS}
         self._group = QButtonGroup(self)
         methods = column(spacing=2)
         for name, choice in self.methods.items():
             self._group.addButton(choice)
-            choice.setAccessibleDescription(METHODS[name][1])
+            choice.setAccessibleDescription(str(METHODS[name][1]))
             choice.clicked.connect(partial(self._use, name))
             methods.addWidget(choice)
             methods.addLayout(row(22, label(METHODS[name][1], "small", wrap=True), margins=(0, 0, 0, 5)))
         self._other = label(look="small", wrap=True)
-        self.expert = FormFold("Expert settings", session, _LABEL_EMS)
-        meaning = (
+        self.expert = FormFold(tr("Expert settings"), session, _LABEL_EMS)
+        meaning = tr(
             "The aspiration is what you hope for. The reservation is the worst that you can still accept."
         )
         form = column(
-            label("What you want", "strong"),
+            label(tr("What you want"), "strong"),
             label(meaning, "small", wrap=True),
             self._default,
             self._regions,
             row(self.add, None),
             rule(),
             4,
-            label("Method", "strong"),
+            label(tr("Method"), "strong"),
             methods,
             self._other,
             rule(),
@@ -80,7 +81,7 @@ class GoalsPage(QWidget):
         side = card(scrolling(form), margins=(0, 0, 0, 0))
         side.setFixedWidth(ems(self, 25))
         plot = card(
-            label("What is possible", "strong"), self.caption, 2, self._stack, margins=(14, 12, 10, 8)
+            label(tr("What is possible"), "strong"), self.caption, 2, self._stack, margins=(14, 12, 10, 8)
         )
         self._stack.setSizePolicy(self.chart.sizePolicy())
         self.setLayout(row(plot, side, spacing=GAP, margins=(GAP, GAP, GAP, 0)))
@@ -91,18 +92,23 @@ class GoalsPage(QWidget):
             self._lay_out_regions(draft.regions)
         for form in self.regions:
             form.refresh()
-        shapes = {f"Region {n + 1}": fields.region_shape(n) for n in range(draft.regions)}
-        self.expert.show_fields({"": fields.EXPERT, **shapes})
+        shapes = [
+            (say("Region {number}", number=n + 1), fields.region_shape(n)) for n in range(draft.regions)
+        ]
+        self.expert.show_fields([("", fields.EXPERT), *shapes])
         self._default.setText(
-            "You have set none, so the default region is used. Drag a corner to make it yours."
+            tr("You have set no region, so the default one is used. Drag a corner to make it yours.")
         )
         self._default.setVisible(not draft.regions)
-        self.add.setText("Add another region" if draft.regions else "Type my own")
+        self.add.setText(tr("Add another region") if draft.regions else tr("Type my own"))
         self.add.setEnabled(draft.regions < MAX_PREFERENCES)
         self._group.setExclusive(draft.method in self.methods)
         for name, choice in self.methods.items():
             choice.setChecked(name == draft.method)
-        self._other.setText("In use, from the expert settings: {}. {}".format(*METHODS[draft.method]))
+        method, summary = METHODS[draft.method]
+        self._other.setText(
+            str(say("In use, from the expert settings: {method}.", method=method).then(summary))
+        )
         self._other.setVisible(draft.method not in self.methods)
         self.show_progress()
         self.caption.setText(about_the_curve(session))
@@ -118,9 +124,11 @@ class GoalsPage(QWidget):
         self.regions = [Form(session, fields.region_points(n), _LABEL_EMS) for n in range(count)]
         order: list[QWidget] = [self.chart]
         for n, points in enumerate(self.regions):
-            remove = button("Remove", partial(self._remove, n), "quiet")
+            remove = button(tr("Remove"), partial(self._remove, n), "quiet")
             remove.setObjectName(f"preference.{n}")
-            title = f"Region {n + 1}" + " (recommends)" * (n == 0 and count > 1)
+            title = tr("Region {number}", number=n + 1)
+            if n == 0 and count > 1:
+                title = tr("Region 1 (sets the recommendation)")
             region = frame(column(row(label(title, "muted"), None, remove), points, spacing=2))
             self._regions.addWidget(region)
             region.show()
@@ -128,11 +136,13 @@ class GoalsPage(QWidget):
         chain(*order)
 
     def _add(self) -> None:
-        self._session.revise("Add region", with_region_added(self._session.draft, self._session.outlook))
+        self._session.revise(say("Add region"), with_region_added(self._session.draft, self._session.outlook))
         next(iter(self.regions[-1].inputs.values())).setFocus()
 
     def _remove(self, region: int) -> None:
-        self._session.revise("Remove region", self._session.draft.without_item("preference", region))
+        self._session.revise(say("Remove region"), self._session.draft.without_item("preference", region))
 
     def _use(self, method: str) -> None:
-        self._session.set("Method", {fields.METHOD.key: "" if method == fields.DEFAULT_METHOD else method})
+        self._session.set(
+            say("Method"), {fields.METHOD.key: "" if method == fields.DEFAULT_METHOD else method}
+        )

@@ -11,11 +11,13 @@ from floodctl.gui.plots.chart import Chart
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.choosing.log_text import log_sheet, looked_at
 from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.choosing.review_text import Sections
 from floodctl.gui.state.plotting.time_pictures import readout, schedule_pictures
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Lane, Post, explain
 from floodctl.gui.theme import colours
 from floodctl.gui.widgets import GAP, Elided, button, card, column, label, row
+from floodctl.words import tr
 
 
 class LogPage(QWidget):
@@ -27,14 +29,14 @@ class LogPage(QWidget):
         self._log: Log = ()
         self._shown: object = None
         self.plan: Review | None = None
-        self.table, self.notes, self.title = SheetView("Plans"), Notes(), Elided(look="strong")
+        self.table, self.notes, self.title = SheetView(tr("Plans")), Notes(), Elided(look="strong")
         self.chart = Chart(
-            "That plan through time", lambda at: readout(self.plan, at[0]) if self.plan else []
+            tr("That plan through time"), lambda at: readout(self.plan, at[0]) if self.plan else []
         )
         self.table.moved.connect(lambda key: self._look_at(int(key)))
-        self.export_log = button("Export the log…", lambda: export("log", None), "quiet")
-        self.report = button("Its report…", lambda: export("pdf", self._number), "quiet")
-        plans = card(row(label("Plans of this flood", "strong"), None, self.export_log), self.table)
+        self.export_log = button(tr("Export the log…"), lambda: export("log", None), "quiet")
+        self.report = button(tr("Its report…"), lambda: export("pdf", self._number), "quiet")
+        plans = card(row(label(tr("Plans of this flood"), "strong"), None, self.export_log), self.table)
         one = row(self.chart, self.notes, spacing=14)
         one.setStretch(0, 3)
         one.setStretch(1, 2)
@@ -60,13 +62,13 @@ class LogPage(QWidget):
     def _look_at(self, number: int) -> None:
         log = self._log
 
-        def show(found: tuple[Review, list[tuple[str, list[str]]]]) -> None:
+        def show(found: tuple[Review, Sections]) -> None:
             self.plan, sections = found
-            self.title.setText(f"Plan {number}, {log[number - 1].row.when}")
+            self.title.setText(tr("Plan {number}, {time}", number=number, time=log[number - 1].row.when))
             self.chart.show_pictures(schedule_pictures(self.plan, False, None))
             self.notes.show_notes(sections)
 
         def fail(error: Exception) -> None:
-            self._session.failed.emit(f"Plan {number} could not be opened", explain(error))
+            self._session.failed.emit(tr("Plan {number} could not be opened", number=number), explain(error))
 
         self.lane.start(lambda _: looked_at(log, number), show, fail)

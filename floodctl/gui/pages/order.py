@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QWidget
 
-from floodctl.advice.cautions import of_trace
 from floodctl.advice.moves import Move, Stage
-from floodctl.advice.order_text import describe_reach
+from floodctl.advice.order_text import describe_reach, opening_text
 from floodctl.errors import InputError
 from floodctl.gui.controls.gates_form import ServiceTicks
 from floodctl.gui.controls.sheet_view import SheetView
@@ -16,6 +15,7 @@ from floodctl.gui.state.choosing.order_sheets import about_move, gate_states, mo
 from floodctl.gui.state.editing.field_text import parse_number
 from floodctl.gui.state.session import Session
 from floodctl.gui.widgets import GAP, Banner, button, card, column, ems, frame, label, row
+from floodctl.words import say, tr
 
 
 class OrderPage(QWidget):
@@ -23,17 +23,20 @@ class OrderPage(QWidget):
         super().__init__()
         self._session = session
         self._result: object = None
-        self.rerun = button("Run again", session.run)
+        self.rerun = button(tr("Run again"), session.run)
         self.verdict, self.reach = Banner(self.rerun), label(look="muted", wrap=True)
         self.about = label(look="strong", wrap=True)
-        self.moves, self.openings = SheetView("Moves"), SheetView("Openings", editable=2)
+        self.moves, self.openings = SheetView(tr("Moves")), SheetView(tr("Openings"), editable=2)
         self.drawing, self.ticks = GateDrawing(), ServiceTicks(session)
-        self.save = button("Order to sign…", lambda: export("order"), tip="One page, as a PDF")
-        self.discard = button("Discard edits", session.discard_edit, "quiet")
+        self.save = button(tr("Order to sign…"), lambda: export("order"), tip=tr("One page, as a PDF"))
+        self.discard = button(tr("Discard edits"), session.discard_edit, "quiet")
         self.moves.moved.connect(lambda _: self._show_gates())
         self.openings.typed.connect(self._type)
         how = label(
-            "Type over an opening to overrule it until the next move. The ramp may stage it.",
+            tr(
+                "Type over an opening to overrule it until the next move. "
+                "To keep the ramp, it may be reached in stages."
+            ),
             "small",
             wrap=True,
         )
@@ -41,7 +44,10 @@ class OrderPage(QWidget):
         side.setFixedWidth(ems(self, 22))
         self._gates = card(row(self.drawing, side, spacing=14), margins=(14, 10, 10, 10))
         moves = card(
-            row(label("Moves", "strong"), None, self.discard, self.save), self.reach, self.moves, self.about
+            row(label(tr("Moves"), "strong"), None, self.discard, self.save),
+            self.reach,
+            self.moves,
+            self.about,
         )
         both = row(self._gates, moves, spacing=8)
         both.setStretch(0, 9)
@@ -59,13 +65,11 @@ class OrderPage(QWidget):
         self.save.setEnabled(current)
         self.discard.setVisible(review is not None and review.edit is not None)
         if review is None or not ready:
-            self.verdict.tell("plain", "Checking…" if review else "No order yet")
+            self.verdict.tell("plain", tr("Checking…") if review else tr("No order yet"))
             return
         self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         advice = review.chosen.advice
-        self.reach.setText(
-            f"As ordered: {describe_reach(advice.order, advice.moves)}{of_trace(advice.model.scenario)}."
-        )
+        self.reach.setText(str(describe_reach(advice.order, advice.moves)))
         sheet, before = moves_sheet(advice), self.moves.current_row
         kept = before is not None and before.key in sheet.keys and review.result is self._result
         self.moves.show_sheet(sheet, None if kept else "0")
@@ -85,22 +89,32 @@ class OrderPage(QWidget):
             return
         move, stage = selected
         scenario, states = review.plan.scenario, gate_states(review.chosen.advice, stage)
-        now = "As they are" + ", or as judged by the release now" * (
-            scenario.openings_are_unsure and scenario.flood.start_discharge is not None
-        )
-        after = f"As they should be from {scenario.when(stage.seconds)}"
+        if stage.slot:
+            before = tr("Before")
+        elif scenario.openings_are_unsure and scenario.flood.start_discharge is not None:
+            before = tr("As they are, or as judged by the release now")
+        else:
+            before = tr("As they are")
+        after = say("As they should be from {time}")
         if move.first.needs is not None:
-            after += f", only if the level has reached {scenario.units.level.text(move.first.needs)}"
-        self.about.setText(about_move(scenario, move))
-        self.drawing.show_gates(states, "Before" if stage.slot else now, after)
+            level = scenario.units.level.text(move.first.needs)
+            after = say("As they should be from {time}, only if the level has reached {level}", level=level)
+        self.about.setText(str(about_move(scenario, move)))
+        self.drawing.show_gates(states, before, str(after.given(time=scenario.when(stage.seconds))))
         self.openings.show_sheet(openings_sheet(states, scenario.units.level.label))
 
     def _type(self, gate: int, text: str) -> None:
         try:
             if (selected := self._selected()) is not None:
                 move, stage = selected
-                opening = 0.0 if text.strip().lower() == "shut" else parse_number(text)
+                opening = 0.0 if self._means_shut(text) else parse_number(text)
                 steps = range(stage.step, move.until)
                 self._session.set_opening(steps, self.openings.selected_rows or [gate], opening)
         except InputError as error:
-            self._session.noticed.emit(f"The opening was not changed. {error}")
+            self._session.noticed.emit(str(say("The opening was not changed.").then(error.message)))
+
+    def _means_shut(self, typed: str) -> bool:
+        """What the table shows for a shut gate can be typed into it too."""
+        review = self._session.review
+        assert review is not None
+        return typed.strip().casefold() == str(opening_text(review.plan.scenario, 0.0)).casefold()

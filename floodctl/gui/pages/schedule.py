@@ -13,6 +13,7 @@ from floodctl.gui.controls.summary import Notes, Summary
 from floodctl.gui.plots.timeline_chart import TimelineChart
 from floodctl.gui.plots.trade_off_chart import TradeOffChart
 from floodctl.gui.state.choosing import review_text
+from floodctl.gui.state.choosing.highlights import highlights
 from floodctl.gui.state.choosing.review import Review
 from floodctl.gui.state.editing.field_text import parse_number
 from floodctl.gui.state.plotting.picture import Picture
@@ -30,9 +31,10 @@ from floodctl.gui.widgets import (
     ems,
     label,
     row,
-    say,
     scrolling,
+    show_text,
 )
+from floodctl.words import plural, say, tr
 
 _PATIENCE_MILLISECONDS = 250
 
@@ -52,13 +54,13 @@ class SchedulePage(QWidget):
         self._turn = QTimer(self, singleShot=True, interval=3)
         self._turn.timeout.connect(self._prepare_next)
         self.summary = Summary()
-        self.rerun = button("Run again", session.run)
-        self.recommend = button("Show the recommended", session.choose_recommended, "quiet")
+        self.rerun = button(tr("Run again"), session.run)
+        self.recommend = button(tr("Show the recommended"), session.choose_recommended, "quiet")
         self.warned = button("", lambda: self.tabs.setCurrentWidget(self.notes), "quiet")
-        self.extend = button("Continue the forecast", self._extend)
+        self.extend = button(tr("Continue the forecast"), self._extend)
         self.scale = button("", self._scale)
         self.verdict = Banner(self.scale, self.extend, self.warned, self.recommend, self.rerun)
-        self.diagnosis = Banner(button("Change the limits", go_to_limits))
+        self.diagnosis = Banner(button(tr("Change the limits"), go_to_limits))
         self.splitters = {"columns": self._splitter(Qt.Orientation.Horizontal)}
         for part, share in ((self._choosing(), 33), (self._timeline(), 45), (self._releases(), 22)):
             self.splitters["columns"].addWidget(part)
@@ -68,13 +70,13 @@ class SchedulePage(QWidget):
             self.diagnosis, self.change, self.summary, self.verdict, self.splitters["columns"], spacing=6
         )
         results.setStretch(4, 1)
-        self.start = button("Find schedules", session.run, "primary")
+        self.start = button(tr("Find schedules"), session.run, "primary")
         self.notice, self._results = Notice(self.start), scrolling(results)
         # On a very small screen it scrolls, where the plots would otherwise be squeezed past reading.
         self.splitters["columns"].setMinimumSize(ems(self, 88), ems(self, 27))
         self._results.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.live = TradeOffChart(session, with_schedules=False)
-        self._searching = card(label("Searching", "strong"), self.live, margins=(14, 12, 10, 8))
+        self._searching = card(label(tr("Searching"), "strong"), self.live, margins=(14, 12, 10, 8))
         self._stack = QStackedWidget()
         for view in (self.notice, self._searching, self._results):
             self._stack.addWidget(view)
@@ -86,8 +88,10 @@ class SchedulePage(QWidget):
             self._unprepared, self._result = [], None
             self.show_progress()
             self.start.setVisible(not session.running)
-            waiting = ("", "Getting ready to search…")
-            self.notice.tell(*waiting if session.running else ("No schedules yet", session.checked.obstacle))
+            if session.running:
+                self.notice.tell("", tr("Getting ready to search…"))
+            else:
+                self.notice.tell(tr("No schedules yet"), session.checked.obstacle)
             return
         if review.result is not self._result:
             self._begin_drawing(review)
@@ -174,7 +178,9 @@ class SchedulePage(QWidget):
 
     def _show_checking(self) -> None:
         self.summary.set_current(False)
-        self.verdict.tell("plain", "Checking…", "This schedule is being routed through the other floods.")
+        self.verdict.tell(
+            "plain", tr("Checking…"), tr("This schedule is being routed through the other floods.")
+        )
 
     def _tell_standing(self, review: Review) -> None:
         session = self._session
@@ -182,11 +188,11 @@ class SchedulePage(QWidget):
         self.summary.set_current(current)
         self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         count = len(review_text.warnings(review))
-        self.warned.setText(f"⚠︎ {count} warning{'s' * (count > 1)}")
+        self.warned.setText("⚠︎ " + tr(plural("{count} warning", "{count} warnings"), count=count))
         self.warned.setVisible(count > 0)
         self.extend.setVisible(current and bool(review_text.offered_recession(review)))
         factor = review_text.offered_scale(review) if current else ""
-        self.scale.setText(f"Scale the forecast by {factor}")
+        self.scale.setText(tr("Scale the forecast by {factor}", factor=factor))
         self.scale.setVisible(bool(factor))
         self.rerun.setVisible(session.stale and not session.running)
         self.recommend.setVisible(current and review.plan.feasible and not review.chosen.recommended)
@@ -197,13 +203,13 @@ class SchedulePage(QWidget):
 
     def _extend(self) -> None:
         if (review := self._session.review) is not None:
-            self._session.set("Recession", {"flood.recession": review_text.offered_recession(review)})
+            self._session.set(say("Recession"), {"flood.recession": review_text.offered_recession(review)})
             self._session.run()
 
     def _scale(self) -> None:
         if (review := self._session.review) is not None:
             self._session.set(
-                "Scale the forecast", {"flood.scale_forecast": review_text.offered_scale(review)}
+                say("Scale the forecast"), {"flood.scale_forecast": review_text.offered_scale(review)}
             )
             self._session.run()
 
@@ -212,27 +218,25 @@ class SchedulePage(QWidget):
             return
         self.schedules.show_sheet(review_text.schedules_sheet(review), review.key)
         self.releases.show_sheet(review_text.releases_sheet(review))
-        self.summary.show_facts(review_text.facts(review))
+        self.summary.show_facts(highlights(review.chosen))
         if review.chosen.advice.is_ready:
-            say(
-                self.change,
-                f"Plan {len(review.result.earlier) + 1}. {review.change}" if review.change else "",
-            )
+            plan = say("Plan {number}.", number=len(review.result.earlier) + 1)
+            show_text(self.change, plan.then(review.change) if review.change else "")
             self.notes.show_notes(review_text.notes(review))
             self.fan.setToolTip(as_tip(review_text.uncertainty(review)))
-        self.pin.setText("Unpin" if review.chosen_pin else "Pin to compare")
+        self.pin.setText(tr("Unpin") if review.chosen_pin else tr("Pin to compare"))
 
     def _splitter(self, orientation: Qt.Orientation) -> QSplitter:
         return QSplitter(orientation, childrenCollapsible=False, handleWidth=8)
 
     def _choosing(self) -> QWidget:
         self.trade_off = TradeOffChart(self._session, with_schedules=True)
-        self.schedules, self.notes, self.tabs = SheetView("Schedules"), Notes(), QTabWidget()
+        self.schedules, self.notes, self.tabs = SheetView(tr("Schedules")), Notes(), QTabWidget()
         self.schedules.moved.connect(self._session.choose)
-        self.tabs.addTab(self.schedules, "Schedules")
-        self.tabs.addTab(self.notes, "Notes")
-        tip = "Keep this schedule in view beside others, also those of later runs."
-        self.pin = button("Pin to compare", self._session.toggle_pin, "quiet", tip)
+        self.tabs.addTab(self.schedules, tr("Schedules"))
+        self.tabs.addTab(self.notes, tr("Notes"))
+        tip = tr("Keep this schedule in view beside others, also those of later runs.")
+        self.pin = button(tr("Pin to compare"), self._session.toggle_pin, "quiet", tip)
         self.tabs.setCornerWidget(self.pin)
         splitter = self.splitters["choosing"] = self._splitter(Qt.Orientation.Vertical)
         splitter.addWidget(card(self.trade_off, margins=(8, 6, 4, 4)))
@@ -242,27 +246,32 @@ class SchedulePage(QWidget):
 
     def _timeline(self) -> QWidget:
         self.timeline = TimelineChart(self._session, self._steps_with)
-        self.others, self.fan = QCheckBox("Other schedules"), QCheckBox("Forecast range")
+        self.others, self.fan = QCheckBox(tr("Other schedules")), QCheckBox(tr("Forecast range"))
         self.others.setChecked(True)
-        self.others.setToolTip(as_tip("Show the other preferred schedules faintly."))
+        self.others.setToolTip(as_tip(tr("Show the other preferred schedules faintly.")))
         for box in (self.others, self.fan):
             box.toggled.connect(lambda: self.refresh())
         heading = row(
-            Elided("Flow and level", "strong"), None, self.others, self.fan, spacing=12, margins=(4, 2, 6, 0)
+            Elided(tr("Flow and level"), "strong"),
+            None,
+            self.others,
+            self.fan,
+            spacing=12,
+            margins=(4, 2, 6, 0),
         )
         return card(heading, self.timeline, margins=(8, 6, 4, 6))
 
     def _releases(self) -> QWidget:
-        self.releases = SheetView("Releases", editable=1)
+        self.releases = SheetView(tr("Releases"), editable=1)
         self.releases.typed.connect(self._type)
-        self.keep = button("Keep my edits, optimise the rest", self._session.keep_edits)
-        self.discard = button("Discard edits", self._session.discard_edit, "quiet")
-        heading = row(4, label("Releases", "strong"), None, self.discard)
-        self.note = QLineEdit(placeholderText="Note for the log", maxLength=2000)
-        self.note.setAccessibleName("Note for the log")
+        self.keep = button(tr("Keep my edits, optimise the rest"), self._session.keep_edits)
+        self.discard = button(tr("Discard edits"), self._session.discard_edit, "quiet")
+        heading = row(4, label(tr("Releases"), "strong"), None, self.discard)
+        self.note = QLineEdit(placeholderText=tr("Note for the log"), maxLength=2000)
+        self.note.setAccessibleName(tr("Note for the log"))
         self.note.textEdited.connect(self._session.write_note)
         how = label(
-            "Type over a release, or drag it on the plot. An arrow marks a change in stages.",
+            tr("Type over a release, or drag it on the plot. An arrow marks a change in stages."),
             "small",
             wrap=True,
         )
@@ -277,4 +286,4 @@ class SchedulePage(QWidget):
         try:
             self._session.set_release(self._steps_with(step), parse_number(text))
         except InputError as error:
-            self._session.noticed.emit(f"The release was not changed. {error}")
+            self._session.noticed.emit(str(say("The release was not changed.").then(error.message)))

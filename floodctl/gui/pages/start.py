@@ -22,6 +22,7 @@ from floodctl.gui.widgets import (
     scrolling,
 )
 from floodctl.version import __version__
+from floodctl.words import tr
 
 _MOST_SHOWN = 4
 
@@ -51,7 +52,7 @@ class StartPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.restore, self.discard = button("Restore", look="primary"), button("Discard")
+        self.restore, self.discard = button(tr("Restore"), look="primary"), button(tr("Discard"))
         self.recovery = Banner(self.discard, self.restore)
         self.examples = {}
         for name, title in list_examples().items():
@@ -60,31 +61,31 @@ class StartPage(QWidget):
             detail = f"{detail[:1].upper()}{detail[1:]} · {origin}" if words else detail
             self.examples[name] = self._file_tile(place, detail, example_path(name))
         self.new = self._command_tile(
-            "new", "New from my files", "An inflow forecast and a level–volume curve"
+            "new", tr("New from my files"), tr("An inflow forecast and a level–volume curve")
         )
-        self.open = self._command_tile("open", "Open…", "A scenario or a saved run")
+        self.open = self._command_tile("open", tr("Open…"), tr("A scenario or a saved run"))
         self.recent: list[QPushButton] = []
         self._recent = column(spacing=8)
         mark = label()
         mark.setPixmap(icon().pixmap(QSize(60, 60), self.devicePixelRatioF()))
         purpose = label(
-            "Find the releases that best trade the reservoir's peak level against the peak flow.", "muted"
+            tr("Find the releases that best trade the reservoir's peak level against the peak flow."), "muted"
         )
         heading = row(
             mark, column(None, label("floodctl", "display"), purpose, None, spacing=0), None, spacing=16
         )
         halves = row(
-            column(label("Examples", "title"), *self.examples.values(), None, spacing=8),
-            column(label("Recent", "title"), self._recent, None, spacing=8),
+            column(label(tr("Examples"), "title"), *self.examples.values(), None, spacing=8),
+            column(label(tr("Recent"), "title"), self._recent, None, spacing=8),
             spacing=20,
         )
         halves.setStretch(0, 1)
         halves.setStretch(1, 1)
         tools = row(
-            button("Run a batch", partial(self.asked.emit, "batch"), "quiet"),
-            button("Validate the algorithms", partial(self.asked.emit, "validation"), "quiet"),
+            button(tr("Run a batch"), partial(self.asked.emit, "batch"), "quiet"),
+            button(tr("Validate the algorithms"), partial(self.asked.emit, "validation"), "quiet"),
             None,
-            label(f"Version {__version__}", "small"),
+            label(tr("Version {version}", version=__version__), "small"),
         )
         own = row(self.new, self.open, spacing=20)
         sheet = frame(column(heading, 6, self.recovery, own, 2, halves, tools, spacing=14))
@@ -100,7 +101,9 @@ class StartPage(QWidget):
         for tile in self.recent:
             self._recent.addWidget(tile)
         if not paths:
-            empty = label("Scenarios and runs that you open or save will be listed here.", "muted", wrap=True)
+            empty = label(
+                tr("Scenarios and runs that you open or save will be listed here."), "muted", wrap=True
+            )
             empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
             box = frame(row(empty, margins=(16, 0, 16, 0)), "drop")
             box.setFixedHeight(ems(self, 4))

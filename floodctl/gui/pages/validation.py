@@ -9,8 +9,9 @@ from floodctl.gui.state.tools.validation import Trial, Validation
 from floodctl.gui.widgets import GAP, button, card, column, ems, label, row, set_tone
 from floodctl.search.algorithms.table import ALGORITHMS
 from floodctl.validation.problems.table import PROBLEMS
+from floodctl.words import say, tr
 
-_PURPOSE = (
+_PURPOSE = say(
     "Each algorithm runs with its paper's settings, slowed down so that you can follow it. "
     "Unless the front is a plane or a sphere, the distance is to a sample of it, and cannot reach zero. "
     "For the papers' tables, run floodctl validate."
@@ -25,8 +26,11 @@ class ValidationPage(QWidget):
         self.problem.offer(tuple((name, name.upper()) for name in PROBLEMS), "zdt1")
         self.algorithm.offer(tuple((name, entry.title) for name, entry in ALGORITHMS.items()), "pmoead")
         self.seed.offer(tuple((str(seed),) * 2 for seed in range(1, 12)), "1")
-        form = column(label("Validate the algorithms", "strong"), label(_PURPOSE, "small", wrap=True), 6)
-        for name, choice in zip(("Test problem", "Objectives", "Algorithm", "Seed"), choices, strict=True):
+        form = column(
+            label(tr("Validate the algorithms"), "strong"), label(str(_PURPOSE), "small", wrap=True), 6
+        )
+        names = tr("Test problem"), tr("Objectives"), tr("Algorithm"), tr("Seed")
+        for name, choice in zip(names, choices, strict=True):
             title = label(name)
             title.setFixedWidth(ems(self, 7))
             choice.setAccessibleName(name)
@@ -34,13 +38,15 @@ class ValidationPage(QWidget):
             form.addLayout(row(title, choice))
         self._summary = label(look="small", wrap=True)
         self.run = button(
-            "Run", lambda: self.model.stop() if self.model.running else self._show(True), "primary"
+            tr("Run the test"),
+            lambda: self.model.stop() if self.model.running else self._show(True),
+            "primary",
         )
         side = card(form, self._summary, 6, row(None, self.run), None, margins=(14, 12, 12, 10))
         side.setFixedWidth(ems(self, 25))
         self.status = label(look="muted", wrap=True)
-        self.charts = [Chart("Population and true front") for _ in range(3)]
-        self.convergence = Chart("Distance to the true front")
+        self.charts = [Chart(tr("Population and true front")) for _ in range(3)]
+        self.convergence = Chart(tr("Distance to the true front"))
         self.convergence.setFixedHeight(ems(self, 13))
         plots = card(self.status, row(*self.charts), self.convergence, margins=(14, 12, 10, 8))
         self.setLayout(row(plots, side, spacing=GAP, margins=(GAP, GAP, GAP, 0)))
@@ -49,8 +55,9 @@ class ValidationPage(QWidget):
 
     def refresh(self) -> None:
         model, frame = self.model, self.model.frame
-        self.run.setText("Stop" if model.running else "Run")
-        self.status.setText(model.problem or (frame.status if frame else "Working out the true front…"))
+        self.run.setText(tr("Stop") if model.running else tr("Run the test"))
+        status = frame.status if frame else tr("Working out the true front…")
+        self.status.setText(str(model.problem or status))
         set_tone(self.status, "danger" if model.problem else "")
         pictures = frame.pictures() if frame else []
         for n, chart in enumerate(self.charts):
@@ -66,7 +73,7 @@ class ValidationPage(QWidget):
         count = int(self.objectives.currentData() or 0)
         count = count if count in counts else counts[0]
         self.objectives.offer(tuple((str(n), str(n)) for n in counts), str(count))
-        self._summary.setText(ALGORITHMS[algorithm].summary)
+        self._summary.setText(str(ALGORITHMS[algorithm].summary))
         self.model.show(
             Trial(self.problem.currentData(), count, algorithm, int(self.seed.currentData())), search
         )

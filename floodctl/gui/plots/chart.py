@@ -34,6 +34,7 @@ class Chart(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.readout.hide()
         self.setAccessibleName(name)
+        self.setBackground(colours().surface)
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus if reader else Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from floodctl.gui.state.choosing.order_sheets import GateState
 from floodctl.gui.theme import colours
 from floodctl.gui.widgets import ems
+from floodctl.words import tr
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _BETWEEN_GROUPS = 0.5
@@ -19,12 +20,12 @@ class GateDrawing(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.states: list[GateState] = []
-        self._titles = "", ""
-        self.setAccessibleName("The gates, before and after the move")
+        self.titles = "", ""
+        self.setAccessibleName(tr("The gates, before and after the move"))
         self.setMinimumSize(ems(self, 16), ems(self, 15))
 
     def show_gates(self, states: list[GateState], before: str, after: str) -> None:
-        self.states, self._titles = states, (before, after)
+        self.states, self.titles = states, (before, after)
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -35,7 +36,7 @@ class GateDrawing(QWidget):
         pitch = min(self.width() / (len(self.states) + _BETWEEN_GROUPS * (len(groups) - 1)), ems(self, 7))
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for side, title in enumerate(self._titles):
+            for side, title in enumerate(self.titles):
                 left, top = 0.0, side * half
                 self._write(
                     painter,

@@ -11,6 +11,7 @@ from floodctl.gui.plots.chart import Chart, Place
 from floodctl.gui.state.editing.goals import as_shown
 from floodctl.gui.state.plotting.time_pictures import readout, release_place, schedule_pictures, step_at
 from floodctl.gui.state.session import Session
+from floodctl.words import tr
 
 _GRIP = 9
 """Pixels above and below a release within which it can be taken hold of."""
@@ -20,7 +21,7 @@ class TimelineChart(Chart):
     """`steps_with` gives the steps that move when one is dragged: it, or all that are selected with it."""
 
     def __init__(self, session: Session, steps_with: Callable[[int], list[int]]) -> None:
-        super().__init__("Flows and level through time", self._read)
+        super().__init__(tr("Flows and level through time"), self._read)
         self._session, self._steps_with = session, steps_with
         self._held: list[int] = []
         self._step = -1

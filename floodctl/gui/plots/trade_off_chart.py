@@ -10,11 +10,12 @@ from PySide6.QtGui import QKeyEvent
 from floodctl.gui.plots.chart import Chart, Place
 from floodctl.gui.plots.styles import STYLES
 from floodctl.gui.state.editing.goals import with_point_moved
-from floodctl.gui.state.plotting.trade_off import TradeOff, trade_off
+from floodctl.gui.state.plotting.trade_off import CORNERS, TradeOff, trade_off
 from floodctl.gui.state.session import Session
 from floodctl.gui.theme import colours
+from floodctl.words import tr
 
-_POINTS = ("aspiration", "reservation")
+_POINTS = tuple(CORNERS)
 _MOVES = {Qt.Key.Key_Left: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_PageUp: -10, Qt.Key.Key_PageDown: 10}
 
 
@@ -22,7 +23,7 @@ class TradeOffChart(Chart):
     """`handles` has the aspiration and the reservation of each region in turn."""
 
     def __init__(self, session: Session, with_schedules: bool) -> None:
-        super().__init__("Trade-off between peak level and peak flow", self._read)
+        super().__init__(tr("Trade-off between peak level and peak flow"), self._read)
         self._session, self._with_schedules = session, with_schedules
         self.shown: TradeOff | None = None
         self.handles: list[Any] = []
@@ -65,7 +66,9 @@ class TradeOffChart(Chart):
             hoverBrush=style.brush(theme),
         )
         placing = {"anchor": (1, 1), "offset": (8, 5)} if point else {"anchor": (0, 0), "offset": (-8, -6)}
-        name = _POINTS[point].capitalize() + f" {region + 1}" * numbered
+        name = str(CORNERS[_POINTS[point]])
+        if numbered:
+            name = tr("{corner} {region}", corner=name, region=region + 1)
         handle.setLabel(name, {"color": getattr(theme, style.colour), **placing})
         handle.label().setFont(self._font)
         handle.setCursor(Qt.CursorShape.SizeAllCursor)
@@ -82,7 +85,7 @@ class TradeOffChart(Chart):
             moved = with_point_moved(
                 session.draft, outlook, region, point, (handle.pos().x(), handle.pos().y())
             )
-            session.revise(_POINTS[point].capitalize(), moved, gesture=(region, point))
+            session.revise(CORNERS[_POINTS[point]], moved, gesture=(region, point))
 
     def _drop(self) -> None:
         self.hold_range = False

@@ -12,7 +12,7 @@ from floodctl.errors import InputError
 from floodctl.files.scenario.document import MAX_GROUPS
 from floodctl.files.scenario.restart import CARRIED, carry_on
 from floodctl.gui.state.choosing.decisions import decision_of
-from floodctl.gui.state.editing.checking import ORIGIN, check, problems_of
+from floodctl.gui.state.editing.checking import ORIGIN, check, problems_of, still_needed
 from floodctl.gui.state.editing.draft import Draft, draft_of
 from floodctl.gui.state.editing.fields import INFLOW, Field, all_fields
 from floodctl.gui.state.session import Session, Work
@@ -21,13 +21,14 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.readings import describe_forecast_error, doubts, stretch_before
 from floodctl.operation.timing import moment_text, seconds_between, seconds_into
 from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.words import Message, Words, paragraph, say
 
 TIME, LEVEL, RELEASE, RISK = "flood.start_time", "flood.start_level", "flood.start_discharge", "flood.risk"
 LOCAL = "downstream.local_inflow"
 FIELDS = (
-    replace(all_fields(0)[TIME], label="Time now", unit=" ", blank="needed"),
+    replace(all_fields(0)[TIME], label=say("Time now"), after=" ", required=True),
     all_fields(0)[LEVEL],
-    replace(all_fields(0)[RELEASE], blank="what the gates pass"),
+    replace(all_fields(0)[RELEASE], blank=say("what the gates pass")),
 )
 _WORKED_OUT = (
     "schedule.fixed",
@@ -64,8 +65,8 @@ class NewForecast:
             replace(
                 all_fields(0)[f"gates.{n}.openings"],
                 label=group.name,
-                blank="as ordered",
-                unit="{level} open, as 1; 0; 2",
+                blank=say("as ordered"),
+                after=say("{unit} open, as 1; 0; 2"),
             )
             for n, group in enumerate(self._old.dam.gates)
         ]
@@ -85,30 +86,30 @@ class NewForecast:
                 )
         return "", ""
 
-    def findings(self) -> tuple[list[str], str]:
+    def findings(self) -> tuple[list[Message], Words]:
         """The doubts about the readings, and what they say of the inflow."""
         if (scenario := self.form.checked.scenario) is None:
             return [], ""
         try:
             stretch = stretch_before(self.log, scenario)
         except InputError as error:
-            return [], str(error)
+            return [], error.message
         asked = doubts(self.log, scenario)
         if stretch is None:
-            return asked, "This is the first plan's own time, so the new plan takes over from it."
+            return asked, say("This is the first plan's own time, so the new plan takes over from it.")
         came = scenario.units.flow.text(stretch.mean_inflows()[1])
-        usual = f"{came} came in since the last plan, much as forecast."
+        usual = say("{flow} came in since the last plan, much as forecast.", flow=came)
         return asked, describe_forecast_error(stretch, scenario) or usual
 
-    def submit(self, confirm: Callable[[list[str]], bool], answer: Callable[[str], object]) -> None:
+    def submit(self, confirm: Callable[[list[Message]], bool], answer: Callable[[str], object]) -> None:
         """`confirm` is asked about any doubts. `answer` gets what is wrong, or nothing if a run began."""
         draft, release_needed = self.form.draft, self._plan.flood.start_discharge is not None
         needed = [field.label for field in FIELDS[: 2 + release_needed] if not draft[field.key].strip()]
         if needed:
-            answer(f"Still needed: {', '.join(needed).lower()}.")
+            answer(still_needed(needed))
             return
 
-        def done(outcome: tuple[Draft, list[str]] | str) -> None:
+        def done(outcome: tuple[Draft, list[Message]] | str) -> None:
             if isinstance(outcome, str):
                 answer(outcome)
             elif not outcome[1] or confirm(outcome[1]):
@@ -133,7 +134,7 @@ class NewForecast:
         if (forecast := self._forecast) and (draft := self.form.draft)[TIME] == self._proposed:
             self._proposed = self._proposal(seconds_between(self._plan.flood.inflow, forecast))
             if self._proposed != draft[TIME]:
-                self.form.set("Time", {TIME: self._proposed})
+                self.form.set(say("Time"), {TIME: self._proposed})
 
     def _proposal(self, forecast_starts: float | None) -> str:
         """The present minute if the flood is happening; else a newer forecast's start, or the next step's."""
@@ -145,7 +146,7 @@ class NewForecast:
         return moment_text(flood, starts or float(self._plan.boundaries[1]))
 
 
-def _completed(draft: Draft, old: Scenario, log: Log) -> tuple[Draft, list[str]] | str:
+def _completed(draft: Draft, old: Scenario, log: Log) -> tuple[Draft, list[Message]] | str:
     """With all that is carried over, and the doubts about it; or else what is wrong."""
     checked = check(draft, {})
     if checked.scenario is None:
@@ -153,7 +154,7 @@ def _completed(draft: Draft, old: Scenario, log: Log) -> tuple[Draft, list[str]]
     try:
         carried = draft_of(carry_on(draft.as_data()[0], draft.base, ORIGIN, old, log), draft.base)
     except InputError as error:
-        return " ".join(problems_of(error, draft).values())
+        return paragraph(problems_of(error, draft).values())
     checked = check(draft.with_texts({key: carried[key] for key in _WORKED_OUT}), checked.previews)
     if checked.scenario is None:
         return checked.obstacle

@@ -14,11 +14,16 @@ from floodctl.model.scenario import Scenario
 from floodctl.operation.event import now
 from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.plan import Plan
-from floodctl.planning.solve import Progress, solve
+from floodctl.planning.progress import Progress
+from floodctl.planning.solve import solve
+from floodctl.words import coded
 
 MAIN_METHODS = ("pmoead", "nums", "eral")
 
-CARRIED_ON = "The search carried on from an earlier run's population, so its seed alone does not repeat it."
+CARRIED_ON = coded(
+    "search_carried_on",
+    "The search carried on from an earlier run's population, so its seed alone does not repeat it.",
+)
 
 
 class Runner:
@@ -40,7 +45,7 @@ class Runner:
         self._last = draft, plan
         result = result_of(plan, draft, made=now())
         if not task.stop.is_set():  # After Stop the schedules are shown at once, and their advice follows.
-            _ = result.found[plan.choice.recommended].advice.facts
+            result.found[plan.choice.recommended].advice.work_out()
         return result
 
     def _population_for(self, draft: Draft, scenario: Scenario) -> Floats | None:

@@ -32,8 +32,9 @@ from floodctl.gui.state.search_runner import Runner, compile_kernels
 from floodctl.gui.state.tasks import Lane, Post, Task, explain
 from floodctl.operation.readings import begins_at
 from floodctl.operation.timing import seconds_between
+from floodctl.planning.progress import Progress
 from floodctl.planning.proof.solver_thread import Stopped
-from floodctl.planning.solve import Progress
+from floodctl.words import Words, say, tr
 
 TYPING_SECONDS = 0.3
 """A field is checked after this pause, so that a half-typed number is not flagged."""
@@ -109,10 +110,10 @@ class Session:
         now = self.progress
         share = 0.0 if now is None else min(now.done / max(now.total, 1), 1.0)
         if self._running is None and self._run_wanted is None:
-            return "Stopping…", share
+            return tr("Stopping…"), share
         if now is None:
-            return "Compiling, this once…" if self.compiling else "Getting ready…", share
-        return f"{now.stage}: {share:.0%}", share
+            return tr("Compiling (first time only)…") if self.compiling else tr("Getting ready…"), share
+        return tr("{stage}: {share:.0%}", stage=now.stage, share=share), share
 
     @property
     def compiling(self) -> bool:
@@ -138,8 +139,9 @@ class Session:
 
     def problem(self, key: str) -> str:
         """An empty field counts as wrong only once a run has been refused for it."""
-        needed = self._refused and key in self.checked.missing
-        return self.checked.problems.get(key, "This is needed." if needed else "")
+        if key in self.checked.problems:
+            return str(self.checked.problems[key])
+        return tr("This is needed.") if self._refused and key in self.checked.missing else ""
 
     def open(self, work: Work) -> None:
         for lane in (self._proofs, self._runs):
@@ -167,25 +169,25 @@ class Session:
         label = all_fields(self.draft.regions)[key].label
         self.revise(label, self.draft.with_texts({key: text}), gesture=key)
 
-    def set(self, label: str, texts: Mapping[str, str]) -> None:
+    def set(self, label: Words, texts: Mapping[str, str]) -> None:
         if "units" in texts:
             self._units_chosen = True
             self.revise(label, with_units(self.draft, self.checked.previews, texts["units"]))
         else:
             self.revise(label, self.draft.with_texts(texts))
 
-    def revise(self, label: str, draft: Draft, gesture: object = None) -> None:
+    def revise(self, label: Words, draft: Draft, gesture: object = None) -> None:
         if draft != self.draft:
             self.history.record(label, replace(self.history.now, draft=self._fixed_in_time(draft)), gesture)
             self.recheck(TYPING_SECONDS if gesture else 0.0)
 
     def next_plan(self, draft: Draft) -> None:
         """Once it has been found, the plan on show goes into the log."""
-        self.history.record("New forecast", Work(draft, self.review, moves_on=True))
+        self.history.record(say("New forecast"), Work(draft, self.review, moves_on=True))
         self.run()
 
     def write_note(self, note: str) -> None:
-        self._amend("Note", lambda now: replace(now, note=note), gesture="note")
+        self._amend(say("Note"), lambda now: replace(now, note=note), gesture="note")
 
     def undo(self) -> None:
         self.history.undo()
@@ -201,7 +203,7 @@ class Session:
         def work(task: Task) -> Checked:
             return Checked(draft) if task.stop.wait(pause) else check(draft, previews)
 
-        self._checks.start(work, self._accept, partial(self._fail, "The inputs could not be checked"))
+        self._checks.start(work, self._accept, partial(self._fail, tr("The inputs could not be checked")))
         self.changed.emit()
 
     def run(self, afresh: bool = False) -> None:
@@ -227,24 +229,26 @@ class Session:
     def set_release(self, steps: Iterable[int], release: float, gesture: object = None) -> None:
         """`release` is in the units of the schedules on show."""
         if self.review and self.review.chosen.advice.openings is not None:
-            self.noticed.emit("The openings that you typed are kept only as flows. Undo brings them back.")
+            self.noticed.emit(
+                tr("The openings that you typed are kept only as flows. Undo brings them back.")
+            )
         self._amend(
-            "Release",
+            say("Release"),
             lambda now: now.with_release(steps, release * now.plan.scenario.units.flow.size),
             gesture,
         )
 
     def set_opening(self, steps: Iterable[int], gates: Iterable[int], opening: float) -> None:
         self._amend(
-            "Opening",
+            say("Opening"),
             lambda now: now.with_opening(steps, gates, opening * now.plan.scenario.units.level.size),
         )
 
     def discard_edit(self) -> None:
-        self._amend("Discard edits", Review.without_edit)
+        self._amend(say("Discard edits"), Review.without_edit)
 
     def toggle_pin(self) -> None:
-        self._amend("Pin", Review.with_pin_toggled)
+        self._amend(say("Pin or unpin"), Review.with_pin_toggled)
 
     def keep_edits(self) -> None:
         """Fix the edited releases, beside those that were fixed already, and optimise the rest."""
@@ -255,11 +259,13 @@ class Session:
             scenario, dict(scenario.flood.fixed) | {step: releases[step] for step in review.edit.steps}
         )
         self.revise(
-            "Keep my edits", self.draft.with_texts({"schedule.fixed": value_text("fixed", entries)}), _KEEPING
+            say("Keep my edits"),
+            self.draft.with_texts({"schedule.fixed": value_text("fixed", entries)}),
+            _KEEPING,
         )
         self.run()
 
-    def _amend(self, label: str, change: Callable[[Review], Review], gesture: object = None) -> None:
+    def _amend(self, label: Words, change: Callable[[Review], Review], gesture: object = None) -> None:
         try:
             if self.review and (review := change(self.review)) is not self.review:
                 self.history.record(label, replace(self.history.now, review=review), gesture)
@@ -278,7 +284,7 @@ class Session:
             return
         if scenario is not None and not self.only_form:
             work = partial(look_ahead, draft, scenario, self._outlook)
-            fail = partial(self._fail, "The trade-off curve could not be worked out")
+            fail = partial(self._fail, tr("The trade-off curve could not be worked out"))
             self._proofs.start(lambda _: work(), self._accept_outlook, fail)
             if afresh is not None or self._preference_moved(draft):
                 self._running, self.progress = draft, self.progress if self._runs.busy else None
@@ -307,9 +313,9 @@ class Session:
         """The fan and the order are worked out on a worker."""
         advice = self.review.chosen.advice if self.review else None
         if advice is not None and not advice.is_ready and advice is not self._advised:
-            self._advised, fail = advice, partial(self._fail, "The schedule could not be checked")
+            self._advised, fail = advice, partial(self._fail, tr("The schedule could not be checked"))
             self._advising.start(
-                lambda task: task.stop.wait(_DRAWING_SECONDS) or advice.facts,
+                lambda task: task.stop.wait(_DRAWING_SECONDS) or advice.work_out(),
                 lambda _: self.changed.emit(),
                 fail,
             )
@@ -337,20 +343,23 @@ class Session:
             return
         review = review_of(result, before)
         if before and before.pins and not review.pins:
-            self.noticed.emit("The pins lie outside this plan's time, and were left behind.")
+            self.noticed.emit(tr("The pinned schedules lie outside this plan's time, so they were unpinned."))
         if review.edit and all(step in dict(result.plan.scenario.flood.fixed) for step in review.edit.steps):
             review = replace(review, edit=None)
         if before and result.earlier == before.result.earlier:
             review = replace(review, note=before.note)
         elif before and not moves_on:
             self.noticed.emit(
-                "The plan before is in the log. “New forecast” would also carry its peaks over."
+                tr(
+                    "The plan before is now in the log, but its peaks were not carried over. "
+                    "“New forecast” does that."
+                )
             )
         self.progress = None
         if moves_on:  # Undo must not drop a plan from the log.
             self.history = History(Work(self.draft, review))
         else:
-            self.history.record("Run", Work(self.draft, review), _KEEPING)
+            self.history.record(say("Find schedules"), Work(self.draft, review), _KEEPING)
             self.history.end_gesture()
         self.changed.emit()
         self.planned.emit()
@@ -369,11 +378,11 @@ class Session:
         self.progress = None
         if isinstance(error, Stopped):
             self.changed.emit()
-            self.noticed.emit("Stopped before any schedule was found.")
+            self.noticed.emit(tr("Stopped before any schedule was found."))
             return
         if isinstance(error, InputError) and error.key:
             self.checked = replace(self.checked, problems=problems_of(error, self.draft))
-        self._fail("The run failed", error)
+        self._fail(tr("The run failed"), error)
 
     def _fail(self, title: str, error: Exception) -> None:
         self._run_wanted = None

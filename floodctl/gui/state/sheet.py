@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 from functools import cached_property
 from typing import Literal
 
 from floodctl.files.writing.tables import cell_text
+from floodctl.files.writing.ticks import day_text
 from floodctl.units import Unit
+from floodctl.words import Words
 
 Tone = Literal["plain", "good", "warning", "danger"]
 
@@ -32,7 +35,7 @@ class Row:
     cells: tuple[Cell, ...]
     tone: Tone = "plain"
     mark: str = ""
-    hint: str = ""
+    hint: Words = ""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,14 @@ class Sheet:
 
 def number_cell(unit: Unit, value: float) -> Cell:
     return Cell(unit.number(float(value)), float(value))
+
+
+def clock_cell(clock: datetime, order: float | None = None) -> Cell:
+    return Cell(f"{day_text(clock)} {clock:%H:%M}", order, f"{clock:%Y-%m-%d %H:%M}")
+
+
+def over_unit(heading: str, unit: str) -> str:
+    return f"{heading}\n({unit})"
 
 
 def _plain(cell: Cell, may_be_number: bool) -> str:

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from floodctl.errors import InputError
+from floodctl.words import tr
 
 Post = Callable[[Callable[[], None]], None]
 """Has a function called on the window's thread. It may itself be called from any thread."""
@@ -121,4 +122,5 @@ class Lane:
 def explain(error: BaseException) -> str:
     if isinstance(error, InputError):
         return str(error)
-    return f"This is a fault in floodctl, and your work is still here. {type(error).__name__}: {error}"
+    fault = f"{type(error).__name__}: {error}"
+    return tr("This is a fault in floodctl, and your work is still here. {fault}", fault=fault)

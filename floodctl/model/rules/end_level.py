@@ -1,24 +1,27 @@
 """The band within which the level must end."""
 
-from floodctl.errors import InputError
-from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.errors import refusal
+from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
+from floodctl.words import Fact, Facts, Message, say
 
-BAND = Setting("schedule.end_level", "End level", "band", "The level must end", part="flood")
+BAND = Setting("schedule.end_level", say("End level"), "band", part="flood")
+_ABOVE, _BELOW = say("The level ends {by} above {bound}."), say("The level ends {by} below {bound}.")
 _LIMITS = (
-    Limit("end_high", BAND, "end level", 1, 41, "the level ends {by} above {bound}", "the top of "),
-    Limit("end_low", BAND, "end level", -1, 42, "the level ends {by} below {bound}", "the foot of "),
+    Limit("end_high", BAND, "end level", 1, 41, _ABOVE, say("the top of {band}", band=BAND.quoted)),
+    Limit("end_low", BAND, "end level", -1, 42, _BELOW, say("the foot of {band}", band=BAND.quoted)),
 )
 
 
 def _words(scenario: Scenario) -> Facts:
-    band, unit = scenario.flood.end_level, scenario.units.level
-    return [(BAND.label, f"{unit.number(band[0])} to {unit.text(band[1])}")] if band else []
+    band = scenario.flood.end_level
+    return [Fact("end_band", BAND.label, scenario.units.level.span(*band))] if band else []
 
 
-def _check(scenario: Scenario) -> list[str]:
-    if (band := scenario.flood.end_level) and band[0] > band[1]:
-        raise InputError("must be [low, high]. Swap the two.", BAND.key)
+def _check(scenario: Scenario) -> list[Message]:
+    band = scenario.flood.end_level
+    if band and band[0] > band[1]:
+        raise refusal("end_band_reversed", "The lower end level must come first. Swap the two.", BAND.key)
     return []
 
 

@@ -8,12 +8,15 @@ from functools import partial
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
+from floodctl.words import Fact, Facts, plural, say
 
-_HINT = "Already made or decided. By step, 2-4 = 450, or by time, 2030-06-14 09:00 to 2030-06-14 18:00 = 450"
-FIXED = Setting("schedule.fixed", "Fixed releases", "steps", _HINT, default=(), part="flood")
-_BROKEN = "the release is {by} away from the {bound} that was fixed"
+_HINT = say(
+    "Already made or decided. By step, 2-4 = 450, or by time, 2030-06-14 09:00 to 2030-06-14 18:00 = 450"
+)
+FIXED = Setting("schedule.fixed", say("Fixed releases"), "steps", _HINT, default=(), part="flood")
+_BROKEN = say("The release is {by} away from the {bound} that was fixed.")
 
 
 def _by_step(scenario: Scenario, boundaries: Floats, leading: bool) -> Floats:
@@ -27,7 +30,8 @@ def _words(scenario: Scenario) -> Facts:
     steps = {step + 1 for step, _ in scenario.flood.fixed}
     firsts, lasts = ([step for step in sorted(steps) if step + side not in steps] for side in (-1, 1))
     spans = [str(a) if a == b else f"{a}–{b}" for a, b in zip(firsts, lasts, strict=True)]
-    return [(FIXED.label, f"step{'s' * (len(steps) > 1)} {', '.join(spans)}")] if steps else []
+    text = say(plural("step {steps}", "steps {steps}"), steps=tuple(spans), count=len(steps))
+    return [Fact(FIXED.name, FIXED.label, text)] if steps else []
 
 
 _LIMITS = (

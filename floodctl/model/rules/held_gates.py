@@ -9,6 +9,7 @@ import numpy as np
 from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.gates import GateGroup, total_flows
+from floodctl.words import Message, coded, say
 
 _STAIRS, _SAMPLES = 12, 241
 
@@ -30,25 +31,32 @@ def _staircase(scenario: Scenario) -> tuple[dict[str, float], ...]:
     )
 
 
-def describe_held(scenario: Scenario, group: GateGroup, number: int) -> str:
-    opening = float(group.held[number - 1])
-    state = f"stay open at {scenario.units.level.text(opening)}" if opening else "be shut"
-    return f"{group.name} {number} is out of service, and is taken to {state}."
+def describe_held(scenario: Scenario, group: GateGroup, number: int) -> Message:
+    gate, opening = f"{group.name} {number}", float(group.held[number - 1])
+    if not opening:
+        return coded("gate_held_shut", "{gate} is out of service, and is taken to be shut.", gate=gate)
+    return coded(
+        "gate_held_open",
+        "{gate} is out of service, and is taken to stay open at {opening}.",
+        gate=gate,
+        opening=scenario.units.level.text(opening),
+    )
 
 
-def _check(scenario: Scenario) -> list[str]:
-    return [
-        f"{describe_held(scenario, group, number)} Every release includes what it passes. Check the openings."
-        if group.held[number - 1]
-        else f"{describe_held(scenario, group, number)} If it is open, give the openings."
-        for group in scenario.dam.gates
-        for number in group.out_of_service
-        if group.held[number - 1] or group.now is None
-    ]
+def _check(scenario: Scenario) -> list[Message]:
+    found = []
+    for group in scenario.dam.gates:
+        for number in group.out_of_service:
+            held = describe_held(scenario, group, number)
+            if group.held[number - 1]:
+                found.append(held.then(say("Every release includes what it passes. Check the openings.")))
+            elif group.now is None:
+                found.append(held.then(say("If it is open, give the openings.")))
+    return found
 
 
-_COLUMNS = (Setting("level", "From level", "level"), Setting("least", "Least", "flow"))
-_SETTING = Setting("gates.out_of_service", "Out of service", "table", columns=_COLUMNS)
-_BROKEN = "the release is {by} below the {bound} that passes the gates which cannot be shut"
+_COLUMNS = (Setting("level", say("From level"), "level"), Setting("least", say("Least"), "flow"))
+_SETTING = Setting("gates.out_of_service", say("Out of service"), "table", columns=_COLUMNS)
+_BROKEN = say("The release is {by} below the {bound} that passes the gates which cannot be shut.")
 HELD = Limit("held_gates", _SETTING, "release", -1, 10, _BROKEN, column="least", worked_out=_staircase)
 RULE = Rule((), (HELD,), lambda scenario: [], _check)

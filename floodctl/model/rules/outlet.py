@@ -5,63 +5,80 @@ import math
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
-from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.errors import refusal
+from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.gates import GateGroup, GateRating, by_group, total_flows
+from floodctl.words import Fact, Facts, Message, clauses, coded, plural, say
 
-CAPACITY = Setting("reservoir.outlet", "Gate capacity", "rating", "what the gates can pass, by level")
+CAPACITY = Setting(
+    "reservoir.outlet", say("Gate capacity"), "rating", say("what the gates can pass, by level")
+)
 _FAR_STEPS, _FAR_SHARE = 3, 0.1
-_BROKEN = "the release is {by} above the {bound} that the gates can pass"
+_BROKEN = say("The release is {by} above the {bound} that the gates can pass.")
 
 
 def _words(scenario: Scenario) -> Facts:
     if (outlet := scenario.dam.capacity) is None:
         return []
-    most = f"{scenario.units.flow.text(outlet.flows[-1])} at {scenario.units.level.text(outlet.levels[-1])}"
-    return [
-        (CAPACITY.label, f"by level, up to {most}"),
-        *((g.name, _group_words(g)) for g in scenario.dam.gates),
-    ]
+    most = say(
+        "by level, up to {flow} at {level}",
+        flow=scenario.units.flow.text(outlet.flows[-1]),
+        level=scenario.units.level.text(outlet.levels[-1]),
+    )
+    groups = (Fact("gate_group", group.name, _group_words(group)) for group in scenario.dam.gates)
+    return [Fact(CAPACITY.name, CAPACITY.label, most), *groups]
 
 
-def _group_words(group: GateGroup) -> str:
-    out = f"; out of service: {', '.join(map(str, group.out_of_service))}" * bool(group.out_of_service)
-    order = ", ".join(map(str, group.order))
-    return f"{group.count} gate{'s' * (group.count > 1)}, opened in the order {order}{out}"
+def _group_words(group: GateGroup) -> Message:
+    gates = say(
+        plural("{count} gate, opened in the order {order}", "{count} gates, opened in the order {order}"),
+        count=group.count,
+        order=tuple(map(str, group.order)),
+    )
+    out = tuple(map(str, group.out_of_service))
+    return clauses(gates, say("out of service: {gates}", gates=out)) if out else gates
 
 
-def _check(scenario: Scenario) -> list[str]:
-    unit, names = scenario.units.level, [group.name.casefold() for group in scenario.dam.gates]
-    for n, group in enumerate(scenario.dam.gates):
+def _check(scenario: Scenario) -> list[Message]:
+    dam, unit = scenario.dam, scenario.units.level
+    names = [group.name.casefold() for group in dam.gates]
+    for n, group in enumerate(dam.gates):
         if names.index(names[n]) < n:
-            raise InputError(f'"{group.name}" names two groups of gates. Rename one.', f"gates.{n}.name")
+            raise refusal(
+                "gate_name_repeated",
+                '"{name}" names two groups of gates. Rename one.',
+                f"gates.{n}.name",
+                name=group.name,
+            )
         if isinstance(rating := group.gate, GateRating):
             # Below a table that begins with no flow, there is none either.
             low = rating.levels[0] if rating.flows[:, 0].any() else -math.inf
-            if low > scenario.dam.min_level + 1e-6 or rating.levels[-1] < scenario.dam.max_level - 1e-6:
-                raise InputError(
-                    f"covers {unit.number(rating.levels[0])} to {unit.text(rating.levels[-1])}, but "
-                    "the level may be "
-                    f"anywhere from {unit.number(scenario.dam.min_level)} to "
-                    f"{unit.text(scenario.dam.max_level)}. Extend the table.",
+            if low > dam.min_level + 1e-6 or rating.levels[-1] < dam.max_level - 1e-6:
+                raise refusal(
+                    "gate_rating_short",
+                    "The gate's rating covers {covered}, but the level may be anywhere from {needed}. "
+                    "Extend the table.",
                     f"gates.{n}.rating",
+                    covered=unit.span(rating.levels[0], rating.levels[-1]),
+                    needed=unit.span(dam.min_level, dam.max_level),
                 )
-    if scenario.dam.gates and not any(group.in_service for group in scenario.dam.gates):
-        raise InputError(
-            "leaves no gate in service, so nothing can be moved and there is nothing to plan. Put one back.",
+    if dam.gates and not any(group.in_service for group in dam.gates):
+        raise refusal(
+            "no_gate_in_service",
+            "No gate is in service, so nothing can be moved and there is nothing to plan. Put one back.",
             f"gates.{len(names) - 1}.out_of_service",
         )
     return checks_of_openings(scenario)
 
 
-def checks_of_openings(scenario: Scenario) -> list[str]:
+def checks_of_openings(scenario: Scenario) -> list[Message]:
     """All that should be looked at, of the openings that were given."""
     given = [opening for group in scenario.dam.gates for opening in group.now or [0.0] * group.count]
     return [*doubts_of_openings(scenario), *(uneven_openings(scenario, np.array(given)) if given else [])]
 
 
-def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:
+def uneven_openings(scenario: Scenario, openings: Floats) -> list[Message]:
     """Like gates stand within a step of each other. One that is far from the rest is likely a slip."""
     unit, found = scenario.units.level, []
     for group, own in by_group(scenario.dam.gates, openings):
@@ -72,13 +89,19 @@ def uneven_openings(scenario: Scenario, openings: Floats) -> list[str]:
             odd = int(np.argmax(np.abs(serving - np.median(serving)) + 1e-9 * serving))
             others = unit.text(float(np.median(np.delete(serving, odd))))
             found.append(
-                f"{group.name} {group.in_service[odd]} is open {unit.text(float(serving[odd]))}, far "
-                f"from the {others} of the others. Is that meant? Uneven gates can scour the bed below them."
+                coded(
+                    "gate_far_from_others",
+                    "{gate} is open {opening}, far from the {others} of the others. Is that meant? "
+                    "Uneven gates can scour the bed below them.",
+                    gate=f"{group.name} {group.in_service[odd]}",
+                    opening=unit.text(float(serving[odd])),
+                    others=others,
+                )
             )
     return found
 
 
-def doubts_of_openings(scenario: Scenario) -> list[str]:
+def doubts_of_openings(scenario: Scenario) -> list[Message]:
     """Openings that were given, and the release now, are two readings of one thing."""
     read, flow, openings = scenario.flood.start_discharge, scenario.units.flow, scenario.openings_now
     if read is None or openings is None or all(group.now is None for group in scenario.dam.gates):
@@ -89,20 +112,36 @@ def doubts_of_openings(scenario: Scenario) -> list[str]:
     if abs(passed - read) <= max(0.05 * read, 0.005 * scenario.dam.max_discharge):
         return []
     return [
-        f"The openings pass {flow.text(passed)}, but the release now is given as {flow.text(read)}. "
-        "Check both."
+        coded(
+            "openings_disagree_with_release",
+            "The openings pass {passed}, but the release now is given as {release}. Check both.",
+            passed=flow.text(passed),
+            release=flow.text(read),
+        )
     ]
 
 
-def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[str]:
+def _caveats(scenario: Scenario, lowest: float, highest: float) -> list[Message]:
     if (outlet := scenario.dam.outlet) is None:
         return []
     first, last = (scenario.units.level.text(level) for level in outlet.levels[[0, -1]])
     found = []
     if highest > outlet.levels[-1] + 1e-6:
-        found.append(f"Above {last}, where their table ends, the gates are taken to pass no more.")
+        found.append(
+            coded(
+                "above_outlet_table",
+                "Above {level}, where their table ends, the gates are taken to pass no more.",
+                level=last,
+            )
+        )
     if outlet.flows[0] > 0 and lowest < outlet.levels[0] + 1e-6:
-        found.append(f"Below {first}, where their table starts, the gates are taken to pass nothing.")
+        found.append(
+            coded(
+                "below_outlet_table",
+                "Below {level}, where their table starts, the gates are taken to pass nothing.",
+                level=first,
+            )
+        )
     return found
 
 

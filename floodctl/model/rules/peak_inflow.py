@@ -3,13 +3,14 @@
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.model.rules.rule import Facts, Limit, Rule, Setting
+from floodctl.model.rules.rule import Limit, Rule, Setting
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.words import Fact, Facts, say
 
-_HINT = "No release above the highest inflow up to its step's start, or the release now."
-WITHIN = Setting("schedule.within_peak_inflow", "Within peak inflow", "flag", _HINT)
-_BROKEN = "the release is {by} above the highest inflow so far, {bound}"
+_HINT = say("No release above the highest inflow up to its step's start, or the release now.")
+WITHIN = Setting("schedule.within_peak_inflow", say("Within peak inflow"), "flag", _HINT)
+_BROKEN = say("The release is {by} above the highest inflow so far, {bound}.")
 
 
 def _by_step(scenario: Scenario, boundaries: Floats) -> Floats:
@@ -27,9 +28,8 @@ def _by_step(scenario: Scenario, boundaries: Floats) -> Floats:
 
 
 def _words(scenario: Scenario) -> Facts:
-    return [(WITHIN.label, "no release above the highest inflow so far")] * bool(
-        scenario.dam.within_peak_inflow
-    )
+    text = say("no release above the highest inflow so far")
+    return [Fact(WITHIN.name, WITHIN.label, text)] if scenario.dam.within_peak_inflow else []
 
 
 RULE = Rule(

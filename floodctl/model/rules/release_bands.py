@@ -6,44 +6,58 @@ kept, the ramp wins.
 
 import math
 
-from floodctl.errors import InputError
-from floodctl.model.rules.rule import Facts, Limit, Rule, Setting, check_rows
+from floodctl.errors import refusal
+from floodctl.model.rules.rule import Limit, Rule, Setting, check_rows
 from floodctl.model.scenario import Scenario
+from floodctl.words import Fact, Facts, Message, clauses, say
 
 _COLUMNS = (
-    Setting("level", "From level", "level", required=True),
-    Setting("most", "Most", "flow"),
-    Setting("least", "Least", "flow"),
+    Setting("level", say("From level"), "level", required=True),
+    Setting("most", say("Most"), "flow"),
+    Setting("least", say("Least"), "flow"),
 )
-_HINT = "The manual's graded release. Each row holds from its level up to the next."
-BANDS = Setting("reservoir.release_by_level", "Release by level", "table", _HINT, columns=_COLUMNS)
-_ABOVE = "the release is {by} above the {bound} allowed at that level"
-_BELOW = "the release is {by} below the {bound} required at that level"
+_HINT = say("The manual's graded release. Each row holds from its level up to the next.")
+BANDS = Setting("reservoir.release_by_level", say("Release by level"), "table", _HINT, columns=_COLUMNS)
+_ABOVE = say("The release is {by} above the {bound} allowed at that level.")
+_BELOW = say("The release is {by} below the {bound} required at that level.")
 _LIMITS = (
-    Limit("band_most", BANDS, "release", 1, 25, _ABOVE, "the most in ", column="most"),
-    Limit("band_least", BANDS, "release", -1, 35, _BELOW, "the least in ", column="least"),
+    Limit("band_most", BANDS, "release", 1, 25, _ABOVE, _COLUMNS[1].quoted, column="most"),
+    Limit("band_least", BANDS, "release", -1, 35, _BELOW, _COLUMNS[2].quoted, column="least"),
 )
 
 
 def _words(scenario: Scenario) -> Facts:
-    level, flow = scenario.units.level, scenario.units.flow
-    rows = [
-        f"from {level.text(row['level'])}: "
-        + (", ".join(f"at {end} {flow.text(row[end])}" for end in ("least", "most") if end in row) or "any")
-        for row in scenario.dam.release_by_level or ()
-    ]
-    return [(BANDS.label, "; ".join(rows))] if rows else []
+    level, flow, rows = scenario.units.level, scenario.units.flow, []
+    for row in scenario.dam.release_by_level or ():
+        bounds = []
+        if "least" in row:
+            bounds.append(say("at least {flow}", flow=flow.text(row["least"])))
+        if "most" in row:
+            bounds.append(say("at most {flow}", flow=flow.text(row["most"])))
+        allowed = tuple(bounds) or say("any release")
+        rows.append(say("from {level}: {allowed}", level=level.text(row["level"]), allowed=allowed))
+    return [Fact(BANDS.name, BANDS.label, clauses(*rows))] if rows else []
 
 
-def _check(scenario: Scenario) -> list[str]:
-    rows, level, flow = check_rows(scenario, BANDS), scenario.units.level, scenario.units.flow
+def _check(scenario: Scenario) -> list[Message]:
+    rows, curve, flow = check_rows(scenario, BANDS), scenario.dam.curve, scenario.units.flow
     for number, row in enumerate(rows, start=1):
         if row.get("least", 0.0) > row.get("most", math.inf):
-            cause = f"its least, {flow.text(row['least'])}, is above its most, {flow.text(row['most'])}"
-            raise InputError(f"has a fault in row {number}: {cause}. Correct one of them.", BANDS.key)
-    if len(rows) > 1 and not any(scenario.dam.curve.covers(row["level"]) for row in rows):
-        span = f"{level.number(scenario.dam.curve.levels[0])} to {level.text(scenario.dam.curve.levels[-1])}"
-        raise InputError(f"has no level on the curve, which runs from {span}. Check its unit.", BANDS.key)
+            raise refusal(
+                "band_reversed",
+                "In row {row} the least release, {least}, is above the most, {most}. Correct one of them.",
+                BANDS.key,
+                row=number,
+                least=flow.text(row["least"]),
+                most=flow.text(row["most"]),
+            )
+    if len(rows) > 1 and not any(curve.covers(row["level"]) for row in rows):
+        raise refusal(
+            "bands_off_curve",
+            "No level of this table is on the level–volume curve, which runs from {span}. Check their unit.",
+            BANDS.key,
+            span=scenario.units.level.span(curve.levels[0], curve.levels[-1]),
+        )
     return []
 
 

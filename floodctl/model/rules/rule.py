@@ -8,11 +8,9 @@ from typing import Any, Literal
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.scenario import Scenario
-
-Facts = list[tuple[str, str]]
-"""Pairs of a label and a text."""
+from floodctl.words import Facts, Message, Words, say
 
 Quantity = Literal["release", "rise", "fall", "capacity", "level", "end level", "downstream"]
 """What a limit bounds. The check on a schedule, the linear program and the decoder each know these forms.
@@ -31,9 +29,9 @@ class Setting:
     """
 
     key: str
-    label: str
+    label: Message
     kind: Literal["level", "flow", "positive flow", "rate", "band", "steps", "rating", "flag", "table", "day"]
-    hint: str = ""
+    hint: Words = ""
     required: bool = False
     default: Any = None
     columns: tuple["Setting", ...] = ()
@@ -46,6 +44,11 @@ class Setting:
     @property
     def name(self) -> str:
         return self.key.partition(".")[2]
+
+    @property
+    def quoted(self) -> Message:
+        """As a sentence names it."""
+        return say("“{label}”", label=self.label)
 
     def of(self, scenario: Scenario) -> Any:
         """For code that serves every rule. None if it is not given."""
@@ -60,11 +63,12 @@ class Setting:
 class Limit:
     """A bound that a setting puts `on` a quantity: from above (`side` 1), from below (−1) or exactly (0).
 
-    When not all limits can be kept, those of lower `rank` are defended first. `wording` tells a breach.
+    When not all limits can be kept, those of lower `rank` are defended first. `wording` tells a breach,
+    with places for the `bound` and for `by` how much it is passed.
     The bound is the setting's value, unless `by_step` gives one per step, from the steps' boundaries.
     In a table it is the `column` of the row in force: the last whose first column, `level` or `release`,
     is at or below the level at the step's start or the release before; or else the first row.
-    A remedy moves the setting; `part` says which part of it, if it has several. A table that is `worked_out`
+    A remedy moves the setting; `part` names the part of it, if it has several. A table that is `worked_out`
     from other settings has no remedy.
     """
 
@@ -73,8 +77,8 @@ class Limit:
     on: Quantity
     side: int
     rank: int
-    wording: str
-    part: str = ""
+    wording: Message
+    part: Message | None = None
     by_step: Callable[[Scenario, Floats], Floats] | None = None
     column: str = ""
     worked_out: Callable[[Scenario], tuple[dict[str, float], ...]] | None = None
@@ -84,9 +88,9 @@ class Limit:
         return self.setting.name
 
     @property
-    def label(self) -> str:
+    def label(self) -> Message:
         """As the form calls it, in quotation marks."""
-        return f"“{self.setting.label}”"
+        return self.setting.quoted
 
     @property
     def on_level(self) -> bool:
@@ -118,8 +122,8 @@ class Rule:
     settings: tuple[Setting, ...]
     limits: tuple[Limit, ...]
     words: Callable[[Scenario], Facts]
-    check: Callable[[Scenario], list[str]] = lambda scenario: []
-    caveats: Callable[[Scenario, float, float], list[str]] = lambda scenario, lowest, highest: []
+    check: Callable[[Scenario], list[Message]] = lambda scenario: []
+    caveats: Callable[[Scenario, float, float], list[Message]] = lambda scenario, lowest, highest: []
 
 
 def check_rows(scenario: Scenario, table: Setting) -> list[dict[str, Any]]:
@@ -127,9 +131,13 @@ def check_rows(scenario: Scenario, table: Setting) -> list[dict[str, Any]]:
     rows, first = list(table.of(scenario) or ()), table.columns[0]
     for number, (row, after) in enumerate(pairwise(rows), start=2):
         if after[first.key] <= row[first.key]:
-            raise InputError(
-                f"is out of order: the {first.key} in row {number} is not above that in row {number - 1}. "
-                f"List the rows from the lowest {first.key} up, each once.",
+            raise refusal(
+                "rows_out_of_order",
+                "The rows are out of order: {column} in row {row} is not above that in row {before}. "
+                "List the rows from the lowest up, each once.",
                 table.key,
+                column=first.quoted,
+                row=number,
+                before=number - 1,
             )
     return rows

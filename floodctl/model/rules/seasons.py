@@ -1,16 +1,17 @@
 """A flood-limit level that changes with the date. Each row holds from its day of the year until the next."""
 
-from floodctl.errors import InputError
-from floodctl.model.rules.rule import Facts, Rule, Setting
+from floodctl.errors import refusal
+from floodctl.model.rules.rule import Rule, Setting
 from floodctl.model.scenario import Scenario
+from floodctl.words import Fact, Facts, Message, clauses, say
 
 _COLUMNS = (
-    Setting("from", "From (mm-dd)", "day", required=True),
-    Setting("level", "Level", "level", required=True),
+    Setting("from", say("From (mm-dd)"), "day", required=True),
+    Setting("level", say("Level"), "level", required=True),
 )
-_HINT = "In place of one flood-limit level. Each row holds from its day of the year until the next."
+_HINT = say("In place of one flood-limit level. Each row holds from its day of the year until the next.")
 SEASONS = Setting(
-    "reservoir.flood_limit_by_date", "Flood-limit level by date", "table", _HINT, columns=_COLUMNS
+    "reservoir.flood_limit_by_date", say("Flood-limit level by date"), "table", _HINT, columns=_COLUMNS
 )
 
 
@@ -24,28 +25,41 @@ def flood_limit_at(scenario: Scenario, seconds: float = 0.0) -> float | None:
 
 def _words(scenario: Scenario) -> Facts:
     rows = [
-        f"from {row['from']}: {scenario.units.level.text(row['level'])}"
+        say("from {day}: {level}", day=row["from"], level=scenario.units.level.text(row["level"]))
         for row in scenario.dam.flood_limit_by_date or ()
     ]
-    return [("Flood-limit level", "; ".join(rows))] if rows else []
+    return [Fact(SEASONS.name, say("Flood-limit level"), clauses(*rows))] if rows else []
 
 
-def _check(scenario: Scenario) -> list[str]:
-    if not (rows := scenario.dam.flood_limit_by_date):
+def _check(scenario: Scenario) -> list[Message]:
+    dam, rows = scenario.dam, scenario.dam.flood_limit_by_date
+    if not rows:
         return []
+    if scenario.flood.inflow.start is None:
+        raise refusal(
+            "seasons_without_dates",
+            "The flood-limit level goes by date, but the inflow has no dates. "
+            "Give it dates, or give one level.",
+            SEASONS.key,
+        )
+    if dam.flood_limit_level is not None:
+        raise refusal(
+            "seasons_and_one_level",
+            "The flood-limit level is given by date and as one level. Keep one of them.",
+            SEASONS.key,
+        )
     days = [row["from"] for row in rows]
-    off = [
-        scenario.units.level.text(row["level"]) for row in rows if not scenario.dam.curve.covers(row["level"])
-    ]
-    start = scenario.flood.inflow.start
-    faults = {
-        "goes by date, but the inflow has no clock. Give it dates, or give one level.": start is None,
-        "is given by date and as one level. Keep one of them.": scenario.dam.flood_limit_level is not None,
-        f"has the day {max(days, key=days.count)} twice. Keep one.": len(set(days)) < len(days),
-        f"has a level outside the level–volume curve: {', '.join(off)}. Correct it.": off,
-    }
-    for message in (message for message, found in faults.items() if found):
-        raise InputError(message, SEASONS.key)
+    if len(set(days)) < len(days):
+        day = max(days, key=days.count)
+        raise refusal("season_repeated", "The table has the day {day} twice. Keep one.", SEASONS.key, day=day)
+    outside = [scenario.units.level.text(row["level"]) for row in rows if not dam.curve.covers(row["level"])]
+    if outside:
+        raise refusal(
+            "season_off_curve",
+            "The table has a level outside the level–volume curve: {levels}. Correct it.",
+            SEASONS.key,
+            levels=tuple(outside),
+        )
     return []
 
 

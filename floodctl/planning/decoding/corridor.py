@@ -8,8 +8,7 @@ It is exact where the problem is convex. With a spillway or a non-concave outlet
 the truth, and what it lets through is caught as a violation.
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +21,7 @@ from floodctl.planning.proof.solver_thread import glance
 _OUTLET_EDGES = 8
 
 
-@dataclass(frozen=True, eq=False)
-class Corridor:
+class Corridor(NamedTuple):
     """Piecewise-linear chains of release against volume at the step's start.
 
     Step k's least release is rows `chains[2k]` up to `chains[2k + 1]`, and its most from there
@@ -36,15 +34,24 @@ class Corridor:
     slopes: Floats
 
 
-@lru_cache(maxsize=1)  # Several stages of one solve need the same.
-def build_corridor(model: Model, ceiling: float) -> Corridor:
+class _Within(NamedTuple):
+    """What one step is held to. `gates` has rows of (slope, intercept) that its release never exceeds."""
+
+    future: Floats
+    lowest: float
+    highest: float
+    gates: Floats
+
+
+def build_corridor(whole: Model, ceiling: float) -> Corridor:
     """Free releases are kept at or below `ceiling`.
 
     Where the grid is thinned, levels keep clear of their limits.
     """
-    model, clear = thinned(model), strays(model)
-    least, most = model.release_bounds()
-    most = np.where(np.isnan(model.fixed), np.clip(ceiling, least, most), most)
+    model = thinned(whole)
+    clear = strays(whole)
+    least, uncapped = model.release_bounds()
+    most = np.where(np.isnan(model.fixed), np.clip(ceiling, least, uncapped), uncapped)
     widest = float(most.max()) + model.flow_scale
     top = np.inf if model.may_spill else model.max_volume
     reach = abs(model.start_volume) + abs(model.max_volume) + float(np.abs(model.inflow_volumes).sum())
@@ -59,12 +66,12 @@ def build_corridor(model: Model, ceiling: float) -> Corridor:
         glance()
         bounds = (least[step] - 1e-12 * model.flow_scale, most[step] + 1e-12 * widest)
         # With no future left, as in a flood that cannot be held, keep what can be kept in this step.
-        for future, low, high, edges in (
-            (after, model.min_volume - margin + clear[step], top + margin - clear[step], gates),
-            (anywhere, model.min_volume, np.inf, gates[:0]),
-            (anywhere, -np.inf, np.inf, gates[:0]),
+        for within in (
+            _Within(after, model.min_volume - margin + clear[step], top + margin - clear[step], gates),
+            _Within(anywhere, model.min_volume, np.inf, gates[:0]),
+            _Within(anywhere, -np.inf, np.inf, gates[:0]),
         ):
-            polygon = _step_back(model, step, future, bounds, (low, high), edges)
+            polygon = _step_back(model, step, bounds, within)
             if len(polygon):
                 break
         lower, upper = _chains(polygon)
@@ -87,25 +94,18 @@ def _outlet_edges(model: Model) -> Floats:
     return np.unique(np.column_stack(hull.lines(np.linspace(low, high, _OUTLET_EDGES))), axis=0)
 
 
-def _step_back(
-    model: Model,
-    step: int,
-    after: Floats,
-    releases: tuple[float, float],
-    volumes: tuple[float, float],
-    gates: Floats,
-) -> Floats:
+def _step_back(model: Model, step: int, releases: tuple[float, float], within: _Within) -> Floats:
     """From the polygon at a step's end to the one at its start, within the step's own limits."""
     first, last = model.grid.edges[step : step + 2]
     elapsed = model.grid.seconds[first : last + 1] - model.grid.seconds[first]
     entered = np.append(0.0, np.cumsum(model.inflow_volumes[first:last]))
-    polygon = _clip(after, np.array([[0.0, -1.0, -releases[0]], [0.0, 1.0, releases[1]]]))
-    polygon = polygon + np.outer(polygon[:, 1] * elapsed[-1] - entered[-1], [1.0, 0.0])
+    at_end = _clip(within.future, np.array([[0.0, -1.0, -releases[0]], [0.0, 1.0, releases[1]]]))
+    at_start = at_end + np.outer(at_end[:, 1] * elapsed[-1] - entered[-1], [1.0, 0.0])
     # At each grid time the volume is V + entered − q · elapsed. A row (a, b, c) says aV + bq ≤ c.
     volume = np.column_stack((np.ones_like(elapsed), -elapsed, -entered))
-    sides = [volume[1:] + np.array([0, 0, volumes[1]]), -volume[1:] - np.array([0, 0, volumes[0]])]
-    sides += [np.array([0.0, 1.0, intercept]) - slope * volume for slope, intercept in gates]
-    return _clip(polygon, np.concatenate(sides)[::-1])
+    sides = [volume[1:] + np.array([0, 0, within.highest]), -volume[1:] - np.array([0, 0, within.lowest])]
+    sides += [np.array([0.0, 1.0, intercept]) - slope * volume for slope, intercept in within.gates]
+    return _clip(at_start, np.concatenate(sides)[::-1])
 
 
 def _clip(polygon: Floats, sides: Floats) -> Floats:

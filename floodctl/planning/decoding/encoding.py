@@ -25,7 +25,7 @@ from floodctl.compiled import inlined, kernel
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Encoding
 from floodctl.planning.decoding.release_limiter import Limited, ReleaseLimiter
-from floodctl.planning.decoding.river_room import NO_RIVER, river_of
+from floodctl.planning.decoding.river_room import NO_RIVER, Aims, river_of
 from floodctl.planning.proof.front import Front
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.search.problem import Problem
@@ -42,12 +42,13 @@ _HEADROOM = 1.05
 class Decoder:
     """Of the exact front it takes only the two ends, to scale the cap and the objectives."""
 
-    def __init__(self, model: Model, front: Front, encoding: Encoding) -> None:
+    def __init__(self, limiter: ReleaseLimiter, front: Front, encoding: Encoding) -> None:
+        model = limiter.model
         self.model, self.front, self.encoding = model, front, encoding
         steps = model.grid.steps
         self.gene_count = steps if encoding == "direct" else steps + _JOINT_GENES
         tight = encoding == "shares" and front.exact and model.channel is None
-        self._limiter = ReleaseLimiter(model, _HEADROOM * front.nadir[1] if tight else np.inf)
+        self._limiter = ReleaseLimiter(model, _HEADROOM * front.nadir[1]) if tight else limiter
         self._caps = (float(front.ideal[1]), float(front.nadir[1]))
         self._free = np.array([model.free_level, model.free_flow])
         self._local = local_inflow_met(model)
@@ -59,17 +60,17 @@ class Decoder:
     def decode(self, genes: Floats) -> Limited:
         least, most = self.model.scenario.dam.min_discharge, self.model.scenario.dam.max_discharge
         if self.encoding == "direct":
-            return self._limiter(np.ascontiguousarray(genes.T) * (most - least) + least)
+            return self._limiter.overwriting(np.ascontiguousarray(genes.T) * (most - least) + least)
         genes = np.ascontiguousarray(genes)
         if self._river is NO_RIVER:
             wanted = np.empty((len(self._local), len(genes)))
             _shares_of_cap(genes, *self._caps, least, self._local, wanted)
-            return self._limiter(wanted)
-        shares, aims = _shares_and_aims(genes, *self._caps)
-        return self._limiter(shares, self._river, aims)
+            return self._limiter.overwriting(wanted)
+        return self._limiter.in_river(self._river, _aims(genes, *self._caps))
 
     def evaluate(self, genes: Floats) -> tuple[Floats, Floats]:
-        limited, curve = self.decode(genes), self.model.scenario.dam.curve
+        limited = self.decode(genes)
+        curve = self.model.scenario.dam.curve
         objectives = np.empty((len(genes), 2))
         _score(limited.peak_volumes, limited.peak_flows, curve.volumes, curve.levels, self._free, objectives)
         return objectives, limited.violations
@@ -110,14 +111,16 @@ def _score(
 ) -> None:
     """Beyond the curve the level stays at its end. Such a schedule is judged by its violation."""
     # All are looked up together, since one bisection alone mostly waits for memory.
-    rows, count = np.zeros(len(objectives), np.uint64), len(volumes) - 1
+    rows = np.zeros(len(objectives), np.uint64)
+    count = len(volumes) - 1
     while count > 1:
         half = np.uint64(count >> 1)
         for i in range(len(rows)):
             rows[i] += half * np.uint64(volumes[rows[i] + half] <= peak_volumes[i])
         count -= count >> 1
     for i in range(len(rows)):
-        row, volume = np.int64(rows[i]), min(max(peak_volumes[i], volumes[0]), volumes[-1])
+        row = np.int64(rows[i])
+        volume = min(max(peak_volumes[i], volumes[0]), volumes[-1])
         slope = (levels[row + 1] - levels[row]) / (volumes[row + 1] - volumes[row])
         objectives[i, 0] = max(levels[row] + slope * (volume - volumes[row]), free[0])
         objectives[i, 1] = max(peak_flows[i], free[1])
@@ -137,7 +140,8 @@ def _shares_of_cap(
     caps, times, joint = np.empty(count), np.empty(count), np.empty(count)
     for i in range(count):
         caps[i] = low_cap + genes[i, 0] * (high_cap - low_cap)
-        times[i], joint[i] = genes[i, 1] * len(local), _share(genes[i, 2])
+        times[i] = genes[i, 1] * len(local)
+        joint[i] = _share(genes[i, 2])
         for step in range(len(local)):
             wanted[step, i] = genes[i, step + _JOINT_GENES]
     for step in range(len(local)):  # Along memory, so that it runs in vector instructions.
@@ -148,13 +152,16 @@ def _shares_of_cap(
 
 
 @kernel
-def _shares_and_aims(genes: Floats, low_cap: float, high_cap: float) -> tuple[Floats, Floats]:
+def _aims(genes: Floats, low_cap: float, high_cap: float) -> Aims:
+    count = genes.shape[0]
     steps = genes.shape[1] - _JOINT_GENES
-    shares, aims = np.empty((steps, genes.shape[0])), np.empty((steps + 1, genes.shape[0]))
-    for i in range(genes.shape[0]):
-        aims[steps, i] = low_cap + genes[i, 0] * (high_cap - low_cap)
+    shares = np.empty((steps, count))
+    eagerness = np.empty((steps, count))
+    caps = np.empty(count)
+    for i in range(count):
+        caps[i] = low_cap + genes[i, 0] * (high_cap - low_cap)
         for step in range(steps):
             shares[step, i] = _share(genes[i, 2]) * _share(genes[i, step + _JOINT_GENES])
             own = 4.0 * genes[i, step + _JOINT_GENES] - 3.0
-            aims[step, i] = max(own, max(2.0 * genes[i, 1] - 1.0, 0.0) ** 2)
-    return shares, aims
+            eagerness[step, i] = max(own, max(2.0 * genes[i, 1] - 1.0, 0.0) ** 2)
+    return Aims(shares, eagerness, caps)

@@ -38,6 +38,17 @@ NO_RIVER = River(
 )
 
 
+class Aims(NamedTuple):
+    """By step and schedule: the share of the room that is taken, and how eagerly. Each schedule has a cap."""
+
+    shares: Floats
+    eagerness: Floats
+    caps: Floats
+
+
+NO_AIMS = Aims(np.empty((0, 0)), np.empty((0, 0)), np.empty(0))
+
+
 def river_of(model: Model, local: Floats) -> River:
     """There is none to follow without a control point, or where following it would take too long."""
     grid = model.grid
@@ -70,9 +81,8 @@ def room_in(river: River, step: int, flowing: Floats, cap: float, eager: float) 
     room = np.inf
     for period in range(river.spans[step, 2], river.spans[step, 3]):
         ahead = max(cap * river.later[step, period] - river.kept_free[step, period], 0.0)
-        room = min(
-            room, (cap - flowing[period] - (1.0 - eager) * ahead) / max(river.response[step, period], 1e-12)
-        )
+        left = cap - flowing[period] - (1.0 - eager) * ahead
+        room = min(room, left / max(river.response[step, period], 1e-12))
     return room
 
 

@@ -7,9 +7,16 @@ import numpy as np
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import inlined, kernel
 from floodctl.model.grid_model import Model
+from floodctl.planning.decoding.loop_parts import FALL, LEAST, Rule
 
-Rule = tuple[float, float, float, float]
-"""A step's least and most release, and how far it may rise and fall."""
+
+class Pool(NamedTuple):
+    """At the start of a step. `highest` is its highest volume so far."""
+
+    step: int
+    volume: float
+    spill: float
+    highest: float
 
 
 class Tables(NamedTuple):
@@ -37,16 +44,27 @@ def tables_of(model: Model) -> Tables:
     grid, bands, ramps = model.grid, model.by_level, model.by_release
     least, most = model.release_bounds()
     allowed = bands.tightest("release", 1)
-    ahead, floors = np.zeros((len(grid.seconds), len(allowed))), np.full(len(grid.seconds), model.min_volume)
+    ahead = np.zeros((len(grid.seconds), len(allowed)))
+    floors = np.full(len(grid.seconds), model.min_volume)
     floors[-1] = max(model.min_volume, model.end_volumes[0])
-    for t in reversed(range(len(grid.lengths) * model.has_tiers)):
+    for t in reversed(range(len(grid.lengths) if model.has_tiers else 0)):
         step, entering, seconds = grid.step_of[t], model.inflow_volumes[t], grid.lengths[t]
         ahead[t] = np.maximum(ahead[t + 1] + entering - np.minimum(allowed, most[step]) * seconds, 0.0)
         floors[t] = max(floors[t], floors[t + 1] - entering + least[step] * seconds)
     return Tables(
-        *(bands.edges, bands.clearance, bands.tightest("release", -1), allowed, ahead[grid.edges]),
-        *(ramps.edges, ramps.tightest("rise", 1), ramps.tightest("fall", 1), model.ramp_hours),
-        *(grid.edges, model.inflow_volumes, grid.lengths, floors),
+        band_edges=bands.edges,
+        clearance=bands.clearance,
+        band_least=bands.tightest("release", -1),
+        band_most=allowed,
+        ahead=ahead[grid.edges],
+        ramp_edges=ramps.edges,
+        rises=ramps.tightest("rise", 1),
+        falls=ramps.tightest("fall", 1),
+        hours=model.ramp_hours,
+        edges=grid.edges,
+        inflow_volumes=model.inflow_volumes,
+        lengths=grid.lengths,
+        floors=floors,
     )
 
 
@@ -69,39 +87,31 @@ def rule_in_force(
         rise = min(rise, tables.rises[ramp] * tables.hours[step])
         fall = min(fall, tables.falls[ramp] * tables.hours[step])
     band = _tier(tables.band_edges, volume)
-    forced, allowed = tables.band_least[band], max(tables.band_most[band], before - fall)
-    return (min(max(least, forced), most), max(min(most, allowed), least), rise, fall), forced, allowed
+    forced = tables.band_least[band]
+    allowed = max(tables.band_most[band], before - fall)
+    return Rule(min(max(least, forced), most), max(min(most, allowed), least), rise, fall), forced, allowed
 
 
 @kernel
-def reaching_next_band(
-    low: float,
-    release: float,
-    then: float,
-    step: int,
-    volume: float,
-    spill: float,
-    highest: float,
-    tables: Tables,
-) -> float:
+def reaching_next_band(low: float, release: float, wanted_next: float, pool: Pool, tables: Tables) -> float:
     """Less, down to `low`, if that ends the step in a band where the next can more than make up for it.
 
     It never raises the peak: the pool has been that high already, or would get there anyway.
     """
+    step, volume, spill, highest = pool
     first, last = tables.edges[step], tables.edges[step + 1]
-    seconds, next_seconds = (
-        tables.lengths[first:last].sum(),
-        tables.lengths[last : tables.edges[step + 2]].sum(),
-    )
+    seconds = tables.lengths[first:last].sum()
+    next_seconds = tables.lengths[last : tables.edges[step + 2]].sum()
     after = volume + tables.inflow_volumes[first:last].sum() - (release + spill) * seconds
-    band, best, most_gained = _tier(tables.band_edges, after), release, 0.0
+    band = _tier(tables.band_edges, after)
+    best = release
+    most_gained = 0.0
     unavoidable = max(highest, after + tables.ahead[step + 1, band])
     for higher in range(band + 1, len(tables.band_most)):
         edge = tables.band_edges[higher - 1] + tables.clearance[higher - 1]
         held = release - (edge - after) / seconds
-        gained = (min(then, tables.band_most[higher]) - min(then, tables.band_most[band])) * next_seconds - (
-            edge - after
-        )
+        more = min(wanted_next, tables.band_most[higher]) - min(wanted_next, tables.band_most[band])
+        gained = more * next_seconds - (edge - after)
         if held >= low and edge <= unavoidable + tables.clearance[higher - 1] and gained > most_gained:
             best, most_gained = held, gained
     return best
@@ -113,11 +123,25 @@ def closing_dips(release: float, step: int, volume: float, rules: Floats, tables
     for later in range(step, len(tables.hours)):
         if later > step:
             fall = tables.falls[_tier(tables.ramp_edges, release)] * tables.hours[later]
-            release -= min(fall, rules[3, later])
-            if release <= rules[0, later]:
+            release -= min(fall, rules[FALL, later])
+            if release <= rules[LEAST, later]:
                 break
         for t in range(tables.edges[later], tables.edges[later + 1]):
             volume += tables.inflow_volumes[t] - release * tables.lengths[t]
             if volume < tables.floors[t + 1]:
                 return True
     return False
+
+
+@kernel
+def largest_without_dip(
+    low: float, high: float, step: int, volume: float, rules: Floats, tables: Tables
+) -> float:
+    """The largest release in a range for which `closing_dips` is false, or else its low end."""
+    for _ in range(16):
+        middle = (low + high) / 2
+        if closing_dips(middle, step, volume, rules, tables):
+            high = middle
+        else:
+            low = middle
+    return low

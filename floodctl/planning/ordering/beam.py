@@ -33,11 +33,14 @@ class Choices:
 
 def follow(course: Course, schedule: Schedule, choices: Choices, price: Pricing, effort: int = 1) -> Settings:
     """A setting for each step to arrive at. `effort` widens the beam."""
-    grid, trail = course.plan.grid, []
+    grid = course.plan.grid
+    trail = []
     width = int(np.clip(8_000 * effort // grid.steps, 24, 160 * effort))
     if choices.settled:  # A calm schedule has few changes to choose among.
         width = min(width, 32)
-    state, cost, ways = course.start(), np.zeros(1), np.zeros(1)
+    state = course.start()
+    cost = np.zeros(1)
+    ways = np.zeros(1)
     for step in range(grid.steps):
         reach = _reach(course, choices, step, state)
         parent, tried = _candidates(course, schedule, choices, step, state, reach)
@@ -47,11 +50,16 @@ def follow(course: Course, schedule: Schedule, choices: Choices, price: Pricing,
         off_level = (state.volume - schedule.volumes[grid.edges[step + 1]]) / price.per_level[step]
         kept = _survivors(total, off_level, (state.flow - schedule.releases[step]) / price.flow, width)
         last = np.column_stack((before.setting, run.settings))[kept, -2:]
-        state, cost, ways = state.take(kept), total[kept], np.sign(last[:, 1] - last[:, 0])
+        state = state.take(kept)
+        cost = total[kept]
+        ways = np.sign(last[:, 1] - last[:, 0])
         trail.append((parent[kept], state.setting))
-    settings, best = np.empty(grid.steps, state.setting.dtype), int(np.argmin(cost))
+    settings = np.empty(grid.steps, state.setting.dtype)
+    best = int(np.argmin(cost))
     for step in reversed(range(grid.steps)):
-        settings[step], best = trail[step][1][best], trail[step][0][best]
+        parents, arrived_at = trail[step]
+        settings[step] = arrived_at[best]
+        best = parents[best]
     return settings
 
 
@@ -68,23 +76,28 @@ def _candidates(
     course: Course, schedule: Schedule, choices: Choices, step: int, state: State, reach: Settings
 ) -> tuple[Ints, Settings]:
     """Pairs of a case and a setting: to hold, or to aim at the schedule's volume some steps ahead."""
-    model, ladder, cases = course.plan, choices.ladder, np.arange(len(state.volume))
+    model = course.plan
+    ladder = choices.ladder
+    cases = np.arange(len(state.volume))
     if not np.isnan(choices.forced[step]):
         return cases, np.full(len(cases), choices.forced[step], ladder.dtype)
-    grid, (least, most) = model.grid, model.band(step, state.volume, state.flow)
+    grid = model.grid
+    least, most = model.band(step, state.volume, state.flow)
     low, high = np.maximum(least, model.least[step]), np.minimum(most, model.most[step])
     if schedule.breaches:  # What it must pass for the dam's sake, the order may pass too.
         high = np.where(schedule.releases[step] > high, np.inf, high)
-    surplus, is_settled = state.volume - schedule.volumes[grid.edges[step]], step < choices.settled
+    surplus = state.volume - schedule.volumes[grid.edges[step]]
+    is_settled = step < choices.settled
     ends = np.append(
         step + 1, _HORIZONS[:0] if is_settled else np.unique(np.minimum(step + _HORIZONS, grid.steps))
     )
     released = np.cumsum(schedule.releases[step : ends[-1]] * np.diff(grid.boundaries[step : ends[-1] + 1]))
     # The first aim is the schedule's own release. The others also make up for the volume that is out.
     volumes = released[ends - step - 1, None] + surplus * (np.arange(len(ends)) > 0)[:, None]
-    wanted = volumes / (grid.boundaries[ends] - grid.boundaries[step])[:, None]
-    wanted = np.minimum(np.maximum(wanted, low), high)
-    if isinstance(gates := course.controls, Gates):
+    mean_flows = volumes / (grid.boundaries[ends] - grid.boundaries[step])[:, None]
+    wanted = np.minimum(np.maximum(mean_flows, low), high)
+    gates = course.controls
+    if isinstance(gates, Gates):
         means = (schedule.volumes[grid.edges[step] : grid.edges[end] + 1].mean(keepdims=True) for end in ends)
         rungs = (np.maximum.accumulate(gates.flow(ladder, volume)) for volume in means)
         above = np.array([np.searchsorted(flows, own) for flows, own in zip(rungs, wanted, strict=True)])
@@ -98,9 +111,9 @@ def _candidates(
         tried = np.vstack((tried, ladder[np.clip(places[:6], 0, len(ladder) - 1)]))
     if not is_settled:
         tried = np.vstack((tried, np.where(state.setting < 0, tried[0], state.setting)))
-    tried = np.sort(tried.T, axis=1)
-    distinct = np.diff(tried, prepend=-1) != 0
-    return np.nonzero(distinct)[0], tried[distinct]
+    by_case = np.sort(tried.T, axis=1)
+    distinct = np.diff(by_case, prepend=-1) != 0
+    return np.nonzero(distinct)[0], by_case[distinct]
 
 
 def _survivors(cost: Floats, off_level: Floats, off_flow: Floats, width: int) -> Ints:

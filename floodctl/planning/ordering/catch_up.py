@@ -13,7 +13,7 @@ from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule, route_schedule
 from floodctl.planning.diagnose import defend_limits
 from floodctl.planning.ordering.order import order_of
-from floodctl.planning.proof.program import Program
+from floodctl.planning.proof.program import ProposingProgram
 from floodctl.reservoir.grid import SAME_TIME
 
 _ROUNDS = 4
@@ -29,13 +29,16 @@ def caught_up(model: Model, schedule: Schedule, kept: Floats) -> Schedule | None
     releases, guide = schedule.releases, None
     for _ in range(_ROUNDS):
         lagging = _lagging(model, releases)
-        program = Program(lagging, elastic=True, around=route_schedule(lagging, releases))
+        program = ProposingProgram(lagging, elastic=True, around=route_schedule(lagging, releases))
+        dam = program.dam
         given = ~np.isnan(kept)
-        program.lp.bound(program.release[given], *[kept[given] / program.flow_unit] * 2)
+        as_kept = kept[given] / dam.flow_unit
+        program.lp.bound(dam.release[given], as_kept, as_kept)
         if not defend_limits(program):
             break
         _stay_near(program, schedule, releases)
-        moved, releases = np.abs(program.releases - releases).max(), program.releases
+        moved = np.abs(dam.releases - releases).max()
+        releases = dam.releases
         guide = route_schedule(_lagging(model, releases), releases)
         if moved < 1e-4 * model.flow_scale:
             break
@@ -44,7 +47,8 @@ def caught_up(model: Model, schedule: Schedule, kept: Floats) -> Schedule | None
 
 def _lagging(model: Model, releases: Floats) -> Model:
     """In which those releases, made at once, do what they would do in stages."""
-    order, grid = order_of(model, releases), model.grid
+    order = order_of(model, releases)
+    grid = model.grid
     staged = order.model.grid
     passed = np.append(0.0, np.cumsum(order.routed.gated * staged.lengths))
     held_back = releases[grid.step_of] * grid.lengths
@@ -58,21 +62,23 @@ def _lagging(model: Model, releases: Floats) -> Model:
     return replace(model, inflow_volumes=model.inflow_volumes + held_back, channel=channel)
 
 
-def _stay_near(program: Program, schedule: Schedule, releases: Floats) -> None:
+def _stay_near(program: ProposingProgram, schedule: Schedule, releases: Floats) -> None:
     """Clear of the levels' limits; then least above the schedule's peaks; then least changed."""
-    lp, scenario = program.lp, program.model.scenario
-    span, unit = scenario.dam.max_level - scenario.dam.min_level, program.flow_unit
+    lp, dam, scenario = program.lp, program.dam, program.dam.model.scenario
+    span = scenario.dam.max_level - scenario.dam.min_level
+    unit = dam.flow_unit
     inside = np.array([scenario.dam.min_level + _MARGIN * span, scenario.dam.max_level - _MARGIN * span])
-    (low, high), near = program.scaled(scenario.dam.curve.volume(inside)), lp.add_columns(2)
-    lp.add_rows([(1.0, program.volume[1:]), (1.0, near[:1])], lower=min(low, 0.0))
-    lp.add_rows([(1.0, program.volume[1:]), (-1.0, near[1:])], upper=max(high, 0.0))
+    low, high = dam.scaled(scenario.dam.curve.volume(inside))
+    near = lp.add_columns(2)
+    lp.add_rows([(1.0, dam.volume[1:]), (1.0, near[:1])], lower=min(low, 0.0))
+    lp.add_rows([(1.0, dam.volume[1:]), (-1.0, near[1:])], upper=max(high, 0.0))
     level, flow = schedule.counted
-    top, higher = program.scaled(scenario.dam.curve.volume(np.array([level, level + span / 100])))
+    top, higher = dam.scaled(scenario.dam.curve.volume(np.array([level, level + span / 100])))
     over = lp.add_columns(1)  # In per cents of the range of levels, each of which counts as four of the flow.
-    lp.add_rows([(1.0, program.peak_volume), (top - higher, over)], upper=top)
-    lp.add_rows([(1.0, program.peak_flow), (-0.04 * max(flow / unit, 0.02), over)], upper=flow / unit)
+    lp.add_rows([(1.0, dam.peak_volume), (top - higher, over)], upper=top)
+    lp.add_rows([(1.0, dam.peak_flow), (-0.04 * max(flow / unit, 0.02), over)], upper=flow / unit)
     change = lp.add_columns(len(releases))
     for sign in (1.0, -1.0):
-        lp.add_rows([(sign, program.release), (-1.0, change)], upper=sign * releases / unit)
+        lp.add_rows([(sign, dam.release), (-1.0, change)], upper=sign * releases / unit)
     for columns in (near, over, change):
         program.settle(columns)

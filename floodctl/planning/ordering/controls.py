@@ -54,6 +54,41 @@ class Flows(NamedTuple):
         return np.asarray(self.discharge - self.gated + np.maximum(self.begins, self.ends))
 
 
+class Stretch(NamedTuple):
+    """Some intervals. `entering` has a row for each case, or one for all. No pool falls below `empty`."""
+
+    entering: Floats
+    lengths: Floats
+    empty: float
+
+
+class Slot(NamedTuple):
+    """The water that comes in during one slot, its length, and whether it has a whole hour's ramp."""
+
+    entering: Floats
+    seconds: float
+    is_hour: bool
+
+
+class _FlowTable(NamedTuple):
+    """A row for each setting, with its flow at the volumes `knots`."""
+
+    flows: Floats
+    knots: Floats
+
+
+class _Moves(NamedTuple):
+    """Each has a row per case. `rows` has its setting and its target, and `bounds` are for `_is_within`.
+
+    `cases` has its volume, its flow, the water that comes in, and whether it may go a notch down, and up,
+    beyond the bounds.
+    """
+
+    rows: Ints
+    cases: Floats
+    bounds: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Figures:
     """The crew holds a flow, whatever the level."""
@@ -69,26 +104,16 @@ class Figures:
         reached = np.minimum(np.maximum(targets, state.flow - fall), state.flow + rise)
         return np.where(np.abs(reached - targets) <= 1e-9 * targets, targets, reached)
 
-    def hold(
-        self,
-        model: Model,
-        settings: Settings,
-        volumes: Floats,
-        entering: Floats,
-        lengths: Floats,
-        empty: float,
-    ) -> Flows:
+    def hold(self, model: Model, settings: Settings, volumes: Floats, stretch: Stretch) -> Flows:
         """`settings` has a row per case and a column per interval."""
         flows = settings
         if model.has_spillway:
-            table, rows = (
-                np.repeat(flows.reshape(-1, 1), 2, axis=1),
-                np.arange(flows.size).reshape(flows.shape),
-            )
-            return _held(model, volumes, rows, table, np.array([0.0, 1.0]), entering, lengths, empty)
-        stored = volumes[:, None] + np.cumsum(entering - flows * lengths, axis=1)
-        if empty > -np.inf:
-            stored += np.maximum.accumulate(np.maximum(empty - stored, 0.0), axis=1)
+            level_flows = _FlowTable(np.repeat(flows.reshape(-1, 1), 2, axis=1), np.array([0.0, 1.0]))
+            rows = np.arange(flows.size).reshape(flows.shape)
+            return _held(model, volumes, rows, level_flows, stretch)
+        stored = volumes[:, None] + np.cumsum(stretch.entering - flows * stretch.lengths, axis=1)
+        if stretch.empty > -np.inf:
+            stored += np.maximum.accumulate(np.maximum(stretch.empty - stored, 0.0), axis=1)
         return Flows(stored, flows, flows, flows, flows)
 
 
@@ -120,16 +145,7 @@ class Gates:
         low, high = self.table[settings, below], self.table[settings, below + 1]
         return np.asarray(low + (place - below) * (high - low))
 
-    def toward(
-        self,
-        state: State,
-        targets: Settings,
-        rise: Floats,
-        fall: Floats,
-        entering: Floats,
-        seconds: float,
-        is_hour: bool,
-    ) -> Settings:
+    def toward(self, state: State, targets: Settings, rise: Floats, fall: Floats, slot: Slot) -> Settings:
         """As far as the flow may rise or fall in a slot, with what the level does to it.
 
         A slot that has a whole hour's ramp allows a notch in any case, or coarse gates could never move.
@@ -137,25 +153,17 @@ class Gates:
         highest = np.minimum(state.flow, state.earlier) + _CLEAR * rise
         lowest = np.maximum(state.flow, state.earlier) - _CLEAR * fall
         bounds = np.column_stack((lowest, highest, state.flow - _CLEAR * fall, state.flow + _CLEAR * rise))
+        notch_down = slot.is_hour & (fall > 0)
+        notch_up = slot.is_hour & (rise > 0)
         cases = np.column_stack(
-            np.broadcast_arrays(
-                state.volume, state.flow, entering, is_hour & (fall > 0), is_hour & (rise > 0)
-            )
+            np.broadcast_arrays(state.volume, state.flow, slot.entering, notch_down, notch_up)
         )
-        rows = np.column_stack((state.setting, targets))
+        moves = _Moves(np.column_stack((state.setting, targets)), cases, bounds)
         rungs = self.ways.get(int(targets.max()), range(self.ladder))
-        return _next_rows(rows, cases, bounds, seconds, self.table, self.knots, rungs.start, rungs.stop)
+        return _next_rows(moves, slot.seconds, _FlowTable(self.table, self.knots), rungs.start, rungs.stop)
 
-    def hold(
-        self,
-        model: Model,
-        settings: Settings,
-        volumes: Floats,
-        entering: Floats,
-        lengths: Floats,
-        empty: float,
-    ) -> Flows:
-        return _held(model, volumes, settings, self.table, self.knots, entering, lengths, empty)
+    def hold(self, model: Model, settings: Settings, volumes: Floats, stretch: Stretch) -> Flows:
+        return _held(model, volumes, settings, _FlowTable(self.table, self.knots), stretch)
 
 
 Controls = Figures | Gates
@@ -163,11 +171,9 @@ Controls = Figures | Gates
 
 def gates_of(scenario: Scenario, typed: Floats | None = None) -> Gates:
     """With every setting that can be ordered, that which stands now, and the `typed` one of each step."""
-    groups, now, levels = (
-        scenario.dam.gates,
-        scenario.openings_now,
-        bends_of(scenario.dam.gates, scenario.dam.curve),
-    )
+    groups = scenario.dam.gates
+    now = scenario.openings_now
+    levels = bends_of(scenario.dam.gates, scenario.dam.curve)
     openings = ladder = all_settings(groups)
     given = [row for rows in (now, typed) if rows is not None for row in np.atleast_2d(rows)]
     ways = {}
@@ -189,28 +195,19 @@ def _between(scenario: Scenario, old: Floats, new: Floats) -> Floats:
         np.trunc(np.outer(np.linspace(0, 1, _MOST_BETWEEN, endpoint=False), new - old) / notches) * notches
     )
     rows = old + np.unique(moves[moves.any(axis=1)], axis=0)
-    flows = (
-        total_flows(scenario.dam.gates, rows, np.array([scenario.flood.start_level]))[:, 0]
-        if len(rows)
-        else np.empty(0)
-    )
+    if not len(rows):
+        return np.asarray(rows)
+    flows = total_flows(scenario.dam.gates, rows, np.array([scenario.flood.start_level]))[:, 0]
     return np.asarray(rows[np.argsort(flows)])
 
 
-def _held(
-    model: Model,
-    volumes: Floats,
-    rows: Ints,
-    table: Floats,
-    knots: Floats,
-    entering: Floats,
-    lengths: Floats,
-    empty: float,
-) -> Flows:
-    volumes, entering, lengths = (np.ascontiguousarray(values) for values in (volumes, entering, lengths))
-    crest, spills = model.spillway.volumes, model.spillway.flows
+def _held(model: Model, volumes: Floats, rows: Ints, flow_table: _FlowTable, stretch: Stretch) -> Flows:
+    packed = Stretch(
+        np.ascontiguousarray(stretch.entering), np.ascontiguousarray(stretch.lengths), stretch.empty
+    )
+    spillway = (model.spillway.volumes, model.spillway.flows)
     return Flows(
-        *_run(volumes, np.ascontiguousarray(rows), entering, lengths, table, knots, crest, spills, empty)
+        *_run(np.ascontiguousarray(volumes), np.ascontiguousarray(rows), packed, flow_table, spillway)
     )
 
 
@@ -223,24 +220,20 @@ def _gate_flow(volume: float, flows: Floats, knots: Floats) -> float:
 
 @kernel
 def _run(
-    starts: Floats,
-    rows: Ints,
-    entering: Floats,
-    lengths: Floats,
-    table: Floats,
-    knots: Floats,
-    crest: Floats,
-    spills: Floats,
-    empty: float,
+    starts: Floats, rows: Ints, stretch: Stretch, flow_table: _FlowTable, spillway: tuple[Floats, Floats]
 ) -> Floats:
     """Heun's method: the gates pass the mean of their flows at the interval's start and its predicted end.
 
-    `entering` has a row for each case, or one for all. The result has a layer for each field of `Flows`.
+    The result has a layer for each field of `Flows`.
     """
+    entering, lengths, empty = stretch
+    table, knots = flow_table
+    crest, spills = spillway
     found = np.empty((5, len(starts), len(lengths)))
     for i in range(len(starts)):
         volume, inflow = starts[i], entering[min(i, len(entering) - 1)]
-        spill, flow = flow_at(volume, crest, spills), 0.0
+        spill = flow_at(volume, crest, spills)
+        flow = 0.0
         for t in range(len(lengths)):
             own = table[rows[i, t]]
             if t == 0 or rows[i, t] != rows[i, t - 1]:
@@ -248,9 +241,13 @@ def _run(
             mean = (flow + _gate_flow(volume + inflow[t] - (flow + spill) * lengths[t], own, knots)) / 2
             volume, after = advance_spilling(volume, spill, inflow[t], mean, lengths[t], crest, spills)
             volume = max(volume, empty)
-            found[0, i, t], found[1, i, t], flow = volume, flow, _gate_flow(volume, own, knots)
-            found[2, i, t], found[3, i, t], found[4, i, t] = flow, mean, mean + (spill + after) / 2
-            spill = after
+            end_flow = _gate_flow(volume, own, knots)
+            found[0, i, t] = volume
+            found[1, i, t] = flow
+            found[2, i, t] = end_flow
+            found[3, i, t] = mean
+            found[4, i, t] = mean + (spill + after) / 2
+            flow, spill = end_flow, after
     return found
 
 
@@ -265,25 +262,17 @@ def _is_within(
 
 
 @kernel
-def _next_rows(
-    rows: Ints,
-    cases: Floats,
-    bounds: Floats,
-    seconds: float,
-    table: Floats,
-    knots: Floats,
-    low: int,
-    high: int,
-) -> Ints:
+def _next_rows(moves: _Moves, seconds: float, flow_table: _FlowTable, low: int, high: int) -> Ints:
     """For each case, its target if that is within the bounds; else the furthest row toward it that is.
 
-    `rows` has each one's setting and target, and `cases` its volume, its flow, the water that comes in,
-    and whether it may go a notch down, and up, beyond the bounds.
     The rows to choose from are those from `low` up to `high`.
     """
+    rows, cases, bounds = moves
+    table, knots = flow_table
     chosen = np.empty(len(rows), np.int64)
     for i in range(len(rows)):
-        now, target, volume, flow, inflow = rows[i, 0], rows[i, 1], cases[i, 0], cases[i, 1], cases[i, 2]
+        now, target = rows[i, 0], rows[i, 1]
+        volume, flow, inflow = cases[i, 0], cases[i, 1], cases[i, 2]
         chosen[i] = target
         if now == target or _is_within(table[target], knots, volume, inflow, seconds, bounds[i]):
             continue
@@ -294,11 +283,13 @@ def _next_rows(
             row = low if way > 0 else high - 1
             while low <= row < high and way * (_gate_flow(volume, table[row], knots) - flow) <= 0:
                 row += way
-        first = row if cases[i, 3 + (way > 0)] else -1
+        has_notch = cases[i, 4] if way > 0 else cases[i, 3]
+        first = row if has_notch else -1
         if first < 0 <= now:
             chosen[i] = now
         while low <= row < high and way * (wanted - _gate_flow(volume, table[row], knots)) > 0:
             if row != first and not _is_within(table[row], knots, volume, inflow, seconds, bounds[i]):
                 break
-            chosen[i], row = row, row + way
+            chosen[i] = row
+            row = row + way
     return chosen

@@ -7,7 +7,7 @@ import numpy as np
 from floodctl.arrays import Floats, Ints
 from floodctl.model.grid_model import Model, rate_over, refined
 from floodctl.model.slots import Slots, at_once, once_an_hour, slots_of
-from floodctl.planning.ordering.controls import Controls, Flows, Gates, Settings, State
+from floodctl.planning.ordering.controls import Controls, Flows, Gates, Settings, Slot, State, Stretch
 from floodctl.reservoir.grid import SAME_TIME
 
 _FINE_SECONDS, _MOST_INTERVALS = 60.0, 40_000
@@ -35,7 +35,9 @@ class Course:
     def __init__(
         self, plan: Model, controls: Controls, roughly: bool = False, slots: Slots | None = None
     ) -> None:
-        self.plan, self.controls, has_gates = plan, controls, isinstance(controls, Gates)
+        self.plan = plan
+        self.controls = controls
+        has_gates = isinstance(controls, Gates)
         self.slots = slots or _slots(plan, controls)
         self.model = refined(plan.without_held() if has_gates else plan, self.slots.seconds)
         if isinstance(controls, Gates):
@@ -50,7 +52,8 @@ class Course:
         self.entering, self.empty = entering, empty
 
     def start(self) -> State:
-        plan, cases = self.plan, len(self.entering)
+        plan = self.plan
+        cases = len(self.entering)
         values = (
             plan.start_volume,
             self.controls.standing(plan.scenario),
@@ -88,25 +91,26 @@ class Course:
         `in_any_case`, a change that the ramps cannot make in time is spread evenly, and a flow that is more
         than can pass is left at once.
         """
-        model, slots, controls = self.model, self.slots.of(step), self.controls
-        stages, at_start = (
-            np.repeat(targets[:, None], slots.stop - slots.start, axis=1),
-            model.ramp_rates(state.flow),
-        )
-        hours, most = self.slots.hours[slots].tolist(), np.array(model.scenario.dam.max_discharge)
+        model = self.model
+        slots = self.slots.of(step)
+        controls = self.controls
+        stages = np.repeat(targets[:, None], slots.stop - slots.start, axis=1)
+        at_start = model.ramp_rates(state.flow)
+        hours = self.slots.hours[slots].tolist()
+        most = np.array(model.scenario.dam.max_discharge)
         if in_any_case and model.outlet is not None and not isinstance(controls, Gates):
             most = np.minimum(most, model.outlet.at(state.volume))
-        for n, slot in enumerate(range(slots.start, slots.stop - in_any_case)):
+        end = slots.stop - 1 if in_any_case else slots.stop
+        for n, slot in enumerate(range(slots.start, end)):
             if hours[n] == np.inf:
                 break
-            rise, fall = (
+            rates = (
                 np.minimum(at_start, model.ramp_rates(state.flow)) if model.by_release.values else at_start
             )
-            rise, fall = rate_over(rise, hours[n]), rate_over(fall, hours[n])
+            rise, fall = (rate_over(rate, hours[n]) for rate in rates)
             if in_any_case:
-                even = (controls.flow(targets, state.volume) - state.flow) * (
-                    hours[n] and hours[n] / sum(hours[n:])
-                )
+                share = hours[n] / sum(hours[n:]) if hours[n] else 0.0
+                even = (controls.flow(targets, state.volume) - state.flow) * share
                 rise = np.where(even > rise * (1 + _ROUNDING), even, rise)
                 fall = np.where(-even > fall * (1 + _ROUNDING), -even, fall)
             settings, state = self._stage(slot, state, targets, rise, fall)
@@ -125,19 +129,19 @@ class Course:
             flows = self.controls.toward(state, targets, rise, fall)
             return flows, State(state.volume, flows, flows, flows)
         span = slice(*self.edges[slot : slot + 2])
-        entering, seconds = self.entering[:, span].sum(axis=1), float(self.model.grid.lengths[span].sum())
-        rows = self.controls.toward(
-            state, targets, rise, fall, entering, seconds, self.slots.hours[slot] > _NEARLY_AN_HOUR
-        )
+        entering = self.entering[:, span].sum(axis=1)
+        seconds = float(self.model.grid.lengths[span].sum())
+        is_hour = self.slots.hours[slot] > _NEARLY_AN_HOUR
+        rows = self.controls.toward(state, targets, rise, fall, Slot(entering, seconds, is_hour))
         return rows, self._hold(slot, state, rows[:, None])[1]
 
     def _hold(self, slot: int, state: State, stages: Settings) -> tuple[Run, State]:
         """With a column of `stages` for each slot from that one on."""
         edges, model = self.edges[slot : slot + stages.shape[1] + 1], self.model
-        span, settings = slice(edges[0], edges[-1]), np.repeat(stages, edges[1:] - edges[:-1], axis=1)
-        flows = self.controls.hold(
-            model, settings, state.volume, self.entering[:, span], model.grid.lengths[span], self.empty
-        )
+        span = slice(edges[0], edges[-1])
+        settings = np.repeat(stages, edges[1:] - edges[:-1], axis=1)
+        stretch = Stretch(self.entering[:, span], model.grid.lengths[span], self.empty)
+        flows = self.controls.hold(model, settings, state.volume, stretch)
         earlier = flows.begins[:, edges[-2] - edges[0]]
         return Run(flows, stages), State(flows.volume[:, -1], stages[:, -1], flows.ends[:, -1], earlier)
 
@@ -145,7 +149,8 @@ class Course:
 def _slots(model: Model, controls: Controls) -> Slots:
     if not isinstance(controls, Gates):
         return slots_of(model) if model.has_ramps else at_once(model)
-    slots, rates = slots_of(model), np.concatenate(model.ramp_rates(np.array([0.0, model.start_release])))
+    slots = slots_of(model)
+    rates = np.concatenate(model.ramp_rates(np.array([0.0, model.start_release])))
     notch = np.diff(controls.flow(np.arange(controls.ladder), np.array([model.max_volume]))).max(initial=0.0)
     is_coarse = notch > 0.9 * rates[rates > 0].min(initial=np.inf) * float(np.median(slots.hours))
     return once_an_hour(model, slots) if is_coarse else slots
@@ -154,10 +159,8 @@ def _slots(model: Model, controls: Controls) -> Slots:
 def _interval(model: Model, gates: Gates, roughly: bool) -> float:
     if not roughly:
         return max(_FINE_SECONDS, float(model.grid.seconds[-1]) / _MOST_INTERVALS)
-    step, steepest = (
-        model.scenario.timing.step,
-        float((np.diff(gates.table[gates.ladder - 1]) / np.diff(gates.knots)).max()),
-    )
+    step = model.scenario.timing.step
+    steepest = float((np.diff(gates.table[gates.ladder - 1]) / np.diff(gates.knots)).max())
     return max(min(1800.0, step / 4, 0.2 / max(steepest, 1e-12)), step / 32)
 
 

@@ -28,9 +28,11 @@ def settled(course: Course, run: Run) -> tuple[Floats, Floats, Floats]:
     """For each step of one case: the least, the mean and the most release from its last stage on."""
     flows, grid, slots = run.flows, course.model.grid, course.slots
     if not isinstance(course.controls, Gates):
-        return (run.settings[slots.firsts[1:] - 1],) * 3
+        held = run.settings[slots.firsts[1:] - 1]
+        return held, held, held
     arrived = run.settings == np.repeat(run.settings[slots.firsts[1:] - 1], np.diff(slots.firsts))
-    during, starts = np.repeat(arrived, np.diff(course.edges)), grid.edges[:-1]
+    during = np.repeat(arrived, np.diff(course.edges))
+    starts = grid.edges[:-1]
     return (
         np.minimum.reduceat(np.where(during, np.minimum(flows.begins, flows.ends), np.inf), starts),
         grid.step_means(during * flows.gated) / grid.step_means(during * 1.0),
@@ -41,10 +43,13 @@ def settled(course: Course, run: Run) -> tuple[Floats, Floats, Floats]:
 def breaches_of(course: Course, run: Run, downstream: Floats | None) -> list[Breach]:
     """Of one case, apart from the ramps."""
     model, flows = course.model, run.flows
-    grid, volumes = model.grid, np.append(model.start_volume, flows.volume)
-    levels, (least, mean, most) = model.scenario.dam.curve.level(volumes), settled(course, run)
+    grid = model.grid
+    volumes = np.append(model.start_volume, flows.volume)
+    levels = model.scenario.dam.curve.level(volumes)
+    least, mean, most = settled(course, run)
     readings: Readings = {"level": (grid.seconds, levels), "end level": (grid.seconds[-1:], levels[-1:])}
-    bounds, has_gates = dict(model.bounds), isinstance(course.controls, Gates)
+    bounds = dict(model.bounds)
+    has_gates = isinstance(course.controls, Gates)
     if model.outlet is not None and not has_gates:
         times = np.where(volumes[:-1] <= volumes[1:], grid.seconds[:-1], grid.seconds[1:])
         readings["capacity"] = (times, flows.gated)
@@ -88,9 +93,11 @@ def _moved(course: Course, settings: Settings) -> Floats:
 
 def _bands(course: Course, run: Run, volumes: Floats, most: Floats) -> dict[str, Floats]:
     """Gates that are wide open keep any least, and those that still close at their ramp keep any most."""
-    model, controls, lasts = course.model, course.controls, course.slots.firsts[1:] - 1
-    bounds = tier_bounds(model, run.flows.ends[model.grid.edges[1:] - 1], volumes)
-    bounds = {name: bounds[name] for name in model.by_level.values}
+    model = course.model
+    controls = course.controls
+    lasts = course.slots.firsts[1:] - 1
+    of_all_tiers = tier_bounds(model, run.flows.ends[model.grid.edges[1:] - 1], volumes)
+    bounds = {name: of_all_tiers[name] for name in model.by_level.values}
     if "band_least" in bounds and isinstance(controls, Gates):
         bounds["band_least"] = np.where(
             run.settings[lasts] == controls.ladder - 1, -np.inf, bounds["band_least"]

@@ -18,7 +18,7 @@ from floodctl.planning.ordering.catch_up import caught_up
 from floodctl.planning.ordering.controls import Figures, Settings, gates_of
 from floodctl.planning.ordering.course import Course
 from floodctl.planning.ordering.order import Order, order_of
-from floodctl.planning.ordering.pricing import Pricing
+from floodctl.planning.ordering.pricing import Leeway, Pricing
 
 NEAR_FLOW, NEAR_LEVEL = 0.04, 0.01
 """An order should peak within these shares of the schedule's peak flow, and of the range of levels."""
@@ -66,16 +66,14 @@ def make_order(model: Model, schedule: Schedule, kept: Sequence[int] = (), settl
 
 def shortfall(model: Model, schedule: Schedule, order: Order) -> Shortfall:
     scenario, routed = model.scenario, order.routed
-    span, amounts = (
-        scenario.dam.max_level - scenario.dam.min_level,
-        {b.limit: b.amount for b in order.own_breaches(schedule)},
-    )
+    span = scenario.dam.max_level - scenario.dam.min_level
+    amounts = {b.limit: b.amount for b in order.own_breaches(schedule)}
     broken = (
         amounts.get(limit.name, 0.0) / (span if limit.on_level else model.flow_scale) for limit in _DAM_FIRST
     )
-    safe = (
-        np.inf if scenario.dam.safe_discharge is None else scenario.dam.safe_discharge
-    ) + FLOW_TOLERANCE * model.flow_scale
+    safe = np.inf
+    if scenario.dam.safe_discharge is not None:
+        safe = scenario.dam.safe_discharge + FLOW_TOLERANCE * model.flow_scale
     flow = (routed.peak_flow - schedule.peak_flow) / max(abs(schedule.peak_flow), 0.02 * model.flow_scale)
     level = (routed.peak_level - schedule.peak_level) / span
     far = max(flow / NEAR_FLOW - 1, level / NEAR_LEVEL - 1, 0.0)
@@ -92,11 +90,8 @@ def release_step(scenario: Scenario, schedule: Schedule) -> float:
         return scenario.dam.release_step
     rough = 0.02 * max(float(schedule.releases.max()), 1e-3) / scenario.units.flow.size
     power = 10.0 ** math.floor(math.log10(rough))
-    return (
-        max(factor for factor in (1, 2, 5) if factor * power <= rough * (1 + 1e-9))
-        * power
-        * scenario.units.flow.size
-    )
+    factor = max(factor for factor in (1, 2, 5) if factor * power <= rough * (1 + 1e-9))
+    return factor * power * scenario.units.flow.size
 
 
 def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: int) -> Iterator[Order]:
@@ -112,12 +107,15 @@ def _attempts(model: Model, schedule: Schedule, kept: Sequence[int], settled: in
         yield next(following(model, schedule, exact, settled))
     orders = following(model, schedule, exact, 0)
     yield next(orders)
-    if model.has_ramps and (guide := caught_up(model, schedule, exact)) is not None:
-        schedule, orders = guide, following(model, guide, exact, 0)
-    yield from orders
+    guide = caught_up(model, schedule, exact) if model.has_ramps else None
+    yield from orders if guide is None else following(model, guide, exact, 0)
     if model.scenario.dam.gates and "band_most" in model.by_level.values:
-        for order in following(model.without("band_most"), schedule, exact, 0):
+        for order in following(model.without("band_most"), guide or schedule, exact, 0):
             yield order_of(model, order.targets)
+
+
+def _leeway(share: float) -> Leeway:
+    return Leeway(share * NEAR_FLOW, share * NEAR_LEVEL)
 
 
 def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -> Iterator[Order]:
@@ -125,7 +123,8 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
 
     A `release_step` that was asked for is given up only to keep a limit.
     """
-    scenario, course = model.scenario, Course(model, Figures())
+    scenario = model.scenario
+    course = Course(model, Figures())
     top = 1.1 * max(float(schedule.releases.max()), model.start_release)
     limits = (
         model.least,
@@ -135,26 +134,24 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
         np.array([safe_flow(scenario)]),
     )
     special = np.concatenate([values[(values >= 0) & (values <= top)] for values in limits])
-    usual, forced = release_step(scenario, schedule), exact.copy()
+    usual = release_step(scenario, schedule)
+    forced = exact.copy()
     if settled and schedule.releases[0] == model.start_release:
         forced[:settled] = model.start_release
 
     def is_round(flows: Settings) -> Bools:
-        return np.asarray(
-            (np.abs(flows / usual - np.round(flows / usual)) <= 1e-6)
-            | (flows == scenario.flood.start_discharge)
-        )
+        is_multiple = np.abs(flows / usual - np.round(flows / usual)) <= 1e-6
+        return np.asarray(is_multiple | (flows == scenario.flood.start_discharge))
 
     efforts = ((1, 0.7), (1, 0.25), (5, 0.5), (20, 0.2))
     for finer, near in efforts[: max(2 * _MOST_STEPS_TRIED // len(exact), 1)]:
-        size = (
-            usual / finer
-            if top / usual * finer <= _MOST_FIGURES
-            else usual * math.ceil(top / usual / _MOST_FIGURES)
-        )
+        size = usual / finer
+        if top / usual * finer > _MOST_FIGURES:
+            size = usual * math.ceil(top / usual / _MOST_FIGURES)
         choices = Choices(np.union1d(np.arange(top // size + 2) * size, special), forced, settled)
-        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, is_round, exact)
-        yield (order := order_of(model, follow(course, schedule, choices, price)))
+        price = Pricing(course, schedule, _leeway(near), is_round, exact)
+        order = order_of(model, follow(course, schedule, choices, price))
+        yield order
         if (
             scenario.dam.release_step is not None
             and near < 0.7
@@ -167,12 +164,13 @@ def _of_figures(model: Model, schedule: Schedule, exact: Floats, settled: int) -
 
 
 def _of_gates(model: Model, schedule: Schedule, exact: Floats, settled: int) -> Iterator[Order]:
-    gates, forced = gates_of(model.scenario), np.full(model.grid.steps, np.nan)
+    gates = gates_of(model.scenario)
+    forced = np.full(model.grid.steps, np.nan)
     course = Course(model, gates, roughly=True)
     if settled and schedule.releases[0] == model.start_release:
         forced[:settled] = gates.standing(model.scenario)
     # A new opening is not merely rounded: what it passes depends on where the level goes.
     choices = Choices(np.arange(gates.ladder), forced)
     for near, effort in ((0.85, 1), (0.5, 1), (0.2, 1), (0.95, 5)):
-        price = Pricing(course, schedule, near * NEAR_FLOW, near * NEAR_LEVEL, lambda rows: rows >= 0, exact)
+        price = Pricing(course, schedule, _leeway(near), lambda rows: rows >= 0, exact)
         yield order_of(model, gates.openings[follow(course, schedule, choices, price, effort)])

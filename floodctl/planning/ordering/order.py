@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.model.breaches import FLOW_TOLERANCE, Breach
 from floodctl.model.grid_model import Model, refined
 from floodctl.model.rules.table import LIMITS
@@ -71,10 +71,12 @@ class Order:
         That is a raise into a band which the pool has not been in all along, and is expected to be in by
         then. A raise beyond the expected band has no condition, since it could not be met.
         """
-        model, found = self.model, np.full(self.model.grid.steps, -np.inf)
+        model = self.model
+        found = np.full(self.model.grid.steps, -np.inf)
         allowed = model.by_level.tightest("release", 1) + FLOW_TOLERANCE * model.flow_scale
         bands = model.by_level.of(self.routed.volumes[model.grid.edges[:-1]])
-        firsts, lowest_band = self.slots.firsts[:-1], np.minimum.accumulate(bands)
+        firsts = self.slots.firsts[:-1]
+        lowest_band = np.minimum.accumulate(bands)
         raises = (self.settings[firsts] != self.settings[firsts - 1]) & (self.after > self.before)[firsts]
         for step in np.flatnonzero(raises & (self.highest <= allowed[bands])).tolist():
             lower = allowed[: bands[step]]
@@ -90,7 +92,8 @@ class Order:
 
         Where a condition is not met, the gates stay as they are.
         """
-        first, count = self.slots.firsts[own_step], np.ptp(course.slots.firsts[step : step + 2])
+        first = self.slots.firsts[own_step]
+        count = np.ptp(course.slots.firsts[step : step + 2])
         before = self.settings[first - 1] if first else self.controls.standing(self.model.scenario)
         stages = np.append(before, self.settings[first : first + count])
         own, other = self.controls, course.controls
@@ -102,7 +105,8 @@ class Order:
     @cached_property
     def waits_for(self) -> Floats:
         """As `needs`, and on for as long as the order stays above the band below: later moves wait too."""
-        tiers, found = self.model.by_level, self.needs.copy()
+        tiers = self.model.by_level
+        found = self.needs.copy()
         allowed = tiers.tightest("release", 1)
         for step in range(1, len(found)):
             waited_for = found[step - 1]
@@ -116,7 +120,8 @@ def order_of(model: Model, targets: Floats, staged: bool = True) -> Order:
     controls = Figures() if targets.ndim == 1 else gates_of(model.scenario, targets)
     settings = controls.rows_of(targets) if isinstance(controls, Gates) else targets
     course = Course(model, controls, slots=None if staged else at_once(model))
-    state, runs = course.start(), []
+    state = course.start()
+    runs = []
     for step in range(model.grid.steps):
         run, state = course.run(step, state, settings[step : step + 1])
         runs.append(run)
@@ -132,13 +137,18 @@ def as_given(model: Model, schedule: Schedule) -> Order:
 
 def order_from(course: Course, whole: Run) -> Order:
     """What the first case of a run did. Its peaks are those of the course's own, finer grid."""
-    run, fine, slots = one_case(whole, 0), course.model, course.slots
-    flows, has_gates = run.flows, isinstance(course.controls, Gates)
+    run = one_case(whole, 0)
+    fine = course.model
+    slots = course.slots
+    flows = run.flows
+    has_gates = isinstance(course.controls, Gates)
     moved = np.flatnonzero(np.diff(run.settings)) + 1
     model = refined(course.plan, slots.seconds if has_gates else slots.seconds[moved])
     kept = Grid(fine.grid.seconds, np.searchsorted(fine.grid.seconds, model.grid.seconds - SAME_TIME))
-    volumes, discharge = np.append(fine.start_volume, flows.volume), kept.step_means(flows.discharge)
-    levels, (_, releases, highest) = fine.scenario.dam.curve.level(volumes), settled(course, run)
+    volumes = np.append(fine.start_volume, flows.volume)
+    discharge = kept.step_means(flows.discharge)
+    levels = fine.scenario.dam.curve.level(volumes)
+    _, releases, highest = settled(course, run)
     downstream = None if model.channel is None else model.channel.flows(discharge[:, None])[:, 0]
     in_river = None if fine.channel is None else fine.channel.flows(flows.discharge[:, None])[:, 0]
     breaches = [*breaches_of(course, run, in_river), *ramp_breaches(course, run)]
@@ -164,8 +174,9 @@ def check_opening(scenario: Scenario, columns: list[int], opening: float) -> Non
     """That the gates in those columns can be set so."""
     gates = [(group, number) for group in scenario.dam.gates for number in range(1, group.count + 1)]
     for group, number in (gates[column] for column in columns):
+        gate = f"{group.name} {number}"
         if number in group.out_of_service and abs(opening - group.held[number - 1]) > 1e-9:
-            raise InputError(f"{group.name} {number} is out of service, and cannot be moved.")
+            raise refusal("gate_out_of_service", "{gate} is out of service, and cannot be moved.", gate=gate)
         if not 0 <= opening <= group.gate.max_opening * (1 + 1e-9):
             full = scenario.units.level.text(group.gate.max_opening)
-            raise InputError(f"{group.name} {number} opens from 0 to {full}.")
+            raise refusal("opening_out_of_range", "{gate} opens from 0 to {full}.", gate=gate, full=full)

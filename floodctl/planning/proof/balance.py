@@ -1,4 +1,7 @@
-"""The linear part of a reservoir's program: its water balance, its river and its plain limits."""
+"""One dam's columns and rows in a linear program: its water balance, its river and its plain limits.
+
+The program is given, and may hold other dams too. Nothing here solves it.
+"""
 
 from functools import cached_property
 from itertools import pairwise
@@ -16,27 +19,37 @@ from floodctl.reservoir.channel import Channel
 Terms = list[tuple[ArrayLike, Ints]]
 
 
+def column_reach(model: Model) -> float:
+    """More than any of a dam's columns can be: all the water let go at once, and every flow that is given."""
+    water = np.ptp(model.scenario.dam.curve.volumes) + np.abs(model.inflow_volumes).sum()
+    given = np.nansum(model.fixed) + model.scenario.dam.min_discharge + model.start_release
+    if model.channel is not None:
+        given += model.channel.initial_flow + np.abs(model.channel.added).max()
+    flow = water / np.diff(model.grid.boundaries).min() + given
+    return float(4 * flow / model.flow_scale)
+
+
 class Balance:
     """Columns are scaled: flows by `flow_unit`, and volumes, from the start's, by `volume_unit`.
 
-    In an `elastic` program each limit may be broken. `excess[name]` are then the columns that
+    In an `elastic` balance each limit may be broken. `excess[name]` are then the columns that
     measure by how much at each time, and `worst[name]` the one that is their largest.
     """
 
-    def __init__(self, model: Model, elastic: bool = False) -> None:
-        self.model, self.elastic = model, elastic
+    def __init__(self, lp: LinearProgram, model: Model, elastic: bool = False) -> None:
+        self.lp, self.model, self.elastic = lp, model, elastic
         grid = model.grid
         self.flow_unit = model.flow_scale
         self.volume_unit = self.flow_unit * float(np.diff(grid.boundaries).max())
         self.excess: dict[str, Ints] = {}
         self.worst: dict[str, Ints] = {}
-        self.lp = LinearProgram(np.inf if model.channel is None else self.reach())
         self.release = self.lp.add_columns(grid.steps)
         self.volume = self.lp.add_columns(len(grid.seconds), -np.inf)
-        free_volume = max(float(self.scaled(model.scenario.dam.curve.volume(model.free_level))), 0.0)
+        self._free_volume = max(float(self.scaled(model.scenario.dam.curve.volume(model.free_level))), 0.0)
         losses = 0.0 if model.channel is None else min(float(model.channel.added.min()), 0.0)
-        self._free = free_volume, max(losses, model.free_flow) / self.flow_unit
-        self.peak_volume, self.peak_flow = (self.lp.add_columns(1, free) for free in self._free)
+        self._free_flow = max(losses, model.free_flow) / self.flow_unit
+        self.peak_volume = self.lp.add_columns(1, self._free_volume)
+        self.peak_flow = self.lp.add_columns(1, self._free_flow)
         spills = model.may_spill or (elastic and model.has_spillway)
         self.spill = self.lp.add_columns(len(grid.seconds) if spills else 0)
         self.volume_range = self._reachable() if elastic else (model.min_volume, model.max_volume)
@@ -54,6 +67,11 @@ class Balance:
         """Of the last solution."""
         return np.maximum(self.lp.values[self.release], 0.0) * self.flow_unit
 
+    @property
+    def volumes(self) -> Floats:
+        """Of the last solution."""
+        return self.lp.values[self.volume] * self.volume_unit + self.model.start_volume
+
     @cached_property
     def release_before(self) -> Ints:
         start = self.model.start_release / self.flow_unit
@@ -61,8 +79,8 @@ class Balance:
 
     def cap_peaks(self, volume: float = np.inf, flow: float = np.inf) -> None:
         """What costs nothing stays allowed, however low the caps."""
-        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), self._free[0]))
-        self.lp.bound(self.peak_flow, upper=max(flow / self.flow_unit, self._free[1]))
+        self.lp.bound(self.peak_volume, upper=max(float(self.scaled(volume)), self._free_volume))
+        self.lp.bound(self.peak_flow, upper=max(flow / self.flow_unit, self._free_flow))
 
     def add_unaffordable(self, affordable: Floats) -> Ints:
         """Columns for how far each step's release is above a finite bound."""
@@ -73,17 +91,6 @@ class Balance:
                 [(1.0, self.release[capped]), (-1.0, over)], upper=affordable[capped] / self.flow_unit
             )
         return over
-
-    def reach(self) -> float:
-        """More than any column can be: all the water let go at once, and every flow that is given."""
-        model = self.model
-        water = np.ptp(model.scenario.dam.curve.volumes) + np.abs(model.inflow_volumes).sum()
-        given = np.nansum(model.fixed) + model.scenario.dam.min_discharge + model.start_release
-        given += (
-            0.0 if model.channel is None else model.channel.initial_flow + np.abs(model.channel.added).max()
-        )
-        flow = water / np.diff(model.grid.boundaries).min() + given
-        return float(4 * flow / self.flow_unit)
 
     def _reachable(self) -> tuple[float, float]:
         """From an empty reservoir to one that has released nothing."""
@@ -133,7 +140,8 @@ class Balance:
         most_local = np.full(count + 1, -np.inf)
         np.maximum.at(most_local, channel.arriving, channel.added)
         used = np.isfinite(most_local)
-        arriving, room = sections[-1][used], -most_local[used] / self.flow_unit
+        arriving = sections[-1][used]
+        room = -most_local[used] / self.flow_unit
         lp.add_rows([(1.0, arriving), (-1.0, self.peak_flow)], upper=room)
         for limit in limits_on("downstream"):
             self.limit(limit, [(1.0, arriving)], room + self.model.bounds[limit.name] / self.flow_unit)
@@ -146,7 +154,8 @@ class Balance:
             if limit.side > 0 or bound.any():
                 self.limit(limit, [(limit.side, release)], bound)
         for limit in limits_on("level", "end level"):
-            if np.isfinite(level := model.bounds[limit.name]).any():
+            level = model.bounds[limit.name]
+            if np.isfinite(level).any():
                 volumes = self.volume if limit.on == "level" else self.volume[-1:]
                 bound = self.scaled(model.scenario.dam.curve.volume(level))
                 self.limit(limit, [(limit.side, volumes)], limit.side * bound)
@@ -166,22 +175,24 @@ class Balance:
     def limit(self, limit: Limit, terms: Terms, upper: ArrayLike) -> None:
         """Σ terms ≤ upper, wherever that is finite. A lone term has the weight 1 or −1."""
         shape = terms[0][1].shape
-        bound = np.broadcast_to(np.asarray(upper, float), shape)
-        active = np.isfinite(bound)
+        uppers = np.broadcast_to(np.asarray(upper, float), shape)
+        active = np.isfinite(uppers)
         if not active.any():
             return
-        bound = bound[active]
+        bound = uppers[active]
         rows: Terms = [(np.broadcast_to(weight, shape)[active], column[active]) for weight, column in terms]
         if self.elastic:
             self.lp.add_rows([*rows, (-1.0, self._add_excess(limit.name, len(bound)))], upper=bound)
         elif len(rows) > 1 or limit.on == "downstream":
             self.lp.add_rows(rows, upper=bound)
         else:
-            upward, columns = np.asarray(rows[0][0]) > 0, rows[0][1]
+            upward = np.asarray(rows[0][0]) > 0
+            columns = rows[0][1]
             self.lp.narrow(columns[upward], upper=bound[upward])
             self.lp.narrow(columns[~upward], lower=-bound[~upward])
 
     def _add_excess(self, name: str, count: int) -> Ints:
-        self.excess[name], self.worst[name] = self.lp.add_columns(count), self.lp.add_columns(1)
+        self.excess[name] = self.lp.add_columns(count)
+        self.worst[name] = self.lp.add_columns(1)
         self.lp.add_rows([(1.0, self.excess[name]), (-1.0, self.worst[name])], upper=0.0)
         return self.excess[name]

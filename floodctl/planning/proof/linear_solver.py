@@ -1,13 +1,20 @@
 """A linear program that is built from arrays, changed in place and solved again from its last basis."""
 
+from typing import NamedTuple
+
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from floodctl.arrays import Floats, Ints
 from floodctl.planning.proof import solver_thread
+from floodctl.planning.proof.results import Attempt, Found, GaveUp, NoneFound, SolverError
+from floodctl.words import coded
 
 _STATUS = highspy.HighsModelStatus
+_INFEASIBLE = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible)
+"""No sum that is minimised here is unbounded."""
+
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -51,8 +58,23 @@ _RETRIES: tuple[dict[str, object], ...] = (
 """Ways to start afresh, after the other simplex. Each stumbles on different programs."""
 
 
-class SolverError(RuntimeError):
-    """The solver could neither solve a program nor prove that it has no solution."""
+_REFUSED = coded(
+    "solver_refused_numbers",
+    "The linear solver cannot work with this scenario's numbers. Check for a figure that is far too large "
+    "or too small, or in the wrong unit.",
+)
+_GAVE_UP = coded(
+    "solver_gave_up",
+    "The linear solver could not finish this scenario. That does not mean that no schedule keeps the "
+    "limits. Try a longer step.",
+)
+
+
+class Branched(NamedTuple):
+    """No solution of these rows is below the `bound`. If one was found, it is in `values`."""
+
+    bound: float
+    has_solution: bool
 
 
 def _spread(values: ArrayLike, shape: tuple[int, ...]) -> Floats:
@@ -94,10 +116,15 @@ class LinearProgram:
         rows = np.repeat(np.arange(count), width)
         self.add_entries(count, rows, columns.ravel(), weights.ravel(), lower, upper)
 
+    def add_sum(self, columns: Ints, weights: Floats, lower: float = -np.inf, upper: float = np.inf) -> None:
+        """One row: lower ≤ Σ weight · column ≤ upper."""
+        self.add_entries(1, np.zeros(len(columns), np.int64), columns, weights, lower, upper)
+
     def add_entries(
         self, count: int, rows: Ints, columns: Ints, weights: Floats, lower: ArrayLike, upper: ArrayLike
     ) -> None:
         """Rows from a sparse matrix, in which repeated entries add up."""
+        # Every solve comes here, and importing scipy.sparse takes longer than a small one does.
         width = len(self._lower)
         places, place_of = np.unique(rows * width + columns, return_inverse=True)
         status = self._highs.addRows(
@@ -110,7 +137,7 @@ class LinearProgram:
             np.bincount(place_of, weights, len(places)),
         )
         if status == highspy.HighsStatus.kError:
-            raise SolverError("The solver refused the model's numbers.")
+            raise SolverError(_REFUSED)
 
     def bound(self, columns: Ints, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> None:
         """Replace the bounds that are given."""
@@ -125,41 +152,44 @@ class LinearProgram:
         """Tighten bounds, never loosen them."""
         self.bound(columns, np.maximum(self._lower[columns], lower), np.minimum(self._upper[columns], upper))
 
-    def minimise(self, columns: Ints, sign: float = 1.0) -> float | None:
-        """The least sum of these columns, or with `sign` −1 the greatest; None if there is no solution."""
+    def minimise(self, columns: Ints, sign: float = 1.0) -> Attempt:
+        """The least of `sign` times the sum of these columns."""
         if np.any(self._lower > self._upper + 1e-9):
-            return None
+            return NoneFound()
         if sign != self._sign or not np.array_equal(columns, self._objective):
             for chosen, cost in ((self._objective, 0.0), (columns, sign)):
                 self._highs.changeColsCost(len(chosen), chosen.astype(np.int32), cost * self.worth[chosen])
         self._objective, self._sign = columns, sign
-        if self._run() != _STATUS.kOptimal:
-            return None
+        status = self._run()
+        if status in _INFEASIBLE:
+            return NoneFound()
+        if status != _STATUS.kOptimal:
+            return GaveUp(_GAVE_UP)
         self.values = np.array(self._highs.getSolution().col_value)
-        return float(self.values[columns] @ self.worth[columns])
+        return Found(sign * float(self.values[columns] @ self.worth[columns]))
 
-    def branch(self, columns: Ints, whole: Ints, seconds: float) -> tuple[float, bool]:
-        """With the `whole` columns 0 or 1: a proven least for the sum, and whether `values` has a solution.
-
-        The least is infinite if there is proven to be none. The program is not fit for `minimise` afterwards.
-        """
-        relaxed, highs = self.minimise(columns), self._highs
-        if relaxed is None:
-            return np.inf, False
+    def branch(self, columns: Ints, whole: Ints, seconds: float) -> Branched | NoneFound | GaveUp:
+        """Minimise with the `whole` columns 0 or 1. The program is not fit for `minimise` afterwards."""
+        relaxed = self.minimise(columns)
+        if not isinstance(relaxed, Found):
+            return relaxed
         if not len(whole):
-            return relaxed, True
+            return Branched(relaxed.value, has_solution=True)
+        highs = self._highs
         highs.changeColsIntegrality(len(whole), whole.astype(np.int32), np.ones(len(whole), np.uint8))
         for option, value in {**_BRANCHING, "time_limit": seconds}.items():
             highs.setOptionValue(option, value)
         highs.clearSolver()
-        status, info = self._outcome(), highs.getInfo()
+        status = self._outcome()
         if status == _STATUS.kInfeasible:
-            return np.inf, False
-        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
-            return relaxed, False
-        if found := info.primal_solution_status == 2:
+            return NoneFound()
+        info = highs.getInfo()
+        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit) or info.mip_dual_bound == np.inf:
+            return Branched(relaxed.value, has_solution=False)
+        has_solution = bool(info.primal_solution_status == highspy.kSolutionStatusFeasible)
+        if has_solution:
             self.values = np.array(highs.getSolution().col_value)
-        return max(relaxed, float(info.mip_dual_bound)), bool(found)
+        return Branched(max(relaxed.value, float(info.mip_dual_bound)), has_solution)
 
     def price(self, column: int) -> float:
         """How the last optimum changes per unit of this column's active bound."""
@@ -172,7 +202,8 @@ class LinearProgram:
 
     def _run(self) -> object:
         """A program that has twice defeated the solver is given up, so as not to keep anyone waiting."""
-        highs, size = self._highs, len(self._lower)
+        highs = self._highs
+        size = len(self._lower)
         # Both limits are far above what a sound solve takes.
         highs.setOptionValue("simplex_iteration_limit", 1000 + 5 * size)
         primal = size > _LARGE and len(self._objective) == 1 and self._reach == np.inf
@@ -188,8 +219,9 @@ class LinearProgram:
             status = self._outcome()
             for option in retry:
                 highs.setOptionValue(option, _OPTIONS[option])
-            if status in (_STATUS.kOptimal, _STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+            if status in (_STATUS.kOptimal, *_INFEASIBLE):
                 return status
-            self._defeats += status == _STATUS.kTimeLimit
+            if status == _STATUS.kTimeLimit:
+                self._defeats += 1
         self._defeats += 1
-        raise SolverError("The linear solver could not settle this scenario. Try a longer step.")
+        return _STATUS.kSolveError

@@ -32,11 +32,8 @@ def least_peak_volumes(model: Model, caps: Floats) -> Floats:
     # To use a band, the pool must have risen to it.
     usable = range(int(np.searchsorted(edges, model.start_volume, side="right")), len(allowed))
     begins = np.append(-np.inf, edges)
-    return np.asarray(
-        np.min(
-            [np.maximum(_peaks(model, caps, edges[:n], allowed[: n + 1]), begins[n]) for n in usable], axis=0
-        )
-    )
+    by_top_band = [np.maximum(_peaks(model, caps, edges[:n], allowed[: n + 1]), begins[n]) for n in usable]
+    return np.asarray(np.min(by_top_band, axis=0))
 
 
 def _peaks(model: Model, caps: Floats, edges: Floats, allowed: Floats) -> Floats:
@@ -54,7 +51,8 @@ def _peaks(model: Model, caps: Floats, edges: Floats, allowed: Floats) -> Floats
         entering, seconds = model.inflow_volumes[interval], grid.lengths[interval]
         left = np.minimum.accumulate((volumes - (passed + half_spill) * seconds)[::-1])[::-1]
         # V + S(V)·Δt/2 at the interval's end. Any value past the highest volume means a broken limit.
-        stored, indicated = np.interp(floor, volumes, left) + entering, volumes + half_spill * seconds
+        stored = np.interp(floor, volumes, left) + entering
+        indicated = volumes + half_spill * seconds
         wide_open = np.interp(stored, indicated, volumes) + np.maximum(stored - indicated[-1], 0.0)
         return np.asarray(np.maximum(wide_open, floor + entering - caps * seconds))
 
@@ -69,5 +67,6 @@ def _peaks(model: Model, caps: Floats, edges: Floats, allowed: Floats) -> Floats
         for interval in range(*grid.edges[step : step + 2]):
             passing = (np.minimum(gates, min(band, by_step[step])) for band in allowed.tolist())
             floors = np.array([after(*each, interval) for each in zip(floors, passing, strict=True)])
-            peaks = np.maximum(peaks, floor := floors.min(axis=0))
+            floor = floors.min(axis=0)
+            peaks = np.maximum(peaks, floor)
     return np.where(floor > model.end_volumes[1] + 1e-7 * (high - low), np.inf, peaks)

@@ -25,8 +25,10 @@ class Stopped(Exception):
 @contextmanager
 def stopping_when(asked: Callable[[], object]) -> Iterator[None]:
     """Within this, work raises `Stopped` once `asked` has said so, unless it ends very soon."""
-    before, _caller.asked = getattr(_caller, "asked", None), asked
-    _caller.next_look, _caller.deadline = time.monotonic() + _GLANCE_SECONDS, math.inf
+    before = getattr(_caller, "asked", None)
+    _caller.asked = asked
+    _caller.next_look = time.monotonic() + _GLANCE_SECONDS
+    _caller.deadline = math.inf
     try:
         yield
     finally:
@@ -40,7 +42,8 @@ def unstoppable() -> AbstractContextManager[None]:
 
 def glance() -> None:
     """Raises `Stopped` if the caller wants that. It is asked only now and then, so this costs little."""
-    if (asked := getattr(_caller, "asked", None)) and time.monotonic() > _caller.next_look:
+    asked = getattr(_caller, "asked", None)
+    if asked and time.monotonic() > _caller.next_look:
         _caller.next_look = time.monotonic() + _GLANCE_SECONDS
         if asked():
             _caller.deadline = min(_caller.deadline, time.monotonic() + _GRACE_SECONDS)
@@ -50,7 +53,8 @@ def glance() -> None:
 
 def run(highs: highspy.Highs) -> highspy.HighsStatus:
     if getattr(_caller, "process", None) != os.getpid():
-        _caller.process, _caller.thread = os.getpid(), ThreadPoolExecutor(1, "highs")
+        _caller.process = os.getpid()
+        _caller.thread = ThreadPoolExecutor(1, "highs")
     glance()
     running = _caller.thread.submit(highs.run)
     try:

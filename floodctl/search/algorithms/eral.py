@@ -7,6 +7,7 @@ What it finds there tells which of the two points can be met, and so where to ai
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,8 +19,9 @@ from floodctl.search.parts.populations import gather, joined, pooled_scores
 from floodctl.search.parts.run import Run
 from floodctl.search.parts.subproblems import Subproblems, breed_nearby, first_holders, pick_in_turn, rays
 from floodctl.search.parts.weights import directions_of, even_weights
-from floodctl.search.preference import box, widest_gaps
+from floodctl.search.preference import box, preference_label, widest_gaps
 from floodctl.search.problem import Case, Population, Preference, Problem, Settings, Snapshot
+from floodctl.words import Message, coded
 
 OPTIONS = {
     **scalar.OPTIONS,
@@ -28,11 +30,19 @@ OPTIONS = {
     "widen": Option(True),
     "recheck": Option(True),
 }
-WORDS = {
-    Case.NEITHER: "neither your aspiration nor your reservation can be met; these come nearest",
-    Case.BOTH: "your aspiration can be met, and these meet or better it",
-    Case.RESERVATION: "your aspiration cannot be met; your reservation can",
-    Case.NARROW: "your aspiration cannot be met; your reservation can, but little lies between the two",
+NOTES = {
+    Case.NEITHER: coded(
+        "eral_neither_met",
+        "Neither your aspiration nor your reservation can be met; these solutions come nearest.",
+    ),
+    Case.BOTH: coded(
+        "eral_aspiration_met", "Your aspiration can be met, and these solutions meet or better it."
+    ),
+    Case.RESERVATION: coded("eral_reservation_met", "Your aspiration cannot be met; your reservation can."),
+    Case.NARROW: coded(
+        "eral_little_between",
+        "Your aspiration cannot be met; your reservation can, but little lies between the two.",
+    ),
 }
 _STANDING = {Case.NEITHER: 0, Case.NARROW: 1, Case.RESERVATION: 2, Case.BOTH: 3}
 TOLERANCE = 1e-9  # of the span: rounding does not decide whether a point is met
@@ -55,7 +65,7 @@ def two_phases(run: Run, adaptation: Adaptation | None = None) -> Iterator[Snaps
     subproblems = aimed(run, even, np.repeat(references, sizes, axis=0))
     population = first_holders(run, subproblems)
     cases: tuple[Case, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     for generation in range(run.generations + 1):
         if generation > 0:
             children, _ = breed_nearby(run, population, subproblems)
@@ -152,7 +162,8 @@ def _within_front(run: Run, point: Floats) -> Floats:
     return inside if ideal is None else np.maximum(inside, ideal)
 
 
-def _notes(cases: tuple[Case, ...]) -> tuple[str, ...]:
+@lru_cache
+def _notes(cases: tuple[Case, ...]) -> tuple[Message, ...]:
     if len(cases) == 1:
-        return (f"{WORDS[cases[0]].capitalize()}.",)
-    return tuple(f"Preference {number}: {WORDS[case]}." for number, case in enumerate(cases, 1))
+        return (NOTES[cases[0]],)
+    return tuple(NOTES[case].at(preference_label(index)) for index, case in enumerate(cases))

@@ -15,6 +15,7 @@ from floodctl.search.parts.spacing import fill, thin, thin_front
 from floodctl.search.parts.subproblems import REPLACING_OPTIONS, evolve, first_holders, rays
 from floodctl.search.parts.weights import directions_of, even_weights
 from floodctl.search.problem import Population, Problem, Settings, Snapshot
+from floodctl.words import coded
 
 OPTIONS = {
     **REPLACING_OPTIONS,
@@ -27,9 +28,10 @@ OPTIONS = {
 # Only an adjustment reads the archive. In two objectives, where sorting does the work, it is
 # quicker to offer it the children of several generations at once.
 BATCH = 12
-NEVER_ADJUSTED = (
+NEVER_ADJUSTED = coded(
+    "pmoead_never_adjusted",
     "The search found too few distinct trade-offs to move its effort into your region, so it covered the "
-    "whole front. Either there is little to choose between, or it needs more evaluations."
+    "whole front. Either there is little to choose between, or it needs more evaluations.",
 )
 
 

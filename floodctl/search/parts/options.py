@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from floodctl.errors import InputError, suggest
+from floodctl.errors import refusal, suggest
+from floodctl.words import Message, Words, either, say
 
 
 @dataclass(frozen=True)
@@ -27,15 +28,23 @@ class Option:
         within = math.isfinite(number) and self.limits[0] <= number <= self.limits[1]
         return within and (number.is_integer() or not self.whole)
 
-    def described(self) -> str:
+    def described(self) -> Words:
+        """What it allows, as a noun phrase."""
         if isinstance(self.default, bool):
-            return "true or false"
-        choices = [f"'{word}'" for word in self.words]
+            return either(("true", "false"))
+        choices: list[Words] = [f"'{word}'" for word in self.words]
         if self.limits is not None:
-            low, high = self.limits
-            kind = "a whole number" if self.whole else "a number"
-            choices.append(f"{kind} from {low:g} " + ("up" if math.isinf(high) else f"to {high:g}"))
-        return " or ".join(choices)
+            choices.append(self._numbers(*self.limits))
+        return either(choices)
+
+    def _numbers(self, low: float, high: float) -> Message:
+        if self.whole and math.isinf(high):
+            return say("a whole number from {low:g} up", low=low)
+        if self.whole:
+            return say("a whole number from {low:g} to {high:g}", low=low, high=high)
+        if math.isinf(high):
+            return say("a number from {low:g} up", low=low)
+        return say("a number from {low:g} to {high:g}", low=low, high=high)
 
 
 SHARE = (0.0, 1.0)
@@ -49,10 +58,19 @@ def read_options(given: Mapping[str, object], known: Mapping[str, Option]) -> di
     for name, value in given.items():
         key = f"search.options.{name}"
         if name not in known:
-            raise InputError(f"This algorithm has no option '{name}'. {suggest(name, known)}", key)
+            raise refusal(
+                "search_option_unknown", "This algorithm has no option '{name}'.", key=key, name=name
+            ).then(suggest(name, known))
         option = known[name]
         if not option.allows(value):
-            raise InputError(f"The option '{name}' is {value!r}. Give {option.described()}.", key)
+            raise refusal(
+                "search_option_not_allowed",
+                "The option '{name}' cannot be {value}. Give {allowed}.",
+                key=key,
+                name=name,
+                value=repr(value),
+                allowed=option.described(),
+            )
         if isinstance(value, Real) and not isinstance(value, bool):
             # One type for each option, so that no kernel is compiled twice.
             values[name] = int(float(value)) if option.whole else float(value)

@@ -7,12 +7,13 @@ import numpy as np
 
 from floodctl.arrays import Floats, Ints
 from floodctl.compiled import kernel
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.search.parts import variation
 from floodctl.search.parts.options import Option, read_options
 from floodctl.search.parts.random_numbers import seeds
 from floodctl.search.preference import check_preferences
 from floodctl.search.problem import Case, Population, Problem, Settings, Snapshot
+from floodctl.words import Message
 
 OPTIONS = {**variation.OPTIONS, "normalise": Option(True), "known_ideal": Option(True)}
 SMALLEST_POPULATION = 4
@@ -65,7 +66,7 @@ class Run:
         return self._evaluate(self._vary(variables, parents))
 
     def snapshot(
-        self, population: Population, notes: tuple[str, ...] = (), cases: tuple[Case, ...] = ()
+        self, population: Population, notes: tuple[Message, ...] = (), cases: tuple[Case, ...] = ()
     ) -> Snapshot:
         return Snapshot(self.generation, (self.generation + 1) * self.size, population, notes, cases)
 
@@ -98,35 +99,56 @@ class Run:
         # Copies, since a problem may use its arrays again, and in the one layout that kernels take.
         objectives, violations = np.array(objectives, float, order="C"), np.array(violations, float)
         if objectives.shape != (self.size, len(self._lowest)) or violations.shape != (self.size,):
-            raise InputError(
-                f"The problem returned shapes {objectives.shape} and {violations.shape}. It must return "
-                f"{len(self._lowest)} objectives and one violation for each of {self.size} solutions."
+            raise refusal(
+                "problem_returned_wrong_shape",
+                "The problem returned shapes {objectives_shape} and {violations_shape}. It must return "
+                "{objectives} objectives and one violation for each of {solutions} solutions.",
+                objectives_shape=str(objectives.shape),
+                violations_shape=str(violations.shape),
+                objectives=len(self._lowest),
+                solutions=self.size,
             )
         if not _observe(objectives, violations, self._lowest):
-            raise InputError(
+            raise refusal(
+                "problem_returned_unusable_value",
                 "The problem returned a value that is not finite, or a negative violation. "
-                "Give a solution that fails finite objectives and a violation above 0."
+                "For a solution that fails, return finite objectives and a violation above 0.",
             )
         return Population(variables, objectives, violations)
 
 
 def _check(problem: Problem, settings: Settings) -> None:
     if settings.evaluations < 1:
-        raise InputError(f"evaluations is {settings.evaluations}. Give 1 or more.", "search.evaluations")
+        raise refusal(
+            "search_has_no_evaluations",
+            "The search cannot run with {evaluations} evaluations. Give 1 or more.",
+            key="search.evaluations",
+            evaluations=settings.evaluations,
+        )
     if not SMALLEST_POPULATION <= settings.population <= LARGEST_POPULATION:
-        raise InputError(
-            f"population is {settings.population}. Give {SMALLEST_POPULATION} to {LARGEST_POPULATION}.",
-            "search.population",
+        raise refusal(
+            "search_population_out_of_range",
+            "The search cannot run with a population of {population}. Give {least} to {most}.",
+            key="search.population",
+            population=settings.population,
+            least=SMALLEST_POPULATION,
+            most=LARGEST_POPULATION,
         )
     widths = (
         np.subtract(problem.upper, problem.lower) if len(problem.lower) == len(problem.upper) else np.empty(0)
     )
     if not (len(widths) and np.isfinite(widths).all() and np.min(widths) >= 0):
-        raise InputError("Give each variable of the problem two finite bounds, and no lower above its upper.")
+        raise refusal(
+            "problem_bounds_unusable",
+            "Give each variable of the problem two finite bounds, with the lower not above the upper.",
+        )
     for name, end in (("ideal", problem.ideal), ("nadir", problem.nadir)):
         if end is not None and (np.shape(end) != (problem.objective_count,) or not np.isfinite(end).all()):
-            raise InputError(
-                f"Give the problem's {name} as {problem.objective_count} finite numbers, or none."
+            raise refusal(
+                "problem_front_end_unusable",
+                "Give the problem's '{setting}' as {objectives} finite numbers, or leave it out.",
+                setting=name,
+                objectives=problem.objective_count,
             )
 
 
@@ -137,9 +159,12 @@ def _first_variables(bounds: Floats, size: int, start: Floats | None, rng: np.ra
         return variables
     rows = np.asarray(start, dtype=float)
     if rows.shape[1:] != bounds.shape[1:] or not np.isfinite(rows).all():
-        raise InputError(
-            f"The solutions to start from have shape {rows.shape}. "
-            f"Give rows of {bounds.shape[1]} finite numbers, or none."
+        raise refusal(
+            "search_start_unusable",
+            "The solutions to start from, of shape {shape}, cannot be used. "
+            "Give rows of {variables} finite numbers, or leave them out.",
+            shape=str(rows.shape),
+            variables=bounds.shape[1],
         )
     count = min(size, len(rows))
     variables[:count] = rows[np.linspace(0, len(rows) - 1, count).round().astype(int)].clip(*bounds)

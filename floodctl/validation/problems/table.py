@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError, suggest
+from floodctl.errors import refusal, suggest
 from floodctl.search.problem import Problem
 from floodctl.validation.problems import dtlz, uf, wfg, zdt
+from floodctl.words import say
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,25 @@ PROBLEMS = {
 
 def look_up(name: str, objective_count: int | None = None) -> Entry:
     if name not in PROBLEMS:
-        raise InputError(f"There is no test problem '{name}'. {suggest(name, PROBLEMS)}", "problem")
+        raise refusal(
+            "validation_problem_unknown", "There is no test problem '{name}'.", key="problem", name=name
+        ).then(suggest(name, PROBLEMS))
     entry = PROBLEMS[name]
     counts = entry.objective_counts
     if objective_count is not None and objective_count not in counts:
-        allowed = f"{counts[0]} to {counts[-1]}" if len(counts) > 1 else counts[0]
-        raise InputError(
-            f"{name} cannot have {objective_count} objectives. Give {allowed}, or choose another problem.",
-            "objectives",
-        )
+        if len(counts) > 1:
+            remedy = say(
+                "Give {least} to {most}, or choose another problem.", least=counts[0], most=counts[-1]
+            )
+        else:
+            remedy = say("Give {objectives}, or choose another problem.", objectives=counts[0])
+        raise refusal(
+            "validation_objectives_out_of_range",
+            "{problem} cannot have {objectives} objectives.",
+            key="objectives",
+            problem=name,
+            objectives=objective_count,
+        ).then(remedy)
     return entry
 
 

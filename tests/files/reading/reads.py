@@ -35,4 +35,4 @@ def refusal(read, *arguments, **settings):
 
 
 def warns(reading, *words):
-    return any(all(word in warning for word in words) for warning in reading.warnings)
+    return any(all(word in str(warning) for word in words) for warning in reading.warnings)

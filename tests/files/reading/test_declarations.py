@@ -121,8 +121,9 @@ def test_any_mix_of_declarations_gives_the_same_flood_or_a_question():
 def test_a_value_that_is_no_plausible_flow_is_asked_about_and_each_answer_works(odd):
     text = hourly([*FLOWS[:HOLE], odd, *FLOWS[HOLE + 1 :]])
     error = refusal(series, text)
-    assert error.key == "missing" and "row 5" in str(error) and f"missing = [{odd}]" in str(error)
+    assert error.key == "missing" and "row 5" in str(error) and f'set missing to "{odd}"' in str(error)
     assert series(text, missing=[odd]).value.flows[0].tolist() == FLOWS
+    assert series(text, missing=f"{odd}").value.flows[0].tolist() == FLOWS
     assert series(text, missing="none").value.flows[0, HOLE] == odd
     assert series(text, start="4h").value.flows[0].tolist() == FLOWS[4:]
 

@@ -30,7 +30,8 @@ def test_the_corps_ratings_give_their_own_points_and_are_linear_between(referenc
         at_level = [np.interp(level, *points[points[:, 0] == each, 1:].T) for each in openings]
         ours = reading.value.flow(np.array([opening]), np.array([level]))[0, 0]
         assert ours == pytest.approx(np.interp(opening, openings, at_level), abs=1e-9)
-    assert any("the flow falls" in warning for warning in reading.warnings) == name.startswith("farmington")
+    codes = [warning.code for warning in reading.warnings]
+    assert ("gate_flow_falls_with_opening" in codes) == name.startswith("farmington")
 
 
 @pytest.mark.parametrize(
@@ -52,7 +53,7 @@ def test_a_row_per_point_and_a_grid_either_way_round_are_the_same_rating(text):
     ("text", "words"),
     [
         ("level (m),flow (m3/s)\n100,10\n110,20\n", "layout is not understood"),
-        ("opening (%),level (m),flow (m3/s)\n50,100,10\n50,110,20\n", "is a share"),
+        ("opening (%),level (m),flow (m3/s)\n50,100,10\n50,110,20\n", "is a percentage"),
         ("opening (m),level (m),flow (m3/s)\n1,100,20\n1,110,10\n", "must not fall"),
         ("opening (m),level (m),flow (m3/s)\n1,100,-999\n1,110,10\n", "below 0|two or more levels"),
     ],
@@ -64,4 +65,4 @@ def test_a_table_that_is_no_rating_is_refused(text, words):
 
 def test_an_empty_cell_is_told_of():
     (warning,) = pasted("level (m),1 m (m3/s),2 m (m3/s)\n100,10,30\n105,,40\n110,20,50\n").warnings
-    assert "1 of its 6 points have no value" in warning
+    assert "1 of the table's 6 points has no value" in str(warning)

@@ -18,11 +18,11 @@ def rating(text, units=SI, **settings):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("300,1\n301,2\n302,2\n303,4", "row 4: the volume 2 does not rise"),
-        ("300,1\n301,2\n301,3\n303,4", "row 4: the level 301 does not rise"),
-        ("303,4\n302,3\n301,5\n300,1", "row 4: the volume 5 does not fall"),
+        ("300,1\n301,2\n302,2\n303,4", "row 4: The volume 2 does not rise"),
+        ("300,1\n301,2\n301,3\n303,4", "row 4: The level 301 does not rise"),
+        ("303,4\n302,3\n301,5\n300,1", "row 4: The volume 5 does not fall"),
         ("300,4\n301,3\n302,2", "row 3"),
-        ("about 300,1\n301,2\n302,3\n303,4", 'row 2: "about 300"'),
+        ("about 300,1\n301,2\n302,3\n303,4", 'row 2: The value "about 300"'),
         ("300,1", "fewer than two rows"),
     ],
 )
@@ -57,7 +57,7 @@ def test_unnamed_columns_that_look_swapped_are_a_question():
 
 def test_a_record_or_a_rating_is_not_a_curve():
     assert "through time" in str(refusal(curve, "date,level (m),volume (m3)\n2005-10-01,1,1\n2005-10-02,2,2"))
-    assert "no column of volumes" in str(refusal(curve, "level (m),discharge (m3/s)\n1,1\n2,2"))
+    assert "no column of volume," in str(refusal(curve, "level (m),discharge (m3/s)\n1,1\n2,2"))
 
 
 @pytest.mark.parametrize("header", ["水位,泄流能力", "水位,泄量", "elevation,capacity"])
@@ -70,7 +70,7 @@ def test_a_rating_may_stay_level_and_takes_the_scenarios_units_with_a_warning(he
 
 def test_a_rating_that_falls_or_is_negative_is_refused():
     assert "row 4" in str(refusal(rating, "level,flow\n1,0\n2,5\n3,4"))
-    assert "row 2: the flow is negative" in str(refusal(rating, "level,flow\n1,-1\n2,5"))
+    assert "row 2: The flow is negative" in str(refusal(rating, "level,flow\n1,-1\n2,5"))
 
 
 @pytest.mark.parametrize(

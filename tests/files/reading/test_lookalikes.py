@@ -137,7 +137,7 @@ def test_zrxp_takes_no_mean_from_a_rivers_name_and_no_comma():
 
 
 def test_a_header_with_one_short_row_is_refused_plainly():
-    assert "holds no table" in str(refusal(series, "no,time (h),2024-01-01,m2\n1,0\n"))
+    assert refusal(series, "no,time (h),2024-01-01,m2\n1,0\n").code == "no_table_of_numbers"
 
 
 def test_a_gates_headings_are_numbers_in_one_unit():

@@ -58,8 +58,8 @@ RAW = {
     ),
     "ankang20051001.txt": (
         {"interval": "1h"},
-        (73, "instant", "row 1", "row 73"),
-        (21000, "m3/s", "row 30", 72),
+        (73, "instant", 1, 73),
+        (21000, "m3/s", 30, 72),
     ),
 }
 
@@ -83,14 +83,14 @@ def test_a_raw_series_gives_its_known_rows_span_and_peak(name, raw):
     assert (said.peak, said.peak_at) == (pytest.approx(peak), peak_at)
     assert reading.value.flows.max() == pytest.approx(peak * SIZES[unit])
     assert reading.value.duration == hours * 3600
-    assert all(warning.startswith(name) for warning in reading.warnings)
+    assert all(warning.code and warning.where[0] == name for warning in reading.warnings)
 
 
 @pytest.mark.parametrize(
     ("name", "key", "words"),
     [
         ("ankang20051001.txt", "interval", "no times"),
-        ("cdec-ORO-hourly-EXCERPT.csv", "max_gap", "row 291: a gap of 16h"),
+        ("cdec-ORO-hourly-EXCERPT.csv", "max_gap", "row 291: There is a gap of 16h"),
         ("gkd-bayern-isar-stage.csv", "column", "a level cannot be used as a flow"),
         ("hec-ressim-oroville-1986.dss", "column", "SS_FV03S-P75"),
     ],
@@ -119,7 +119,7 @@ def test_a_flood_is_cut_out_before_the_gap_after_it_is_judged(raw):
 
 def test_a_flow_with_no_unit_takes_the_scenarios_with_a_warning(raw):
     reading = raw("usace-May_1955.csv", US)
-    assert reading.value.flows.max() == pytest.approx(89456 * CFS) and warns(reading, "read in cfs")
+    assert reading.value.flows.max() == pytest.approx(89456 * CFS) and warns(reading, "cfs was assumed")
 
 
 def test_the_oroville_curve_has_its_units_on_a_second_row(reference_data):

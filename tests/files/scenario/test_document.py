@@ -6,6 +6,7 @@ from floodctl.files.examples import copy_example, example_path, list_examples
 from floodctl.files.scenario.build import build_scenario, load_scenario
 from floodctl.files.scenario.document import parse_document, read_document, write_document
 from floodctl.model.grid_model import build_model
+from tests.told import sentences
 
 CURVE = "level (m),volume (m3)\n0,0\n100,1e9\n"
 
@@ -81,7 +82,7 @@ def test_series_with_no_clock_are_matched_by_their_hours_however_the_flood_is_cu
         pasted(flood=flood, downstream={"local_inflow": {"text": HOURS}}), tmp_path, "test"
     )
     assert build_model(scenario).channel.local == pytest.approx([500])
-    assert "Hour 0 of these results is hour 4 of the inflow's table." in scenario.sources.warnings
+    assert "Hour 0 of these results is hour 4 of the inflow's table." in sentences(scenario.sources.warnings)
 
 
 def test_a_zone_on_one_side_only_is_not_dropped_in_silence(tmp_path):
@@ -90,7 +91,8 @@ def test_a_zone_on_one_side_only_is_not_dropped_in_silence(tmp_path):
     later = pasted(rows.format(""), flood={"start_time": "2030-01-01 01:00+08:00"})
     for document in (zoned, later):
         assert any(
-            "time zone" in warning for warning in build_scenario(document, tmp_path, "test").sources.warnings
+            "time zone" in str(warning)
+            for warning in build_scenario(document, tmp_path, "test").sources.warnings
         )
 
 

@@ -216,8 +216,8 @@ def test_dss_paths_say_so_too(decide, status, marks, tmp_path):
 def test_dates_that_are_not_real_come_with_a_warning(tmp_path):
     undated = plan("no clock")
     assert write_export("pixml", Decision(undated), tmp_path / "a.xml") == [NO_CLOCK]
-    assert NO_CLOCK in (tmp_path / "a.xml").read_text(encoding="utf-8")
-    assert NO_CLOCK.encode() in result_files(Decision(undated), ["pixml"])["run.json"]
+    assert str(NO_CLOCK) in (tmp_path / "a.xml").read_text(encoding="utf-8")
+    assert str(NO_CLOCK).encode() in result_files(Decision(undated), ["pixml"])["run.json"]
     assert write_export("xlsx", Decision(undated), tmp_path / "a.xlsx") == []
     assert write_export("pixml", Decision(plan("plain")), tmp_path / "a.xml") == []
 

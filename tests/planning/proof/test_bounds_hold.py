@@ -8,9 +8,10 @@ import pytest
 from floodctl.files.scenario.build import with_search
 from floodctl.model.grid_model import build_model
 from floodctl.model.schedule import route_schedule
-from floodctl.planning.proof.branching import least_flow_below
+from floodctl.planning.proof.branching import least_flow_below, least_flow_of_all
 from floodctl.planning.proof.front import prove_front
 from floodctl.planning.proof.linear_solver import LinearProgram
+from floodctl.planning.proof.results import NoneFound, ProvenInfeasible
 from floodctl.planning.solve import solve
 from tests import plain, plain_manual
 from tests.planning.test_manual import kestrel
@@ -50,7 +51,7 @@ def test_with_releases_fixed_on_and_beside_an_edge_no_bound_is_above_a_schedule_
             level, flow = schedule.counted
             assert prove_front(model).least_flow(np.array([level]))[0] <= flow * (1 + 1e-6), (seed, beside)
             assert 0 < least_flow_below(model, schedule).least <= flow * (1 + 1e-6), (seed, beside)
-            assert least_flow_below(model, None).least <= flow * (1 + 1e-6), (seed, beside)
+            assert least_flow_of_all(model).least <= flow * (1 + 1e-6), (seed, beside)
             checked += 1
     assert checked >= 30
 
@@ -67,9 +68,9 @@ def test_a_solver_that_wrongly_finds_no_solution_proves_nothing(monkeypatch):
     model = build_model(
         tank(release_by_level=({"level": 0.0, "most": 300.0}, {"level": 13.0, "most": 900.0}))
     )
-    monkeypatch.setattr(LinearProgram, "branch", lambda *_: (np.inf, False))
+    monkeypatch.setattr(LinearProgram, "branch", lambda *_: NoneFound())
     assert least_flow_below(model, route_schedule(model, np.array([100.0, 300, 300, 100]))).least == -np.inf
-    monkeypatch.setattr("floodctl.planning.solve.surveyed_front", lambda model: None)
+    monkeypatch.setattr("floodctl.planning.solve.surveyed_front", lambda work: ProvenInfeasible())
     plan = solve(searched(tank(), algorithm="exact"))
     assert plan.feasible and not plan.recommended.breaches and not plan.front.exact
 

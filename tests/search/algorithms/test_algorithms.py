@@ -11,13 +11,12 @@ import pytest
 from floodctl.errors import InputError
 from floodctl.search.algorithms.table import ALGORITHMS, load
 from floodctl.search.problem import Problem
-from tests.search.problems import above_zdt1, dtlz2, found, inside, last, region, snapshots, zdt1
+from tests.search.problems import UNGUIDED, above_zdt1, dtlz2, found, inside, last, region, snapshots, zdt1
 
 # The NSGA-II baselines know no reservation point, and so no box to cover.
 GUIDED = [
-    name for name, entry in ALGORITHMS.items() if entry.needs_preferences and entry.module != "guided_nsga2"
+    name for name, entry in ALGORITHMS.items() if name not in UNGUIDED and entry.module != "guided_nsga2"
 ]
-UNGUIDED = [name for name, entry in ALGORITHMS.items() if not entry.needs_preferences]
 BOX = region([0.2, 0.3], [0.5, 0.6])
 every = pytest.mark.parametrize("name", ALGORITHMS)
 guided = pytest.mark.parametrize("name", GUIDED)

@@ -53,13 +53,16 @@ def test_each_scenario_is_detected_and_its_region_searched(objectives, low, high
 def test_the_case_is_told_in_the_operators_words_once_the_first_phase_ends():
     history = list(snapshots("eral", zdt1(), region([0.2, 0.3], [0.5, 0.6]), evaluations=40 * 101))
     assert (history[59].cases, history[59].notes) == ((), ())
-    assert history[60].notes == ("Your aspiration cannot be met; your reservation can.",)
+    (note,) = history[60].notes
+    assert note.code == "eral_reservation_met"
+    assert str(note) == "Your aspiration cannot be met; your reservation can."
 
 
 def test_each_region_has_its_own_case():
     final = last("eral", zdt1(), region([0, 0], [0.2, 0.2]), region([0.7, 0.5], [0.9, 0.9]))
     assert final.cases == (Case.NEITHER, Case.BOTH)
-    assert final.notes[1].startswith("Preference 2: your aspiration can be met")
+    assert [note.code for note in final.notes] == ["eral_neither_met", "eral_aspiration_met"]
+    assert str(final.notes[1]).startswith("Preference 2: Your aspiration can be met")
 
 
 def test_a_box_in_a_break_of_the_front_is_the_omitted_case():

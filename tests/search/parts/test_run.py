@@ -57,7 +57,7 @@ def test_bad_preferences_are_refused_by_their_key(regions, key):
         ({"evaluate": lambda rows: (rows[:, :2] * np.nan, rows[:, 0])}, "not finite"),
         ({"evaluate": lambda rows: (rows[:, :2], -rows[:, 0])}, "negative violation"),
         ({"evaluate": lambda rows: (rows[:, :3], rows[:, 0])}, "must return 2 objectives"),
-        ({"lower": np.full(6, 2.0)}, "no lower above its upper"),
+        ({"lower": np.full(6, 2.0)}, "the lower not above the upper"),
         ({"lower": np.zeros(5)}, "bounds"),
         ({"ideal": np.zeros(3)}, "ideal"),
         ({"nadir": np.array([1, np.inf])}, "nadir"),

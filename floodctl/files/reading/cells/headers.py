@@ -8,6 +8,7 @@ from typing import Literal
 from floodctl.files.reading.cells.unit_names import FileUnit, Quantity, header_unit, plain
 from floodctl.files.reading.cells.usgs_codes import usgs_words
 from floodctl.units import DAY, HOUR
+from floodctl.words import Message
 
 Role = Literal["inflow", "outflow", "local"]
 Subject = Quantity | Literal["time", "index", "other"]
@@ -18,12 +19,13 @@ Sampling = Literal["instant", "mean", "total"]
 class Meaning:
     """None stands for "not said". `unit` is text where one seems to be given but is not understood.
 
+    It is a message, which says how, where the file contradicts itself about the unit.
     `daily` says that a mean is a whole day's.
     """
 
     subject: Subject | None = None
     role: Role | None = None
-    unit: FileUnit | str | None = None
+    unit: FileUnit | str | Message | None = None
     sampling: Sampling | None = None
     daily: bool = False
 

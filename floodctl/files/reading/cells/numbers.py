@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.files.reading.phrases import row_place
+from floodctl.words import Message, Words, coded, setting_name
 
 Cell = str | float
 """A workbook's numbers stay numbers, so that no decimal mark has to be guessed for them."""
@@ -77,7 +79,9 @@ def doubtful_cell(cells: Sequence[Cell]) -> int | None:
     return next(marked, None)
 
 
-def likely_decimal(cells: Sequence[Cell], row: int, doubtful: str, separator: str, notes: list[str]) -> str:
+def likely_decimal(
+    cells: Sequence[Cell], row: int, doubtful: str, separator: str, notes: list[Message]
+) -> str:
     """The decimal mark of a column whose every mark is followed by three digits, as in 6,150."""
     mark = "," if "," in doubtful else "."
     if separator == "," and mark == ".":
@@ -92,17 +96,29 @@ def likely_decimal(cells: Sequence[Cell], row: int, doubtful: str, separator: st
     elif separator == "," or (mark == "." and separator != ";" and 3 not in whole):
         decimal = "."
     else:
-        raise InputError(
-            f'row {row}: "{doubtful}" can be {doubtful.replace(mark, "")} or {doubtful.replace(mark, ".")}. '
-            'Set decimal to "." or "," to say which is the decimal mark.',
+        raise refusal(
+            "decimal_mark_unclear",
+            'The number "{number}" can mean {as_whole} or {as_decimal}. To say which mark comes before '
+            'the decimals, set {setting} to "." (point) or "," (comma).',
             "decimal",
-        )
-    reading = doubtful.translate(_TO_PYTHON[decimal])
-    notes.append(f'row {row}: "{doubtful}" was read as {reading}. Set decimal = "{_OTHER[decimal]}" if not.')
+            number=doubtful,
+            as_whole=doubtful.replace(mark, ""),
+            as_decimal=doubtful.replace(mark, "."),
+            setting=setting_name("decimal"),
+        ).at(row_place(row))
+    guess = coded(
+        "decimal_mark_guessed",
+        'The number "{number}" was read as {value}. If that is wrong, set {setting} to "{other_mark}".',
+        number=doubtful,
+        value=doubtful.translate(_TO_PYTHON[decimal]),
+        setting=setting_name("decimal"),
+        other_mark=_OTHER[decimal],
+    )
+    notes.append(guess.at(row_place(row)))
     return decimal
 
 
-def to_numbers(cells: Sequence[Cell], rows: Sequence[int], name: str, decimal: str) -> Floats:
+def to_numbers(cells: Sequence[Cell], rows: Sequence[int], name: Words, decimal: str) -> Floats:
     """NaN where a value is missing."""
     spelled, to_python = _SPELLINGS[decimal].fullmatch, _TO_PYTHON[decimal]
     values = []
@@ -114,15 +130,23 @@ def to_numbers(cells: Sequence[Cell], rows: Sequence[int], name: str, decimal: s
         elif is_missing(cell):
             values.append(np.nan)
         elif is_number(cell):
-            raise InputError(
-                f'row {row}: {quoted(cell)} in {name} does not fit the decimal mark "{decimal}". '
-                "Write all the numbers alike, or set decimal.",
+            raise refusal(
+                "decimal_marks_mixed",
+                'The number {cell} in {column} does not fit the decimal mark "{mark}". Write all the '
+                'numbers alike, or set {setting} to the right mark: "." (point) or "," (comma).',
                 "decimal",
-            )
+                cell=quoted(cell),
+                column=name,
+                mark=decimal,
+                setting=setting_name("decimal"),
+            ).at(row_place(row))
         else:
-            raise InputError(
-                f"row {row}: {quoted(cell)} in {name} is not a number. "
+            raise refusal(
+                "cell_not_number",
+                "The value {cell} in {column} is not a number. "
                 "Correct it, or write NaN if the value is missing.",
                 "file",
-            )
+                cell=quoted(cell),
+                column=name,
+            ).at(row_place(row))
     return without_sentinels(np.array(values, dtype=float))

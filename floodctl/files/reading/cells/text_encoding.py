@@ -3,7 +3,9 @@
 import codecs
 import re
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.files.reading.phrases import row_place
+from floodctl.words import Message, coded, setting_name
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,24 +35,33 @@ def opening(data: bytes) -> str:
     return head.decode(_unicode_form(head) or "latin-1", errors="replace").lstrip("\ufeff \t\r\n")
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+def decode(data: bytes, encoding: str | None, notes: list[Message]) -> str:
     name = encoding or _unicode_form(data) or _code_page(data, notes)
     try:
         text = data.decode(name)
     except LookupError:
-        raise InputError(
-            f'"{name}" is not an encoding. Use a name such as "utf-8", "gb18030" or "cp1252".', "encoding"
+        raise refusal(
+            "encoding_unknown",
+            'There is no text encoding called "{name}". Use a name such as "utf-8", "gb18030" or "cp1252".',
+            "encoding",
+            name=name,
         ) from None
     except UnicodeError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"row {row}: the text is not {name}. Set encoding to the right one, or save the file as UTF-8.",
+        raise refusal(
+            "encoding_does_not_fit",
+            "The text cannot be read as {name}. Give the file's own encoding in the setting "
+            "{setting}, or save the file as UTF-8.",
             "encoding",
-        ) from None
+            name=name,
+            setting=setting_name("encoding"),
+        ).at(row_place(row)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if re.search(r"[\0-\x08]", text[:_SAMPLE_BYTES]):
-        raise InputError(
-            "it is not text, an xlsx or xls workbook, PI-XML or HEC-DSS. Save the table as CSV or xlsx.",
+        raise refusal(
+            "table_file_not_text",
+            "The file is not text, an xlsx or xls workbook, PI-XML or HEC-DSS. "
+            "Save the table as CSV or xlsx.",
             "file",
         )
     return text
@@ -67,7 +78,7 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
-def _code_page(data: bytes, notes: list[str]) -> str:
+def _code_page(data: bytes, notes: list[Message]) -> str:
     if data.isascii() or _decodes(data, "utf-8") or b"\0" in data[:_SAMPLE_BYTES]:
         return "utf-8" if _decodes(data, "utf-8") else "latin-1"
     sample = b"\n".join(line for line in data[: 10 * _SAMPLE_BYTES].splitlines() if not line.isascii())
@@ -80,7 +91,15 @@ def _code_page(data: bytes, notes: list[str]) -> str:
 
         guess = from_bytes(sample).best()
         name = guess.encoding if guess and _decodes(data, guess.encoding) else "latin-1"
-    notes.append(f"the text is not UTF-8 and was read as {name}. Set encoding if its words look wrong.")
+    notes.append(
+        coded(
+            "encoding_guessed",
+            "The text is not UTF-8, so it was read as {name}. If its words look wrong, give the "
+            "file's own encoding in the setting {setting}.",
+            name=name,
+            setting=setting_name("encoding"),
+        )
+    )
     return name
 
 

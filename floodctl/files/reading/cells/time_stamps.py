@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
+from floodctl.files.reading.phrases import row_place
 from floodctl.units import DAY, HOUR
+from floodctl.words import Message, coded, say, setting_name
 
 EPOCH = datetime(1970, 1, 1)
 
@@ -132,7 +134,7 @@ def column_seconds(
     texts: Sequence[str],
     rows: Sequence[int],
     day_first: bool | None,
-    notes: list[str],
+    notes: list[Message],
 ) -> Floats:
     """Each stamp's `local_seconds`, with one order of day and month for the whole column."""
     marked = next((index for index, stamp in enumerate(stamps) if stamp.mark), None)
@@ -142,28 +144,65 @@ def column_seconds(
     if not possible:
         best = min(orders, key=lambda order: np.isnan(readings[order]).sum())
         index = int(np.argmax(np.isnan(readings[best])))
-        order = f" with the {'day' if best else 'month'} first" if stamps[index].mark else ""
-        raise InputError(
-            f'row {rows[index]}: "{texts[index]}" is not a date{order}. Correct it'
-            + (", or set day_first." if order else "."),
-            "day_first" if order else "file",
-        )
+        raise _no_such_date(texts[index], stamps[index], best).at(row_place(rows[index]))
     if marked is None or len(possible) == 1 or np.array_equal(readings[False], readings[True]):
         return readings[possible[0]]
     # Read the wrong way round, a record leaps by a month at each midnight.
     unbroken = [order for order in orders if np.abs(np.diff(readings[order])).max(initial=0) < 20 * DAY]
     if len(unbroken) == 1 and len({stamp.second for stamp in stamps}) > 1:
-        day_first, reason = unbroken[0], "only then do the rows follow on"
+        day_first = unbroken[0]
+        reason = say("Only in that order does each row follow on from the one before.")
     elif stamps[marked].mark == "." and True in unbroken:
-        day_first, reason = True, "they are written with dots"
+        day_first = True
+        reason = say("That is the usual order for dates that are written with dots.")
     else:
-        raise InputError(
-            f'row {rows[marked]}: "{texts[marked]}" can have the day or the month first, and no other row '
-            "settles it. Set day_first to true or false.",
+        raise refusal(
+            "day_order_unclear",
+            'The date "{date}" can have the day or the month first, and no other row settles it. '
+            "Set {setting} to true (day first) or false (month first).",
             "day_first",
-        )
-    notes.append(
-        f'dates such as "{texts[marked]}" were read with the {"day" if day_first else "month"} first, '
-        f"because {reason}. Set day_first if that is wrong."
-    )
+            date=texts[marked],
+            setting=setting_name("day_first"),
+        ).at(row_place(rows[marked]))
+    notes.append(_order_guessed(texts[marked], day_first, reason))
     return readings[day_first]
+
+
+def _no_such_date(text: str, stamp: Stamp, day_first: bool) -> InputError:
+    if not stamp.mark:
+        return refusal(
+            "date_does_not_exist", 'There is no such date as "{date}". Correct it.', "file", date=text
+        )
+    if day_first:
+        return refusal(
+            "date_does_not_exist_day_first",
+            'With the day first, there is no such date as "{date}". '
+            "Correct it, or set {setting} to false (month first).",
+            "day_first",
+            date=text,
+            setting=setting_name("day_first"),
+        )
+    return refusal(
+        "date_does_not_exist_month_first",
+        'With the month first, there is no such date as "{date}". '
+        "Correct it, or set {setting} to true (day first).",
+        "day_first",
+        date=text,
+        setting=setting_name("day_first"),
+    )
+
+
+def _order_guessed(text: str, day_first: bool, reason: Message) -> Message:
+    if day_first:
+        guess = coded("day_first_guessed", 'Dates such as "{date}" were read with the day first.', date=text)
+        remedy = say(
+            "If that is wrong, set {setting} to false (month first).", setting=setting_name("day_first")
+        )
+    else:
+        guess = coded(
+            "month_first_guessed", 'Dates such as "{date}" were read with the month first.', date=text
+        )
+        remedy = say(
+            "If that is wrong, set {setting} to true (day first).", setting=setting_name("day_first")
+        )
+    return guess.then(reason, remedy)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
+from floodctl.files.reading.phrases import QUANTITY_NAMES
 from floodctl.units import ACRE_FOOT, CUBIC_FOOT, DAY, FOOT, HOUR
+from floodctl.words import setting_name
 
 Quantity = Literal["level", "flow", "volume"]
 
@@ -108,8 +110,15 @@ def parse_unit(text: str) -> FileUnit | None:
 def unit_setting(text: str, quantity: Quantity, key: str) -> FileUnit:
     unit = parse_unit(text)
     if unit is None or unit.quantity != quantity:
-        known = ", ".join(UNIT_NAMES[quantity])
-        raise InputError(f'{key} = "{text}" is not a unit of {quantity}. Use one of: {known}.', key)
+        raise refusal(
+            "unit_setting_unknown",
+            'The value "{value}" of the setting {setting} is not a unit of {quantity}. Use one of: {units}.',
+            key,
+            value=text,
+            setting=setting_name(key),
+            quantity=QUANTITY_NAMES[quantity],
+            units=UNIT_NAMES[quantity],
+        )
     return unit
 
 

@@ -7,8 +7,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.cells.time_stamps import EPOCH, zone_offset
+from floodctl.files.reading.phrases import row_place
+from floodctl.words import Message, coded, say
 
 _HOURS = r"[-+] ?\d\d?(?::?\d\d|\.\d\d?)?(?![\d-]|\.\d)"
 FROM_UTC = rf"(?<!not )(?<![A-Za-z])(?i:utc|gmt)(?: ?{_HOURS}|(?![A-Za-z]| ?[-+] ?\d))"
@@ -21,7 +23,7 @@ def is_zone(name: str) -> bool:
     return zone_offset(name) is not None or ("/" in name and _place(name) is not None)
 
 
-def offsets_in(name: str, local: Floats, notes: list[str], summer: bool | None = None) -> Floats | None:
+def offsets_in(name: str, local: Floats, notes: list[Message], summer: bool | None = None) -> Floats | None:
     """`summer` says whether the clock changes for it; by default a place's does and an abbreviation's not.
 
     Of an hour that comes twice, the second pass is the later.
@@ -34,7 +36,13 @@ def offsets_in(name: str, local: Floats, notes: list[str], summer: bool | None =
     if fixed is not None and not (summer and (place or name.isalpha())) and name.lower() != "cst":
         return np.full(len(local), fixed)
     if place is None:
-        notes.append(f'the zone "{name}" is not known for sure, so times are kept as written.')
+        notes.append(
+            coded(
+                "time_zone_unsure",
+                'The time zone "{zone}" is not known for sure, so the times are kept as they are written.',
+                zone=name,
+            )
+        )
         return None
     moments = [EPOCH + timedelta(seconds=second) for second in (local if summer else local[:1]).tolist()]
     if not summer:
@@ -58,7 +66,7 @@ def _place(name: str) -> ZoneInfo | None:
 
 
 def column_offsets(
-    zones: Sequence[str], rows: Sequence[int], local: Floats, notes: list[str]
+    zones: Sequence[str], rows: Sequence[int], local: Floats, notes: list[Message]
 ) -> Floats | None:
     """Each row's offset from UTC, by its own zone; None where the rows name none."""
     offsets = {zone: zone_offset(zone) for zone in set(zones)}
@@ -66,6 +74,9 @@ def column_offsets(
         return offsets_in(zones[0] if "/" in zones[0] else zones[0].upper(), local, notes)
     for row, zone in zip(rows, zones, strict=True):
         if offsets[zone] is None:
-            cause = f'the zone "{zone}" is not known' if zone else "it has no zone, though other rows do"
-            raise InputError(f"row {row}: {cause}. Give every row an offset such as +08:00.", "file")
+            if zone:
+                fault = refusal("row_zone_unknown", 'The time zone "{zone}" is not known.', "file", zone=zone)
+            else:
+                fault = refusal("row_lacks_zone", "This row has no time zone, though other rows do.", "file")
+            raise fault.at(row_place(row)).then(say("Give every row an offset from UTC, such as +08:00."))
     return np.array([offsets[zone] for zone in zones], dtype=float)

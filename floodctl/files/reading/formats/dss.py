@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.hec_dss import client
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, Sampling, meaning_of
@@ -22,6 +22,7 @@ from floodctl.files.reading.cells.zones import offsets_in
 from floodctl.files.reading.records import Flags, Record, Series, Times
 from floodctl.files.reading.tables.table import Column, Table
 from floodctl.units import DAY
+from floodctl.words import Message, say
 
 SIGNATURE = b"ZDSS"
 _LENGTH_IN_WORDS = struct.Struct("<40xq")
@@ -29,7 +30,7 @@ _SAMPLING: dict[str, Sampling] = {"INST-VAL": "instant", "PER-AVER": "mean", "PE
 _MEMBER = re.compile(r"/C:([^|/]{6})\|(?=[^/]*/$)", re.IGNORECASE)
 _MISSING = (-901.0, -902.0)
 _MISSING_BIT, _QUESTIONABLE_BIT, _REJECT_BIT = 4, 8, 16
-_REMEDY = "Copy the file again, or export the series as CSV from HEC-DSSVue."
+_REMEDY = say("Copy the file again, or export the series as CSV from HEC-DSSVue.")
 
 
 def read_dss(data: bytes, open_files: ExitStack) -> tuple[list[Series], dict[str, Table]]:
@@ -37,9 +38,9 @@ def read_dss(data: bytes, open_files: ExitStack) -> tuple[list[Series], dict[str
     if len(data) < _LENGTH_IN_WORDS.size or not 0 < 8 * (_LENGTH_IN_WORDS.unpack_from(data)[0] - 1) <= len(
         data
     ):
-        raise InputError("the HEC-DSS file is cut short. Copy it again.", "file")
+        raise refusal("dss_file_cut_short", "The HEC-DSS file is cut short. Copy it again.", "file")
     if not client.is_installed():
-        raise InputError(f"reading {client.NEEDS_EXTRA}", "file")
+        raise InputError(client.NEEDS_EXTRA, "file")
     copy = open_files.enter_context(client.scratch_file(data))
     catalogue, collections, offered = client.ask(copy, "catalogue", [], _REMEDY), defaultdict(list), []
     paths = sorted(set(catalogue["series"]))
@@ -74,11 +75,18 @@ def _fetch(copy: Path, paths: list[str]) -> dict[str, dict[str, Any]]:
 
 
 def _record(fetch: Callable[[], dict[str, dict[str, Any]]], path: str, named: Meaning) -> Record:
-    stored, notes = fetch()[path], list[str]()
+    stored, notes = fetch()[path], list[Message]()
     local, values = np.array(stored["local"], float), np.array(stored["values"], float)
-    limits.check(len(local), limits.ROWS, "values in a series")
+    limits.check(len(local), limits.ROWS, "series_values")
     if len(local) != len(values):
-        raise InputError(f'"{path}" has {len(local)} times for {len(values)} values. {_REMEDY}', "file")
+        raise refusal(
+            "dss_times_do_not_match_values",
+            'The record "{path}" has {times} times for {values} values.',
+            "file",
+            path=path,
+            times=len(local),
+            values=len(values),
+        ).then(_REMEDY)
     kind, units, step = stored["type"], stored["units"], stored["interval"]
     meaning = replace(
         named, unit=(header_unit(units) or units) if units else None, sampling=_SAMPLING.get(kind)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.numbers import Cell
 from floodctl.files.reading.cells.text_encoding import narrow
@@ -87,9 +87,11 @@ def _damage_reported() -> Iterator[None]:
         # A panic in calamine's Rust arrives as a BaseException whose class cannot be imported.
         if not isinstance(error, (*expected, OverflowError)) and type(error).__name__ != "PanicException":
             raise
-        raise InputError(
-            f"the workbook is damaged or needs a password ({error}). Open it and save it again as xlsx.",
+        raise refusal(
+            "workbook_damaged",
+            "The workbook is damaged or needs a password ({detail}). Open it and save it again as xlsx.",
             "file",
+            detail=str(error),
         ) from None
 
 
@@ -97,10 +99,12 @@ def _check_size(data: bytes) -> None:
     """Calamine holds a sheet as a full rectangle, so one far cell in a small file could use all memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts = archive.infolist()
-        limits.check(sum(part.file_size for part in parts), limits.UNPACKED_WORKBOOK_BYTES, "unpacked bytes")
+        limits.check(sum(part.file_size for part in parts), limits.UNPACKED_WORKBOOK_BYTES, "unpacked_bytes")
         if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
-            raise InputError(
-                "it is an archive, but not an xlsx workbook. Unpack it, or save it as xlsx.", "file"
+            raise refusal(
+                "archive_not_workbook",
+                "The file is an archive, but not an xlsx workbook. Unpack it, or save the table as xlsx.",
+                "file",
             )
         for part in parts:
             letters, last_row = {b"A"}, 0
@@ -109,7 +113,7 @@ def _check_size(data: bytes) -> None:
                 last_row = max(last_row, int(match[2]))
             widest = max(letters, key=lambda column: (len(column), column.upper())).upper()
             columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-            limits.check(columns * last_row, limits.CELLS, "cells in a sheet")
+            limits.check(columns * last_row, limits.CELLS, "sheet_cells")
             limits.check(columns, limits.COLUMNS, "columns")
 
 

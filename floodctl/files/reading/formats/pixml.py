@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, Sampling, measured_as
 from floodctl.files.reading.cells.numbers import is_missing, quoted, without_sentinels
@@ -18,6 +18,7 @@ from floodctl.files.reading.cells.time_stamps import local_seconds, parse_stamp
 from floodctl.files.reading.cells.zones import offsets_in
 from floodctl.files.reading.records import Flags, Record, Series, Times
 from floodctl.units import DAY, HOUR
+from floodctl.words import Message, coded
 
 Event = tuple[str, str, str]
 """A time stamp, a value and a flag, as written."""
@@ -28,7 +29,7 @@ _STEPS = {"second": 1.0, "minute": 60.0, "hour": HOUR, "day": DAY, "week": 7 * D
 
 
 def pixml_series(
-    data: bytes, encoding: str | None, notes: list[str], companion: Callable[[], bytes | None]
+    data: bytes, encoding: str | None, notes: list[Message], companion: Callable[[], bytes | None]
 ) -> list[Series]:
     from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
@@ -45,7 +46,7 @@ def pixml_series(
                 events.append(
                     (_stamp(element), element.get("value", "").strip(), element.get("flag", "").strip())
                 )
-                limits.check(len(events), limits.ROWS, "events in a series")
+                limits.check(len(events), limits.ROWS, "series_events")
                 element.clear()
             elif tag in ("timeZone", "daylightSavingObservingTimeZone"):
                 zones[tag] = (element.text or "").strip()
@@ -55,12 +56,20 @@ def pixml_series(
                 events = []
                 element.clear()
     except DefusedXmlException:
-        raise InputError("it defines XML entities, which are not expanded. Write them out.", "file") from None
+        raise refusal(
+            "xml_defines_entities",
+            "The file defines XML entities, which floodctl does not expand. Write their values out in full.",
+            "file",
+        ) from None
     except ParseError as error:
-        raise InputError(f"the XML is broken ({error}). Export it again.", "file") from None
+        raise refusal(
+            "xml_broken", "The XML is broken ({detail}). Export it again.", "file", detail=str(error)
+        ) from None
     if not found:
-        raise InputError(
-            "it is XML or HTML, but holds no PI-XML time series. Save the table as CSV or xlsx.", "file"
+        raise refusal(
+            "xml_holds_no_series",
+            "The file is XML or HTML, but holds no PI-XML time series. Save the table as CSV or xlsx.",
+            "file",
         )
     if not any(value for _, own in found for _, value, _ in own):
         found = _with_values(found, companion())
@@ -94,8 +103,11 @@ def _with_values(
 ) -> list[tuple[Element, list[Event]]]:
     """The companion has a 4-byte float for every step of every series, one series after another."""
     if binary is None:
-        raise InputError(
-            "it has no values. If they are in a .bin file, put that beside it, under the same name.", "file"
+        raise refusal(
+            "pixml_has_no_values",
+            "The file has no values. If they are in a .bin file, put that in the same folder, under the "
+            "same name.",
+            "file",
         )
     spans = [
         (_seconds(_date(header, "startDate")), _seconds(_date(header, "endDate")), _step(_time_step(header)))
@@ -106,10 +118,12 @@ def _with_values(
         for (_, own), (start, end, step) in zip(found, spans, strict=True)
     ]
     if 4 * sum(counts) != len(binary) or min(counts) < 0:
-        raise InputError(
-            f"its .bin file has {len(binary):,} bytes, which does not fit its headers' dates and "
-            "steps. Export both again.",
+        raise refusal(
+            "pixml_bin_size_wrong",
+            "The .bin file has {size:,} bytes, which does not fit the dates and time steps in the XML "
+            "file. Export both again.",
             "file",
+            size=len(binary),
         )
     limits.check(len(binary) // 4, limits.ROWS, "values")
     values, filled = map(str, np.frombuffer(binary, "<f4")), []
@@ -162,20 +176,47 @@ def _record(
     for index, (text, value, _) in enumerate(events):
         local[index] = _seconds(text)
         if np.isnan(local[index]):
-            raise InputError(
-                f"event {index + 1} of {quoted(name)} has the time {quoted(text)}. "
+            raise refusal(
+                "pixml_time_unreadable",
+                "Event {event} of {series} has the time {time}, which cannot be read. "
                 'Write it like date="2005-10-01" time="08:00:00".',
                 "file",
+                event=index + 1,
+                series=quoted(name),
+                time=quoted(text),
             )
-        values[index] = (
-            np.nan if value == missing else _number(value, f"the value of {quoted(name)} at {text}")
-        )
-    values[values == _number(missing, f"missVal of {quoted(name)}")] = np.nan
-    notes, step = list[str](), _time_step(header)
-    if len(local) and (local.max() < _seconds(end := _date(header, "endDate"))):
+        try:
+            values[index] = np.nan if value == missing else _number(value)
+        except ValueError:
+            raise refusal(
+                "pixml_value_not_number",
+                "The value of {series} at {time} is {value}, which is not a number. Correct it.",
+                "file",
+                series=quoted(name),
+                time=text,
+                value=quoted(value),
+            ) from None
+    try:
+        values[values == _number(missing)] = np.nan
+    except ValueError:
+        raise refusal(
+            "pixml_missval_not_number",
+            "The missVal of {series} is {value}, which is not a number. Correct it.",
+            "file",
+            series=quoted(name),
+            value=quoted(missing),
+        ) from None
+    notes, step = list[Message](), _time_step(header)
+    end = _date(header, "endDate")
+    if len(local) and local.max() < _seconds(end):
         notes.append(
-            f"its values stop at {events[int(local.argmax())][0]}, though its header runs to {end}. "
-            "Check that it is whole."
+            coded(
+                "pixml_stops_early",
+                "The values stop at {last}, though the file's header runs to {end}. "
+                "Check that the file is complete.",
+                last=events[int(local.argmax())][0],
+                end=end,
+            )
         )
     times = Times(np.round(local), "clock", "event times", step=_step(step))
     times = replace(times, offsets=_offsets(times.local, zones, notes))
@@ -184,7 +225,11 @@ def _record(
     flags = Flags([flag for _, _, flag in events], _UNUSABLE, _DOUBTFUL)
     if set(flags.codes) == {"8"}:
         notes.append(
-            "every value has the flag 8, as in all that RTC-Tools writes, so none was taken as unusable."
+            coded(
+                "pixml_all_flagged_8",
+                "Every value has the flag 8, as in every file that RTC-Tools writes, so none was taken "
+                "as unusable.",
+            )
         )
         flags = replace(flags, unusable=set())
     return Record(
@@ -196,14 +241,11 @@ def _record(
     )
 
 
-def _number(text: str, what: str) -> float:
-    try:
-        return np.nan if is_missing(text) else float(text)
-    except ValueError:
-        raise InputError(f"{what} is {quoted(text)}, which is not a number. Correct it.", "file") from None
+def _number(text: str) -> float:
+    return np.nan if is_missing(text) else float(text)
 
 
-def _offsets(local: np.ndarray, zones: dict[str, str], notes: list[str]) -> np.ndarray | None:
+def _offsets(local: np.ndarray, zones: dict[str, str], notes: list[Message]) -> np.ndarray | None:
     zone = zones.get("timeZone") or zones.get("daylightSavingObservingTimeZone", "")
     if re.fullmatch(r"[-+]?(?:1[0-4]|0?\d)(?:\.\d*)?", zone):
         return np.full(len(local), round(float(zone) * 60) * 60.0)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.numbers import quoted
 from floodctl.files.reading.cells.text_encoding import decode, opening
@@ -17,13 +17,16 @@ from floodctl.files.reading.formats.pixml import pixml_series
 from floodctl.files.reading.formats.sl323 import with_sl323_meanings
 from floodctl.files.reading.formats.unread import refuse_unread
 from floodctl.files.reading.formats.us_json import json_series
+from floodctl.files.reading.phrases import format_name
 from floodctl.files.reading.records import Series
 from floodctl.files.reading.sources import SeriesSource, Source
 from floodctl.files.reading.tables.delimited import Grid, split_text
 from floodctl.files.reading.tables.find_by_name import match
-from floodctl.files.reading.tables.find_table import NO_TABLE, find_table
+from floodctl.files.reading.tables.find_table import find_table
 from floodctl.files.reading.tables.table import Table
 from floodctl.files.reading.tables.table_series import table_series
+from floodctl.model.scenario import PASTED, file_title
+from floodctl.words import Message, Words, coded, say, setting_name
 
 
 @dataclass(frozen=True)
@@ -38,29 +41,42 @@ class Page:
 
 @dataclass
 class Document:
-    """A file while it is open. Whoever reads it adds to `notes`, and sets `sheet` once that is chosen."""
+    """A file while it is open. Whoever reads it adds to `notes`, and sets `sheet` once that is chosen.
 
-    name: str
+    `file` is None for a pasted table.
+    """
+
+    file: str | None
     path: Path | None = None
     data: bytes = b""
     companion: bytes = b""
     pages: list[Page] = field(default_factory=list)
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     open_files: ExitStack = field(default_factory=ExitStack)
+
+    @property
+    def name(self) -> str:
+        return PASTED if self.file is None else self.file
 
     @property
     def sha256(self) -> str:
         return hashlib.sha256(self.data + self.companion).hexdigest()
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(self.about(note) for note in dict.fromkeys(self.notes))
+    def places(self) -> list[Words]:
+        """The file, and the sheet where it has several."""
+        places: list[Words] = [file_title(self.name)]
+        if self.sheet and len(self.sheets) > 1:
+            places.append(say('sheet "{sheet}"', sheet=self.sheet))
+        return places
 
-    def about(self, message: str) -> str:
-        sheet = f', sheet "{self.sheet}"' if self.sheet and len(self.sheets) > 1 else ""
-        return f"{self.name}{sheet}{',' if message.startswith('row ') else ':'} {message}"
+    @property
+    def warnings(self) -> tuple[Message, ...]:
+        # Messages that differ only in their figures share a hash, and a long file can give thousands.
+        distinct = {repr(note): note for note in self.notes}
+        return tuple(note.at(*self.places) for note in distinct.values())
 
 
 @dataclass(frozen=True)
@@ -154,13 +170,18 @@ def _workbook_pages(document: Document, source: Source, format: str) -> list[Pag
         except InputError as error:
             if len(names) == 1:
                 raise
-            if NO_TABLE not in str(error):
-                document.notes.append(
-                    f"the sheet {quoted(name)} could not be read, and was passed over: {error}"
+            if error.code != "no_table_of_numbers":
+                passed_over = coded(
+                    "sheet_passed_over",
+                    "The sheet {sheet} could not be read, so it was passed over.",
+                    sheet=quoted(name),
                 )
+                document.notes.append(passed_over.then(error.message.at(say('Sheet "{sheet}"', sheet=name))))
     if not pages:
-        raise InputError(
-            "none of its sheets holds a table of numbers. Check that it is the right file.", "file"
+        raise refusal(
+            "no_sheet_holds_table",
+            "None of the workbook's sheets holds a table of numbers. Check that it is the right file.",
+            "file",
         )
     return pages
 
@@ -196,13 +217,13 @@ FORMATS = (
 @contextmanager
 def named(source: Source) -> Iterator[Document]:
     """An empty document to `fill`. Any InputError raised within comes out with the file's name in front."""
-    document = Document("pasted table" if source.file is None else source.file)
+    document = Document(source.file)
     try:
         with document.open_files:
             yield document
     except InputError as error:
         key = "text" if error.key == "file" and source.file is None else error.key
-        raise InputError(document.about(str(error)), key) from None
+        raise error.at(*document.places).under(key) from None
 
 
 def fill(document: Document, source: Source, base: Path) -> None:
@@ -212,21 +233,37 @@ def fill(document: Document, source: Source, base: Path) -> None:
     else:
         document.path, document.data = _file_bytes(base, source.file)
     if not document.data.strip():
-        raise InputError("it is empty.", "file")
+        raise refusal("table_file_empty", "The table is empty, so there is nothing to read.", "file")
     refuse_unread(document.data)
     format = next(format for format in FORMATS if format.recognises(document.data))
     document.pages = format.pages(document, source, format.name)
     if source.sheet is not None and not document.sheets:
-        document.notes.append("it is not a workbook, so the sheet setting was not used.")
+        document.notes.append(
+            coded(
+                "sheet_setting_unused",
+                "This is not a workbook, so the setting {setting} had no effect.",
+                setting=setting_name("sheet"),
+            )
+        )
 
 
 def choose_table(document: Document) -> tuple[Page, Table]:
     """The one table of a file that holds nothing else."""
     page, *others = document.pages
     if others:
-        raise InputError("several of its sheets hold a table. Set sheet to one.", "sheet")
+        raise refusal(
+            "several_sheets_hold_tables",
+            "Several of the workbook's sheets hold a table. Set {setting} to the one to read.",
+            "sheet",
+            setting=setting_name("sheet"),
+        )
     if page.table is None:
-        raise InputError(f"{page.format} is not read for this. Give it as a table.", "file")
+        raise refusal(
+            "format_holds_no_table",
+            "This format ({format}) cannot be used here. Give the figures as a table, in CSV or xlsx.",
+            "file",
+            format=format_name(page.format),
+        )
     return page, page.table
 
 
@@ -235,18 +272,28 @@ def _file_bytes(base: Path, name: str) -> tuple[Path, bytes]:
     try:
         path = base / name
         if not path.exists() and any(letter < " " for letter in name):
-            raise InputError("in double quotes, \\n or \\t is no part of a path. Write / and not \\.", "file")
+            raise refusal(
+                "path_has_control_character",
+                "The path has a line break or a tab in it, which is what \\n and \\t mean between "
+                "double quotes. Write the path with / in place of \\.",
+                "file",
+            )
         if not path.exists():
             path = base / name.replace("\\", "/")
-        if not path.is_file():
-            cause = (
-                "it is a folder or a device, not a file" if path.exists() else f"there is no file at {path}"
+        if not path.exists():
+            raise refusal(
+                "table_file_not_found", "There is no file at {path}. Check the path.", "file", path=path
             )
-            raise InputError(f"{cause}. Check the path.", "file")
+        if not path.is_file():
+            raise refusal(
+                "table_path_not_file", "This is a folder or a device, not a file. Check the path.", "file"
+            )
         limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes")
         return path, path.read_bytes()
     except OSError as error:
-        raise InputError(
-            f"it cannot be opened ({error.strerror}). Check its permissions, and close it in other programs.",
+        raise refusal(
+            "table_file_cannot_be_opened",
+            "The file cannot be opened ({detail}). Check its permissions, and close it in other programs.",
             "file",
+            detail=str(error.strerror),
         ) from None

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, Sampling, measured_as
 from floodctl.files.reading.cells.numbers import without_sentinels
 from floodctl.files.reading.formats.dss import quality_flags
 from floodctl.files.reading.records import Record, Series, Times
+from floodctl.words import coded
 
 _CWMS_TYPES: dict[str, Sampling] = {"inst": "instant", "ave": "mean", "total": "total"}
 _LAST_SECOND = 2e11
@@ -24,18 +25,25 @@ def json_series(text: str) -> list[Series]:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"the JSON is broken ({error}). Download it again.", "file") from None
+        raise refusal(
+            "json_broken", "The JSON is broken ({detail}). Download it again.", "file", detail=str(error)
+        ) from None
     data = data if isinstance(data, dict) else {}
     if isinstance(data.get("values"), list) and isinstance(name := data.get("name"), str):
         return [_cwms(name, data)]
     if offered := list(_nwps(data)):
         return offered
-    what = (
-        "WaterML as JSON. Download it as RDB"
-        if "timeSeriesResponseType" in text[:2000] or "waterml" in text[:2000]
-        else "JSON, but not a time series of NWPS or CWMS. Export it as CSV or PI-XML"
+    if "timeSeriesResponseType" in text[:2000] or "waterml" in text[:2000]:
+        raise refusal(
+            "json_is_waterml",
+            "The file is WaterML as JSON, which floodctl does not read. Download it as RDB instead.",
+            "file",
+        )
+    raise refusal(
+        "json_holds_no_series",
+        "The file is JSON, but not a time series of NWPS or CWMS. Export it as CSV or PI-XML instead.",
+        "file",
     )
-    raise InputError(f"it is {what} instead.", "file")
 
 
 def _nwps(data: dict[str, Any]) -> Iterator[Series]:
@@ -78,9 +86,14 @@ def _cwms(name: str, data: dict[str, Any]) -> Series:
         if meaning.sampling in ("mean", "total"):
             times = replace(times, stamped_at="start" if duration.upper().endswith("BOP") else "end")
         quality = [row[2] if len(row) > 2 and isinstance(row[2], int) else 0 for row in rows]
-        notes = ["it is one page of a longer record. Download it with a larger page-size."] * bool(
-            data.get("next-page")
-        )
+        notes = []
+        if data.get("next-page"):
+            notes.append(
+                coded(
+                    "cwms_one_page_only",
+                    "The file is only one page of a longer record. Download it with a larger page-size.",
+                )
+            )
         return Record(
             times,
             values,
@@ -95,7 +108,7 @@ def _cwms(name: str, data: dict[str, Any]) -> Series:
 
 def _points(rows: list[Any], name: str) -> tuple[Times, np.ndarray]:
     """A time is milliseconds from 1970, or ISO 8601. Both services keep UTC."""
-    limits.check(len(rows), limits.ROWS, "values in a series")
+    limits.check(len(rows), limits.ROWS, "series_values")
     seconds, values = np.empty(len(rows)), np.empty(len(rows))
     for index, row in enumerate(rows):
         try:
@@ -108,5 +121,10 @@ def _points(rows: list[Any], name: str) -> tuple[Times, np.ndarray]:
         except (TypeError, ValueError, OverflowError):
             seconds[index] = np.nan
         if not -0.1 * _LAST_SECOND < seconds[index] < _LAST_SECOND:
-            raise InputError(f"point {index + 1} is not a time and a number. Download it again.", "file")
+            raise refusal(
+                "json_point_unreadable",
+                "The series' point {point} is not a time and a number. Download the file again.",
+                "file",
+                point=index + 1,
+            )
     return Times(seconds.round(), "clock", name, np.zeros(len(rows))), without_sentinels(values)

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.cells.headers import meaning_of
 from floodctl.files.reading.cells.numbers import Cell, cell_text
 from floodctl.files.reading.cells.time_stamps import zone_offset
@@ -51,7 +51,11 @@ def rdb_tables(text: str) -> list[Table]:
         if rows:
             tables.append(Table(tuple(columns), [number for number, _ in rows], ","))
     if not tables:
-        raise InputError("it has a header but no readings. Download it again for a period with data.", "file")
+        raise refusal(
+            "rdb_has_no_readings",
+            "The file has a header but no readings. Download it again for a period with data.",
+            "file",
+        )
     return [_expanded(table, text[:20_000]) for table in tables]
 
 

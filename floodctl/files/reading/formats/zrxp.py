@@ -7,14 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, measured_as
 from floodctl.files.reading.cells.numbers import quoted, to_numbers
 from floodctl.files.reading.cells.time_stamps import local_seconds, parse_stamp
 from floodctl.files.reading.cells.zones import offsets_in
+from floodctl.files.reading.phrases import row_place
 from floodctl.files.reading.records import Flags, Record, Series, Times
 from floodctl.files.reading.tables.delimited import split_lines
+from floodctl.words import Message, say
 
 OPENING = re.compile(r"(?:#.*[\r\n]+){0,20}?#.*(?:\|\*\||;\*;)")
 _KEYWORD = re.compile(r"(SNAME|SANR|REXCHANGE|CNAME|CUNIT|RINVAL|RTIMELVL|RTYPE|TSPATH|TZ|LAYOUT)(.*)")
@@ -48,7 +50,11 @@ def zrxp_series(text: str) -> list[Series]:
                 else replace(series, name=f"{name} member {member}", ensemble=name, member=member)
             )
     if not offered:
-        raise InputError("it has a header but no readings. Export it again for a period with data.", "file")
+        raise refusal(
+            "zrxp_has_no_readings",
+            "The file has a header but no readings. Export it again for a period with data.",
+            "file",
+        )
     return offered
 
 
@@ -64,29 +70,36 @@ def _blocks(text: str) -> list[tuple[dict[str, str], _Rows]]:
             layout = re.findall(r"\w+", blocks[-1][0].get("LAYOUT", "timestamp,value,status").lower())
             cells = dict(zip(layout, line.split(), strict=False))
             if not {"timestamp", "value"} <= cells.keys():
-                raise InputError(
-                    f"row {row}: it lacks a timestamp or a value, by the LAYOUT. Correct it.", "file"
-                )
+                raise refusal(
+                    "zrxp_row_incomplete",
+                    "This row lacks the timestamp or the value that the file's LAYOUT calls for. Correct it.",
+                    "file",
+                ).at(row_place(row))
             blocks[-1][1].append((row, cells))
     return blocks
 
 
 def _record(keys: dict[str, str], rows: _Rows, meaning: Meaning) -> Record:
-    numbers, local, notes = [row for row, _ in rows], [], list[str]()
+    numbers, local, notes = [row for row, _ in rows], [], list[Message]()
     for row, cells in rows:
         text = cells.get("forecast", cells["timestamp"])
         stamp = parse_stamp(f"{text[:8]} {text[8:]:0<6}")
         local.append(local_seconds(stamp, False) if stamp else np.nan)
         if np.isnan(local[-1]):
-            raise InputError(
-                f"row {row}: {quoted(text)} is not a time. Write it like 20051001080000.", "file"
-            )
+            raise refusal(
+                "zrxp_time_unreadable",
+                "The time {time} cannot be read. Write it like 20051001080000.",
+                "file",
+                time=quoted(text),
+            ).at(row_place(row))
     for row, value in ((row, cells["value"]) for row, cells in rows if "," in cells["value"]):
-        raise InputError(
-            f"row {row}: {quoted(value)} has a comma, which ZRXP does not allow. Write a decimal point.",
+        raise refusal(
+            "zrxp_value_has_comma",
+            "The value {value} has a comma, which ZRXP does not allow. Write a decimal point.",
             "file",
-        )
-    values = to_numbers([cells["value"] for _, cells in rows], numbers, "the values", ".")
+            value=quoted(value),
+        ).at(row_place(row))
+    values = to_numbers([cells["value"] for _, cells in rows], numbers, say("the column of values"), ".")
     values[values == to_numbers([keys.get("RINVAL", _MISSING)], [1], "RINVAL", ".")[0]] = np.nan
     offsets = offsets_in(keys.get("TZ", ""), np.array(local), notes)
     status = [cells.get("status") or cells.get("primary_status", "") for _, cells in rows]

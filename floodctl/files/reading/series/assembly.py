@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.description import figure
 from floodctl.files.reading.records import Record, Times
 from floodctl.files.reading.series.cutting import requested_span
@@ -17,6 +17,11 @@ from floodctl.files.reading.series.quality import refuse_implausible
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.reservoir.hydrograph import Hydrograph, Kind
 from floodctl.units import DAY, format_duration, parse_duration
+from floodctl.words import Message, coded, plural, say, setting_name
+
+_IF_INSTANT = say(
+    'If the values are instantaneous, set {setting} to "instant".', setting=setting_name("kind")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,43 +49,75 @@ def on_its_days(record: Record) -> Record:
     return replace(record, times=replace(times, stamped_at="start")) if in_utc else record
 
 
-def kind_of(record: Record, source: SeriesSource, notes: list[str]) -> Kind:
+def kind_of(record: Record, source: SeriesSource, notes: list[Message]) -> Kind:
     times, sampling = record.times, record.meaning.sampling
     declared = sampling in ("mean", "total") or times.stamped_at is not None
     if source.kind is not None:
         if (declared and source.kind == "instant") or (sampling == "instant" and source.kind == "mean"):
-            notes.append(f'it was read as kind = "{source.kind}", though the file says otherwise.')
+            notes.append(_kind_overruled(source.kind))
         return source.kind
     if record.unknown_kind:
-        raise InputError(
-            f"its values are of the type {record.unknown_kind}, which is not known. "
-            'Set kind to "instant" or "mean".',
+        raise refusal(
+            "value_type_unknown",
+            "The file says that its values are of the type {type}, which is not known. Set {setting} to "
+            '"instant" for instantaneous values, or to "mean" for period means.',
             "kind",
+            type=record.unknown_kind,
+            setting=setting_name("kind"),
         )
     if sampling == "instant" or not (declared or times.axis == "days"):
         return "instant"
     if not declared:
-        notes.append("its rows have only a date, so each was read as that day's mean. Set kind if it is not.")
-    elif times.axis in ("clock", "elapsed") and times.stamped_at is None:
-        notes.append(
-            "each value was read as the mean of the period that ends at its time. Set kind if it is not."
+        guess = coded(
+            "daily_means_assumed",
+            "The rows have a date but no time of day, so each value was read as that day's mean.",
         )
+        notes.append(guess.then(_IF_INSTANT))
+    elif times.axis in ("clock", "elapsed") and times.stamped_at is None:
+        guess = coded(
+            "period_end_assumed", "Each value was read as the mean of the period that ends at its time."
+        )
+        notes.append(guess.then(_IF_INSTANT))
     return "mean"
 
 
+def _kind_overruled(kind: Kind) -> Message:
+    if kind == "mean":
+        return coded(
+            "kind_overruled_as_mean",
+            "The file says that its values are instantaneous, but they were read as period means "
+            "because the setting {setting} says so.",
+            setting=setting_name("kind"),
+        )
+    return coded(
+        "kind_overruled_as_instant",
+        "The file says that each value covers a period, but they were read as instantaneous "
+        "because the setting {setting} says so.",
+        setting=setting_name("kind"),
+    )
+
+
 def assemble(
-    records: list[Record], sizes: Floats, kind: Kind, source: SeriesSource, notes: list[str]
+    records: list[Record], sizes: Floats, kind: Kind, source: SeriesSource, notes: list[Message]
 ) -> Assembly:
     """`sizes` turn each member's numbers into a flow; a total's are then divided by its period."""
     if any(np.count_nonzero(~np.isnan(record.values)) < (1 if kind == "mean" else 2) for record in records):
-        raise InputError(
-            "the series has fewer than two values. Choose another, or a longer record.", "column"
+        raise refusal(
+            "series_too_short",
+            "The series has fewer than two values. Choose another series, or a longer record.",
+            "column",
         )
     readings = in_order(records, notes)
     times = readings.times
     spacing = find_spacing(readings.seconds, _declared_step(readings, kind, source), times.complete)
     if not spacing.usual:
-        raise InputError("all its rows have the same time. Correct them, or set time_column.", "time_column")
+        raise refusal(
+            "series_times_all_equal",
+            "All the rows have the same time. Correct them, or set {setting} to the column that gives "
+            "the times.",
+            "time_column",
+            setting=setting_name("time_column"),
+        )
     opens, closes = _periods(readings, spacing, kind)
     origin = 0.0 if times.axis == "elapsed" else float(opens[0])
     asked_first, asked_last, clock = requested_span(readings, source, origin, notes)
@@ -105,7 +142,13 @@ def assemble(
     elif clock is not None:
         clock += timedelta(seconds=first - opens[0])
     elif times.axis == "elapsed" and first < 0 <= readings.seconds[0]:
-        notes.append(f"its first value is the mean up to {times.text(0)}, so it begins before hour 0.")
+        notes.append(
+            coded(
+                "series_begins_before_zero",
+                "The first value is the mean of the period up to {time}, so the series begins before hour 0.",
+                time=times.text(0),
+            )
+        )
     _note_oddities(readings, used, notes)
     interval = _interval(spacing, used, times, notes)
     elapsed = 0.0 if times.has_clock else first - origin
@@ -119,10 +162,14 @@ def _declared_step(readings: Readings, kind: Kind, source: SeriesSource) -> floa
         return step if step and steps.min(initial=step) >= step else None
     step = parse_duration(source.interval)
     if len(steps) and abs(steps.min() / step - 1) > 0.1:
-        raise InputError(
-            f'its rows are {format_duration(steps.min())} apart, but interval = "{source.interval}". '
-            "Remove interval, which is for rows with no times.",
+        raise refusal(
+            "interval_contradicts_times",
+            "The rows are {spacing} apart, but {setting} is set to {interval}. "
+            "Remove that setting: it is only for rows with no times.",
             "interval",
+            spacing=format_duration(steps.min()),
+            setting=setting_name("interval"),
+            interval=source.interval,
         )
     return step
 
@@ -145,31 +192,58 @@ def _periods(readings: Readings, spacing: Spacing, kind: Kind) -> tuple[Floats, 
 
 
 def _span(
-    readings: Readings, covers: tuple[Floats, Floats], asked: tuple[float, float], notes: list[str]
+    readings: Readings, covers: tuple[Floats, Floats], asked: tuple[float, float], notes: list[Message]
 ) -> tuple[float, float]:
     """As much of what was asked for as every member has values for."""
     (opens, closes), times = covers, readings.times
     good = ~np.isnan(readings.values)
     head, tail = int(good.argmax(axis=1).max()), len(opens) - 1 - int(good[:, ::-1].argmax(axis=1).max())
     first, last = max(asked[0], opens[head]), min(asked[1], closes[tail])
-    extent = f"{times.text(head)} to {times.text(tail)}"
+    earliest, latest = times.text(head), times.text(tail)
     if first >= last:
         if opens[head] >= closes[tail]:
-            raise InputError("its values share no span of time. Choose other members.", "members")
+            raise refusal(
+                "members_share_no_span",
+                "There is no span of time in which every member has values. Choose other members.",
+                "members",
+            )
         key = "start" if asked[0] >= closes[tail] else "end"
-        raise InputError(f"{key} leaves none of its values, which run from {extent}. Change {key}.", key)
+        raise refusal(
+            "span_outside_series",
+            "The setting {setting} leaves out all the values, which run from {first} to {last}. Change it.",
+            key,
+            setting=setting_name(key),
+            first=earliest,
+            last=latest,
+        )
     if -np.inf < asked[0] < first or last < asked[1] < np.inf:
         notes.append(
-            f"start and end ask for more than its values cover, which is {extent}. The rest is left out."
+            coded(
+                "span_longer_than_series",
+                "The settings {start} and {end} ask for more time than the values cover, which is "
+                "{first} to {last}. The rest is left out.",
+                start=setting_name("start"),
+                end=setting_name("end"),
+                first=earliest,
+                last=latest,
+            )
         )
     # A table of period means often opens with an empty row that only marks the start.
     marking_rows = int(opens[0] < closes[0] and times.stamped_at == "end")
     if asked[0] == -np.inf and head > marking_rows:
-        notes.append(f"{times.where(0)}values are missing at the start, so it begins at {times.text(head)}.")
-    if asked[1] == np.inf and tail < len(opens) - 1:
-        notes.append(
-            f"{times.where(tail + 1)}values are missing at the end, so it stops at {times.text(tail)}."
+        late = coded(
+            "values_missing_at_start",
+            "Values are missing at the start, so the series begins at {time}.",
+            time=earliest,
         )
+        notes.append(late.at(times.where(0)))
+    if asked[1] == np.inf and tail < len(opens) - 1:
+        early = coded(
+            "values_missing_at_end",
+            "Values are missing at the end, so the series stops at {time}.",
+            time=latest,
+        )
+        notes.append(early.at(times.where(tail + 1)))
     return float(first), float(last)
 
 
@@ -179,7 +253,7 @@ def _rows_between(opens: Floats, closes: Floats, first: float, last: float) -> s
     return slice(start, min(int(np.searchsorted(closes, last)) + 1, len(opens)))
 
 
-def _interval(spacing: Spacing, used: slice, times: Times, notes: list[str]) -> float | None:
+def _interval(spacing: Spacing, used: slice, times: Times, notes: list[Message]) -> float | None:
     periods = spacing.periods[used.start : used.stop - 1]
     if not len(periods) or periods.max() <= 1.1 * periods.min():
         return float(np.median(periods)) if len(periods) else spacing.usual
@@ -187,24 +261,42 @@ def _interval(spacing: Spacing, used: slice, times: Times, notes: list[str]) -> 
     if not times.complete or times.rows is None:
         longest = used.start + int(periods.argmax())
         notes.append(
-            f"its readings are from {format_duration(periods.min())} to {format_duration(periods.max())} "
-            f"apart, the most after {times.text(longest)}. No row was taken to be missing."
+            coded(
+                "readings_unevenly_spaced",
+                "The readings are from {shortest} to {longest} apart, with the longest step after {time}. "
+                "No row was taken to be missing.",
+                shortest=format_duration(periods.min()),
+                longest=format_duration(periods.max()),
+                time=times.text(longest),
+            )
         )
     return None
 
 
-def _note_oddities(readings: Readings, used: slice, notes: list[str]) -> None:
+def _note_oddities(readings: Readings, used: slice, notes: list[Message]) -> None:
     times, values = readings.times, readings.values[:, used]
-    if count := int(np.sum(values < 0)):
+    count = int(np.sum(values < 0))
+    if count:
         index = used.start + int(np.nanargmin(values)) % values.shape[1]
-        notes.append(
-            f"{times.where(index)}{count} negative value{'s were' if count > 1 else ' was'} kept, "
-            f"down to {figure(np.nanmin(values))} at {times.text(index)}."
+        negative = coded(
+            "negative_values_kept",
+            plural(
+                "{count} negative value was kept: {lowest} at {time}.",
+                "{count} negative values were kept. The lowest is {lowest} at {time}.",
+            ),
+            count=count,
+            lowest=figure(np.nanmin(values)),
+            time=times.text(index),
         )
+        notes.append(negative.at(times.where(index)))
     highest = np.sort(np.nan_to_num(values).max(axis=0))
     if len(highest) > 2 and highest[-1] > (8 if len(highest) > 10 else 30) * highest[-2] > 0:
         index = used.start + int(np.nanargmax(values)) % values.shape[1]
-        notes.append(
-            f"{times.where(index)}{figure(highest[-1])} at {times.text(index)} is far above all the rest. "
-            "It was kept: check that it is not a slip or a mark for a missing value."
+        spike = coded(
+            "spike_kept",
+            "The value {value} at {time} is far above all the rest. It was kept: check that it is not "
+            "a typing error or a code for a missing value.",
+            value=figure(highest[-1]),
+            time=times.text(index),
         )
+        notes.append(spike.at(times.where(index)))

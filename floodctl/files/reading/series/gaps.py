@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from floodctl.arrays import Floats
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.series.ordering import Readings
 from floodctl.units import HOUR, format_duration
+from floodctl.words import Message, coded, plural, setting_name
 
 SHORT_GAP = 6 * HOUR
 """A gap no longer than this, or one that a single reading would close, is filled without being asked."""
@@ -57,7 +58,7 @@ def judge_gaps(
     covers: tuple[Floats, Floats],
     span: tuple[float, float],
     max_gap: float | None,
-    notes: list[str],
+    notes: list[Message],
 ) -> None:
     """Refuse a long gap within the span, and name the others. `covers` is each reading's start and end."""
     opens, closes = covers
@@ -73,20 +74,44 @@ def judge_gaps(
     one_missing = 2 * spacing.usual - float(closes[0] - opens[0])
     limit = max(SHORT_GAP, one_missing) if max_gap is None else max_gap
     longest = sorted(found, key=found.__getitem__, reverse=True)
-    texts = {
-        (a, b): f"{times.where(a + 1)}a gap of {_length(found[a, b])} lies between "
-        f"{times.text(a)} and {times.text(b)}"
-        for a, b in longest[:_GAPS_NAMED]
-    }
     if longest and found[longest[0]] > limit:
-        raise InputError(
-            f"{texts[longest[0]]}, and at most {_length(limit)} is filled in. Choose start and end to "
-            f'avoid it, or set max_gap = "{_length(found[longest[0]])}" to interpolate across it.',
+        a, b = longest[0]
+        raise refusal(
+            "gap_too_long",
+            "There is a gap of {length} in the values between {before} and {after}, and gaps are filled only "
+            "up to {limit}. Set {start} and {end} to a span that avoids it, or set {max_gap} to "
+            '"{length}" to interpolate across it.',
             "max_gap",
+            length=_length(found[a, b]),
+            before=times.text(a),
+            after=times.text(b),
+            limit=_length(limit),
+            start=setting_name("start"),
+            end=setting_name("end"),
+            max_gap=setting_name("max_gap"),
+        ).at(times.where(a + 1))
+    for a, b in sorted(longest[:_GAPS_NAMED]):
+        filled = coded(
+            "gap_interpolated",
+            "A gap of {length} in the values between {before} and {after} was interpolated.",
+            length=_length(found[a, b]),
+            before=times.text(a),
+            after=times.text(b),
         )
-    notes.extend(f"{texts[gap]}. It was interpolated." for gap in sorted(texts))
-    if rest := longest[_GAPS_NAMED:]:
-        notes.append(f"{len(rest)} more gaps, of up to {_length(found[rest[0]])}, were interpolated.")
+        notes.append(filled.at(times.where(a + 1)))
+    rest = longest[_GAPS_NAMED:]
+    if rest:
+        notes.append(
+            coded(
+                "more_gaps_interpolated",
+                plural(
+                    "{count} more gap, of {length}, was interpolated.",
+                    "{count} more gaps, of up to {length}, were interpolated.",
+                ),
+                count=len(rest),
+                length=_length(found[rest[0]]),
+            )
+        )
 
 
 def _length(seconds: float) -> str:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floodctl.arrays import Floats, Ints
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.records import Record, Times
 from floodctl.units import DAY, HOUR
+from floodctl.words import Message, coded, setting_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Readings:
     clashes: Ints
 
 
-def in_order(records: list[Record], notes: list[str]) -> Readings:
+def in_order(records: list[Record], notes: list[Message]) -> Readings:
     first = records[0].times
     if all(np.array_equal(record.times.local, first.local) for record in records):
         return _sorted(first, np.array([record.values for record in records]), notes)
@@ -40,18 +41,28 @@ def in_order(records: list[Record], notes: list[str]) -> Readings:
     return Readings(seconds, values, times, clashes)
 
 
-def _sorted(times: Times, values: Floats, notes: list[str]) -> Readings:
+def _sorted(times: Times, values: Floats, notes: list[Message]) -> Readings:
     seconds = times.local if times.offsets is None else times.local - times.offsets
     order = np.arange(len(seconds))
     if np.sum(np.diff(seconds) < 0) > np.sum(np.diff(seconds) > 0):
         order = order[::-1]
-        notes.append("the rows run from the latest to the earliest, and were turned round.")
+        notes.append(
+            coded(
+                "rows_reversed", "The rows run from the latest to the earliest, so they were read in reverse."
+            )
+        )
     times, values, seconds = _taken(times, order), values[:, order], seconds[order]
     if times.axis == "clock" and times.offsets is None:
         seconds = _without_clock_changes(times, notes)
-    if (back := np.flatnonzero(np.diff(seconds) < 0)).size:
+    back = np.flatnonzero(np.diff(seconds) < 0)
+    if back.size:
         late = int(back[0]) + 1
-        notes.append(f"{times.where(late)}{times.text(late)} is out of order. The rows were sorted by time.")
+        unsorted = coded(
+            "rows_sorted",
+            "The reading at {time} is out of order, so the rows were sorted by time.",
+            time=times.text(late),
+        )
+        notes.append(unsorted.at(times.where(late)))
     order = np.argsort(seconds, kind="stable")
     times, values, seconds = _taken(times, order), values[:, order], seconds[order]
     seconds, firsts, places = np.unique(seconds, return_index=True, return_inverse=True)
@@ -59,7 +70,12 @@ def _sorted(times: Times, values: Floats, notes: list[str]) -> Readings:
         return Readings(seconds, values, times, firsts[:0])
     highest, lowest = np.fmax.reduceat(values, firsts, axis=1), np.fmin.reduceat(values, firsts, axis=1)
     again = int(np.flatnonzero(np.diff(places) == 0)[0]) + 1
-    notes.append(f"{times.where(again)}{times.text(again)} comes twice. Each repeated time was read once.")
+    repeated = coded(
+        "time_repeated",
+        "The reading at {time} comes twice. Each repeated time was read once.",
+        time=times.text(again),
+    )
+    notes.append(repeated.at(times.where(again)))
     lasts = np.append(firsts[1:], len(places)) - 1
     return Readings(seconds, highest, _taken(times, lasts), np.flatnonzero((highest > lowest).any(axis=0)))
 
@@ -73,7 +89,7 @@ def _taken(times: Times, indices: Ints) -> Times:
     )
 
 
-def _without_clock_changes(times: Times, notes: list[str]) -> Floats:
+def _without_clock_changes(times: Times, notes: list[Message]) -> Floats:
     """Where clocks went back, an hour in the night comes twice: its second pass is an hour later."""
     local = times.local
     seconds = local.copy()
@@ -89,18 +105,24 @@ def _without_clock_changes(times: Times, notes: list[str]) -> Floats:
             seconds[second_pass] += HOUR
             seconds[local >= hour + HOUR] += HOUR
             index = int(second_pass[0])
-            notes.append(
-                f"{times.where(index)}the hour from {times.text(int(inside[0]))} comes twice. "
-                "It was taken as the end of daylight saving, and the earlier clock is kept."
+            clocks_back = coded(
+                "daylight_saving_end_assumed",
+                "The hour from {time} comes twice, which was taken as the end of daylight saving. "
+                "Later times stay on the earlier clock.",
+                time=times.text(int(inside[0])),
             )
+            notes.append(clocks_back.at(times.where(index)))
     return seconds
 
 
 def refuse_clashes(readings: Readings, first: int, last: int) -> None:
     """Refuse two values for one time, between two readings that are used."""
     for index in readings.clashes[(readings.clashes >= first) & (readings.clashes <= last)][:1]:
-        raise InputError(
-            f"{readings.times.where(index)}{readings.times.text(index)} comes more than once, with different "
-            "values. Correct the time or delete a row; or set time_column if another column gives the times.",
+        raise refusal(
+            "time_has_two_values",
+            "The reading at {time} comes more than once, with different values. Correct the time or delete "
+            "a row. If another column gives the times, set {setting} to that column.",
             "time_column",
-        )
+            time=readings.times.text(index),
+            setting=setting_name("time_column"),
+        ).at(readings.times.where(index))

@@ -4,33 +4,53 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Role, without_unit
 from floodctl.files.reading.cells.numbers import quoted
 from floodctl.files.reading.cells.unit_names import Quantity, parse_unit
 from floodctl.files.reading.formats.table import Document, Page
+from floodctl.files.reading.phrases import QUANTITY_NAMES
 from floodctl.files.reading.records import Series
 from floodctl.files.reading.sources import Choice, SeriesSource
-from floodctl.files.reading.tables.find_by_name import listed, match, matches
+from floodctl.files.reading.tables.find_by_name import match, matches, quoted_names
+from floodctl.words import Figure, Message, coded, say, setting_name
 
-_ROLE_NAMES = {"inflow": "inflow", "outflow": "outflow", "local": "local inflow"}
+_ROLE_NAMES = {"inflow": say("inflow"), "outflow": say("outflow"), "local": say("local inflow")}
+_CHOOSE_ONE = say(
+    "Set {column} to one of them, or list an ensemble's members in the setting {members}.",
+    column=setting_name("column"),
+    members=setting_name("members"),
+)
 _STATISTIC = re.compile(
     r"(?:ens(?:emble)? ?)?(?:mean|median|average|min|max|std|sd|spread|[pq]?\d\d?(?:\.\d+)?%)"
 )
 _QUANTILE = re.compile(r"[pq](\d\d?(?:\.\d+)?)")
 
 
-def choose_page(document: Document, fit: Callable[[Page], int], what: str) -> Page:
-    """The page that fits better than any other."""
+def choose_page(document: Document, fit: Callable[[Page], int], content: Message) -> Page:
+    """The page that fits better than any other. `content` names what is looked for."""
     fits = [fit(page) for page in document.pages] if len(document.pages) > 1 else [0]
     best = [page for page, own in zip(document.pages, fits, strict=True) if own == max(fits)]
     if len(best) > 1:
-        names = listed([page.sheet for page in best if page.sheet])
-        raise InputError(f"the {what} could be on any of the sheets {names}. Set sheet to one.", "sheet")
+        raise refusal(
+            "several_sheets_fit",
+            "Any of the sheets {names} could hold {content}. Set {setting} to one of them.",
+            "sheet",
+            names=quoted_names([page.sheet for page in best if page.sheet]),
+            content=content,
+            setting=setting_name("sheet"),
+        )
     document.sheet = best[0].sheet
     if len(document.pages) > 1 and document.sheet:
-        document.notes.append(f"this sheet was taken for the {what}. Set sheet to read another.")
+        document.notes.append(
+            coded(
+                "sheet_guessed",
+                "This sheet was taken to hold {content}. To read another, set {setting} to its name.",
+                content=content,
+                setting=setting_name("sheet"),
+            )
+        )
     return best[0]
 
 
@@ -66,16 +86,23 @@ def series_fit(page: Page, source: SeriesSource, want: Role) -> int:
 
 
 def choose_series(
-    offered: list[Series], source: SeriesSource, quantity: Quantity, want: Role, notes: list[str]
+    offered: list[Series], source: SeriesSource, quantity: Quantity, want: Role, notes: list[Message]
 ) -> list[Series]:
     """One series, or the members of an ensemble."""
     if source.column is not None:
         found = named_series(offered, source.column)
         flows = [series for series in found if series.meaning.subject == quantity]
-        chosen = _only(
-            _grouped(_candidates(flows, quantity, want) if flows else found),
-            f"column = {quoted(str(source.column))} fits several series",
-        )
+        groups = _grouped(_candidates(flows, quantity, want) if flows else found)
+        if len(groups) > 1:
+            raise refusal(
+                "column_fits_several_series",
+                "The value {value} of the setting {setting} fits several series: {names}.",
+                "column",
+                value=quoted(str(source.column)),
+                setting=setting_name("column"),
+                names=_group_names(groups),
+            ).then(_CHOOSE_ONE)
+        chosen = groups[0]
     elif source.members == "all":
         chosen = _all_members(offered, want, notes)
     elif source.members is not None:
@@ -83,12 +110,25 @@ def choose_series(
         pool = [series for series in offered if series.member is None or series in likely]
         chosen = [pool[match(member, _offers(pool), "members")] for member in source.members]
         if len(set(chosen)) < len(chosen):
-            raise InputError("members names one series twice. List each once.", "members")
+            raise refusal(
+                "member_listed_twice",
+                "The setting {setting} names one series twice. List each member once.",
+                "members",
+                setting=setting_name("members"),
+            )
     else:
         groups = _grouped(_candidates(offered, quantity, want))
-        what = _ROLE_NAMES[want] if quantity == "flow" else quantity
-        chosen = _only(groups, f"several series could be the {what}")
-        _note_guesses(chosen, what, notes)
+        sought = _ROLE_NAMES[want] if quantity == "flow" else QUANTITY_NAMES[quantity]
+        if len(groups) > 1:
+            raise refusal(
+                "several_series_fit",
+                "The file has several series that could be the {quantity}: {names}.",
+                "column",
+                quantity=sought,
+                names=_group_names(groups),
+            ).then(_CHOOSE_ONE)
+        chosen = groups[0]
+        _note_guesses(chosen, sought, notes)
     limits.check(len(chosen), limits.MEMBERS, "members", "members")
     for series in chosen:
         _check_quantity(series, quantity, source)
@@ -100,8 +140,14 @@ def choose_series(
         and (want, role) != ("local", "inflow")
     ):
         notes.append(
-            f"{quoted(chosen[0].name)} is marked as {_ROLE_NAMES[role]}, not {_ROLE_NAMES[want]}. "
-            "It is the only flow here, so it was read."
+            coded(
+                "flow_has_other_role",
+                "The series {series} is marked as {marked}, not {wanted}. It was read all the same, "
+                "because it is the only flow here.",
+                series=quoted(chosen[0].name),
+                marked=_ROLE_NAMES[role],
+                wanted=_ROLE_NAMES[want],
+            )
         )
     return chosen
 
@@ -121,17 +167,16 @@ def _grouped(offered: Sequence[Series]) -> list[list[Series]]:
     return list(groups.values())
 
 
-def _only(groups: list[list[Series]], cause: str) -> list[Series]:
-    if len(groups) > 1:
-        names = listed(
-            [
-                (g[0].ensemble if g[0].declared else None) or s.name
-                for g in groups
-                for s in (g[:1] if g[0].declared else g)
-            ]
-        )
-        raise InputError(f"{cause}: {names}. Set column to one, or members for an ensemble.", "column")
-    return groups[0]
+def _group_names(groups: list[list[Series]]) -> Figure:
+    """An ensemble goes by its own name, if the file declares it."""
+    names = []
+    for group in groups:
+        first = group[0]
+        if first.declared:
+            names.append(first.ensemble or first.name)
+        else:
+            names.extend(series.name for series in group)
+    return quoted_names(names)
 
 
 def _candidates(offered: list[Series], quantity: Quantity, want: Role) -> list[Series]:
@@ -148,24 +193,51 @@ def _candidates(offered: list[Series], quantity: Quantity, want: Role) -> list[S
     # Beside nothing but levels or volumes, an unnamed column is no likelier to be a flow than anything else.
     if not named and any(series.meaning.subject in ("level", "volume") for series in offered):
         unnamed = []
-    if found := named if neutral else named + unnamed:
+    found = named if neutral else named + unnamed
+    if found:
         return found
     if len(offered) == 1:
         return offered
-    levels = [series for series in offered if series.meaning.subject == "level"]
-    cause = (
-        f"it holds no {quantity}, only {listed([s.name for s in offered])}"
-        if offered
-        else "it holds times but no values"
+    raise _none_fits(offered, quantity)
+
+
+def _none_fits(offered: list[Series], quantity: Quantity) -> InputError:
+    name = QUANTITY_NAMES[quantity]
+    if offered:
+        fault = refusal(
+            "no_series_of_quantity",
+            "The file holds no {quantity}, only {names}.",
+            "column",
+            quantity=name,
+            names=quoted_names([series.name for series in offered]),
+        )
+    else:
+        fault = refusal("times_without_values", "The file holds times but no values.", "column")
+    if quantity == "flow" and any(series.meaning.subject == "level" for series in offered):
+        fault = fault.then(say("A level cannot be used as a flow."))
+    return fault.then(
+        say(
+            "Choose a file with a {quantity}. If this one has it, point it out with the settings "
+            "{column} and {unit}.",
+            quantity=name,
+            column=setting_name("column"),
+            unit=setting_name("unit"),
+        )
     )
-    remedy = "A level cannot be used as a flow. " if levels and quantity == "flow" else ""
-    raise InputError(f"{cause}. {remedy}Choose a file with a {quantity}, or set column and unit.", "column")
 
 
-def _all_members(offered: list[Series], want: Role, notes: list[str]) -> list[Series]:
+def _all_members(offered: list[Series], want: Role, notes: list[Message]) -> list[Series]:
     candidates = _candidates(offered, "flow", want)
-    if declared := [series for series in candidates if series.member is not None]:
-        return _only(_grouped(declared), "it holds several ensembles")
+    ensembles = _grouped([series for series in candidates if series.member is not None])
+    if len(ensembles) > 1:
+        raise refusal(
+            "several_ensembles",
+            "The file holds several ensembles: {names}.",
+            "column",
+            names=_group_names(ensembles),
+        ).then(_CHOOSE_ONE)
+    if ensembles:
+        return ensembles[0]
     likely = set(candidates)
     members = [
         s for s in offered if s in likely or (s.meaning.subject in ("flow", None) and not s.meaning.role)
@@ -183,33 +255,70 @@ def _all_members(offered: list[Series], want: Role, notes: list[str]) -> list[Se
     if not left or len(left) == len(members):
         return members
     notes.append(
-        f"left out as statistics, not members: {listed([s.name for s in left])}. List members if they are."
+        coded(
+            "statistics_left_out",
+            "These columns were left out as statistics of the ensemble, not members of it: {names}. "
+            "If they are members, list every member in the setting {setting}.",
+            names=quoted_names([series.name for series in left]),
+            setting=setting_name("members"),
+        )
     )
     return [series for series in members if series not in left]
 
 
-def _note_guesses(chosen: list[Series], what: str, notes: list[str]) -> None:
+def _note_guesses(chosen: list[Series], sought: Message, notes: list[Message]) -> None:
     first = chosen[0]
     if not first.declared:
         notes.append(
-            f"the {len(chosen)} columns {quoted(first.name)} to {quoted(chosen[-1].name)} were taken as an "
-            "ensemble's members. Set members or column if they are not."
+            coded(
+                "ensemble_guessed",
+                "The {members} columns from {first} to {last} were taken as an ensemble's members. If that "
+                "is wrong, set {members_setting} to the right ones, or {column_setting} to a single column.",
+                members=len(chosen),
+                first=quoted(first.name),
+                last=quoted(chosen[-1].name),
+                members_setting=setting_name("members"),
+                column_setting=setting_name("column"),
+            )
         )
     elif first.meaning.subject is None:
-        notes.append(f"nothing says what {quoted(first.name)} holds. It was taken as the {what}.")
+        notes.append(
+            coded(
+                "column_content_guessed",
+                "The file does not say what {column} holds. It was taken as the {quantity}.",
+                column=quoted(first.name),
+                quantity=sought,
+            )
+        )
 
 
 def _check_quantity(series: Series, quantity: Quantity, source: SeriesSource) -> None:
     subject = series.meaning.subject
     if subject in ("level", "volume") and subject != quantity:
-        raise InputError(
-            f"{quoted(series.name)} is a {subject}, and a {subject} cannot be used as a {quantity}. "
-            f"Choose a column or a file that holds a {quantity}."
-            + " If it does hold one, set unit."
-            * (series.meaning.unit is None),
+        fault = refusal(
+            "series_of_other_quantity",
+            "The series {series} is a {found}, and a {found} cannot be used as a {quantity}. "
+            "Choose a column or a file that holds a {quantity}.",
             "column",
+            series=quoted(series.name),
+            found=QUANTITY_NAMES[subject],
+            quantity=QUANTITY_NAMES[quantity],
         )
+        if series.meaning.unit is None:
+            raise fault.then(
+                say(
+                    "If this series does hold a {quantity}, give its unit in the setting {setting}.",
+                    quantity=QUANTITY_NAMES[quantity],
+                    setting=setting_name("unit"),
+                )
+            )
+        raise fault
     if subject == "other" and source.column is None and source.members is None:
-        raise InputError(
-            f"{quoted(series.name)} is not a {quantity}. If it is, name it with column.", "column"
+        raise refusal(
+            "series_seems_something_else",
+            "The series {series} does not seem to be a {quantity}. If it is one, set {setting} to its name.",
+            "column",
+            series=quoted(series.name),
+            quantity=QUANTITY_NAMES[quantity],
+            setting=setting_name("column"),
         )

@@ -31,7 +31,7 @@ class Grid:
 def split_lines(text: str) -> list[str]:
     limits.check(max(text.count("\n"), text.count("\r")), limits.ROWS, "rows")
     lines = re.split(r"\r{0,2}\n|[\r\x85\u2028]", narrow(text))
-    limits.check(max(map(len, lines)), limits.ROW_CHARACTERS, "characters in a row")
+    limits.check(max(map(len, lines)), limits.ROW_CHARACTERS, "row_characters")
     return lines
 
 

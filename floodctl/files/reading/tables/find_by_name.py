@@ -4,19 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.reading.cells.headers import without_unit
 from floodctl.files.reading.cells.numbers import quoted
 from floodctl.files.reading.cells.unit_names import plain
 from floodctl.files.reading.sources import Choice
 from floodctl.files.reading.tables.table import Column
+from floodctl.words import Figure, say, setting_name
 
 _MOST_LISTED = 12
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(f'"{name}"' if "/" in name[:1] else quoted(name) for name in names[:_MOST_LISTED]) + more
+def quoted_names(names: Sequence[str]) -> Figure:
+    """The first few, for a message. An HEC-DSS path is never cut short."""
+    shown = tuple(f'"{name}"' if name.startswith("/") else quoted(name) for name in names[:_MOST_LISTED])
+    if len(names) > len(shown):
+        return say("{names} and {count} more", names=shown, count=len(names) - len(shown))
+    return shown
 
 
 def matches(choice: Choice, offers: Sequence[tuple[int, Sequence[str]]], key: str) -> list[int]:
@@ -40,17 +44,32 @@ def matches(choice: Choice, offers: Sequence[tuple[int, Sequence[str]]], key: st
         filter(None, [by_number, by_name[1]] if isinstance(choice, int) else [*by_name, by_number]), None
     )
     if found is None:
-        names = listed([names[0] for _, names in offers]) or "nothing"
-        raise InputError(f"{key} = {quoted(str(choice))} is not in it. It offers {names}.", key)
+        fault = refusal(
+            "name_not_in_file",
+            "The value {value} of the setting {setting} matches nothing in the file.",
+            key,
+            value=quoted(str(choice)),
+            setting=setting_name(key),
+        )
+        if not offers:
+            raise fault.then(say("The file offers nothing to choose from."))
+        raise fault.then(
+            say("The file offers {names}.", names=quoted_names([names[0] for _, names in offers]))
+        )
     return found
 
 
 def match(choice: Choice, offers: Sequence[tuple[int, Sequence[str]]], key: str) -> int:
     found = matches(choice, offers, key)
     if len(found) > 1:
-        names = listed([offers[index][1][0] for index in found])
-        raise InputError(
-            f"{key} = {quoted(str(choice))} fits {names}. Give the whole name, or its number.", key
+        raise refusal(
+            "name_fits_several",
+            "The value {value} of the setting {setting} fits more than one name: {names}. Give the "
+            "whole name, or its number.",
+            key,
+            value=quoted(str(choice)),
+            setting=setting_name(key),
+            names=quoted_names([offers[index][1][0] for index in found]),
         )
     return found[0]
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import meaning_of
 from floodctl.files.reading.cells.numbers import (
@@ -16,10 +16,15 @@ from floodctl.files.reading.cells.numbers import (
 )
 from floodctl.files.reading.cells.time_stamps import parse_clock, parse_stamp
 from floodctl.files.reading.cells.unit_names import parse_unit, plain
+from floodctl.files.reading.phrases import row_place
 from floodctl.files.reading.tables.delimited import Grid, Row, is_value
 from floodctl.files.reading.tables.table import Column, Holds, Table
+from floodctl.words import Message, coded, plural, say
 
-NO_TABLE = "it holds no table of numbers. Check that it is the right file."
+TURNED = coded("table_turned", "The table runs across the page, so each column was read as a row.")
+_NO_TABLE = coded(
+    "no_table_of_numbers", "There is no table of numbers to read. Check that it is the right file."
+)
 _SAMPLE_ROWS = 100
 _SUMMARY = re.compile(
     r"total|sum|mean|average|max|min|peak|count|note|source|[合总]计|平均|最[大小]|注", re.I
@@ -32,14 +37,14 @@ _QUALIFIER = re.compile(
 
 
 def find_table(grid: Grid) -> Table:
-    notes: list[str] = []
+    notes: list[Message] = []
     rows = _upright(grid.rows, notes)
     _refuse_hours_across(rows)
     valued = _value_columns(rows)
     first = _first_row(rows, valued)
     last = next((i for i in range(len(rows) - 1, first - 1, -1) if _belongs(rows[i][1], valued, True)), None)
     if last is None:
-        raise InputError(NO_TABLE, "file")
+        raise InputError(_NO_TABLE, "file")
     above, below = rows[:first], rows[last + 1 :]
     comments = [row for row in grid.comments if row[0] < rows[first][0]]
     header, titles = _header(above, valued)
@@ -71,7 +76,7 @@ def find_table(grid: Grid) -> Table:
     )
 
 
-def _account_for(titles: list[Row], below: list[Row], valued: list[int], notes: list[str]) -> None:
+def _account_for(titles: list[Row], below: list[Row], valued: list[int], notes: list[Message]) -> None:
     """Rows around the table that may be data are never dropped in silence."""
 
     def is_stray(cells: list[Cell]) -> bool:
@@ -80,17 +85,24 @@ def _account_for(titles: list[Row], below: list[Row], valued: list[int], notes: 
 
     above = [row for row in titles[-3:] if is_stray(row[1])]
     for row in [*(above if len(above) > 1 else []), *(row for row in below[:3] if is_stray(row[1]))]:
-        raise InputError(
-            f"row {row[0]}: {_shown(row)} is not separated like the other rows. Use one separator.",
+        raise refusal(
+            "row_separated_differently",
+            "The row {text} is not separated like the other rows. Use the same separator in every row.",
             "file",
-        )
+            text=_shown(row),
+        ).at(row_place(row[0]))
     numeric = (
         row
         for row in below
         if cell_text(row[1][0])[:1].isdigit() or any(is_value(_at(row[1], index)) for index in valued)
     )
     for row in [*above, *islice(numeric, 1)]:
-        notes.append(f"row {row[0]}: {_shown(row)} was taken as a total or a note, and left out.")
+        aside = coded(
+            "row_taken_as_note",
+            "The row {text} was taken as a total or a note, and was left out.",
+            text=_shown(row),
+        )
+        notes.append(aside.at(row_place(row[0])))
 
 
 def _blank_row(rows: list[Row], comments: list[Row]) -> int | None:
@@ -121,14 +133,15 @@ def _refuse_hours_across(rows: list[Row]) -> None:
             if cell != "" and not is_number(cell)
         ]
         if len({hour for hour in hours if hour is not None}) >= 8 and len(rows) > 1:
-            raise InputError(
-                f"row {number}: its hours run across the columns, which is not read. Give a row for "
-                "each time.",
+            raise refusal(
+                "hours_across_columns",
+                "The hours run across the columns, and floodctl does not read that layout. "
+                "Give one row for each time.",
                 "file",
-            )
+            ).at(row_place(number))
 
 
-def _upright(rows: list[Row], notes: list[str]) -> list[Row]:
+def _upright(rows: list[Row], notes: list[Message]) -> list[Row]:
     """Turn a table that runs across the page, with its headers down the left."""
     long = [cells for _, cells in rows if sum(cell != "" for cell in cells) > 4] if len(rows) < 8 else []
     starts = [next(cell for cell in cells if cell != "") for cells in long]
@@ -136,7 +149,7 @@ def _upright(rows: list[Row], notes: list[str]) -> list[Row]:
         return rows
     if any(sum(map(_is_word, cells)) > 1 for cells in long):
         return rows
-    notes.append("the table runs across the page, so each column was read as a row.")
+    notes.append(TURNED)
     turned = [(index + 1, [_at(cells, index) for cells in long]) for index in range(max(map(len, long)))]
     return [row for row in turned if any(cell != "" for cell in row[1])]
 
@@ -155,7 +168,7 @@ def _value_columns(rows: list[Row]) -> list[int]:
     most = max(values.values(), default=0)
     valued = [index for index, count in values.items() if count >= words[index] and count > most / 10]
     if not valued:
-        raise InputError(NO_TABLE, "file")
+        raise InputError(_NO_TABLE, "file")
     return sorted(valued, key=lambda i: (values[i] + words[i] < 0.7 * most, times[i] < values[i] / 2, i))
 
 
@@ -187,7 +200,7 @@ def _first_row(rows: list[Row], valued: list[int]) -> int:
     if first is None:
         first = next((i for i, (_, cells) in enumerate(rows) if _belongs(cells, valued, False)), None)
     if first is None:
-        raise InputError(NO_TABLE, "file")
+        raise InputError(_NO_TABLE, "file")
     while first and (_belongs(rows[first - 1][1], valued, False) or is_faulty(first - 1)):
         first -= 1
     return first
@@ -261,7 +274,7 @@ def _completes(cells: list[Cell], parts: list[list[Cell]], valued: list[int]) ->
     )
 
 
-def _body(rows: list[Row], above: list[Row], valued: list[int], notes: list[str]) -> list[Row]:
+def _body(rows: list[Row], above: list[Row], valued: list[int], notes: list[Message]) -> list[Row]:
     """Without the headers and lines of text that printing repeats on each page."""
     repeats = [cells for _, cells in above[-8:]]
     body = []
@@ -269,10 +282,17 @@ def _body(rows: list[Row], above: list[Row], valued: list[int], notes: list[str]
         key = _at(row[1], valued[0])
         if isinstance(key, str) and not key[:1].isdigit() and not any(map(is_value, row[1])):
             if row[1] in repeats:
-                notes.append(f"row {row[0]}: the header comes again, and the rows below were read on.")
+                again = coded(
+                    "header_repeated",
+                    "The header comes again here. The rows below it were read as more of the same table.",
+                )
+                notes.append(again.at(row_place(row[0])))
                 continue
             if len(valued) > 1 and sum(not is_missing(cell) for cell in row[1]) <= 1:
-                notes.append(f"row {row[0]}: {_shown(row)} holds no data, and was left out.")
+                empty = coded(
+                    "row_holds_no_data", "The row {text} holds no data, so it was left out.", text=_shown(row)
+                )
+                notes.append(empty.at(row_place(row[0])))
                 continue
         body.append(row)
     return body
@@ -316,13 +336,21 @@ def _aligned(header: list[str], body: list[Row], holds: list[Holds], separator: 
         short = separator == " " and 1 < len(cells) < expected and holds[len(cells)] == "numbers"
         if spilled or uneven or short:
             remedy = (
-                "A number with a comma in it needs quotes, or semicolons between the cells."
+                say("A number with a comma in it needs quotes, or semicolons between the cells.")
                 if separator == ","
-                else "Write NaN for a missing value, and numbers without spaces."
+                else say("Write NaN for a missing value, and write numbers without spaces.")
             )
-            raise InputError(
-                f"row {number}: it has {len(cells)} cells where {expected} are expected. {remedy}", "file"
+            fault = refusal(
+                "row_has_wrong_cell_count",
+                plural(
+                    "This row has {count} cell, but should have {expected}.",
+                    "This row has {count} cells, but should have {expected}.",
+                ),
+                "file",
+                count=len(cells),
+                expected=expected,
             )
+            raise fault.at(row_place(number)).then(remedy)
     return header
 
 

@@ -19,6 +19,8 @@ from floodctl.files.reading.cells.numbers import (
     quoted,
     to_numbers,
 )
+from floodctl.files.reading.phrases import row_place
+from floodctl.words import Message, Words, coded, plural
 
 Holds = Literal["numbers", "stamps", "clocks", "text"]
 
@@ -47,7 +49,7 @@ class Table:
     rows: list[int]
     separator: str
     remarks: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     blank_row: int | None = None
     from_1904: bool = False
 
@@ -59,18 +61,19 @@ class Table:
     def _decimal(self) -> str | None:
         """As the other columns or the code for a missing value prove it."""
         cells = (cell for column in self.columns if column.holds == "numbers" for cell in column.cells[:500])
-        coded = (found[1] for code in self.declared.missing if (found := re.fullmatch(r"-9+([.,])0+", code)))
-        return proven_decimal(cells) or next(coded, None)
+        marks = (found[1] for code in self.declared.missing if (found := re.fullmatch(r"-9+([.,])0+", code)))
+        return proven_decimal(cells) or next(marks, None)
 
-    def numbers(self, column: Column, decimal: str | None, notes: list[str]) -> Floats:
+    def numbers(self, column: Column, decimal: str | None, notes: list[Message], name: Words = "") -> Floats:
+        """An error calls the column `name`, if that is given."""
         decimal = decimal or proven_decimal(column.cells)
         if decimal is None and (index := doubtful_cell(column.cells)) is not None:
             decimal = self._decimal or likely_decimal(
                 column.cells, self.rows[index], cell_text(column.cells[index]), self.separator, notes
             )
-        return to_numbers(column.cells, self.rows, quoted(column.name), decimal or ".")
+        return to_numbers(column.cells, self.rows, name or quoted(column.name), decimal or ".")
 
-    def readings(self, column: Column, decimal: str | None, notes: list[str]) -> Floats:
+    def readings(self, column: Column, decimal: str | None, notes: list[Message]) -> Floats:
         """The numbers, with the table's own codes and those of agencies taken as they are meant."""
         values = self.numbers(column, decimal, notes)
         values[np.isin(values, [float(code.replace(",", ".")) for code in self.declared.missing])] = np.nan
@@ -79,12 +82,19 @@ class Table:
         }
         if column.meaning.subject not in ("level", "volume"):
             values[[index for index, word in words.items() if word in ("zfl", "dry")]] = 0.0
-        if above := [index for index, word in words.items() if word == "art"]:
-            notes.append(
-                f"row {self.rows[above[0]]}: {len(above)} of its values are ART, above the rating "
-                "table. The river was "
-                "higher than any value here, so THE PEAK IS UNDERSTATED. Put in estimates for them."
+        above = [index for index, word in words.items() if word == "art"]
+        if above:
+            understated = coded(
+                "values_above_rating_table",
+                plural(
+                    "{count} value is marked ART, which means above the gauge's rating table. The river was "
+                    "higher than any value here, so THE PEAK IS UNDERSTATED. Put in an estimate for it.",
+                    "{count} values are marked ART, which means above the gauge's rating table. The river "
+                    "was higher than any value here, so THE PEAK IS UNDERSTATED. Put in estimates for them.",
+                ),
+                count=len(above),
             )
+            notes.append(understated.at(row_place(self.rows[above[0]])))
         return values
 
     def only(self, indices: list[int]) -> "Table":

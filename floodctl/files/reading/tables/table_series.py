@@ -8,15 +8,17 @@ from functools import cache, partial
 
 from floodctl.files.reading import limits
 from floodctl.files.reading.cells.headers import Meaning, meaning_of, without_member
-from floodctl.files.reading.cells.numbers import cell_text
+from floodctl.files.reading.cells.numbers import cell_text, quoted
 from floodctl.files.reading.cells.unit_names import FileUnit, header_unit, plain
 from floodctl.files.reading.records import Record, Series, Times
 from floodctl.files.reading.sources import SeriesSource
+from floodctl.files.reading.tables.find_by_name import quoted_names
 from floodctl.files.reading.tables.flag_columns import flags_by_column, flags_in, is_flags
 from floodctl.files.reading.tables.labels import MEMBER, SAMPLING, VARIABLE, is_headed, label_columns
 from floodctl.files.reading.tables.table import Column, Table
 from floodctl.files.reading.tables.time_columns import read_times
 from floodctl.files.reading.tables.time_layout import Layout, find_layout
+from floodctl.words import Message, coded
 
 _VALUE = re.compile(r"value|result|数?值")
 _UNIT = re.compile(r"units?(?: of measure)?|单位")
@@ -119,9 +121,8 @@ class _About:
             meaning = meaning_of(f"{cell_text(self.variable.cells[0])} {column.header}")
         if self.units and self.value in (column, None):
             names = sorted({plain(cell_text(cell)) for cell in set(self.units.cells)} - {""})
-            text = " and ".join(names)
-            unit = (header_unit(text) if len(names) == 1 else None) or text
-            if (own := meaning.unit) is None:
+            unit, own = _unit_in_column(names), meaning.unit
+            if own is None:
                 meaning = replace(
                     meaning, unit=unit, subject=meaning.subject or getattr(unit, "quantity", None)
                 )
@@ -131,7 +132,13 @@ class _About:
                 and own.quantity == unit.quantity
                 and own != unit
             ):
-                meaning = replace(meaning, unit=f"{column.header}, given in {text}")
+                clash = coded(
+                    "unit_column_contradicts_header",
+                    "The header {header} gives one unit, but the column of units gives {unit}.",
+                    header=quoted(column.header),
+                    unit=quoted(names[0]),
+                )
+                meaning = replace(meaning, unit=clash)
         return (
             meaning
             if meaning.sampling
@@ -139,8 +146,20 @@ class _About:
         )
 
 
-def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, list[str]]:
-    notes: list[str] = []
+def _unit_in_column(names: list[str]) -> FileUnit | str | Message:
+    """`names` are the different entries in a column of units."""
+    if len(names) > 1:
+        return coded(
+            "unit_column_mixed",
+            "The column of units gives more than one unit: {units}.",
+            units=quoted_names(names),
+        )
+    text = names[0] if names else ""
+    return header_unit(text) or text
+
+
+def _times(table: Table, layout: Layout, source: SeriesSource) -> tuple[Times, list[Message]]:
+    notes: list[Message] = []
     return read_times(table, layout, source, notes), notes
 
 
@@ -150,7 +169,7 @@ def _record(
     flags: Column | None,
     meaning: Meaning,
     about: _About,
-    times_once: Callable[[], tuple[Times, list[str]]],
+    times_once: Callable[[], tuple[Times, list[Message]]],
     decimal: str | None,
 ) -> Record:
     notes = list(table.notes)

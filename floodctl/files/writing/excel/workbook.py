@@ -1,4 +1,7 @@
-"""One run as a workbook: a summary with native charts, then the tables."""
+"""One run as a workbook: a summary with native charts, then the tables.
+
+The sheets' names, like the columns', are the same in every language, for scripts to find.
+"""
 
 import io
 import math
@@ -14,6 +17,7 @@ from floodctl.files.writing.log_table import log_table
 from floodctl.files.writing.order_tables import order_tables
 from floodctl.files.writing.releases import releases_table
 from floodctl.files.writing.tables import Table, downstream_table, fan_table, front_table, schedules_table
+from floodctl.words import Fact, Facts, say, tr
 
 MAX_ROWS = 200_000
 """A table that is longer is left to the CSV files, and the summary says so."""
@@ -40,14 +44,14 @@ def as_workbook(decision: Decision) -> bytes:
     if times * len(decision.advice.fan.labels) <= MAX_ROWS:
         tables["Fan"] = fan_table(model, decision.advice.fan)
     else:
-        left_out.append("The fan is too long for this workbook; fan.csv has the recommended schedule's.")
+        left_out.append(tr("The fan is too long for this workbook; fan.csv has the recommended schedule's."))
     alarmed = set(tables) if decision.problems else set()
     tables["Log"] = log_table(decision)
     tables["Front"] = front_table(plan)
     if times * len(plan.schedules) <= MAX_ROWS:
         tables["All schedules"] = schedules_table(model, plan.schedules)
     else:
-        left_out.append("The other schedules are too long for this workbook; schedules.csv has them.")
+        left_out.append(tr("The other schedules are too long for this workbook; schedules.csv has them."))
 
     content = io.BytesIO()
     with new_workbook(content) as book:
@@ -64,7 +68,7 @@ def _unnumbered(table: Table) -> Table:
 
 
 def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
-    plan, scenario = decision.plan, decision.plan.scenario
+    scenario = decision.plan.scenario
     sheet = book.add_worksheet("Summary")
     sheet.hide_gridlines(2)
     sheet.set_landscape()
@@ -75,39 +79,46 @@ def _add_summary(book: Any, decision: Decision, left_out: list[str]) -> Any:
     text, heading = book.add_format({"text_wrap": True, "valign": "top"}), book.add_format(HEADER)
     banner = _BANNERS[decision.advice.tone]
     title = {"bold": True, "font_size": 14, "text_wrap": True, "valign": "vcenter"}
-    for row, (line, look) in enumerate(((scenario.name, title), (decision.verdict, {**title, **banner}))):
+    for row, (line, look) in enumerate(
+        ((scenario.name, title), (str(decision.verdict), {**title, **banner}))
+    ):
         style = book.add_format(look)
         sheet.merge_range(row, 0, row, 1, "", style)
         write_text(sheet, row, 0, line, style)
         sheet.set_row(row, 6 + 19 * _lines(line, 70))
-    sections = {
-        "Broken limits": [("", problem) for problem in decision.problems],
-        "Cautions": [("", caution.message) for caution in decision.advice.cautions],
-        "Decision": [
-            *grounds.plan_facts(decision),
-            ("Schedule", decision.provenance),
-            *decision.advice.facts,
-            ("Next plan", decision.advice.next_plan),
-            ("Other floods", decision.advice.fan.describe()),
-            ("For comparison", describe_conventional(plan.model, decision.plan.conventional)),
-        ],
-        "Warnings": [("", warning) for warning in (*decision.warnings, *left_out)],
-        "Flood": grounds.flood_facts(plan),
-        "Limits": grounds.limit_facts(scenario),
-        "Method": grounds.method_facts(plan),
-        "Input files": grounds.file_facts(scenario),
-    }
     row = 2
-    for name, facts in sections.items():
+    for name, facts in _sections(decision, left_out):
         if facts:
             sheet.write_row(row + 1, 0, [name, ""], heading)
             row += 2
-        for key, value in facts:
-            write_text(sheet, row, 0, key, label)
-            write_text(sheet, row, 1, value, text)
-            sheet.set_row(row, 1 + 15 * _lines(value, _TEXT_WIDTH))
+        for fact in facts:
+            write_text(sheet, row, 0, str(fact.label), label)
+            write_text(sheet, row, 1, str(fact.text), text)
+            sheet.set_row(row, 1 + 15 * _lines(str(fact.text), _TEXT_WIDTH))
             row += 1
     return sheet
+
+
+def _sections(decision: Decision, left_out: list[str]) -> list[tuple[str, Facts]]:
+    plan, advice = decision.plan, decision.advice
+    decided = [
+        *grounds.plan_facts(decision),
+        Fact("schedule", say("Schedule"), decision.provenance),
+        *advice.facts,
+        Fact("next_plan", say("Next plan"), advice.next_plan),
+        grounds.other_floods(decision),
+        Fact("conventional", say("For comparison"), describe_conventional(plan.model, plan.conventional)),
+    ]
+    return [
+        (tr("Broken limits"), [Fact(problem.code, "", problem) for problem in decision.problems]),
+        (tr("Cautions"), [Fact(caution.code, "", caution.message) for caution in advice.cautions]),
+        (tr("Decision"), decided),
+        (tr("Warnings"), [Fact("warning", "", warning) for warning in [*decision.warnings, *left_out]]),
+        (tr("Flood"), grounds.flood_facts(plan)),
+        (tr("Limits"), grounds.limit_facts(plan.scenario)),
+        (tr("Method"), grounds.method_facts(plan)),
+        (tr("Input files"), grounds.file_facts(plan.scenario)),
+    ]
 
 
 def _lines(text: str, width: int) -> int:

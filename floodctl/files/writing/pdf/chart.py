@@ -9,6 +9,7 @@ from floodctl.arrays import Floats
 from floodctl.files.writing.charts import INK, Chart, Trace, ticks
 from floodctl.files.writing.pdf.text import MUTED, REGULAR, RULE, rule
 from floodctl.files.writing.ticks import time_ticks
+from floodctl.words import tr
 
 _SIZE = 7
 _AXIS_ROOM = 44
@@ -30,7 +31,8 @@ def draw_chart(canvas: Any, chart: Chart, left: float, top: float, width: float,
     if chart.hours is not None:
         marks, span = time_ticks(0.0, chart.hours, 14, chart.clock), (0.0, chart.hours)
         xs, texts = np.array(list(marks)), list(marks.values())
-        title = f"Date and time ({f'{chart.clock:%Y %Z}'.strip()})" if chart.clock else title
+        if chart.clock:
+            title = tr("Date and time ({year})", year=f"{chart.clock:%Y %Z}".strip())
 
     def across(values: Floats) -> Floats:
         return np.interp(values, span, (x0, x1))

@@ -4,17 +4,16 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from floodctl.advice import grounds
-from floodctl.advice.cautions import of_trace
 from floodctl.advice.decision import Decision
 from floodctl.advice.moves import GateMove, Move, Stage
 from floodctl.advice.order_text import (
-    condition,
     describe_change,
-    describe_excess,
     describe_gates,
     describe_reach,
+    moving_gates,
     opening_text,
     plan_again,
+    provisos,
 )
 from floodctl.files.writing.pdf import page
 from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, paragraph, plain_table, put
@@ -22,13 +21,18 @@ from floodctl.model.rules.held_gates import describe_held
 from floodctl.model.rules.outlet import checks_of_openings
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.grid import SAME_TIME
+from floodctl.words import Fact, Facts, Message, listed, plural, say, tr
 
 _SHARES = (0.22, 0.36, 0.14, 0.14, 0.14)
 _NOTE_ROOM = 26
 _MOST_LINES, _SMALL = 30, 6.5
 """With more lines than these due, they are set small, and gates that move alike share a line."""
 
-_UNKNOWN = "may be judged from the release now, and not as read: check them before moving a gate"
+_UNSURE = Fact(
+    "openings_unsure",
+    say("Openings now"),
+    say("They may have been judged from the release now, and not read. Check them before moving a gate."),
+)
 
 
 class _Line(NamedTuple):
@@ -41,38 +45,48 @@ class _Line(NamedTuple):
 
 
 def as_order(decision: Decision) -> bytes:
-    return page.document(decision, "Gate order", [_order_page])
+    return page.document(decision, tr("Gate order"), [_order_page])
 
 
 def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> None:
     advice, scenario = decision.advice, decision.plan.scenario
     again = plan_again(advice.model, advice.fan)[0]
     title = [
-        paragraph(f"GATE ORDER · {grounds.plan_title(decision)}", 8, bold=True, colour=MUTED),
+        paragraph(tr("GATE ORDER · {plan}", plan=grounds.plan_title(decision)), 8, bold=True, colour=MUTED),
         paragraph(scenario.name, 13, bold=True),
     ]
     y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 54) - page.GAP, width)
-    held = [describe_held(scenario, group, n) for group in scenario.dam.gates for n in group.out_of_service]
-    facts = [
-        *grounds.plan_facts(decision)[1:],
-        ("If carried out", describe_reach(advice.order, advice.moves) + of_trace(scenario)),
-        *[("Openings now", _UNKNOWN)] * scenario.openings_are_unsure,
-        *(("Check first", doubt) for doubt in checks_of_openings(scenario)),
-        *(fact for fact in advice.facts if fact[0] == "Gates fully open"),
-        *[("Not to be moved", " ".join(held))] * bool(held),
-    ]
     summary = [
         paragraph(advice.next_plan, 9.5, bold=True),
-        fact_table(facts, width, 84, 8),
+        fact_table(_facts(decision), width, 84, 8),
     ]
     y = put(canvas, summary, page.MARGIN, y - page.GAP, width, 130) - page.GAP
     foot = page.FOOT + page.SIGNATURES_HEIGHT
     due, later = _split(advice.moves, again)
     is_long = sum(max(len(line.gates), 2) for line in due) > _MOST_LINES
-    y = _table(canvas, scenario, "Carry out", due, y, width, y - foot, _SMALL if is_long else 9.5)
+    y = _table(canvas, scenario, tr("Carry out"), due, y, width, y - foot, _SMALL if is_long else 9.5)
     if later:
-        _table(canvas, scenario, "Expected later, unless a new order comes", later, y, width, y - foot, 7.5)
-    page.signatures(canvas, width, "Ordered by", "Carried out by")
+        _table(
+            canvas, scenario, tr("Expected later, unless a new order comes"), later, y, width, y - foot, 7.5
+        )
+    page.signatures(canvas, width, tr("Ordered by"), tr("Carried out by"))
+
+
+def _facts(decision: Decision) -> Facts:
+    """What the crew should know before it moves anything."""
+    advice, scenario = decision.advice, decision.plan.scenario
+    facts = [
+        *grounds.news_facts(decision),
+        Fact("reach", say("If carried out"), describe_reach(advice.order, advice.moves)),
+    ]
+    if scenario.openings_are_unsure:
+        facts.append(_UNSURE)
+    facts += [Fact("check_first", say("Check first"), doubt) for doubt in checks_of_openings(scenario)]
+    facts += [fact for fact in advice.facts if fact.code == "fully_open"]
+    held = [describe_held(scenario, group, n) for group in scenario.dam.gates for n in group.out_of_service]
+    if held:
+        facts.append(Fact("held_gates", say("Not to be moved"), held[0].then(*held[1:])))
+    return facts
 
 
 def _split(moves: list[Move], again: float) -> tuple[list[_Line], list[_Line]]:
@@ -99,13 +113,14 @@ def _table(
 ) -> float:
     """As many as there is room for, and at least the first if the page is not full. Returns the foot."""
     units, widths = scenario.units, [share * width for share in _SHARES]
-    gates = f"Gates, in this order ({units.level.label})" if scenario.dam.gates else "What to do"
     titles = (
-        "Time",
-        gates,
-        f"Flow before ({units.flow.label})",
-        f"Flow after ({units.flow.label})",
-        f"Level expected ({units.level.label})",
+        tr("Time"),
+        tr("Gates, in this order ({unit})", unit=units.level.label)
+        if scenario.dam.gates
+        else tr("What to do"),
+        tr("Flow before ({unit})", unit=units.flow.label),
+        tr("Flow after ({unit})", unit=units.flow.label),
+        tr("Level expected ({unit})", unit=units.level.label),
     )
     rows, shown = [[paragraph(text, 7, colour=MUTED) for text in titles]], 0
 
@@ -125,8 +140,15 @@ def _table(
         rows, shown = more, shown + 1
     parts = [table(rows)]
     if rest := lines[shown:]:
-        files = "order.csv and openings.csv" if scenario.dam.gates else "order.csv"
-        text = f"{len(rest)} more, from {scenario.when(rest[0].stage.seconds)}, are in {files}."
+        text = tr(
+            plural(
+                "{count} more line, at {time}, is in {files}.",
+                "{count} more lines, from {time}, are in {files}.",
+            ),
+            count=len(rest),
+            time=scenario.when(rest[0].stage.seconds),
+            files=listed(["order.csv", "openings.csv"] if scenario.dam.gates else ["order.csv"]),
+        )
         parts.append(paragraph(text, 7, bold=True, colour=ALARM))
     if room < 15 + 2 * _NOTE_ROOM:
         return top
@@ -141,30 +163,37 @@ def _row(scenario: Scenario, line: _Line, size: float) -> list[Any]:
     flow, level, lines = scenario.units.flow, scenario.units.level, []
     move, stage = line.move, line.stage
     if stage is move.first:
-        notes = filter(None, (condition(scenario, stage), describe_excess(scenario, move)))
-        lines += [paragraph(f"{note[0].upper()}{note[1:]}.", size, bold=True, colour=ALARM) for note in notes]
+        lines += [paragraph(note, size, bold=True, colour=ALARM) for note in provisos(scenario, move)]
         if len(move.stages) > 1 or not stage.gates:
-            what = describe_change(scenario, move)
-            lines.append(paragraph(f"{what[0].upper()}{what[1:]}", size))
-    elif not line.gates or line.after != stage.after:
-        goes_on = f"Go on in stages, until {scenario.when(move.last.seconds)}"
-        lines.append(paragraph("The next stage" if line.after == stage.after else goes_on, size))
-    if size == _SMALL and line.gates:
-        lines.append(paragraph(describe_gates(scenario, line.gates) or "No gate moves", size))
-    for gate in line.gates if size != _SMALL else ():
-        before, after = (opening_text(scenario, opening) for opening in (gate.before, gate.after))
-        change = (
-            f"stays {'at ' * (after != 'shut')}{after}"
-            if before == after
-            else f"{f'from {before} ' * (before != '?')}to {after}"
-        )
+            lines.append(paragraph(describe_change(scenario, move), size))
+    elif line.after != stage.after:
         lines.append(
-            paragraph(f"{gate.group} {gate.number}: {change}", size, bold=before != after and size > 9)
+            paragraph(tr("Go on in stages, until {time}.", time=scenario.when(move.last.seconds)), size)
         )
+    elif not line.gates:
+        lines.append(paragraph(tr("Make the next stage."), size))
+    if size != _SMALL:
+        moving = moving_gates(scenario, line.gates)
+        for gate in line.gates:
+            lines.append(
+                paragraph(_gate_line(scenario, gate, gate in moving), size, bold=gate in moving and size > 9)
+            )
+    elif line.gates:
+        lines.append(paragraph(describe_gates(scenario, line.gates) or tr("No gate moves."), size))
     return [
         paragraph(scenario.when(stage.seconds), size),
         lines or "",
-        paragraph("not given" if stage.before is None else flow.number(stage.before), size),
+        paragraph(tr("not given") if stage.before is None else flow.number(stage.before), size),
         paragraph(flow.number(line.after), size, bold=True),
         paragraph(level.number(stage.level), size),
     ]
+
+
+def _gate_line(scenario: Scenario, gate: GateMove, moves: bool) -> Message:
+    if not moves:
+        told = say("{gate}: stays at {after}") if gate.after else say("{gate}: stays shut")
+    elif gate.before is None:
+        told = say("{gate}: to {after}")
+    else:
+        told = say("{gate}: from {before} to {after}", before=opening_text(scenario, gate.before))
+    return told.given(gate=f"{gate.group} {gate.number}", after=opening_text(scenario, gate.after))

@@ -20,6 +20,7 @@ from floodctl.files.writing.pdf.text import (
 )
 from floodctl.units import US
 from floodctl.version import __version__
+from floodctl.words import tr
 
 MARGIN, FOOT, GAP, SIGNATURES_HEIGHT = 40.0, 48.0, 9.0, 58.0
 _TONES = {"good": ("#14532D", "#E6F4EA"), "warning": ("#7A4B00", "#FFF4D6"), "danger": (ALARM, "#FCEAE8")}
@@ -40,7 +41,7 @@ def document(
     width = size[0] - 2 * MARGIN
     for number, draw in enumerate(pages, start=1):
         draw(canvas, decision, size[1] - 34, width)
-        _footer(canvas, decision, f"Page {number} of {len(pages)}", width)
+        _footer(canvas, decision, tr("Page {number} of {pages}", number=number, pages=len(pages)), width)
         canvas.showPage()
     canvas.save()
     return content.getvalue()
@@ -65,8 +66,8 @@ def signatures(canvas: Any, width: float, first: str, second: str) -> None:
     for y, role in ((FOOT + 36, first), (FOOT + 8, second)):
         for label, start, length in (
             (role, 0, 0.36),
-            ("Signature", 0.39, 0.36),
-            ("Date and time", 0.78, 0.22),
+            (tr("Signature"), 0.39, 0.36),
+            (tr("Date and time"), 0.78, 0.22),
         ):
             rule(canvas, MARGIN + start * width, y, length * width, MUTED)
             canvas.drawString(MARGIN + start * width, y - 8, label)
@@ -77,9 +78,15 @@ def _footer(canvas: Any, decision: Decision, page: str, width: float) -> None:
     rule(canvas, MARGIN, FOOT - 8, width)
     canvas.setFont(REGULAR, 7)
     canvas.setFillColor(MUTED)
-    canvas.drawString(MARGIN, FOOT - 18, f"floodctl {__version__}, {search.algorithm}, seed {search.seed}")
+    made_by = tr(
+        "floodctl {version}, {algorithm}, seed {seed}",
+        version=__version__,
+        algorithm=search.algorithm,
+        seed=search.seed,
+    )
+    canvas.drawString(MARGIN, FOOT - 18, made_by)
     canvas.drawRightString(MARGIN + width, FOOT - 18, page)
     if (tone := decision.advice.tone) != "good":
         canvas.setFont(BOLD, 7)
         canvas.setFillColor(_TONES[tone][0])
-        canvas.drawCentredString(MARGIN + width / 2, FOOT - 18, decision.verdict)
+        canvas.drawCentredString(MARGIN + width / 2, FOOT - 18, str(decision.verdict))

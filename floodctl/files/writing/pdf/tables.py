@@ -12,12 +12,14 @@ from floodctl.files.writing.pdf.text import ALARM, BOLD, MUTED, REGULAR, paragra
 from floodctl.files.writing.releases import releases_table
 from floodctl.model.schedule import Schedule
 from floodctl.units import HOUR
+from floodctl.words import say, tr
 
 _LAYOUTS = ((2, 8.0, 14), (3, 7.0, 24), (4, 6.0, math.inf))
 """Blocks side by side, their largest type size, and the rows past which the next layout is taken."""
 _GUTTER, _NOTE_ROOM = 9, 30
 _STRIPE, _CHOSEN = "#F1F3F5", "#DDEEF8"
 _ALTERNATIVES = 7
+_MARKS = {"fixed": say("fixed"), "edited": say("edited")}
 
 
 def order_rows(decision: Decision) -> list[tuple[str, str, str, str]]:
@@ -32,10 +34,13 @@ def order_rows(decision: Decision) -> list[tuple[str, str, str, str]]:
     ]
     for stage, clock, (until, level) in zip(stages, clocks, ends, strict=True):
         first, after = stage.step, max(until, stage.step + 1)
-        marks = [mark for mark in ("fixed", "edited") if any(table[mark][first:after])]
-        marks += [] if stage.needs is None else [f"if level ≥ {scenario.units.level.number(stage.needs)}"]
+        marks = [str(word) for mark, word in _MARKS.items() if any(table[mark][first:after])]
+        if stage.needs is not None:
+            marks.append(tr("if level ≥ {level}", level=scenario.units.level.number(stage.needs)))
         start = format(clock, pattern) if clock else f"{stage.seconds / HOUR:g}"
-        span = f"{first + 1}" + f"–{after}" * (after > first + 1) + f" ({', '.join(marks)})" * bool(marks)
+        span = f"{first + 1}–{after}" if after > first + 1 else f"{first + 1}"
+        if marks:
+            span = tr("{steps} ({marks})", steps=span, marks=tuple(marks))
         rows.append(
             (span, start, scenario.units.flow.number(stage.after), scenario.units.level.number(level))
         )
@@ -49,8 +54,8 @@ def draw_order_rows(
     scenario, rows = decision.plan.scenario, order_rows(decision)
     units, dated = scenario.units, scenario.flood.inflow.start is not None
     titles = [
-        ("Steps", "From", "Release", "End level"),
-        ("", "mm-dd hh:mm" if dated else "hour", units.flow.label, units.level.label),
+        (tr("Steps"), tr("From"), tr("Release"), tr("End level")),
+        ("", tr("mm-dd hh:mm") if dated else tr("hour"), units.flow.label, units.level.label),
     ]
     columns = zip(*titles, *rows, strict=True)
     ems = np.cumsum([0.5 + max(canvas.stringWidth(cell, REGULAR, 1) for cell in cells) for cells in columns])
@@ -74,13 +79,18 @@ def draw_order_rows(
             for cell, end in zip(cells, 0.99 * ems / ems[-1], strict=True):
                 canvas.drawRightString(x + end * block, y + 0.33 * size, cell)
         rule(canvas, x, top - 2 * pitch, block, MUTED)
-    note = "Each release holds until the next begins; the level is that at its end."
-    note += " The openings are in the gate order." * bool(scenario.dam.gates)
-    note += f" The schedule ends at {scenario.when(scenario.flood.inflow.duration)}."
+    note = say("Each release holds until the next begins; the level is that at its end.").then(
+        say("The openings are in the gate order.") if scenario.dam.gates else None,
+        say("The schedule ends at {time}.", time=scenario.when(scenario.flood.inflow.duration)),
+    )
     notes = [paragraph(note, 7, colour=MUTED)]
-    if rest := rows[blocks * depth :]:
-        steps = f"{rest[0][0].split()[0].partition('–')[0]} to {decision.plan.model.grid.steps}"
-        text = f"Steps {steps} do not fit here. order.csv and the workbook list every move."
+    if len(rows) > blocks * depth:
+        stages = [stage for move in decision.advice.moves for stage in move.stages]
+        text = tr(
+            "Steps {first} to {last} do not fit here. order.csv and the workbook list every move.",
+            first=stages[blocks * depth].step + 1,
+            last=decision.plan.model.grid.steps,
+        )
         notes.insert(0, paragraph(text, 7, bold=True, colour=ALARM))
     return put(canvas, notes, left, top - (depth + 2) * pitch - 3, width, _NOTE_ROOM - 3)
 
@@ -91,26 +101,30 @@ def alternatives(decision: Decision, width: float) -> Any:
     preferred = np.flatnonzero(plan.choice.preferred)
     pool = preferred if len(preferred) >= _ALTERNATIVES else np.arange(len(plan.schedules))
     spread = pool[np.linspace(0, len(pool) - 1, _ALTERNATIVES).round().astype(int)].tolist()
+    offered = say("{number} recommended") if plan.feasible else say("{number} least harmful")
     listed: list[tuple[str, Schedule]] = []
     for index in sorted({*spread, decision.index, plan.choice.recommended}):
-        mark = " recommended" if plan.feasible else " least harmful"
-        listed.append((f"{index + 1}" + mark * (index == plan.choice.recommended), plan.schedules[index]))
+        name = offered.given(number=index + 1) if index == plan.choice.recommended else index + 1
+        listed.append((str(name), plan.schedules[index]))
     chosen = decision.schedule if decision.is_edited else plan.schedules[decision.index]
-    listed += [("Edited", chosen)] * decision.is_edited + [("Conventional", decision.plan.conventional)]
+    if decision.is_edited:
+        listed.append((tr("Edited"), chosen))
+    listed.append((tr("Conventional"), plan.conventional))
 
     def gap(schedule: Schedule) -> str:
         if schedule.breaches or plan.front is None:
-            return "breaks" if schedule.breaches else ""
-        return "≤" * (not plan.front.exact) + gap_text(plan.front.gap_percent(schedule), plan.front.exact)
+            return tr("breaks") if schedule.breaches else ""
+        figure = gap_text(plan.front.gap_percent(schedule), plan.front.exact)
+        return figure if plan.front.exact else f"≤{figure}"
 
     level, flow = units.level, units.flow
     rows = [
         [
-            "Schedule",
-            f"Peak level\n{level.label}",
-            f"Peak flow\n{flow.label}",
-            f"End level\n{level.label}",
-            "Gap\n%",
+            tr("Schedule"),
+            f"{tr('Peak level')}\n{level.label}",
+            f"{tr('Peak flow')}\n{flow.label}",
+            f"{tr('End level')}\n{level.label}",
+            f"{tr('Gap')}\n%",
         ]
     ]
     rows += [

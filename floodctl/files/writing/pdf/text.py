@@ -2,7 +2,6 @@
 
 import hashlib
 import io
-from collections.abc import Sequence
 from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
@@ -16,13 +15,14 @@ from reportlab.platypus import KeepInFrame, Paragraph, Table
 
 from floodctl.files.writing.charts import INK
 from floodctl.files.writing.pdf import fonts
+from floodctl.words import Facts, Words
 
 REGULAR, BOLD = "floodctl-regular", "floodctl-bold"
 MUTED, RULE, ALARM = "#56606B", "#D5D9DE", "#B3261E"
 
 _VIEWERS_CHINESE = "STSong-Light"
 """One of the fonts that PDF viewers supply themselves."""
-_LONGEST = 600
+_LONGEST = 900
 
 
 @cache
@@ -31,7 +31,8 @@ def register_fonts() -> None:
     pdfmetrics.registerFont(TTFont(BOLD, str(fonts.BOLD)))
 
 
-def paragraph(text: str, size: float = 8, bold: bool = False, colour: str = INK) -> Any:
+def paragraph(words: Words, size: float = 8, bold: bool = False, colour: str = INK) -> Any:
+    text = str(words)
     line = fonts.one_line(text if len(text) <= _LONGEST else text[:_LONGEST] + "…")
     style = ParagraphStyle(
         "", fontName=BOLD if bold else REGULAR, fontSize=size, leading=1.3 * size, textColor=colour
@@ -61,8 +62,8 @@ def _font_names(letters: frozenset[str]) -> dict[str, str]:
     return names
 
 
-def fact_table(facts: Sequence[tuple[str, str]], width: float, label_width: float, size: float) -> Any:
-    rows = [[paragraph(label, size, colour=MUTED), paragraph(text, size)] for label, text in facts]
+def fact_table(facts: Facts, width: float, label_width: float, size: float) -> Any:
+    rows = [[paragraph(fact.label, size, colour=MUTED), paragraph(fact.text, size)] for fact in facts]
     return plain_table(rows, [label_width, width - label_width], size / 6)
 
 

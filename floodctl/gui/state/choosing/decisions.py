@@ -13,18 +13,20 @@ from floodctl.gui.state.choosing.review import (
     PIN_LETTERS,
     Candidate,
     Review,
+    edited_title,
     result_of,
     review_of,
 )
 from floodctl.gui.state.editing.draft import Draft, draft_from_json
 from floodctl.gui.state.editing.fields import INFLOW, TABLES
 from floodctl.operation.event import logged
+from floodctl.words import Words
 
 _Releases = list[Annotated[float, Field(ge=-1, le=MAX_RELEASE)]]
 
 
 class _Kept(BaseModel):
-    title: str
+    title: Words
     releases: _Releases
     typed: list[int] = []
     openings: list[_Releases] | None = None
@@ -74,7 +76,7 @@ def decision_of(review: Review, draft: Draft) -> Decision:
         plan,
         found[0] if found else None,
         edited,
-        view.model_dump(),
+        view.model_dump(mode="json"),
         outside,
         review.chosen.advice,
         openings=review.chosen.advice.openings,
@@ -116,7 +118,7 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     """The inverse of `decision_of`. `draft` is the form of the decision's scenario. For a worker."""
     row = decision.log[-1].row
     result = result_of(decision.plan, draft, decision.log[:-1], row.made)
-    review = replace(review_of(result).choosing(str(decision.index + 1)), note=row.note)
+    review = replace(review_of(result).choosing(str(decision.index + 1)), note=str(row.note))
     view, steps = _View.model_validate(decision.view), review.model.grid.steps
     shape, every = (steps, sum(group.count for group in decision.plan.scenario.dam.gates)), {*range(steps)}
     for letter, pin in view.pins.items():
@@ -137,7 +139,7 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
             openings = np.reshape(view.edit.openings, shape)
             review = review.with_openings(view.edit.title, original, openings, every & {*view.edit.moved})
     elif decision.edited is not None and not view.chosen:
-        title, original = f"{review.chosen.title}, edited", review.chosen.schedule.releases
+        title, original = edited_title(review.chosen.title), review.chosen.schedule.releases
         typed = np.flatnonzero(decision.edited != original).tolist()
         review = review.with_edit(title, decision.edited, original, typed, as_ordered=False)
         review = review.choosing(EDITED)
@@ -147,5 +149,6 @@ def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
         draft.with_texts(view.form), regions=draft.regions if view.regions is None else view.regions
     )
     review = review.choosing(view.chosen).with_advice(decision.advice)
-    _ = review.chosen.advice.facts, result.past  # So that the window's thread finds them done.
+    review.chosen.advice.work_out()
+    result.work_out()
     return replace(draft_from_json(draft.as_json()), saved=draft.saved), review

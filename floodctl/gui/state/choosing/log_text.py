@@ -3,47 +3,53 @@
 from dataclasses import replace
 
 from floodctl.advice.log import Log, Row
-from floodctl.files.saved_run import earlier_plan
+from floodctl.files.saved_run.opening import earlier_plan
 from floodctl.gui.state import sheet
 from floodctl.gui.state.choosing.decisions import restored
 from floodctl.gui.state.choosing.review import Review
+from floodctl.gui.state.choosing.review_text import Sections, fact_line, sections_of
 from floodctl.gui.state.editing.draft import Draft
-from floodctl.gui.state.sheet import Cell, Sheet, Tone, number_cell
+from floodctl.gui.state.sheet import Cell, Sheet, Tone, number_cell, over_unit
+from floodctl.model.scenario import file_title
 from floodctl.units import Unit, Units
+from floodctl.words import say, tr
+
+_STANDINGS = {"danger": say("Breaks a limit"), "warning": say("Caution"), "plain": say("Within limits")}
+_INDENT = "   "
+"""It sets a column of words off from the numbers before it."""
 
 
 def log_sheet(log: Log, units: Units) -> Sheet:
     level, flow = units.level, units.flow
-    flows = (f"{name}\n({flow.label})" for name in ("Release", "Came in", "Forecast", "Advised", "Chosen"))
+    flows = tr("Release"), tr("Came in"), tr("Forecast"), tr("Advised"), tr("Chosen")
     headings = (
-        "Plan",
-        "Time",
-        "Forecast file",
-        f"Level\n({level.label})",
-        *flows,
-        "Load",
-        "   Standing",
-        "Note",
+        tr("Plan"),
+        tr("Time"),
+        tr("Forecast file"),
+        over_unit(tr("Level"), level.label),
+        *(over_unit(name, flow.label) for name in flows),
+        tr("Load"),
+        _INDENT + tr("Standing"),
+        tr("Note"),
     )
     return Sheet(headings, tuple(_row(entry.row, units) for entry in log))
 
 
-def looked_at(log: Log, number: int) -> tuple[Review, list[tuple[str, list[str]]]]:
-    """The plan, and headings with their sentences. This runs on a worker."""
+def looked_at(log: Log, number: int) -> tuple[Review, Sections]:
+    """The plan, and the notes on it. This runs on a worker."""
     decision, row = earlier_plan(log, number), log[number - 1].row
     draft = Draft(regions=len(decision.plan.scenario.wishes))
-    sections = [
-        ("What changed", [row.change]),
-        ("Choice", [row.choice]),
-        ("Note", [row.note]),
-        ("Broken limits", decision.problems),
-        ("Cautions", [caution.message for caution in decision.advice.cautions]),
-        ("Figures", [f"{name}: {text}" for name, text in decision.advice.facts]),
-        ("Warnings", decision.warnings),
-    ]
-    return restored(replace(decision, view=decision.view | {"form": {}}), draft)[1], [
-        (title, lines) for title, lines in sections if any(lines)
-    ]
+    sections = sections_of(
+        (say("What changed"), [row.change]),
+        (say("Choice"), [row.choice]),
+        (say("Note"), [row.note]),
+        (say("Broken limits"), decision.problems),
+        (say("Cautions"), [caution.message for caution in decision.advice.cautions]),
+        (say("Figures"), [fact_line(fact) for fact in decision.advice.facts]),
+        (say("Warnings"), decision.warnings),
+    )
+    _, review = restored(replace(decision, view=decision.view | {"form": {}}), draft)
+    return review, sections
 
 
 def _row(row: Row, units: Units) -> sheet.Row:
@@ -51,11 +57,14 @@ def _row(row: Row, units: Units) -> sheet.Row:
         return Cell("–", float("inf")) if value is None else number_cell(unit, value)
 
     tone: Tone = "danger" if row.status != "ok" else "warning" if row.cautions else "plain"
-    standing = {"danger": "Breaks a limit", "warning": "Caution", "plain": "Within limits"}[tone]
-    name = row.forecast.replace("\\", "/").rpartition("/")[2]
+    standing = _STANDINGS[tone]
+    if row.overruled:
+        standing = say("{standing}, overruled", standing=standing)
+    name = str(file_title(row.forecast.replace("\\", "/").rpartition("/")[2]))
+    note = str(row.note)
     cells = (
         Cell(str(row.number), row.number),
-        Cell(row.when),
+        Cell(str(row.when)),
         Cell(name if len(name) <= 26 else f"…{name[-25:]}"),
         figure(units.level, row.level),
         *(
@@ -63,7 +72,7 @@ def _row(row: Row, units: Units) -> sheet.Row:
             for value in (row.release, row.came, row.expected, row.advised, row.chosen)
         ),
         Cell(f"{row.load:.2f}", row.load),
-        Cell(f"   {standing}" + ", overruled" * row.overruled),
-        Cell(row.note if len(row.note) <= 40 else f"{row.note[:39]}…"),
+        Cell(_INDENT + str(standing)),
+        Cell(note if len(note) <= 40 else f"{note[:39]}…"),
     )
     return sheet.Row(str(row.number), cells, tone, hint=row.change or row.choice)

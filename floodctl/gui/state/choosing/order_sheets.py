@@ -9,11 +9,12 @@ from floodctl.advice.order_text import (
     describe_change,
     describe_gates,
     opening_text,
-    with_provisos,
+    provisos,
 )
 from floodctl.files.writing.tables import cell_text
-from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, number_cell
+from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, clock_cell, number_cell, over_unit
 from floodctl.model.scenario import Scenario
+from floodctl.words import Message, plural, say, tr
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def gate_states(advice: Advice, stage: Stage) -> list[GateState]:
         for number in range(1, group.count + 1):
             before = None if old is None else float(old[len(states)])
             after, full = float(openings[len(states)]), group.gate.max_opening
-            texts = opening_text(scenario, before), opening_text(scenario, after)
+            texts = str(opening_text(scenario, before)), str(opening_text(scenario, after))
             shares = None if before is None else before / full, after / full
             states.append(GateState(group.name, number, *texts, shares, number in group.in_service))
     return states
@@ -55,15 +56,15 @@ def moves_sheet(advice: Advice) -> Sheet:
     for move in advice.moves:
         for stage in move.stages:
             clock = scenario.flood.inflow.clock(stage.seconds)
-            gates = describe_gates(scenario, stage.gates) or "No gate moves"
+            gates = describe_gates(scenario, stage.gates)
             cells = (
-                Cell(scenario.when(stage.seconds), stage.seconds)
+                Cell(str(scenario.when(stage.seconds)), stage.seconds)
                 if clock is None
-                else Cell(f"{clock.day} {clock:%b %H:%M}", stage.seconds, f"{clock:%Y-%m-%d %H:%M}"),
+                else clock_cell(clock, stage.seconds),
                 Cell("–", 0.0) if stage.before is None else number_cell(flow, stage.before),
                 number_cell(flow, stage.after),
                 _level_cell(scenario, stage),
-                Cell(_briefly(stage), len(stage.gates), cell_text(gates)),
+                Cell(_briefly(stage), len(stage.gates), cell_text(str(gates or say("No gate moves")))),
             )
             tone: Tone = (
                 "danger"
@@ -72,21 +73,23 @@ def moves_sheet(advice: Advice) -> Sheet:
                 if condition(scenario, stage)
                 else "plain"
             )
-            hint = " ".join([about_move(scenario, move), *[f"{gates}."] * bool(scenario.dam.gates)])
+            hint = about_move(scenario, move)
+            if scenario.dam.gates:
+                hint = hint.then(say("Move {gates}.", gates=gates) if gates else say("No gate moves."))
             rows.append(Row(str(stage.slot), cells[:count], tone, hint=hint))
     headings = (
-        "Time",
-        f"Before\n({flow.label})",
-        f"After\n({flow.label})",
-        f"Level\n({level.label})",
-        "Gates to move",
+        tr("Time"),
+        over_unit(tr("Before"), flow.label),
+        over_unit(tr("After"), flow.label),
+        over_unit(tr("Level"), level.label),
+        tr("Gates to move"),
     )
     return Sheet(headings[:count], tuple(rows))
 
 
-def about_move(scenario: Scenario, move: Move) -> str:
-    what = with_provisos(scenario, move, describe_change(scenario, move))
-    return f"From {scenario.when(move.first.seconds)}: {what}."
+def about_move(scenario: Scenario, move: Move) -> Message:
+    told = describe_change(scenario, move).then(*provisos(scenario, move))
+    return told.at(say("From {time}", time=scenario.when(move.first.seconds)))
 
 
 def _level_cell(scenario: Scenario, stage: Stage) -> Cell:
@@ -94,19 +97,20 @@ def _level_cell(scenario: Scenario, stage: Stage) -> Cell:
     level = scenario.units.level
     if stage.needs is None:
         return number_cell(level, stage.level)
-    return Cell(f"if ≥ {level.number(stage.needs)}", stage.level, condition(scenario, stage))
+    briefly = tr("if ≥ {level}", level=level.number(stage.needs))
+    return Cell(briefly, stage.level, str(condition(scenario, stage)))
 
 
 def _briefly(stage: Stage) -> str:
     changes = [gate.after - (gate.before or 0.0) for gate in stage.gates]
-    counts = {
-        "up": sum(change > 1e-9 for change in changes),
-        "down": sum(change < -1e-9 for change in changes),
-    }
-    return (
-        ", ".join(f"{count} gate{'s' * (count > 1)} {way}" for way, count in counts.items() if count)
-        or "none"
-    )
+    up = sum(change > 1e-9 for change in changes)
+    down = sum(change < -1e-9 for change in changes)
+    ways = []
+    if up:
+        ways.append(say(plural("{count} gate up", "{count} gates up"), count=up))
+    if down:
+        ways.append(say(plural("{count} gate down", "{count} gates down"), count=down))
+    return tr("{items}", items=tuple(ways)) if ways else tr("none")
 
 
 def openings_sheet(states: list[GateState], unit: str) -> Sheet:
@@ -119,8 +123,8 @@ def openings_sheet(states: list[GateState], unit: str) -> Sheet:
                 Cell(gate.after, 0.0, gate.after),
             ),
             "plain" if gate.in_service else "warning",
-            hint="" if gate.in_service else "Out of service",
+            hint="" if gate.in_service else say("Out of service"),
         )
         for column, gate in enumerate(states)
     )
-    return Sheet(("Gate", f"From ({unit})", f"To ({unit})"), tuple(rows))
+    return Sheet((tr("Gate"), tr("From ({unit})", unit=unit), tr("To ({unit})", unit=unit)), tuple(rows))

@@ -10,7 +10,7 @@ import numpy as np
 from floodctl.advice.advice import Advice
 from floodctl.advice.log import Log, Track
 from floodctl.arrays import Floats, Ints
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
@@ -22,6 +22,7 @@ from floodctl.planning.methods import METHODS
 from floodctl.planning.ordering.order import Order, check_opening, order_of
 from floodctl.planning.plan import Plan
 from floodctl.reservoir.gates import by_group
+from floodctl.words import Message, Words, coded, say, tr
 
 EDITED, CONVENTIONAL = "edited", "conventional"
 PIN_LETTERS = "ABCDE"
@@ -33,7 +34,7 @@ class Candidate:
     """A schedule that can be chosen. `key` is its number from 1, a pin's letter, EDITED or CONVENTIONAL."""
 
     key: str
-    title: str
+    title: Words
     advice: Advice
     gap: float
     preferred: bool = False
@@ -42,6 +43,10 @@ class Candidate:
     @property
     def schedule(self) -> Schedule:
         return self.advice.schedule
+
+    @property
+    def pin_title(self) -> str:
+        return tr("{letter}: {schedule}", letter=self.key, schedule=self.title)
 
     @property
     def shown(self) -> Order:
@@ -72,6 +77,10 @@ class Result:
     @cached_property
     def past(self) -> Track | None:
         return past_of(self.earlier, self.plan.scenario)
+
+    def work_out(self) -> Track | None:
+        """Do what is slow, for a worker to call, so that the window's thread finds it done."""
+        return self.past
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +126,7 @@ class Review:
         return self.result.found[self.plan.choice.recommended]
 
     @cached_property
-    def change(self) -> str:
+    def change(self) -> Words:
         """Since the plan before. It needs the order, so it is for when the advice is ready."""
         return what_changed(self.result.earlier, self.model, self.chosen.advice.order)
 
@@ -148,7 +157,10 @@ class Review:
     def with_release(self, steps: Iterable[int], release: float) -> "Review":
         """What is edited is the order on show. Editing any other than the edited one starts a new edit."""
         if not 0 <= release <= MAX_RELEASE:
-            raise InputError("A release must be zero or more, and less than a thousand million.")
+            raise refusal(
+                "typed_release_out_of_range",
+                "A release must be zero or more, and less than a thousand million.",
+            )
         chosen, steps = self.chosen, list(steps)
         is_first = not self.edited_steps
         shown = chosen.shown.routed.releases if is_first else chosen.schedule.releases
@@ -175,22 +187,24 @@ class Review:
         return self.with_openings(*self._editing, openings, {*self.edited_steps, *steps}).choosing(EDITED)
 
     def with_edit(
-        self, title: str, releases: Floats, original: Floats, typed: Iterable[int], as_ordered: bool
+        self, title: Words, releases: Floats, original: Floats, typed: Iterable[int], as_ordered: bool
     ) -> "Review":
         edited = _routed(self.plan, EDITED, title, releases, tuple(sorted(typed)), as_ordered)
         return replace(self, edit=Edit(edited, original))
 
-    def with_openings(self, title: str, original: Floats, openings: Floats, moved: Iterable[int]) -> "Review":
+    def with_openings(
+        self, title: Words, original: Floats, openings: Floats, moved: Iterable[int]
+    ) -> "Review":
         return replace(
             self, edit=Edit(_opened(self.plan, EDITED, title, openings), original, tuple(sorted(moved)))
         )
 
     @property
-    def _editing(self) -> tuple[str, Floats]:
+    def _editing(self) -> tuple[Words, Floats]:
         """The title and the original releases of the edit that a change now belongs to."""
         if self.edit and self.key == EDITED:
             return self.edit.candidate.title, self.edit.original
-        return f"{self.chosen.title}, edited", self.chosen.schedule.releases
+        return edited_title(self.chosen.title), self.chosen.schedule.releases
 
     def with_advice(self, advice: Advice) -> "Review":
         """For the chosen schedule, so that it has the very order that it was saved with."""
@@ -226,7 +240,7 @@ class Review:
     def with_pin(
         self,
         letter: str,
-        title: str,
+        title: Words,
         releases: Floats,
         typed: Iterable[int] = (),
         openings: Floats | None = None,
@@ -247,7 +261,11 @@ class Review:
             return replace(self, pins=pins, key=self.recommended.key).choosing(self.key)
         free = [letter for letter in PIN_LETTERS if letter not in self.candidates]
         if not free:
-            raise InputError(f"At most {len(PIN_LETTERS)} schedules can be pinned. Unpin one first.")
+            raise refusal(
+                "too_many_pins",
+                "At most {most} schedules can be pinned. Unpin one first.",
+                most=len(PIN_LETTERS),
+            )
         advice = self.chosen.advice
         return self.with_pin(
             free[0],
@@ -259,12 +277,19 @@ class Review:
         )
 
 
+def edited_title(title: Words) -> Message:
+    """Edited again, it keeps its title, since a saved run refuses messages that are nested too deeply."""
+    if isinstance(title, Message) and title.code == "edited_title":
+        return title
+    return coded("edited_title", "{schedule}, edited", schedule=title)
+
+
 def result_of(plan: Plan, draft: Draft, earlier: Log = (), made: datetime | None = None) -> Result:
     method, choice = METHODS[plan.scenario.search.algorithm][0], plan.choice
     found = tuple(
         Candidate(
             str(n + 1),
-            f"{method} {n + 1}" if plan.feasible else "Least harmful",
+            say("{method} {number}", method=method, number=n + 1) if plan.feasible else say("Least harmful"),
             Advice(plan.model, schedule, plan.front, calmed=plan.is_calmed(schedule.releases)),
             plan.gaps[n],
             choice.preferred[n],
@@ -272,7 +297,7 @@ def result_of(plan: Plan, draft: Draft, earlier: Log = (), made: datetime | None
         )
         for n, schedule in enumerate(plan.schedules)
     )
-    rule = _routed(plan, CONVENTIONAL, "Conventional rule", plan.conventional.releases)
+    rule = _routed(plan, CONVENTIONAL, say("Conventional rule"), plan.conventional.releases)
     return Result(plan, draft, rule, found, earlier, made)
 
 
@@ -323,7 +348,12 @@ def review_of(result: Result, earlier: Review | None = None) -> Review:
 
 
 def _routed(
-    plan: Plan, key: str, title: str, releases: Floats, typed: tuple[int, ...] = (), as_ordered: bool = False
+    plan: Plan,
+    key: str,
+    title: Words,
+    releases: Floats,
+    typed: tuple[int, ...] = (),
+    as_ordered: bool = False,
 ) -> Candidate:
     schedule, calmed = route_schedule(plan.model, releases), plan.is_calmed(releases)
     targets = releases if as_ordered and not plan.scenario.dam.gates else None
@@ -332,7 +362,7 @@ def _routed(
     )
 
 
-def _opened(plan: Plan, key: str, title: str, openings: Floats) -> Candidate:
+def _opened(plan: Plan, key: str, title: Words, openings: Floats) -> Candidate:
     return _judged(
         key,
         title,
@@ -351,7 +381,7 @@ def _still_possible(openings: Floats | None, scenario: Scenario, steps: Ints) ->
     return openings[steps] if possible else None
 
 
-def _judged(key: str, title: str, advice: Advice) -> Candidate:
+def _judged(key: str, title: Words, advice: Advice) -> Candidate:
     return Candidate(
         key, title, advice, advice.front.gap_percent(advice.schedule) if advice.front else np.nan
     )

@@ -1,14 +1,14 @@
 """From a draft to a scenario, or to what is wrong with it field by field. This runs on a worker."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from floodctl.errors import InputError, spoken
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading.description import Choices, Reading, SeriesDescription
 from floodctl.files.reading.formats.table import FORMATS
 from floodctl.files.reading.gate_tables import read_gate
@@ -18,17 +18,29 @@ from floodctl.files.scenario.build import build_scenario
 from floodctl.files.scenario.document import ScenarioDocument, parse_document
 from floodctl.files.settings_file import validate
 from floodctl.gui.state.editing.draft import Draft
-from floodctl.gui.state.editing.fields import CURVE, INFLOW, TABLES, Field, Options, all_fields, in_form_words
+from floodctl.gui.state.editing.fields import (
+    CURVE,
+    INFLOW,
+    TABLES,
+    Field,
+    Options,
+    all_fields,
+    in_form_words,
+    quoted,
+)
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
-from floodctl.planning.conventional import conventional_schedule
 from floodctl.planning.exact import surveyed_front
+from floodctl.planning.groundwork import Groundwork
 from floodctl.planning.later_plans import planning_model
 from floodctl.planning.proof.front import Front
+from floodctl.words import Message, Words, listed, say, tr
 
-ORIGIN = "The form"
-TABLE_FILES = f"Tables ({' '.join(f'*{suffix}' for format in FORMATS for suffix in format.suffixes)})"
+ORIGIN = say("The form")
+TABLE_FILES = say(
+    "Tables ({patterns})", patterns=" ".join(f"*{suffix}" for format in FORMATS for suffix in format.suffixes)
+)
 
 _READERS: dict[str, tuple[Any, Any]] = {
     INFLOW: (SeriesSource, read_series),
@@ -45,7 +57,7 @@ class Preview:
     stamp: object
     reading: Reading[Any] | None
     choices: Choices
-    problems: Mapping[str, str]
+    problems: Mapping[str, Words]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +66,19 @@ class Checked:
 
     draft: Draft
     previews: Mapping[str, Preview] = field(default_factory=dict)
-    problems: Mapping[str, str] = field(default_factory=dict)
+    problems: Mapping[str, Words] = field(default_factory=dict)
     missing: tuple[str, ...] = ()
     scenario: Scenario | None = None
 
-    def label(self, key: str) -> str:
+    def label(self, key: str) -> Words:
         if key in TABLES:
             return TABLES[key].title
         if (known := all_fields(self.draft.regions).get(key)) is None:
-            return "Scenario"
+            return say("Scenario")
         table = TABLES.get(key.rpartition(".")[0])
-        return known.label if table is None else f"{table.title} ({known.label.lower()})"
+        if table is None:
+            return known.label
+        return say("{table} ({setting})", table=table.title, setting=known.label)
 
     def options(self, asked: Field) -> Options:
         """What a field's list offers. A table's sheets and columns are known once it has been opened."""
@@ -74,25 +88,26 @@ class Checked:
             names = preview.choices.sheets if setting == "sheet" else preview.choices.columns
             options = options or tuple((name, name) for name in names)
             found = "" if self.draft[asked.key] else _detected(preview, setting)
-            blank = f"auto: {found}" if found else blank
+            blank = say("auto: {found}", found=found) if found else blank
         return options if "" in dict(options) else (("", blank), *options)
 
     @property
     def standing(self) -> tuple[str, str]:
         """A tone, and a few words for the foot of the form."""
+        if "" in self.problems:
+            return "danger", str(self.problems[""])
         if self.problems:
-            names = ", ".join(self.label(key).lower() for key in self.problems)
-            return "danger", self.problems.get("") or f"To correct: {names}."
-        return ("good", "The inputs are complete.") if self.scenario else ("plain", self.obstacle)
+            return "danger", tr(
+                "Correct {fields}.", fields=listed(quoted(self.label(key)) for key in self.problems)
+            )
+        return ("good", tr("The inputs are complete.")) if self.scenario else ("plain", self.obstacle)
 
     @property
     def obstacle(self) -> str:
         """What stands in the way of a run, in a line."""
         for key, problem in self.problems.items():
-            return f"{self.label(key)}: {problem}"
-        return f"Still needed: {', '.join(self.label(key).lower() for key in self.missing)}." * bool(
-            self.missing
-        )
+            return tr("{where}: {what}", where=self.label(key), what=problem)
+        return still_needed(map(self.label, self.missing)) if self.missing else ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +121,8 @@ class Outlook:
 
 
 def check(draft: Draft, earlier: Mapping[str, Preview]) -> Checked:
-    data, problems = draft.as_data()
+    data, unreadable = draft.as_data()
+    problems: dict[str, Words] = {**unreadable}
     previews = {key: _preview(key, draft, data, earlier.get(key)) for key in TABLES if draft.has_table(key)}
     for preview in previews.values():
         problems = {**preview.problems, **problems}
@@ -127,7 +143,7 @@ def document_of(draft: Draft) -> ScenarioDocument:
     with suppress(InputError):
         if not problems:
             return parse_document(data, ORIGIN)
-    raise InputError(f"The scenario is not complete yet. {check(draft, {}).obstacle}")
+    raise refusal("form_incomplete", "The scenario is not complete yet.").then(check(draft, {}).obstacle)
 
 
 def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Outlook:
@@ -136,7 +152,9 @@ def look_ahead(draft: Draft, scenario: Scenario, earlier: Outlook | None) -> Out
         if same_files(before, scenario) and bool(before.wishes) == bool(scenario.wishes):
             return replace(earlier, draft=draft, model=replace(earlier.model, scenario=scenario))
     model = planning_model(scenario)
-    return Outlook(draft, model, surveyed_front(model), conventional_schedule(model))
+    work = Groundwork(model)
+    proof = surveyed_front(work)
+    return Outlook(draft, model, proof if isinstance(proof, Front) else None, work.conventional)
 
 
 def same_flood(one: Draft, other: Draft) -> bool:
@@ -153,44 +171,38 @@ def same_files(one: Scenario, other: Scenario) -> bool:
     return [file.sha256 for file in one.sources.inputs] == [file.sha256 for file in other.sources.inputs]
 
 
-def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, str]:
-    """Each line of the message under its field, without the origin and key that the field makes plain."""
-    keys = [*all_fields(draft.regions), *TABLES]
-    found: dict[str, str] = {}
-    for line in str(error).split(f"\n{ORIGIN}: "):
-        if not found and not line.startswith(f"{ORIGIN}: "):
-            said, cause = spoken(error.key or ""), line
-        else:
-            said, _, cause = line.removeprefix(f"{ORIGIN}: ").partition(": ")
-        said = f"{prefix}.{said}".strip(".")
-        within = [key for key in keys if f"{said}.".startswith((f"{spoken(key)}.", f"{spoken(key)}["))]
-        around = [key for key in keys if spoken(key).startswith((f"{said}.", f"{said}["))]
-        key = max(within, key=len) if within else next(iter(around), "")
-        if (
-            cell := re.fullmatch(rf"{re.escape(spoken(key))}\[(\d+)\]\.(\w+)", said)
-        ) and "preference" not in key:
-            cause = f"In row {cell[1]}, “{cell[2]}” {cause}"
-        if cause.startswith(
-            (
-                "is ",
-                "must ",
-                "makes ",
-                "the ",
-                "has ",
-                "names ",
-                "gives ",
-                "ends ",
-                "covers ",
-                "leaves ",
-                "needs ",
-                "goes ",
-                "belongs ",
-                "takes ",
-            )
-        ):
-            cause = cause[0].upper() + cause[1:]
-        found[key] = in_form_words(cause)
+def still_needed(labels: Iterable[Words]) -> str:
+    return tr("Still needed: {fields}.", fields=listed(map(quoted, labels)))
+
+
+def problems_of(error: InputError, draft: Draft, prefix: str = "") -> dict[str, Words]:
+    """The error and its others, each by the key of its field. Their keys may lie within a `prefix`."""
+    fields = all_fields(draft.regions)
+    found: dict[str, Words] = {}
+    for fault in (error, *error.others):
+        setting = f"{prefix}.{fault.key or ''}".strip(".")
+        key = _nearest_key(setting, [*fields, *TABLES])
+        message = fault.message
+        if key in fields:
+            message = _in_its_cell(message, fields[key], setting)
+        found[key] = in_form_words(message)
     return found
+
+
+def _nearest_key(setting: str, keys: list[str]) -> str:
+    """The innermost of the keys that holds the setting, or else the first that it holds. Empty if neither."""
+    holding = [key for key in keys if f"{setting}.".startswith(f"{key}.")]
+    held = (key for key in keys if key.startswith(f"{setting}."))
+    return max(holding, key=len) if holding else next(held, "")
+
+
+def _in_its_cell(message: Message, table: Field, setting: str) -> Message:
+    """With its row and column, if the setting is one cell of the field."""
+    cell = re.fullmatch(rf"{re.escape(table.key)}\.(\d+)\.(\w+)", setting)
+    if cell is None:
+        return message
+    labels = {column.key: column.label for column in table.columns}
+    return message.at(say("Row {row}", row=int(cell[1]) + 1), quoted(labels.get(cell[2], cell[2])))
 
 
 def _preview(key: str, draft: Draft, data: dict[str, Any], earlier: Preview | None) -> Preview:
@@ -210,14 +222,15 @@ def _preview(key: str, draft: Draft, data: dict[str, Any], earlier: Preview | No
         return Preview(stamp, None, offered, problems_of(error, draft, key))
 
 
-def _detected(preview: Preview, setting: str) -> str | None:
+def _detected(preview: Preview, setting: str) -> Words | None:
     if preview.reading is None:
         return None
     read = preview.reading.description
-    found = {"sheet": read.sheet}
+    found: dict[str, Words | None] = {"sheet": read.sheet}
     if isinstance(read, SeriesDescription):
         column = read.columns[0] if len(read.columns) == 1 else None
-        return {**found, "column": column, "unit": read.unit, "time_column": read.time_column}.get(setting)
+        times = next((fact.text for fact in read.facts() if fact.code == "time_column"), None)
+        return {**found, "column": column, "unit": read.unit, "time_column": times}.get(setting)
     for side in read.columns:
         found |= {f"{side.quantity}_column": side.name, f"{side.quantity}_unit": side.unit}
     return found.get(setting)

@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from floodctl.errors import InputError
-from floodctl.files.reading.cells.unit_choice import NO_UNIT
-from floodctl.files.saved_run import SavedRun
+from floodctl.files.saved_run.restoring import SavedRun, file_of
 from floodctl.files.scenario.document import FORMAT, ScenarioDocument
 from floodctl.files.scenario.restart import newer_issue
 from floodctl.gui.state.editing.field_text import parse_value, value_text
-from floodctl.gui.state.editing.fields import DEFAULT_METHOD, INFLOW, METHOD, TABLES, all_fields
+from floodctl.gui.state.editing.fields import DEFAULT_METHOD, INFLOW, METHOD, TABLES, UNTITLED, all_fields
 from floodctl.model.rules.table import SETTINGS
+from floodctl.model.scenario import Scenario, file_title
 from floodctl.units import SYSTEMS, Units
+from floodctl.words import Message, Words, coded, say
 
 _RIVALS = {f"{INFLOW}.{one}": f"{INFLOW}.{other}" for one, other in permutations(("column", "members"))}
+_HALF_A_BAND = coded("band_lacks_an_end", "Give both ends of the band, or neither.")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Draft:
 
     @property
     def name(self) -> str:
-        return self["name"].strip() or "Untitled"
+        return self["name"].strip() or str(UNTITLED)
 
     @property
     def units(self) -> Units:
@@ -76,9 +78,11 @@ class Draft:
         inputs = self.saved.decision.plan.scenario.sources.inputs
         return next((file.name for file in inputs if file.role == TABLES[table].role), "")
 
-    def table_name(self, table: str) -> str:
+    def table_name(self, table: str) -> Words:
         name = self.saved_name(table)
-        return f"{name}, as saved with the run" if name else self[f"{table}.file"] or "Pasted table"
+        if name:
+            return say("{file}, as saved with the run", file=file_title(name))
+        return self[f"{table}.file"] or say("Pasted table")
 
     def with_texts(self, texts: Mapping[str, str]) -> "Draft":
         """Options go when their method does. A column and an ensemble's members replace each other."""
@@ -101,23 +105,18 @@ class Draft:
         """A newer issue of the same forecast, which is read with the same settings."""
         section, _, role = table.partition(".")
         settings = self.as_data()[0].get(section, {}).get(role, {})
-        if self.saved and (
-            name := self.saved_name(table)
-        ):  # The form's own settings describe the saved copy.
+        name = self.saved_name(table)
+        if self.saved and name:  # The form's own settings describe the saved copy.
             scenario = self.saved.decision.plan.scenario
             written = scenario.sources.settings[section][role]
             settings = written | {"scale": written.get("scale", 1.0) * settings.get("scale", 1.0)}
-            if scenario.units != self.units and any(
-                w.startswith(name) and NO_UNIT in w for w in scenario.sources.warnings
-            ):
+            if scenario.units != self.units and _flow_unit_was_assumed(scenario, name):
                 settings["unit"] = scenario.units.flow.label.replace("³", "3")
-        kept = dict(_texts(newer_issue(settings, path), table, 0))
-        kept = {
-            key: text
-            for key, text in kept.items()
-            if key != f"{table}.file" and text != all_fields(0)[key].blank
-        }
-        return self.with_file(table, path).with_texts(kept)
+        kept = newer_issue(settings, path)
+        del kept["file"]
+        if kept.get("scale") == 1:
+            del kept["scale"]
+        return self.with_file(table, path).with_texts(dict(_texts(kept, table, 0)))
 
     def with_pasted(self, table: str, text: str) -> "Draft":
         lines = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -132,7 +131,7 @@ class Draft:
             texts[f"{listed}.{int(rest[0]) - 1}.{rest[1]}" if later else key] = text
         return replace(self, texts=texts, regions=self.regions - (listed == "preference"))
 
-    def as_data(self) -> tuple[dict[str, Any], dict[str, str]]:
+    def as_data(self) -> tuple[dict[str, Any], dict[str, Message]]:
         """What the scenario file would hold, and by key what is wrong with the texts left out of it."""
         data: dict[str, Any] = {"format": FORMAT, "reservoir": {}, "flood": {}, "schedule": {}}
         data["preference"] = {str(n): {} for n in range(self.regions)}
@@ -147,15 +146,13 @@ class Draft:
                         parse_value(known.kind, text, known.columns) if (known := fields.get(key)) else text,
                     )
             except InputError as error:
-                problems[key] = str(error)
+                problems[key] = error.message
         data |= {listed: list(data[listed].values()) for listed in ("preference", "gates")}
         for setting in (setting for setting in SETTINGS.values() if setting.kind == "band"):
             if len(band := data[setting.section].pop(setting.name, {})) == 2:
                 data[setting.section][setting.name] = [band["0"], band["1"]]
             elif band:
-                problems.setdefault(
-                    f"{setting.key}.{int('0' in band)}", "Give both ends of the band, or neither."
-                )
+                problems.setdefault(f"{setting.key}.{int('0' in band)}", _HALF_A_BAND)
         return data, problems
 
     def as_json(self) -> dict[str, Any]:
@@ -184,6 +181,16 @@ def draft_from_json(saved: Mapping[str, Any]) -> Draft:
         if not isinstance(text, str) or (closed and text not in dict(fields[key].options)):
             raise ValueError(f"{key} is wrong.")
     return Draft(texts, regions, Path(saved["base"]))
+
+
+def _flow_unit_was_assumed(scenario: Scenario, name: str) -> bool:
+    """In the file of that name."""
+    return any(
+        isinstance(warning, Message)
+        and warning.code == "flow_unit_assumed"
+        and file_of(warning) == file_title(name)
+        for warning in scenario.sources.warnings
+    )
 
 
 def _put(data: dict[str, Any], key: str, value: object) -> None:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.reading.sources import Choice
-from floodctl.gui.state.editing.fields import Field, Kind
+from floodctl.gui.state.editing.fields import OPTIONS_EXAMPLE, Field, Kind
+from floodctl.words import say
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?")
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?")
@@ -21,8 +22,10 @@ def parse_number(text: str) -> float:
     if _GROUPED.fullmatch(plain):
         plain = re.sub("[, ]", "", plain)
     if not _PLAIN.fullmatch(plain) or not math.isfinite(float(plain)):
-        remedy = "Write decimals with a point" if "," in plain else "Write it without its unit"
-        raise InputError(f"“{text.strip()[:40]}” is not a number. {remedy}, such as 317.5.")
+        remedy = say("Write it without its unit, such as 317.5.")
+        if "," in plain:
+            remedy = say("Write decimals with a point, such as 317.5.")
+        raise refusal("typed_not_a_number", "“{text}” is not a number.", text=text.strip()[:40]).then(remedy)
     return float(plain)
 
 
@@ -110,12 +113,16 @@ def pasted_over(rows: list[list[str]], text: str, row: int, column: int) -> list
 def _row(number: int, cells: list[str], columns: Sequence[Field]) -> dict[str, Any]:
     try:
         if any(cells[len(columns) :]):
-            raise InputError(f"It has more cells than the {len(columns)} columns. Paste only those.")
+            raise refusal(
+                "typed_row_too_long",
+                "This row has more cells than the table's {columns} columns. Paste only those columns.",
+                columns=len(columns),
+            )
         given = {c.key: parse_value(c.kind, cell) for c, cell in zip(columns, cells, strict=False) if cell}
         for column in (column for column in columns if column.required and column.key not in given):
-            raise InputError(f"“{column.label}” is empty.")
+            raise refusal("typed_cell_empty", "“{column}” is empty. Fill it in.", column=column.label)
     except InputError as error:
-        raise InputError(f"Row {number}: {error}") from None
+        raise error.at(say("Row {row}", row=number)) from None
     return given
 
 
@@ -127,7 +134,7 @@ def _whole(text: str) -> int:
     if re.fullmatch(r"\d{1,30}", text):
         return int(text)
     if not (number := parse_number(text)).is_integer():
-        raise InputError("Must be a whole number.")
+        raise refusal("typed_not_whole", "This must be a whole number.")
     return int(number)
 
 
@@ -140,7 +147,10 @@ def _fixed(text: str) -> dict[str, float | str]:
     if timed := re.fullmatch(r"(.+?) to (.+?)\s*=\s*(.+)", text):
         return {"start": timed[1], "end": timed[2], "release": parse_number(timed[3])}
     if (found := _FIXED.fullmatch(text)) is None:
-        raise InputError("Write each step or range of steps with its release, such as 1 = 300; 2-4 = 450.")
+        raise refusal(
+            "typed_fixed_unreadable",
+            "Write each step or range of steps with its release, such as 1 = 300; 2-4 = 450.",
+        )
     through = {"through": int(found[2])} if found[2] else {}
     return {"step": int(found[1]), **through, "release": parse_number(found[3])}
 
@@ -153,7 +163,11 @@ def _fixed_text(release: float, step: int = 0, through: int = 0, start: object =
 def _option(text: str) -> tuple[str, object]:
     name, _, value = (part.strip() for part in text.partition("="))
     if not name or not value:
-        raise InputError("Write each option with its value, such as neighbours = 20; variation = sbx.")
+        raise refusal(
+            "typed_option_unreadable",
+            "Write each option with its value, such as {example}.",
+            example=OPTIONS_EXAMPLE,
+        )
     if _PLAIN.fullmatch(value):
         return name, int(value) if re.fullmatch(r"[+-]?\d{1,30}", value) else float(value)
     return name, _FLAGS.get(value.lower(), value.strip("\"'"))

@@ -1,6 +1,5 @@
 """Every setting of the scenario file as a field of a form: its name for the operator, unit and hint."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,6 +11,7 @@ from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import Units
+from floodctl.words import Message, Words, renamed, say
 
 Kind = Literal[
     "number",
@@ -27,32 +27,41 @@ Kind = Literal[
     "rows",
     "codes",
 ]
-Options = tuple[tuple[str, str], ...]
+Options = tuple[tuple[str, Words], ...]
+
+NEEDED, DETECTED, _NONE = say("needed"), say("auto"), say("none")
 
 
 @dataclass(frozen=True)
 class Field:
     """`key` is dotted as in the scenario file. `blank` says what holds while the field is empty.
 
-    `unit` may name `{level}` and `{flow}`. `options` are pairs of a value and its wording.
-    A field of `rows` is a small table of `columns`.
+    Its numbers are in the unit of its `quantity`. `after` is shown in that unit's place, and may name it as
+    `{unit}`. `options` are pairs of a value and its wording. A field of `rows` is a small table of `columns`.
     """
 
     key: str
-    label: str
+    label: Words
     kind: Kind = "number"
-    unit: str = ""
-    blank: str = "none"
-    hint: str = ""
+    quantity: Literal["level", "flow"] | None = None
+    blank: Words = _NONE
+    hint: Words = ""
+    after: Words = ""
+    required: bool = False
     options: Options = ()
     columns: tuple["Field", ...] = ()
 
     @property
-    def required(self) -> bool:
-        return self.blank == NEEDED
+    def placeholder(self) -> Words:
+        return NEEDED if self.required else self.blank
+
+    @property
+    def has_unit(self) -> bool:
+        return bool(self.quantity or self.after)
 
     def unit_in(self, units: Units) -> str:
-        return self.unit.format(level=units.level.label, flow=units.flow.label)
+        symbol: str = getattr(units, self.quantity).label if self.quantity else ""
+        return str(self.after.given(unit=symbol)) if isinstance(self.after, Message) else self.after or symbol
 
 
 @dataclass(frozen=True)
@@ -60,8 +69,8 @@ class Table:
     """A setting that names a file or holds a pasted table. The first two `fields` are always in view."""
 
     key: str
-    title: str
-    holds: str
+    title: Words
+    holds: Words
     fields: tuple[Field, ...]
     required: bool = False
 
@@ -70,176 +79,223 @@ class Table:
         return role_of(self.key)
 
 
-NEEDED = "needed"
 DEFAULT_METHOD = SearchSection().algorithm
-DETECTED = "auto"
-_LEVEL, _FLOW = "{level}", "{flow}"
-_LENGTH = "A length of time, such as 4h, 30min or 1d."
-_MOMENT = "A time such as 2005-10-02 08:00, or one since the start such as 24h."
+UNTITLED = say("Untitled")
+OPTIONS_EXAMPLE = "neighbours = 20; variation = sbx"
+_NOT_GIVEN, _BY_RATING, _ONE_STEP = say("not given"), say("by the rating"), say("one step")
+_LEFT_OPEN, _DERIVED, _SHARE = say("left open"), say("derived"), say("0 to 1")
+_LENGTH = say("Give a length of time, such as 4h, 30min or 1d.")
+_MOMENT = say("Give a time such as 2005-10-02 08:00, or one since the start such as 24h.")
+
+
+def _such_as(example: str) -> Message:
+    return say("e.g. {example}", example=example)
 
 
 def _fields_of(setting: Setting) -> Iterator[Field]:
     key, label, kind, hint = setting.key, setting.label, setting.kind, setting.hint
     if kind == "band":
-        yield Field(f"{key}.0", f"{label} from", unit=_LEVEL, hint=f"{hint} at or above this.")
-        yield Field(f"{key}.1", f"{label} to", unit=_LEVEL, hint=f"{hint} at or below this.")
+        foot, top = say("{band} from", band=label), say("{band} to", band=label)
+        yield Field(f"{key}.0", foot, quantity="level", hint=say("The level must be at or above this."))
+        yield Field(f"{key}.1", top, quantity="level", hint=say("The level must be at or below this."))
     elif kind == "table":
         columns = tuple(field for column in setting.columns for field in _fields_of(column))
-        yield Field(
-            key, label, "rows", hint=f"{hint} Rows can be pasted from a spreadsheet.", columns=columns
-        )
+        hint = say("{hint} Rows can be pasted from a spreadsheet.", hint=hint)
+        yield Field(key, label, "rows", hint=hint, columns=columns)
     elif kind == "flag":
-        yield Field(key, label, "flag", hint=hint, options=(("", "No"), ("true", "Yes")))
+        yield Field(key, label, "flag", hint=hint, options=(("", say("No")), ("true", say("Yes"))))
     elif kind == "day":
-        yield Field(key, label, "text", blank=NEEDED)
+        yield Field(key, label, "text", required=True)
     elif kind != "rating":
-        unit = {"level": _LEVEL, "rate": f"{_FLOW} per h"}.get(kind, _FLOW)
-        blank = NEEDED if setting.required else "0" if setting.default == 0 else "none"
-        yield Field(key, label, "fixed" if kind == "steps" else "number", unit, blank, hint)
+        yield Field(
+            key,
+            label,
+            "fixed" if kind == "steps" else "number",
+            "level" if kind == "level" else "flow",
+            "0" if setting.default == 0 else _NONE,
+            hint,
+            after=say("{unit} per h") if kind == "rate" else "",
+            required=setting.required,
+        )
 
 
 _OF_RULES = [field for setting in SETTINGS.values() for field in _fields_of(setting)]
 _OF_RIVER = [field for field in _OF_RULES if field.key.startswith("downstream.")]
 LIMITS = tuple(
-    field for field in _OF_RULES if field.required or (field.key.endswith("_level") and field.unit)
+    field for field in _OF_RULES if field.required or (field.key.endswith("_level") and field.quantity)
 )
 
 MANUAL = tuple(field for field in _OF_RULES if field.kind in ("rows", "flag"))
 
 # fmt: off
 GENERAL = (
-    Field("name", "Name", "text", blank="Untitled"),
-    Field("units", "Units", "text", options=(("", "SI: m, m³/s"), ("us", "US: ft, cfs")),
-          hint="Of every number in this form, and of the results. Changing it converts the numbers."),
+    Field("name", say("Name"), "text", blank=UNTITLED),
+    Field("units", say("Units"), "text", options=(("", say("SI: m, m³/s")), ("us", say("US: ft, cfs"))),
+          hint=say("The units of every number in this form, and of the results. "
+                   "Changing them converts the numbers.")),
 )
 START = (
-    Field("flood.start_level", "Level now", unit=_LEVEL, blank=NEEDED, hint="When the plan starts."),
-    Field("flood.start_discharge", "Release now", unit=_FLOW, blank="not given",
-          hint="What the gates pass when the plan starts. The first step is ramped from it."),
-    Field("schedule.step", "Step", "text", "e.g. 4h", NEEDED, f"How often the gates may be moved. {_LENGTH}"),
+    Field("flood.start_level", say("Level now"), quantity="level", required=True,
+          hint=say("The reservoir's level when the plan starts.")),
+    Field("flood.start_discharge", say("Release now"), quantity="flow", blank=_NOT_GIVEN,
+          hint=say("What the gates pass when the plan starts. The first step is ramped from it.")),
+    Field("schedule.step", say("Step"), "text", after=_such_as("4h"), required=True,
+          hint=say("How often the gates may be moved.").then(_LENGTH)),
 )
 RULES = (
     *(field for field in _OF_RULES if field not in (*LIMITS, *_OF_RIVER, *MANUAL)),
-    Field("reservoir.safe_discharge", "Safe discharge", unit=_FLOW, blank="not given",
-          hint="What the river takes without harm. It is no limit, but the load counts against it."),
-    Field("schedule.release_step", "Order in steps of", unit=_FLOW, blank=DETECTED,
-          hint="The order's releases are multiples of this."),
-    Field("schedule.least_change", "Least change", unit=_FLOW, blank=DETECTED,
-          hint="The smallest change of release that is worth ordering."),
+    Field("reservoir.safe_discharge", say("Safe discharge"), quantity="flow", blank=_NOT_GIVEN,
+          hint=say("What the river takes without harm. It is not a limit: "
+                   "a schedule's load on the river is measured against it.")),
+    Field("schedule.release_step", say("Order in steps of"), quantity="flow", blank=DETECTED,
+          hint=say("The order's releases are multiples of this.")),
+    Field("schedule.least_change", say("Least change"), quantity="flow", blank=DETECTED,
+          hint=say("The smallest change of release that is worth ordering.")),
 )
 _GATES = (
-    Field("name", "Name", "text", blank="Gates", hint="Groups open in this order: turbines come first."),
-    Field("count", "Gates", "whole", blank="1"),
-    Field("opening_step", "Least movement", unit=_LEVEL, blank="open or shut"),
-    Field("max_opening", "Full opening", unit=_LEVEL, blank="by the rating"),
-    Field("order", "Opening order", "wholes", blank="1; 2; 3…", hint="Their numbers. They close in reverse."),
-    Field("openings", "Openings now", "numbers", _LEVEL, "by the release", "One per gate, with ; between."),
-    Field("width", "Gate width", unit=_LEVEL, blank="by the rating", hint="For the formula, with no rating."),
-    Field("crest", "Crest level", unit=_LEVEL, blank="by the rating"),
-    Field("coefficient", "Coefficient", unit="e.g. 0.68", blank="by the rating"),
+    Field("name", say("Name"), "text", blank=say("Gates"),
+          hint=say("Groups open in the order in which they are listed, so put turbines first.")),
+    Field("count", say("Number of gates"), "whole", blank="1"),
+    Field("opening_step", say("Least movement"), quantity="level", blank=say("open or shut")),
+    Field("max_opening", say("Full opening"), quantity="level", blank=_BY_RATING),
+    Field("order", say("Opening order"), "wholes", blank="1; 2; 3…",
+          hint=say("The gates' numbers, in the order in which they open. They close in reverse.")),
+    Field("openings", say("Openings now"), "numbers", "level", say("by the release"),
+          hint=say("One opening for each gate, with ; between them.")),
+    Field("width", say("Gate width"), quantity="level", blank=_BY_RATING,
+          hint=say("Needed only if there is no rating table, to work out the flow by formula.")),
+    Field("crest", say("Crest level"), quantity="level", blank=_BY_RATING),
+    Field("coefficient", say("Coefficient"), after=_such_as("0.68"), blank=_BY_RATING),
 )
 DOWNSTREAM = (
-    Field("downstream.name", "Place", "text", hint="With a control point, its peak flow is what is lowered."),
+    Field("downstream.name", say("Place"), "text",
+          hint=say("With a control point, the plan lowers the peak flow there, and not that at the dam.")),
     *_OF_RIVER,
-    Field("downstream.lag", "Lag", "text", "e.g. 3h", "0h", f"The delay from the dam. {_LENGTH}"),
-    Field("downstream.k", "Muskingum K", "text", "e.g. 4h", "0h", f"The river's storage time. {_LENGTH}"),
-    Field("downstream.x", "Muskingum x", unit="0 to 0.5", blank="0.2"),
+    Field("downstream.lag", say("Lag"), "text", after=_such_as("3h"), blank="0h",
+          hint=say("The delay from the dam.").then(_LENGTH)),
+    Field("downstream.k", say("Muskingum K"), "text", after=_such_as("4h"), blank="0h",
+          hint=say("The river's storage time.").then(_LENGTH)),
+    Field("downstream.x", say("Muskingum x"), after=say("0 to 0.5"), blank="0.2"),
 )
 FORECAST = (
-    Field("flood.risk", "Risk", unit="0 to 1",
-          hint="For an ensemble: the share of members that may rise above the planned level, such as 0.1."),
-    Field("flood.start_time", "Plan from", "text", "time", "the start", _MOMENT),
-    Field("flood.scale_forecast", "Scale forecast by", blank="1", hint="For this plan only."),
-    Field("flood.recession", "Recession", "text", "e.g. 24h",
-          hint="Continues a forecast that stops too early: the time in which the flow then halves."),
-    Field("schedule.first_step", "First step", "text", "e.g. 40min", "one step",
-          "Its own length, so that the other steps begin at round times."),
-    Field("schedule.next_plan", "Next plan in", "text", "e.g. 6h", "one step",
-          "Releases up to then must suit the driest member too."),
+    Field("flood.risk", say("Risk"), after=_SHARE,
+          hint=say("For an ensemble: the share of members that may rise above the planned level, "
+                   "such as 0.1.")),
+    Field("flood.start_time", say("Plan from"), "text", after=say("time"), blank=say("the start"),
+          hint=_MOMENT),
+    Field("flood.scale_forecast", say("Scale forecast by"), blank="1",
+          hint=say("The forecast is multiplied by this, for this plan only.")),
+    Field("flood.recession", say("Recession"), "text", after=_such_as("24h"),
+          hint=say("Continues a forecast that stops too early: the time in which the flow then halves.")),
+    Field("schedule.first_step", say("First step"), "text", after=_such_as("40min"), blank=_ONE_STEP,
+          hint=say("Give the first step a length of its own, so that the others begin at round times.")),
+    Field("schedule.next_plan", say("Next plan in"), "text", after=_such_as("6h"), blank=_ONE_STEP,
+          hint=say("Releases up to then must suit the driest member too.")),
 )
 SO_FAR = (
-    Field("flood.first_level", "First level", unit=_LEVEL, blank="level now",
-          hint="When the flood began. With no flood-limit level, the flood space begins there."),
-    Field("flood.peak_level_so_far", "Peak level", unit=_LEVEL, hint="Rising to it again costs nothing."),
-    Field("flood.peak_discharge_so_far", "Peak discharge", unit=_FLOW,
-          hint="At the control point, if there is one. Reaching it again costs nothing."),
-    Field("flood.peak_inflow_so_far", "Peak inflow", unit=_FLOW),
-    Field("flood.base_flow", "Base flow", unit=_FLOW, blank="the lowest", hint="Where a recession ends."),
-    Field("flood.change_in_last_hour", "Last hour's change", unit=_FLOW,
-          hint="Of the release. It has used some of the ramp."),
-    Field("flood.came_over_forecast", "Came ÷ forecast", hint="By what factor the last forecasts ran low."),
-    Field("flood.earlier_discharges", "Last discharges", "numbers", _FLOW, "steady",
-          "What is on its way to the control point: a mean per step, oldest first, with ; between."),
+    Field("flood.first_level", say("First level"), quantity="level", blank=say("level now"),
+          hint=say("The level when the flood began. "
+                   "With no flood-limit level, the flood space begins there.")),
+    Field("flood.peak_level_so_far", say("Peak level"), quantity="level",
+          hint=say("The highest level so far. Rising to it again does not count against a schedule.")),
+    Field("flood.peak_discharge_so_far", say("Peak discharge"), quantity="flow",
+          hint=say("The highest flow so far, at the control point if there is one. "
+                   "Reaching it again does not count against a schedule.")),
+    Field("flood.peak_inflow_so_far", say("Peak inflow"), quantity="flow"),
+    Field("flood.base_flow", say("Base flow"), quantity="flow", blank=say("the lowest"),
+          hint=say("The flow that a recession falls toward.")),
+    Field("flood.change_in_last_hour", say("Last hour's change"), quantity="flow",
+          hint=say("How much the release changed in the last hour. That much of the ramp is used up.")),
+    Field("flood.came_over_forecast", say("Came ÷ forecast"),
+          hint=say("By what factor the last forecasts ran low.")),
+    Field("flood.earlier_discharges", say("Last discharges"), "numbers", "flow", say("steady"),
+          hint=say("What is on its way to the control point: "
+                   "a mean per step, oldest first, with ; between.")),
 )
-METHOD = Field("search.algorithm", "Method", "text", options=tuple(
+METHOD = Field("search.algorithm", say("Method"), "text", options=tuple(
     ("" if name == DEFAULT_METHOD else name, title) for name, (title, _) in METHODS.items()))
 EXPERT = (
     METHOD,
-    Field("search.seed", "Seed", "whole", blank="1", hint="The same seed gives the same schedules."),
-    Field("search.evaluations", "Evaluations", "whole", blank="by the steps",
-          hint="How many schedules the search may try."),
-    Field("search.population", "Population", "whole", blank="100"),
-    Field("search.encoding", "Encoding", "text", options=(("", "Cap and shares"), ("direct", "Direct"))),
-    Field("search.steady", "Steadying", "flag", options=(("", "On"), ("false", "Off")),
-          hint="Gives the flood space back and moves the gates little, at no cost to either peak."),
-    Field("search.schedules", "Schedules", "whole", blank="by the size", hint="How many to finish and show."),
-    Field("search.published", "Settings", "flag", options=(("", "Ours"), ("true", "The paper's"))),
-    Field("search.options", "Options", "options", hint="The method's own: neighbours = 20; variation = sbx"),
+    Field("search.seed", say("Seed"), "whole", blank="1",
+          hint=say("The same seed gives the same schedules.")),
+    Field("search.evaluations", say("Evaluations"), "whole", blank=say("by the steps"),
+          hint=say("How many schedules the search may try.")),
+    Field("search.population", say("Population"), "whole", blank="100"),
+    Field("search.encoding", say("Encoding"), "text",
+          options=(("", say("Cap and shares")), ("direct", say("Direct")))),
+    Field("search.steady", say("Steadying"), "flag", options=(("", say("On")), ("false", say("Off"))),
+          hint=say("Gives the flood space back and moves the gates little, at no cost to either peak.")),
+    Field("search.schedules", say("Schedules"), "whole", blank=say("by the size"),
+          hint=say("How many schedules to finish and show.")),
+    Field("search.published", say("Settings"), "flag",
+          options=(("", say("Ours")), ("true", say("The paper's")))),
+    Field("search.options", say("Options"), "options",
+          hint=say("The method's own options, such as {example}", example=OPTIONS_EXAMPLE)),
 )
 _POINTS = (
-    Field("aspiration.level", "Aspiration level", unit=_LEVEL, blank="open"),
-    Field("aspiration.discharge", "Aspiration flow", unit=_FLOW, blank="open"),
-    Field("reservation.level", "Reservation level", unit=_LEVEL, blank="open"),
-    Field("reservation.discharge", "Reservation flow", unit=_FLOW, blank="open"),
+    Field("aspiration.level", say("Aspiration level"), quantity="level", blank=_LEFT_OPEN),
+    Field("aspiration.discharge", say("Aspiration flow"), quantity="flow", blank=_LEFT_OPEN),
+    Field("reservation.level", say("Reservation level"), quantity="level", blank=_LEFT_OPEN),
+    Field("reservation.discharge", say("Reservation flow"), quantity="flow", blank=_LEFT_OPEN),
 )
+_RADIUS = say("How far the region reaches. The pMOEA/D paper calls it v.")
 _SHAPE = (
-    Field("radius.level", "Radius, level", unit=_LEVEL, blank="derived", hint="pMOEA/D's v."),
-    Field("radius.discharge", "Radius, flow", unit=_FLOW, blank="derived", hint="pMOEA/D's v."),
-    Field("extent", "Extent", unit="0 to 1", blank="derived", hint="NUMS's τ."),
-    Field("keep_boundary", "Front's ends", "flag", options=(("", "Not kept"), ("true", "Kept")),
-          hint="Whether NUMS also keeps the two ends of the trade-off."),
+    Field("radius.level", say("Radius, level"), quantity="level", blank=_DERIVED, hint=_RADIUS),
+    Field("radius.discharge", say("Radius, flow"), quantity="flow", blank=_DERIVED, hint=_RADIUS),
+    Field("extent", say("Extent"), after=_SHARE, blank=_DERIVED,
+          hint=say("The share of the trade-off that the region covers. The NUMS paper calls it τ.")),
+    Field("keep_boundary", say("Front's ends"), "flag",
+          options=(("", say("Not kept")), ("true", say("Kept"))),
+          hint=say("Whether NUMS also keeps the two ends of the trade-off.")),
 )
 
 
-def _setting(key: str, label: str, kind: Kind = "text", hint: str = "", options: Options = ()) -> Field:
+def _setting(key: str, label: Words, kind: Kind = "text", hint: Words = "", options: Options = ()) -> Field:
     return Field(key, label, kind, blank=DETECTED, hint=hint, options=options)
 
 
-def _unit(key: str, label: str, quantity: Literal["level", "flow", "volume"]) -> Field:
+def _unit(key: str, label: Words, quantity: Literal["level", "flow", "volume"]) -> Field:
     return _setting(key, label, options=tuple((name, name) for name in UNIT_NAMES[quantity]))
 
 
 _ANY_TABLE = (
-    _setting("sheet", "Sheet", "name"),
-    _setting("decimal", "Decimal mark", options=((".", "point: 1.5"), (",", "comma: 1,5"))),
-    _setting("encoding", "Text encoding", hint="Such as utf-8, gb18030 or cp1252."),
+    _setting("sheet", say("Sheet"), "name"),
+    _setting("decimal", say("Decimal mark"), options=((".", say("point: 1.5")), (",", say("comma: 1,5")))),
+    _setting("encoding", say("Text encoding"), hint=say("Such as utf-8, gb18030 or cp1252.")),
 )
 _SERIES = (
-    _setting("column", "Column", "name", "The column or series that holds the flow."),
-    _unit("unit", "Unit", "flow"),
-    Field("members", "Members", "members", hint="For an ensemble: all, or their names with ; between."),
-    _setting("kind", "Values are", options=(("instant", "instantaneous"), ("mean", "period means"))),
-    Field("start", "From", "text", blank="first row", hint=_MOMENT),
-    Field("end", "Until", "text", blank="last row", hint=_MOMENT),
-    _setting("interval", "Interval", hint=f"Between rows, where the file has no times. {_LENGTH}"),
-    _setting("time_column", "Time column", "name"),
-    _setting("time_unit", "Times are in",
-             options=(("s", "seconds"), ("min", "minutes"), ("h", "hours"), ("d", "days"))),
-    _setting("day_first", "Day order", "flag", options=(("true", "day first"), ("false", "month first"))),
-    Field("max_gap", "Fill gaps up to", "text", blank="short ones", hint=_LENGTH),
-    _setting("missing", "Missing codes", "codes", "Numbers that mean missing, with ; between; or none."),
-    _setting("bad_flags", "Bad flags", "codes", "Quality flags of unusable values, with ; between; or none."),
-    Field("scale", "Multiply by", blank="1"),
+    _setting("column", say("Column"), "name", say("The column or series that holds the flow.")),
+    _unit("unit", say("Unit"), "flow"),
+    Field("members", say("Members"), "members",
+          hint=say("For an ensemble: type {all}, or the members' names with ; between them.", all="all")),
+    _setting("kind", say("Values are"),
+             options=(("instant", say("instantaneous")), ("mean", say("period means")))),
+    Field("start", say("From"), "text", blank=say("first row"), hint=_MOMENT),
+    Field("end", say("Until"), "text", blank=say("last row"), hint=_MOMENT),
+    _setting("interval", say("Interval"),
+             hint=say("The time between rows, where the file has no times.").then(_LENGTH)),
+    _setting("time_column", say("Time column"), "name"),
+    _setting("time_unit", say("Times are in"), options=(
+        ("s", say("seconds")), ("min", say("minutes")), ("h", say("hours")), ("d", say("days")))),
+    _setting("day_first", say("Day order"), "flag",
+             options=(("true", say("day first")), ("false", say("month first")))),
+    Field("max_gap", say("Fill gaps up to"), "text", blank=say("short ones"), hint=_LENGTH),
+    _setting("missing", say("Missing codes"), "codes",
+             say("Type the numbers that mean missing, with ; between them, or {none}.", none="none")),
+    _setting("bad_flags", say("Bad flags"), "codes",
+             say("Type the quality flags of unusable values, with ; between them, or {none}.", none="none")),
+    Field("scale", say("Multiply by"), blank="1"),
     *_ANY_TABLE,
 )
-_LEVELS = (_unit("level_unit", "Level unit", "level"), _setting("level_column", "Level column", "name"))
-_CURVE = (_setting("volume_column", "Volume column", "name"), _unit("volume_unit", "Volume unit", "volume"),
-          *_LEVELS, *_ANY_TABLE)
-_RATING = (_setting("flow_column", "Flow column", "name"), _unit("flow_unit", "Flow unit", "flow"),
-           *_LEVELS, *_ANY_TABLE)
+_LEVEL_UNIT = _unit("level_unit", say("Level unit"), "level")
+_FLOW_UNIT = _unit("flow_unit", say("Flow unit"), "flow")
+_LEVELS = (_LEVEL_UNIT, _setting("level_column", say("Level column"), "name"))
+_CURVE = (_setting("volume_column", say("Volume column"), "name"),
+          _unit("volume_unit", say("Volume unit"), "volume"), *_LEVELS, *_ANY_TABLE)
+_RATING = (_setting("flow_column", say("Flow column"), "name"), _FLOW_UNIT, *_LEVELS, *_ANY_TABLE)
 _OPENING_UNITS = tuple((name, name) for name in (*UNIT_NAMES["level"], "mm", "in"))
-_GATE = (_setting("opening_unit", "Opening unit", options=_OPENING_UNITS),
-         _unit("flow_unit", "Flow unit", "flow"), _LEVELS[0], *_ANY_TABLE)
+_GATE = (_setting("opening_unit", say("Opening unit"), options=_OPENING_UNITS),
+         _FLOW_UNIT, _LEVEL_UNIT, *_ANY_TABLE)
 # fmt: on
 
 
@@ -251,15 +307,15 @@ INFLOW, CURVE = "flood.inflow", "reservoir.curve"
 TABLES = {
     key: Table(key, title, holds, _under(key, fields), key in (INFLOW, CURVE))
     for key, title, holds, fields in (
-        (INFLOW, "Inflow", "times and flows", _SERIES),
-        (CURVE, "Level–volume curve", "levels and volumes", _CURVE),
+        (INFLOW, say("Inflow"), say("times and flows"), _SERIES),
+        (CURVE, say("Level–volume curve"), say("levels and volumes"), _CURVE),
         *((s.key, s.label, s.hint, _RATING) for s in SETTINGS.values() if s.kind == "rating"),
-        ("downstream.local_inflow", "Local inflow", "what joins above the control point", _SERIES),
+        ("downstream.local_inflow", say("Local inflow"), say("what joins above the control point"), _SERIES),
         *(
             (
                 f"gates.{n}.rating",
-                f"Gate rating, group {n + 1}",
-                "one gate's flow by opening and level",
+                say("Gate rating, group {number}", number=n + 1),
+                say("one gate's flow by opening and level"),
                 _GATE,
             )
             for n in range(MAX_GROUPS)
@@ -284,24 +340,26 @@ def region_shape(region: int) -> tuple[Field, ...]:
 def all_fields(regions: int) -> dict[str, Field]:
     listed = [*GENERAL, *START, *LIMITS, *RULES, *MANUAL, *DOWNSTREAM, *FORECAST, *SO_FAR, *EXPERT]
     for n in range(MAX_GROUPS):
-        listed += [*gate_fields(n), Field(f"gates.{n}.out_of_service", "Out of service", "wholes")]
+        listed += [*gate_fields(n), Field(f"gates.{n}.out_of_service", say("Out of service"), "wholes")]
     listed += [field for table in TABLES.values() for field in table.fields]
     listed += [field for n in range(regions) for field in (*region_points(n), *region_shape(n))]
     return {field.key: field for field in listed}
 
 
-_KEY_WORDS = {
+_LABELS = {
     **{field.key.rpartition(".")[2]: field.label for field in all_fields(0).values()},
+    **{key: field.label for key, field in all_fields(0).items()},
     **{name: setting.label for name, setting in SETTINGS.items()},
 }
-_KEY = re.compile(
-    rf"(?<![\w/\\\"'-])(?:(?:reservoir|flood|schedule|downstream)\.)?"
-    rf"({'|'.join(key for key in _KEY_WORDS if '_' in key)})(?![\w\"']|\.\w)"
-    # These two are also plain words, so they count only where a limit is named.
-    r"|(?<!he )(?<!was )\b(outlet|fixed)(?= is broken| in \d|, | and | cannot|\.$)"
-)
+"""By a setting's dotted key, or by its last part. Where two share that, it is the table's setting."""
 
 
-def in_form_words(message: str) -> str:
-    """The scenario file's keys in a message, as the form calls them: max_level is “Highest level”."""
-    return _KEY.sub(lambda found: f"“{_KEY_WORDS[found[1] or found[2]]}”", message)
+def quoted(label: Words) -> Message:
+    return say("“{label}”", label=label)
+
+
+def in_form_words(told: Words) -> Words:
+    """With each setting as the form calls it: max_level is “Highest level”."""
+    if isinstance(told, str):
+        return told
+    return renamed(told, lambda key: quoted(_LABELS[key]) if key in _LABELS else None)

@@ -7,13 +7,14 @@ from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.editing.field_text import value_text
 from floodctl.model.scenario import Scenario
 from floodctl.reservoir.gates import by_group
+from floodctl.words import tr
 
 
 def service_of(draft: Draft) -> list[tuple[str, int, set[int]]]:
     """Each group's name and count, and the numbers that are out of service."""
     return [
         (
-            draft[f"gates.{n}.name"].strip() or "Gates",
+            draft[f"gates.{n}.name"].strip() or tr("Gates"),
             min(max(_numbers(draft[f"gates.{n}.count"]) | {1}), MAX_GATES),
             _numbers(draft[f"gates.{n}.out_of_service"]),
         )

@@ -45,7 +45,7 @@ def _measured(draft: Draft) -> list[Field]:
     return [
         field
         for field in all_fields(draft.regions).values()
-        if ("{" in field.unit or field.columns) and draft[field.key].strip()
+        if (field.quantity or field.columns) and draft[field.key].strip()
     ]
 
 
@@ -64,8 +64,8 @@ def _in_other_units(field: Field, value: Any, old: Units, new: Units) -> object:
         return [
             {key: _in_other_units(columns[key], cell, old, new) for key, cell in row.items()} for row in value
         ]
-    units = (old.level, new.level) if "{level}" in field.unit else (old.flow, new.flow)
-    return _converted(value, *units) if field.unit else value
+    units = (old.level, new.level) if field.quantity == "level" else (old.flow, new.flow)
+    return _converted(value, *units) if field.quantity else value
 
 
 def _converted(value: object, old: Unit, new: Unit) -> object:

@@ -31,8 +31,15 @@ from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.gates import GateRating
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, Unit, Units
+from floodctl.words import plural, say, tr
 
-_BOUNDS = {"Band": "band", "Band's least": "band least", "Peak inflow so far": "peak inflow"}
+_BOUNDS = {
+    "band_most": "band",
+    "band_least": "band least",
+    "within_peak_inflow": "peak inflow",
+    "outlet": "capacity",
+}
+"""The role in which each limit is drawn."""
 Line = Callable[[Model, Schedule], tuple[Floats, Floats]]
 
 
@@ -40,25 +47,19 @@ def table_picture(table: Hydrograph | Curve | Rating | GateRating, units: Units)
     if isinstance(table, Hydrograph):
         x, rows = _flows(table, units.flow)
         lines = [Trace("members", *bundle(x, rows))] if len(rows) > 1 else _filled("chosen", x, rows[0])
-        return _in_time(table, f"Flow ({units.flow.label})", (0.0, x[-1]), _from_zero([rows]), lines)
+        return _in_time(table, _flow_axis(units), (0.0, x[-1]), _from_zero([rows]), lines)
     if isinstance(table, GateRating):
         levels, flows = table.levels / units.level.size, table.flows / units.flow.size
-        label = f"Flow at each opening ({units.flow.label})"
+        label = tr("Flow at each opening ({unit})", unit=units.flow.label)
         traces = (Trace("members", *bundle(levels, flows)[::-1]),)
-        return Picture(label, f"Level ({units.level.label})", padded([flows], 0.03), padded([levels]), traces)
+        return Picture(label, _level_axis(units), padded([flows], 0.03), padded([levels]), traces)
     if isinstance(table, Curve):
-        values, label = table.volumes / units.volume.size, units.volume.label
-        factor, word = (
-            (1e6, "million ") if values[-1] >= 2e6 else (1e3, "1000 ") if values[-1] >= 2e4 else (1, "")
-        )
-        values, label = values / factor, f"Volume ({word}{label})"
+        values, label = _volume_axis(table.volumes, units.volume)
     else:
-        values, label = table.flows / units.flow.size, f"Flow ({units.flow.label})"
+        values, label = table.flows / units.flow.size, _flow_axis(units)
     levels = table.levels / units.level.size
     lines = [Trace("chosen", values, levels), *[Trace("rows", values, levels)] * (len(levels) <= 100)]
-    return Picture(
-        label, f"Level ({units.level.label})", padded([values], 0.03), padded([levels]), tuple(lines)
-    )
+    return Picture(label, _level_axis(units), padded([values], 0.03), padded([levels]), tuple(lines))
 
 
 def schedule_pictures(review: Review, others: bool, fan: Fan | None) -> list[Picture]:
@@ -66,7 +67,8 @@ def schedule_pictures(review: Review, others: bool, fan: Fan | None) -> list[Pic
     model = review.model
     end = float((model.channel or model.grid).seconds[-1])
     span = (-min(review.result.begins, end) / HOUR, end / HOUR)
-    return [_with_now(_flows_picture(review, span, others)), _with_now(_level(review, span, others, fan))]
+    flows, level = _flows_picture(review, span, others), _level(review, span, others, fan)
+    return [_with_now(flows, tr("Now")), _with_now(level, "")]
 
 
 def step_at(model: Model, hours: float) -> int | None:
@@ -88,12 +90,13 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
     lines = []
     if hours < 0 and (past := review.result.past) is not None:
         at = review.result.begins + hours * HOUR
-        flows = [
-            (name, values[_interval(past.seconds, at)])
-            for name, values in (("Inflow", past.inflow), ("Discharge", past.discharge))
+        then = _interval(past.seconds, at)
+        return [
+            (tr("Past"), str(scenario.when(hours * HOUR))),
+            (tr("Inflow"), flow.text(past.inflow[then])),
+            (tr("Discharge"), flow.text(past.discharge[then])),
+            (tr("Level"), level.text(float(np.interp(at, past.seconds, past.levels)))),
         ]
-        lines = [("Past", scenario.when(hours * HOUR)), *((name, flow.text(value)) for name, value in flows)]
-        return [*lines, ("Level", level.text(float(np.interp(at, past.seconds, past.levels))))]
     if seconds <= model.grid.seconds[-1]:
         nearest = int(np.argmin(np.abs(model.grid.seconds - seconds)))
         interval, seconds = _interval(model.grid.seconds, seconds), float(model.grid.seconds[nearest])
@@ -101,14 +104,35 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
         inflow = (
             scenario.flood.inflow.flow_at(np.array([seconds]))[0, 0] if single else model.inflow[interval]
         )
-        lines = [("Inflow", flow.text(inflow)), ("Discharge", flow.text(schedule.discharge[interval]))]
+        lines = [
+            (tr("Inflow"), flow.text(inflow)),
+            (tr("Discharge"), flow.text(schedule.discharge[interval])),
+        ]
         if schedule.spill.any():
-            lines.append(("Gates", flow.text(schedule.gated[interval])))
-        lines.append(("Level", level.text(schedule.levels[nearest])))
+            lines.append((tr("Gates"), flow.text(schedule.gated[interval])))
+        lines.append((tr("Level"), level.text(schedule.levels[nearest])))
     if model.channel is not None and schedule.downstream is not None:
         period = _interval(model.channel.seconds, hours * HOUR)
-        lines.append(("Downstream", flow.text(schedule.downstream[period])))
-    return [("Time", scenario.when(seconds)), *lines]
+        lines.append((tr("Downstream"), flow.text(schedule.downstream[period])))
+    return [(tr("Time"), str(scenario.when(seconds))), *lines]
+
+
+def _flow_axis(units: Units) -> str:
+    return tr("Flow ({unit})", unit=units.flow.label)
+
+
+def _level_axis(units: Units) -> str:
+    return tr("Level ({unit})", unit=units.level.label)
+
+
+def _volume_axis(volumes: Floats, unit: Unit) -> tuple[Floats, str]:
+    """In a multiple of the unit that keeps the numbers short."""
+    values = volumes / unit.size
+    if values[-1] >= 2e6:
+        return values / 1e6, tr("Volume (million {unit})", unit=unit.label)
+    if values[-1] >= 2e4:
+        return values / 1e3, tr("Volume (1000 {unit})", unit=unit.label)
+    return values, tr("Volume ({unit})", unit=unit.label)
 
 
 def _interval(edges: Floats, seconds: float) -> int:
@@ -132,29 +156,23 @@ def _from_zero(values: list[Floats | float]) -> Range:
 
 def _in_time(series: Hydrograph, label: str, span: Range, y_range: Range, traces: list[Trace]) -> Picture:
     start = series.start
-    name = (
-        ("Hours from now" if span[0] < 0 else "Time since the start (h)")
-        if start is None
-        else f"Date and time ({f'{start:%Y %Z}'.strip()})"
-    )
+    if start is not None:
+        name = tr("Date and time ({year})", year=f"{start:%Y %Z}".strip())
+    else:
+        name = tr("Hours from now") if span[0] < 0 else tr("Time since the start (h)")
     return Picture(name, label, span, y_range, tuple(traces), hours=True, clock=start)
 
 
 def _compared(review: Review, line: Line, others: bool, label: str) -> list[Trace]:
-    """The order over its schedule, the other preferred ones and the pins. The first picture names all."""
-    traces, named, model, order = [], label == "Ordered", review.model, review.chosen.shown
-    if preferred := [
-        line(model, found.schedule) for found in review.result.found if found.preferred and others
-    ]:
-        traces.append(Trace("others", *strung(preferred, 6_000, most_lines=16), "Others" * named))
+    """The other preferred schedules, the pins and the chosen schedule, and last its order."""
+    traces, model, order = [], review.model, review.chosen.shown
+    preferred = [line(model, found.schedule) for found in review.result.found if found.preferred and others]
+    if preferred:
+        traces.append(Trace("others", *strung(preferred, 6_000, most_lines=16), tr("Others")))
     for pin in review.pins:
-        traces.append(
-            Trace(
-                f"pin {pin.key}", *line(pin.shown.model, pin.shown.routed), f"{pin.key}: {pin.title}" * named
-            )
-        )
+        traces.append(Trace(f"pin {pin.key}", *line(pin.shown.model, pin.shown.routed), pin.pin_title))
     if not review.edited_steps:
-        traces.append(Trace("planned", *line(model, review.chosen.schedule), "Planned release" * named))
+        traces.append(Trace("planned", *line(model, review.chosen.schedule), tr("Planned release")))
     return [*traces, Trace("chosen", *line(order.model, order.routed), label)]
 
 
@@ -164,12 +182,12 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
     hours, boundaries = grid.seconds / HOUR, grid.boundaries / HOUR
     x, rows = _flows(scenario.flood.inflow, unit)
     if len(rows) == 1:
-        traces = _filled("inflow", x, rows[0], "Inflow")
+        traces = _filled("inflow", x, rows[0], tr("Inflow"))
     else:
         traces = [
-            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), "Inflows"),
-            Trace("inflow", *stairs(hours, model.inflow / unit.size), "Planned flood"),
-            Trace("median inflow", *stairs(hours, median_inflow(model) / unit.size), "Median"),
+            Trace("under inflow", *band(x, rows.min(axis=0), rows.max(axis=0)), tr("Inflows")),
+            Trace("inflow", *stairs(hours, model.inflow / unit.size), tr("Planned flood")),
+            Trace("median inflow", *stairs(hours, median_inflow(model) / unit.size), tr("Median")),
         ]
 
     def discharge(own: Model, routed: Schedule) -> tuple[Floats, Floats]:
@@ -177,29 +195,31 @@ def _flows_picture(review: Review, span: Range, others: bool) -> Picture:
         return stairs(own.grid.seconds[np.append(changes, -1)] / HOUR, routed.discharge[changes] / unit.size)
 
     traces += [*_before_now(review, span, of_level=False), *_at_control_point(review, span)]
-    for name, bound in bounds_on_release(model, schedule).items():
-        traces.append(Trace(_BOUNDS.get(name, "capacity"), *stairs(boundaries, bound / unit.size), name))
-    traces += _compared(review, discharge, others, "Ordered")
+    for bound in bounds_on_release(model, schedule):
+        line = stairs(boundaries, bound.flows / unit.size)
+        traces.append(Trace(_BOUNDS[bound.limit], *line, str(bound.label)))
+    traces += _compared(review, discharge, others, tr("Ordered"))
     traces.sort(key=lambda trace: trace.role not in ("under inflow", "others"))
     if schedule.spill.any():
-        traces.append(Trace("gates", *stairs(hours, schedule.gated / unit.size), "Gates"))
+        traces.append(Trace("gates", *stairs(hours, schedule.gated / unit.size), tr("Gates")))
     if len(wide := wide_open_steps(model, schedule)):
         middle = (boundaries[wide] + boundaries[wide + 1]) / 2
-        traces.append(Trace("wide open", middle, schedule.releases[wide] / unit.size, "Fully open"))
+        traces.append(Trace("wide open", middle, schedule.releases[wide] / unit.size, tr("Fully open")))
     middles, releases = (boundaries[:-1] + boundaries[1:]) / 2, schedule.releases / unit.size
     if (fixed := ~np.isnan(model.fixed)).any():
-        traces.append(Trace("fixed", middles[fixed], releases[fixed], "Fixed"))
+        traces.append(Trace("fixed", middles[fixed], releases[fixed], tr("Fixed")))
     if steps := review.edited_steps:
-        traces.append(Trace("edited", middles[steps], releases[steps], "Edited"))
+        traces.append(Trace("edited", middles[steps], releases[steps], tr("Edited")))
     shown: list[Floats | float] = [trace.y for trace in traces]
     most = scenario.dam.max_discharge / unit.size
     if most <= 1.25 * padded(shown)[1]:
-        traces.append(across("limit", span, most, f"Largest {unit.text(scenario.dam.max_discharge)}"))
+        label = tr("Largest {flow}", flow=unit.text(scenario.dam.max_discharge))
+        traces.append(across("limit", span, most, label))
         shown.append(most)
     if scenario.dam.min_discharge > 0:
-        label = f"Least {unit.text(scenario.dam.min_discharge)}"
+        label = tr("Least {flow}", flow=unit.text(scenario.dam.min_discharge))
         traces.append(across("floor", span, scenario.dam.min_discharge / unit.size, label))
-    return _in_time(scenario.flood.inflow, f"Flow ({unit.label})", span, _from_zero(shown), traces)
+    return _in_time(scenario.flood.inflow, _flow_axis(scenario.units), span, _from_zero(shown), traces)
 
 
 def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Picture:
@@ -208,43 +228,42 @@ def _level(review: Review, span: Range, others: bool, fan: Fan | None) -> Pictur
     traces = []
     if fan:
         rows = fan.levels / unit.size
-        label = f"{len(rows)} members" if fan.is_ensemble else "Forecast ±20%"
+        label = tr("Forecast ±20%")
+        if fan.is_ensemble:
+            label = tr(plural("{count} member", "{count} members"), count=len(rows))
         traces += [Trace("fan", *band(hours, rows.min(axis=0), rows.max(axis=0)), label)]
         traces += [Trace("fan lines", *bundle(hours, rows, 3_000))]
-        traces += [Trace("median", hours, fan.median / unit.size, "Median")] * fan.is_ensemble
+        traces += [Trace("median", hours, fan.median / unit.size, tr("Median"))] * fan.is_ensemble
 
     def levels(own: Model, routed: Schedule) -> tuple[Floats, Floats]:
         return own.grid.seconds / HOUR, routed.levels / unit.size
 
     traces += _before_now(review, span, of_level=True)
-    traces += _compared(
-        review,
-        levels,
-        others and not fan,
-        "Planned flood" if len(scenario.flood.inflow.flows) > 1 else "Level",
-    )
+    label = tr("Planned flood") if len(scenario.flood.inflow.flows) > 1 else tr("Level")
+    *behind, ordered = _compared(review, levels, others and not fan, label)
+    traces += [*(replace(trace, label="") for trace in behind), ordered]
     if end_band := scenario.flood.end_level:
         ends = np.array(end_band) / unit.size
-        traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, "End"))
+        traces.append(Trace("end band", np.full(2, hours[-1] - 0.004 * span[1]), ends, tr("End level")))
     target = flood_limit_at(scenario)
     dated = np.array(
         [flood_limit_at(scenario, second) or 0.0 for second in model.grid.boundaries[:-1].tolist()]
     )
     if np.ptp(dated):
         traces.append(
-            Trace("target", *stairs(model.grid.boundaries / HOUR, dated / unit.size), "Flood-limit")
+            Trace("target", *stairs(model.grid.boundaries / HOUR, dated / unit.size), tr("Flood-limit"))
         )
     for role, name, level in (
-        ("limit", "Highest", scenario.dam.max_level),
-        ("target", "Flood-limit", target if np.ptp(dated) == 0 else None),
-        ("floor", "Lowest", scenario.dam.min_level),
+        ("limit", say("Highest {level}"), scenario.dam.max_level),
+        ("target", say("Flood-limit {level}"), target if np.ptp(dated) == 0 else None),
+        ("floor", say("Lowest {level}"), scenario.dam.min_level),
     ):
         low, high = padded([trace.y for trace in traces])
         # A lowest level far below the flood would flatten all that matters.
         if level is not None and (role != "floor" or level / unit.size >= low - 1.5 * (high - low)):
-            traces.append(across(role, span, level / unit.size, f"{name} {unit.text(level)}"))
+            traces.append(across(role, span, level / unit.size, str(name.given(level=unit.text(level)))))
     return _in_time(
-        scenario.flood.inflow, f"Level ({unit.label})", span, padded([t.y for t in traces]), traces
+        scenario.flood.inflow, _level_axis(scenario.units), span, padded([t.y for t in traces]), traces
     )
 
 
@@ -253,10 +272,15 @@ def _at_control_point(review: Review, span: Range) -> list[Trace]:
     point, unit = model.scenario.downstream, model.scenario.units.flow
     if model.channel is None or point is None or flows is None:
         return []
-    traces = [Trace("downstream", *stairs(model.channel.seconds / HOUR, flows / unit.size), point.name)]
+    traces = [Trace("downstream", *stairs(model.channel.seconds / HOUR, flows / unit.size), str(point.title))]
     if np.isfinite(model.safe_flow):
         traces.append(
-            across("target", span, model.safe_flow / unit.size, f"Safe {unit.text(model.safe_flow)}")
+            across(
+                "target",
+                span,
+                model.safe_flow / unit.size,
+                tr("Safe {flow}", flow=unit.text(model.safe_flow)),
+            )
         )
     return traces
 
@@ -273,18 +297,21 @@ def _before_now(review: Review, span: Range, of_level: bool) -> list[Trace]:
         inside = slice(max(int(np.searchsorted(x, span[0])) - 1, 0), int(np.searchsorted(x, span[1])) + 1)
         return Trace(role, x[inside], y[inside], label)
 
-    last, past, named = result.earlier[-1].planned, result.past, not of_level
-    traces = [trace("previous", last, last.levels if of_level else last.discharge, "Plan before" * named)]
+    last, past = result.earlier[-1].planned, result.past
+    if of_level:
+        traces = [trace("previous", last, last.levels, "")]
+    else:
+        traces = [trace("previous", last, last.discharge, tr("Plan before"))]
     if past is not None and not of_level:
-        traces += [trace("inflow", past, past.inflow, ""), trace("past", past, past.discharge, "Past")]
+        traces += [trace("inflow", past, past.inflow, ""), trace("past", past, past.discharge, tr("Past"))]
     elif past is not None:
         rows = [entry.row for entry in followed(result.earlier, result.begins)]
         read = np.array([*((row.begins - result.begins, row.level) for row in rows), (0, past.levels[-1])])
         read = read[read[:, 0] >= span[0] * HOUR] / np.array([HOUR, units.level.size])
-        traces += [trace("past", past, past.levels, ""), through("readings", read, "Read")]
+        traces += [trace("past", past, past.levels, ""), through("readings", read, tr("Readings"))]
     return traces
 
 
-def _with_now(picture: Picture) -> Picture:
-    now = Trace("now", np.zeros(2), np.array(picture.y_range), "Now" * picture.y_label.startswith("Flow"))
+def _with_now(picture: Picture, label: str) -> Picture:
+    now = Trace("now", np.zeros(2), np.array(picture.y_range), label)
     return replace(picture, traces=(*picture.traces, now)) if picture.x_range[0] < 0 else picture

@@ -15,9 +15,13 @@ from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, true_peaks
 from floodctl.planning.conventional import safe_discharge
 from floodctl.planning.proof.front import Front
+from floodctl.words import say, tr
 
 REACH = 14
 """Pixels within which a click finds a schedule."""
+
+CORNERS = {"aspiration": say("Aspiration"), "reservation": say("Reservation")}
+"""A region's two points in order, by role."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +43,17 @@ class TradeOff:
         level, flow = self.scenario.units.level, self.scenario.units.flow
         if (found := self.nearest(at, per_pixel)) is not None:
             return [
-                ("Schedule", found.title),
-                ("Peak level", level.text(found.schedule.peak_level)),
-                ("Peak flow", flow.text(found.schedule.peak_flow)),
+                (tr("Schedule"), str(found.title)),
+                (tr("Peak level"), level.text(found.schedule.peak_level)),
+                (tr("Peak flow"), flow.text(found.schedule.peak_flow)),
             ]
-        lines = [("Peak level", level.text(at[0] * level.size)), ("Peak flow", flow.text(at[1] * flow.size))]
+        lines = [
+            (tr("Peak level"), level.text(at[0] * level.size)),
+            (tr("Peak flow"), flow.text(at[1] * flow.size)),
+        ]
         if self.front is not None and at[0] * level.size >= self.front.ideal[0]:
             least = self.front.least_flow(np.array([at[0] * level.size]))[0]
-            lines.append(("Least possible", flow.text(least)))
+            lines.append((tr("Least possible"), flow.text(least)))
         return lines
 
 
@@ -62,15 +69,15 @@ def trade_off(session: Session, with_schedules: bool) -> TradeOff | None:
     scenario = outlook.model.scenario
     live = [] if session.progress is None else [session.progress.peaks / _sizes(scenario)]
     shown = _compose(session.draft, scenario, outlook.front, outlook.conventional, [])
-    traces = (*shown.picture.traces, *(through("found", points, "Found so far") for points in live))
+    traces = (*shown.picture.traces, *(through("found", points, tr("Found so far")) for points in live))
     return replace(shown, picture=replace(shown.picture, traces=traces))
 
 
 def export_picture(review: Review) -> Picture:
     """With the preference drawn in, since an image has no handles."""
     shown = _of_review(review, review.result.draft)
-    names = ("aspiration", "reservation") if len(shown.boxes) else ()
-    points = (through(name, shown.boxes[:, n], name.capitalize()) for n, name in enumerate(names))
+    roles = CORNERS if len(shown.boxes) else {}
+    points = (through(role, shown.boxes[:, n], str(CORNERS[role])) for n, role in enumerate(roles))
     return replace(shown.picture, traces=(*shown.picture.traces, *points))
 
 
@@ -87,21 +94,26 @@ def _compose(
 ) -> TradeOff:
     traces, units = [], scenario.units
     boxes = np.empty((0, 2, 2)) if front is None else corners(draft, scenario, front)
+    region_name = tr("Your region") if draft.regions else tr("Default region")
     for n, ((left, low), (right, high)) in enumerate(boxes):
-        label = ("Your region" if draft.regions else "Default region") * (n == 0)
+        label = region_name if n == 0 else ""
         traces.append(
             Trace("region", *band(np.array([left, right]), np.full(2, low), np.full(2, high)), label)
         )
     if front is not None:
         outline = front.outline() / _sizes(scenario)
         role = "front" if len(outline) > 1 else "not preferred"
-        traces.append(through(role, outline, "Best possible" if front.exact else "Proven bound"))
-    label = f"Conventional: inflow up to {units.flow.text(safe_discharge(scenario)[0])}"
-    label += " (breaks a limit)" * bool(rule.breaches)
+        traces.append(through(role, outline, tr("Best possible") if front.exact else tr("Proven bound")))
+    passed = units.flow.text(safe_discharge(scenario)[0])
+    if rule.breaches:
+        label = tr("Conventional: inflow up to {flow} (breaks a limit)", flow=passed)
+    else:
+        label = tr("Conventional: inflow up to {flow}", flow=passed)
     traces += [through("conventional", _points(scenario, [rule]), label), *found]
+    flow_axis = say("Downstream peak ({unit})") if scenario.downstream else say("Peak discharge ({unit})")
     picture = Picture(
-        f"Peak level ({units.level.label})",
-        f"{'Downstream peak' if scenario.downstream else 'Peak discharge'} ({units.flow.label})",
+        tr("Peak level ({unit})", unit=units.level.label),
+        str(flow_axis.given(unit=units.flow.label)),
         padded([trace.x for trace in traces], 0.07),
         padded([trace.y for trace in traces], 0.18 if found else 0.09, least=0.01),
         tuple(traces),
@@ -120,11 +132,15 @@ def _points(scenario: Scenario, schedules: list[Schedule]) -> Floats:
 def _schedules(review: Review) -> list[Trace]:
     found = review.result.found
     groups = [
-        ("not preferred", [c for c in found if not c.preferred], "Others" * review.plan.feasible),
-        ("found", [c for c in found if c.preferred], "Preferred"),
+        (
+            "not preferred",
+            [c for c in found if not c.preferred],
+            tr("Others") if review.plan.feasible else "",
+        ),
+        ("found", [c for c in found if c.preferred], tr("Preferred")),
         *((f"pinned {pin.key}", [pin], pin.key) for pin in review.pins),
-        ("edited", [review.edit.candidate] if review.edit else [], "Edited"),
-        ("ring", [review.chosen], "Chosen"),
+        ("edited", [review.edit.candidate] if review.edit else [], tr("Edited")),
+        ("ring", [review.chosen], tr("Chosen")),
     ]
     scenario = review.plan.scenario
     traces = [
@@ -132,27 +148,31 @@ def _schedules(review: Review) -> list[Trace]:
         for role, members, label in groups
         if members
     ]
-    return [*traces, through("as ordered", _points(scenario, [review.chosen.shown.routed]), "As ordered")]
+    return [*traces, through("as ordered", _points(scenario, [review.chosen.shown.routed]), tr("As ordered"))]
 
 
 def about_the_curve(session: Session) -> str:
     if session.outlook is None or session.outlook.front is None:
         return ""
-    proof = "" if session.outlook.front.exact else " With these gates or this spillway it is a proven bound."
-    return (
-        f"The curve is the least {session.outlook.model.scenario.flow_name} for each peak level: "
-        f"nothing below it can be done.{proof} Drag the star and the square to say what you want."
+    told = say(
+        "The curve is the least {peak_flow} for each peak level: no schedule can get below it.",
+        peak_flow=session.outlook.model.scenario.flow_name,
     )
+    if not session.outlook.front.exact:
+        told = told.then(say("With these gates or this spillway it is a proven bound."))
+    return str(told.then(say("Drag the star and the square to say what you want.")))
 
 
 def why_no_curve(session: Session) -> tuple[str, str]:
     """A headline and its detail."""
     if session.outlook is not None:
         return (
-            "No schedule can keep these limits",
-            "Press “Find schedules” to see which limits conflict, what would be enough, "
-            "and the least harmful schedule.",
+            tr("No schedule can keep these limits"),
+            tr(
+                "Press “Find schedules” to see which limits conflict, what would be enough, "
+                "and the least harmful schedule."
+            ),
         )
     if session.working or not session.checked.obstacle:
-        return "", "Working out the trade-off curve…"
-    return "The curve appears once the flood is described", session.checked.obstacle
+        return "", tr("Working out the trade-off curve…")
+    return tr("The curve appears once the flood is described"), session.checked.obstacle

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from floodctl.files.atomic import write_atomically
-from floodctl.files.saved_run import earlier_plan, save_run
+from floodctl.files.saved_run.opening import earlier_plan
+from floodctl.files.saved_run.saving import save_run
 from floodctl.files.writing.formats import write_export
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import Draft
@@ -19,12 +20,18 @@ from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.saving.work_files import is_bundled, open_work, save_scenario, writable
 from floodctl.gui.state.session import Session, Work
 from floodctl.gui.state.tasks import Lane, Post, explain
+from floodctl.words import Message, coded, paragraph, say, tr
 
 Value = TypeVar("Value")
 
-_STALE = (
-    "The inputs have changed since this schedule was found. The file gives the inputs that it was found for."
+_STALE = coded(
+    "inputs_changed_since",
+    "The inputs have changed since this schedule was found. The file gives the inputs that it was found for.",
 )
+_PLANS_UNSAVED = say(
+    "If you do not, this flood's plans will be lost, with your choice, pins, edits and notes."
+)
+_FORM_UNSAVED = say("If you do not, your changes to the scenario will be lost.")
 
 
 class FileOperations:
@@ -44,12 +51,12 @@ class FileOperations:
         return self._lane.busy
 
     @property
-    def unsaved(self) -> str:
-        """What would be lost by closing now, if anything."""
+    def unsaved(self) -> Message | None:
+        """A sentence on what would be lost by not saving, if anything would."""
         saved, now = self._saved, self._session.history.now
         if now.review is not None and not (saved.review and saved.review.same_as(now.review)):
-            return "This flood's plans, with your choice, pins, edits and notes,"
-        return "" if saved.draft == now.draft else "Your changes to the scenario"
+            return _PLANS_UNSAVED
+        return None if saved.draft == now.draft else _FORM_UNSAVED
 
     def suggested(self, suffix: str, what: str = "") -> Path:
         """A file name that is safe on every system, whatever the scenario is called."""
@@ -66,8 +73,8 @@ class FileOperations:
 
     def open(self, path: Path) -> None:
         own = path if not path.is_dir() and not is_bundled(path) else None
-        self._session.noticed.emit(f"Opening {path.name}…")
-        self._do("The file could not be opened", partial(open_work, path), partial(self._adopt, own))
+        self._session.noticed.emit(tr("Opening {file}…", file=path.name))
+        self._do(tr("The file could not be opened"), partial(open_work, path), partial(self._adopt, own))
 
     def restore(self, copy: Copy) -> None:
         def adopt(work: Work) -> None:
@@ -76,13 +83,14 @@ class FileOperations:
             self.keep_copy(then=copy.remove)
             self._session.changed.emit()
             if copy.set_aside.exists():
-                told = (
-                    f"The plans could not be opened, and are kept as {copy.set_aside}. Open that to see why."
+                told = tr(
+                    "The plans could not be opened, and are kept as {file}. Open that file to see why.",
+                    file=copy.set_aside,
                 )
-                self.warned.emit("Only the form was restored", told)
+                self.warned.emit(tr("Only the form was restored"), told)
 
-        self._session.noticed.emit("Restoring…")
-        self._do("The work could not be restored", copy.read, adopt)
+        self._session.noticed.emit(tr("Restoring…"))
+        self._do(tr("The work could not be restored"), copy.read, adopt)
 
     def save(self, path: Path, as_run: bool, then: Callable[[], object] = lambda: None) -> None:
         """The run, or only the scenario. `then` follows if it was written."""
@@ -98,18 +106,18 @@ class FileOperations:
             kept = work.review if as_run else self._saved.review
             self.path, self._saved = path, Work(work.draft, kept)
             Settings().add_recent(path)
-            self._session.noticed.emit(f"Saved {path}")
+            self._session.noticed.emit(tr("Saved {file}", file=path))
             self._session.changed.emit()
             then()
 
-        self._do("The work was not saved", write, done)
+        self._do(tr("The work was not saved"), write, done)
 
     def export(self, format: str, path: Path, plan: int | None = None) -> None:
         """The plan on show, or an earlier one."""
         review, draft = self._session.review, self._session.draft
         stale = [_STALE] * (self._session.stale and plan is None and format != "log")
 
-        def write() -> list[str]:
+        def write() -> list[Message]:
             assert review is not None
             decision = decision_of(review, draft)
             decision = decision if plan is None else earlier_plan(decision.log, plan)
@@ -119,7 +127,7 @@ class FileOperations:
         self._export(path, write)
 
     def write(self, path: Path, content: bytes) -> None:
-        def write() -> list[str]:
+        def write() -> list[Message]:
             write_atomically(writable(path), content)
             return []
 
@@ -133,7 +141,9 @@ class FileOperations:
             self._lane.start(
                 lambda _: self.copy.remove() if work is None else self.copy.write(work),
                 lambda _: then(),
-                lambda error: self._session.noticed.emit(f"No recovery copy could be kept. {explain(error)}"),
+                lambda error: self._session.noticed.emit(
+                    paragraph([say("No recovery copy could be kept."), explain(error)])
+                ),
                 supersede=False,
             )
 
@@ -151,18 +161,18 @@ class FileOperations:
         self._session.open(work)
         self.opened.emit()
 
-    def _export(self, path: Path, write: Callable[[], list[str]]) -> None:
-        def done(warnings: list[str]) -> None:
-            self._session.noticed.emit(f"Exported {path}")
+    def _export(self, path: Path, write: Callable[[], list[Message]]) -> None:
+        def done(warnings: list[Message]) -> None:
+            self._session.noticed.emit(tr("Exported {file}", file=path))
             if warnings:
-                self.warned.emit(f"{path.name} was written", "\n\n".join(warnings))
+                self.warned.emit(tr("{file} was written", file=path.name), "\n\n".join(map(str, warnings)))
 
-        self._session.noticed.emit(f"Writing {path.name}…")
-        self._do("Nothing was exported", write, done)
+        self._session.noticed.emit(tr("Writing {file}…", file=path.name))
+        self._do(tr("Nothing was exported"), write, done)
 
     def _do(self, failure: str, work: Callable[[], Value], done: Callable[[Value], object]) -> None:
         def fail(error: Exception) -> None:
-            self._session.noticed.emit(f"{failure}.")
+            self._session.noticed.emit(failure)
             self._session.failed.emit(failure, explain(error))
 
         self._lane.start(lambda _: work(), done, fail, supersede=False)

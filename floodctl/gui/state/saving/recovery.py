@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
-from floodctl.errors import InputError
+from floodctl.errors import InputError, refusal
 from floodctl.files.atomic import write_atomically
-from floodctl.files.saved_run import SUFFIX, as_saved_run
+from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.saved_run.saving import as_saved_run
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import draft_from_json
 from floodctl.gui.state.saving.user_settings import user_folder
 from floodctl.gui.state.saving.work_files import open_work
 from floodctl.gui.state.session import Work
+from floodctl.words import tr
 
 FORMAT = 1
 _DAMAGE = (OSError, ValueError, KeyError, TypeError)
@@ -40,8 +42,8 @@ class Copy:
         with suppress(*_DAMAGE):
             name = draft_from_json(json.loads(self.path.read_bytes())["form"]).name
             written = datetime.fromtimestamp(self.path.stat().st_mtime)
-            return f"“{name}”, as it stood at {written:%Y-%m-%d %H:%M}."
-        return "It may be damaged."
+            return tr("It is “{name}”, as it stood at {time}.", name=name, time=f"{written:%Y-%m-%d %H:%M}")
+        return tr("It may be damaged.")
 
     def write(self, work: Work) -> None:
         """The run is written before the form that has its checksum, so that no plan is lost in between.
@@ -73,7 +75,9 @@ class Copy:
                 result = replace(work.review.result, draft=draft_from_json(record["run"]))
                 return Work(draft, replace(work.review, result=result))
         except _DAMAGE as error:
-            raise InputError(f"{self.path}: is damaged, so that work cannot be restored.") from error
+            raise refusal(
+                "recovery_copy_damaged", "This recovery copy is damaged, so its work cannot be restored."
+            ).at(self.path) from error
         return Work(draft)
 
     def _open(self, run: Path) -> Work | None:

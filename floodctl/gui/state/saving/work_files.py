@@ -3,9 +3,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-from floodctl.errors import InputError
+from floodctl.errors import refusal
 from floodctl.files.examples import example_path, list_examples
-from floodctl.files.saved_run import SUFFIX, open_run
+from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.saved_run.opening import open_run
 from floodctl.files.scenario.document import read_document, write_document
 from floodctl.gui.state.choosing.decisions import restored
 from floodctl.gui.state.editing.checking import document_of
@@ -20,9 +21,10 @@ def is_bundled(path: Path) -> bool:
 
 def writable(path: Path) -> Path:
     if is_bundled(path):
-        raise InputError(
-            f"{path}: is among the examples that come with floodctl. Choose a folder of your own."
-        )
+        raise refusal(
+            "among_the_examples",
+            "This is among the examples that come with floodctl. Choose a folder of your own.",
+        ).at(path)
     return path
 
 
@@ -48,6 +50,7 @@ def _open_run(path: Path) -> Work:
     try:
         return Work(*restored(saved.decision, draft))
     except (ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"{path}: its pins or edits are damaged. Open another copy, or solve again."
-        ) from error
+        raise refusal(
+            "pins_or_edits_damaged",
+            "The pins or edits in this saved run are damaged. Open another copy, or solve again.",
+        ).at(path) from error

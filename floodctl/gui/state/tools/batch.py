@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -27,26 +27,27 @@ from floodctl.gui.state.tasks import Lane, Post, Task, explain
 from floodctl.model.rules.table import SETTINGS
 from floodctl.planning.methods import METHODS
 from floodctl.units import SYSTEMS
+from floodctl.words import Message, Words, paragraph, plural, say, tr
 
-SWEPT = {"scales": "Inflow scales", "start_levels": "Start levels", "seeds": "Seeds"}
+SWEPT = {"scales": say("Inflow scales"), "start_levels": say("Start levels"), "seeds": say("Seeds")}
 
 _SCENARIO = "batch-scenario"
 _HEADINGS = (
-    "Run",
-    "Outcome",
-    "Release now",
-    "Peak level",
-    "Peak discharge",
-    "Peak downstream",
-    "End level",
-    "Gap (%)",
-    "Search gap (%)",
+    say("Run name"),
+    say("Outcome"),
+    say("Release now"),
+    say("Peak level"),
+    say("Peak discharge"),
+    say("Peak downstream"),
+    say("End level"),
+    say("Gap (%)"),
+    say("Search gap (%)"),
 )
-_OUTCOMES: dict[str, tuple[str, Tone, str]] = {
-    "ok": ("Within the limits", "plain", "found"),
-    "caution": ("Caution", "warning", "not preferred"),
-    "infeasible": ("Breaks a limit", "danger", "conventional"),
-    "error": ("Failed", "danger", ""),
+_OUTCOMES: dict[str, tuple[Message, Tone, str]] = {
+    "ok": (say("Within the limits"), "plain", "found"),
+    "caution": (say("Caution"), "warning", "not preferred"),
+    "infeasible": (say("Breaks a limit"), "danger", "conventional"),
+    "error": (say("Failed"), "danger", ""),
 }
 
 
@@ -63,13 +64,14 @@ class Sweep:
 class Standing:
     total: int = 0
     outcomes: tuple[Outcome, ...] = ()
-    sheet: Sheet = Sheet(_HEADINGS, ())  # noqa: RUF009 (it never changes)
+    sheet: Sheet = field(default_factory=lambda: _sheet(()))
 
 
 class Batch:
     def __init__(self, post: Post) -> None:
         self.changed: Event[[]] = Event()
-        self.standing, self.out, self.problem = Standing(), Path(), ""
+        self.standing, self.out = Standing(), Path()
+        self.problem: Words = ""
         self._lane = Lane(post)
 
     @property
@@ -79,22 +81,29 @@ class Batch:
     @property
     def status(self) -> str:
         done, total = len(self.standing.outcomes), self.standing.total
-        statuses = [_kind(outcome) for outcome in self.standing.outcomes]
-        counts = [
-            f"{name.lower()}: {statuses.count(key):,}"
-            for key, (name, *_) in _OUTCOMES.items()
-            if key in statuses
-        ]
-        rest = "" if self.running or done == total else " Run it again to finish the rest."
-        return (
-            f"{done:,} of {total:,} runs ({', '.join(counts)}).{rest}" if done else "Starting…" * self.running
+        if not done:
+            return tr("Starting…") if self.running else ""
+        kinds = [_kind(outcome) for outcome in self.standing.outcomes]
+        counts = tuple(
+            say("{outcome}: {runs:,}", outcome=name, runs=kinds.count(kind))
+            for kind, (name, *_) in _OUTCOMES.items()
+            if kind in kinds
         )
+        progress = say(
+            plural("{done:,} of {count:,} run ({outcomes}).", "{done:,} of {count:,} runs ({outcomes})."),
+            done=done,
+            count=total,
+            outcomes=counts,
+        )
+        if self.running or done == total:
+            return str(progress)
+        return paragraph([progress, say("Run the batch again to finish the rest.")])
 
     def run(self, source: Path | Sweep, out: Path, formats: Sequence[str]) -> None:
         self._begin(out, partial(_run, source, out, formats))
 
     def load(self, out: Path) -> None:
-        self._begin(out, lambda _: _standing(len(runs := list_runs(out)), runs, [_row(run) for run in runs]))
+        self._begin(out, lambda _: _load(out))
 
     def stop(self) -> None:
         """It takes effect when the next run finishes."""
@@ -120,15 +129,19 @@ class Batch:
             return np.asarray(np.reshape(rows, (-1, 2)) / np.array([units.level.size, units.flow.size]))
 
         groups = [
-            (mark, peaks([o for o in solved if _kind(o) == key]), name)
+            (mark, peaks([o for o in solved if _kind(o) == key]), str(name))
             for key, (name, _, mark) in _OUTCOMES.items()
         ]
         traces = tuple(
-            through(*group) for group in (*groups, ("ring", peaks([marked]), "Selected")) if len(group[1])
+            through(*group) for group in (*groups, ("ring", peaks([marked]), tr("Selected"))) if len(group[1])
         )
+        if downstream:
+            y_label = tr("Peak flow downstream ({unit})", unit=units.flow.label)
+        else:
+            y_label = tr("Peak discharge ({unit})", unit=units.flow.label)
         return Picture(
-            f"Peak level ({units.level.label})",
-            f"Peak {'flow downstream' if downstream else 'discharge'} ({units.flow.label})",
+            tr("Peak level ({unit})", unit=units.level.label),
+            y_label,
             padded([trace.x for trace in traces]),
             padded([trace.y for trace in traces], 0.1, least=0.01),
             traces,
@@ -146,6 +159,11 @@ class Batch:
     def _fail(self, error: Exception) -> None:
         self.problem = explain(error)
         self.changed.emit()
+
+
+def _load(out: Path) -> Standing:
+    outcomes = list_runs(out)
+    return _standing(len(outcomes), outcomes, [_row(outcome) for outcome in outcomes])
 
 
 def _run(source: Path | Sweep, out: Path, formats: Sequence[str], task: Task) -> Standing:
@@ -167,23 +185,26 @@ def _write_plan(sweep: Sweep, out: Path) -> Path:
     """Beside the results, so that `floodctl batch` can repeat it."""
     plan: dict[str, object] = {"format": FORMAT, "scenarios": [f"{_SCENARIO}.toml"]}
     for axis, text in sweep.typed.items():
+        parts = [part for part in re.split(r",?\s+|;", text) if part]
         try:
-            parts = [part for part in re.split(r",?\s+|;", text) if part]
-            plan |= (
-                {axis: [parse_value("whole" if axis == "seeds" else "number", part) for part in parts]}
-                if parts
-                else {}
-            )
+            values = [parse_value("whole" if axis == "seeds" else "number", part) for part in parts]
         except InputError as error:
-            raise InputError(f"{SWEPT[axis]}: {error}") from None
-    plan |= {"algorithms": list(sweep.methods)} if sweep.methods else {}
+            raise error.at(SWEPT[axis]) from None
+        if values:
+            plan[axis] = values
+    if sweep.methods:
+        plan["algorithms"] = list(sweep.methods)
     save_scenario(sweep.draft, out / f"{_SCENARIO}.toml")
     write_atomically(out / "batch-plan.toml", tomli_w.dumps(plan).encode())
     return out / "batch-plan.toml"
 
 
 def _standing(total: int, outcomes: Sequence[Outcome], rows: Sequence[Row]) -> Standing:
-    return Standing(total, tuple(outcomes), Sheet(_HEADINGS, tuple(rows)))
+    return Standing(total, tuple(outcomes), _sheet(rows))
+
+
+def _sheet(rows: Sequence[Row]) -> Sheet:
+    return Sheet(tuple(map(str, _HEADINGS)), tuple(rows))
 
 
 def _kind(outcome: Outcome) -> str:
@@ -194,13 +215,26 @@ def _title(outcome: Outcome) -> str:
     """The scenario, and this run's place on each axis that is swept."""
     axes = dict(outcome.axes)
     scenario = Path(str(axes.pop("scenario", outcome.run))).with_suffix("").as_posix()
-    words = [
-        f"inflow × {value}" if axis == "scale" else f"{axis.replace('_', ' ')} {value}"
-        for axis, value in axes.items()
-        if axis != "algorithm"
-    ]
-    method = [METHODS[name][0] for name in METHODS if name == axes.get("algorithm")]
-    return " · ".join([*[scenario] * (scenario != _SCENARIO), *words, *method]) or "As it is"
+    algorithm = axes.pop("algorithm", None)
+    parts: list[Words] = [] if scenario == _SCENARIO else [scenario]
+    parts += [_axis_label(axis, str(value)) for axis, value in axes.items()]
+    parts += [METHODS[name][0] for name in METHODS if name == algorithm]
+    return " · ".join(map(str, parts)) or tr("The scenario as it is")
+
+
+def _axis_label(axis: str, value: str) -> Words:
+    match axis:
+        case "flood":
+            return say("flood {file}", file=value)
+        case "scale":
+            return say("inflow × {scale}", scale=value)
+        case "start_level":
+            return say("start level {level}", level=value)
+        case "preference":
+            return say("preference {settings}", settings=value)
+        case "seed":
+            return say("seed {seed}", seed=value)
+    return f"{axis} {value}"
 
 
 def _row(outcome: Outcome) -> Row:
@@ -220,9 +254,9 @@ def _row(outcome: Outcome) -> Row:
             Cell("") if value is None else Cell(unit.text(value), value, unit.text(value).replace(",", ""))
             for unit, value in pairs
         ]
-        if broken := [SETTINGS[key].label.lower() for key in result.broken_limits.split() if key in SETTINGS]:
-            name = f"Breaks {', '.join(broken)}"
+        broken = tuple(SETTINGS[key].label for key in result.broken_limits.split() if key in SETTINGS)
+        if broken:
+            name = say("Breaks: {limits}", limits=broken)
         figures += [Cell("") if gap is None else Cell(f"{max(gap, 0):.2f}", gap) for gap in gaps]
-    return Row(
-        outcome.run, (Cell(_title(outcome)), Cell(name), *figures), tone, mark, in_form_words(outcome.message)
-    )
+    cells = Cell(_title(outcome)), Cell(str(name)), *figures
+    return Row(outcome.run, cells, tone, mark, in_form_words(outcome.message))

@@ -16,6 +16,7 @@ from floodctl.search.algorithms.table import load
 from floodctl.validation.indicators import igd
 from floodctl.validation.problems.fronts import gauge, true_front
 from floodctl.validation.selection import demonstration
+from floodctl.words import Message, Words, paragraph, say, tr
 
 WATCH_SECONDS = 6.0
 
@@ -37,17 +38,20 @@ class Frame:
     budget: int
     population: Floats
     distances: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     @property
     def status(self) -> str:
         if not len(self.distances):
-            return "This is the true front. Press Run to watch the population reach it."
+            return tr("This is the true front. Press Run to watch the population reach it.")
         evaluations, distance = self.distances[-1]
-        figures = (
-            f"{evaluations:,.0f} of {self.budget:,} evaluations. Mean distance to the front: {distance:.3g}."
+        figures = say(
+            "{done:,.0f} of {budget:,} evaluations. Mean distance to the front: {distance:.3g}.",
+            done=evaluations,
+            budget=self.budget,
+            distance=distance,
         )
-        return " ".join((figures, *self.notes))
+        return paragraph((figures, *self.notes))
 
     def pictures(self) -> list[Picture]:
         """Each pair of objectives, or parallel coordinates above three."""
@@ -55,37 +59,40 @@ class Frame:
         if count <= 3:
             return [self._pair([first, second]) for first, second in combinations(range(count), 2)]
         axes = np.arange(1.0, count + 1)
-        groups = (("true lines", self.front, "True front"), ("members", self.population, "Population"))
+        groups = (
+            ("true lines", self.front, tr("True front")),
+            ("members", self.population, tr("Population")),
+        )
         traces = tuple(
             Trace(role, *bundle(axes, rows, 1_500), name) for role, rows, name in groups if len(rows)
         )
-        return [
-            Picture(
-                "Objective", "Value", (0.9, count + 0.1), padded([t.y for t in traces]), traces, whole=True
-            )
-        ]
+        ranges = (0.9, count + 0.1), padded([trace.y for trace in traces])
+        return [Picture(tr("Objective"), tr("Value"), *ranges, traces, whole=True)]
 
     def convergence(self) -> Picture:
         x, y = self.distances[:, 0], np.log10(np.maximum(self.distances[:, 1], 1e-12))
         span = padded([y]) if len(y) > 1 else (-3.0, 1.0)
-        return Picture("Evaluations", "log₁₀ mean distance", (0, self.budget), span, (Trace("chosen", x, y),))
+        traces = (Trace("chosen", x, y),)
+        return Picture(tr("Evaluations"), tr("log₁₀ mean distance"), (0, self.budget), span, traces)
 
     def _pair(self, pair: list[int]) -> Picture:
         groups = (
-            ("true front", self.front, "True front"),
-            ("found", self.population, "Population"),
-            ("aspiration", self.aspirations, "Aspiration"),
+            ("true front", self.front, tr("True front")),
+            ("found", self.population, tr("Population")),
+            ("aspiration", self.aspirations, tr("Aspiration")),
         )
         traces = tuple(through(role, rows[:, pair], name) for role, rows, name in groups if len(rows))
         ranges = padded([trace.x for trace in traces]), padded([trace.y for trace in traces])
-        return Picture(f"Objective {pair[0] + 1}", f"Objective {pair[1] + 1}", *ranges, traces)
+        x_label, y_label = (tr("Objective {number}", number=index + 1) for index in pair)
+        return Picture(x_label, y_label, *ranges, traces)
 
 
 class Validation:
     def __init__(self, post: Post) -> None:
         self.changed: Event[[]] = Event()
         self.frame: Frame | None = None
-        self.problem, self._searching = "", False
+        self.problem: Words = ""
+        self._searching = False
         self._lane = Lane(post)
 
     @property

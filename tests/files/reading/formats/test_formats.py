@@ -17,6 +17,7 @@ from floodctl.files.reading import limits
 from floodctl.files.reading.read import choices, read_series
 from floodctl.files.reading.sources import SeriesSource
 from floodctl.files.reading.survey import survey
+from floodctl.model.scenario import PASTED, file_title
 from floodctl.units import SI
 from tests.files.reading import forms
 from tests.files.reading.forms import CFS, pi_series, pi_xml, times, write_dss, xlsx
@@ -57,7 +58,8 @@ def test_one_far_cell_in_a_small_workbook_is_refused_before_it_is_unpacked(tmp_p
         sheet = book.add_worksheet()
         sheet.write("A1", 1)
         sheet.write("XFD1048576", 1)
-    assert "cells in a sheet is more than the limit" in str(refusal(saved, tmp_path, data.getvalue()))
+    error = refusal(saved, tmp_path, data.getvalue())
+    assert "cells in a sheet is 17,179,869,184, which is more than the limit" in str(error)
 
 
 def test_each_site_of_an_rdb_file_is_a_series(tmp_path):
@@ -207,7 +209,11 @@ def test_settings_that_make_no_sense_are_refused(settings):
 
 
 def test_a_pasted_table_is_named_so():
-    assert series("0,1\n1,2").warnings[0].startswith("pasted table")
+    reading = series("0,1\n1,2")
+    assert reading.name == PASTED == "pasted table"
+    assert reading.warnings[0].where[0] == file_title(PASTED)
+    assert str(reading.warnings[0]).startswith("pasted table")
+    assert refusal(series, "words").message.where == (file_title(PASTED),)
     assert refusal(series, "words").key == "text"
 
 

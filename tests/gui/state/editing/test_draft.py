@@ -10,6 +10,7 @@ from floodctl.gui.state.editing.checking import check, document_of
 from floodctl.gui.state.editing.draft import draft_from_json, draft_of
 from floodctl.gui.state.editing.field_text import parse_number
 from floodctl.gui.state.editing.fields import all_fields, in_form_words
+from floodctl.words import listed, say, setting_name
 
 EVERYTHING = {
     "format": 1,
@@ -115,9 +116,16 @@ def test_a_new_file_does_not_inherit_the_old_ones_settings(tmp_path):
     assert data["flood"]["inflow"] == {"file": (tmp_path / "new.csv").as_posix()}
 
 
-def test_keys_become_the_forms_words_but_file_names_and_plain_words_stay():
-    assert in_form_words("outlet and max_level cannot be kept.") == (
+def test_settings_become_the_forms_words_but_file_names_and_plain_words_stay():
+    both = listed(map(setting_name, ("outlet", "reservoir.max_level")))
+    assert str(in_form_words(say("{both} cannot be kept.", both=both))) == (
         "“Gate capacity” and “Highest level” cannot be kept."
     )
-    for message in ('max_level.csv: it offers "start_level".', "the outlet and the 300 that was fixed."):
+    assert (
+        str(in_form_words(say("Set {setting}.", setting=setting_name("encoding")))) == "Set “Text encoding”."
+    )
+    for message in (
+        say("It offers {name}.", name="start_level").at("max_level.csv"),
+        "the outlet was fixed.",
+    ):
         assert in_form_words(message) == message

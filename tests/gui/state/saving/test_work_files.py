@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from floodctl.errors import InputError
-from floodctl.files.saved_run import save_run
+from floodctl.files.saved_run.saving import save_run
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.choosing.review import CONVENTIONAL, result_of, review_of
 from floodctl.gui.state.choosing.review_text import releases_sheet
