@@ -16,6 +16,13 @@ def pytest_addoption(pluginmanager):
         pluginmanager.unregister(name="pytest-qt")
 
 
+@pytest.fixture(autouse=True)
+def branching(request, monkeypatch):
+    """Tightening a loose bound adds seconds to a solve, and only the planner's own tests are about it."""
+    if "planning" not in request.path.parts[-3:-1]:
+        monkeypatch.setattr("floodctl.planning.tightening._BRANCHING_SECONDS", -1.0)
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     if not FOLDER.is_dir():

@@ -29,6 +29,7 @@ def examples(page):
             yield language, text
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

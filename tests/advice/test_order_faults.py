@@ -146,6 +146,7 @@ def test_a_plan_made_minutes_after_a_stage_waits_for_the_rest_of_the_hour(tmp_pa
     assert (order.hours[:2].tolist(), order.release_m3s[:2].tolist()) == ([0, 1], [140, 170])
 
 
+@pytest.mark.long
 def test_gates_whose_notch_needs_more_than_a_steps_ramp_move_once_an_hour():
     scenario = kestrel(schedule__step="30min", schedule__ramps=[{"release": 0, "rise": 35, "fall": 35}])
     advice = Decision(solve(searched(scenario, algorithm="exact"), only_recommended=True)).advice

@@ -8,6 +8,7 @@ from floodctl.files.writing.order_tables import order_tables
 from floodctl.planning.solve import solve
 from tests import plain, plain_crew
 from tests.reservoirs import changed, random_scenario, searched
+from tests.sweeps import first_quick
 
 MIXES = [
     (),
@@ -78,7 +79,7 @@ def faults_of(scenario):
     return decision, [fault for fault, found in faults.items() if found]
 
 
-@pytest.mark.parametrize("rules", MIXES, ids=lambda rules: "+".join(rules) or "plain")
+@pytest.mark.parametrize("rules", first_quick(MIXES, 2), ids=lambda rules: "+".join(rules) or "plain")
 def test_an_order_reaches_what_it_says_keeps_its_ramps_and_makes_no_flood_unsaid(rules):
     for seed in range(6):
         assert faults_of(restarted(seed, rules))[1] == [], seed

@@ -87,8 +87,8 @@ def test_folder_names_are_safe_distinct_and_kept_when_the_plan_grows(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"seed": [1]}, "seed: is not a known key. Did you mean 'seeds'"),
-        ({"scales": [1, 0]}, r"scales\[2\]: must be greater than 0"),
+        ({"seed": [1]}, "seed: This is not a known key. Did you mean 'seeds'"),
+        ({"scales": [1, 0]}, r"scales\[2\]: This must be above 0"),
         ({"scales": ["1.2"]}, "must be a plain number"),
         ({"seeds": []}, "seeds: The list must have from 1"),
         ({"algorithms": ["erall"]}, "Did you mean 'eral'"),

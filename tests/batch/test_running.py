@@ -67,6 +67,7 @@ def test_the_plot_has_every_run_and_crosses_the_infeasible(unbroken):
     assert [trace.label for trace in panel.traces[:2]] == ["seed 0 … seed 1", "seed 2 … seed 3"]
 
 
+@pytest.mark.long
 def test_a_killed_batch_finishes_with_the_results_of_an_unbroken_one_on_other_workers(unbroken, tmp_path):
     plan, whole = unbroken
     script = (
@@ -163,7 +164,10 @@ class TestFailing:
         run(plan, out)
         rows = summary(out)
         assert [row["status"] for row in rows] == ["error", "error", "ok", "error"]
-        assert "gone.toml: cannot be read" in rows[0]["message"] and "ZeroDivisionError" in rows[3]["message"]
+        assert (
+            "gone.toml: This file cannot be read" in rows[0]["message"]
+            and "ZeroDivisionError" in rows[3]["message"]
+        )
         saved = [entry["failure"] for entry in json.loads((out / "batch.json").read_bytes())["runs"]]
         assert saved[0] == {"kind": "InputError", "message": rows[0]["message"]}
         assert list_runs(out)[0].message == rows[0]["message"]

@@ -68,6 +68,7 @@ def test_a_format_that_fails_does_not_cost_the_results(floodctl, tmp_path, monke
     assert (tmp_path / "out" / "run.json").exists()
 
 
+@pytest.mark.long
 def test_the_order_is_one_page_with_each_gate_and_goes_into_the_log_and_the_workbook(tmp_path):
     run(
         "solve",

@@ -101,6 +101,7 @@ def test_a_doubtful_reading_is_warned_of(dam):
     assert f"Check what was given. The level, 176.00 m, is {off:.2f} m above" in after("6h", 176, 455)[1]
 
 
+@pytest.mark.long
 def test_a_replay_opens_as_an_event_whose_plans_are_those_that_were_made(dam):
     assert run("replay", "scenario.toml", "--every", "2d", "--out", "replayed")[0] == 0
     log, plans = open_run(Path("replayed")).decision.log, pd.read_csv("replayed/plans.csv")
@@ -124,6 +125,7 @@ def test_a_recession_is_kept_for_the_next_forecast(dam):
     assert "Plan again by 2031-01-11 06:00" in printed
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("example", ["kestrel-falls", "millbrook"])
 def test_every_later_plan_sees_the_same_recession_on_a_rising_flood(tmp_path, monkeypatch, example):
     """Also from within the recession, and with the same forecast given again from a later hour on."""
@@ -151,6 +153,7 @@ def test_every_later_plan_sees_the_same_recession_on_a_rising_flood(tmp_path, mo
         assert now.flow_at(hours) == pytest.approx(flood.flow_at(at + hours), rel=1e-6)
 
 
+@pytest.mark.long
 def test_a_gate_that_is_out_of_service_is_not_ordered_to_move(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("example", "kestrel-falls", "--out", ".")
@@ -200,6 +203,7 @@ def third_gate():
     return set(open_run(Path("night")).decision.advice.order.openings[:, -3].tolist())
 
 
+@pytest.mark.long
 def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_is_read_later(gated):
     ordered = open_run(Path("night")).decision.advice.order.openings[0, 4]
     assert after("3h", *gated, *OUT)[0] == 0 and ordered > 0
@@ -218,6 +222,7 @@ def test_a_gate_fails_in_the_night_and_stays_as_it_stood_whatever_is_read_later(
     assert third_gate() != {6}
 
 
+@pytest.mark.long
 def test_a_gate_that_fails_off_its_order_needs_its_opening_and_keeps_it_through_a_correction(gated):
     status, *printed = after("3h", gated[0], gated[1] - 60, *OUT)
     assert status == 2 and "it is not known how Spillway 3 stands" in " ".join(printed)
@@ -226,6 +231,7 @@ def test_a_gate_that_fails_off_its_order_needs_its_opening_and_keeps_it_through_
     assert open_run(Path("night")).decision.plan.scenario.dam.gates[1].now == (0.5, 0.5, 4, 0.5, 0.25)
 
 
+@pytest.mark.long
 def test_one_flood_limit_level_takes_the_place_of_those_by_date(gated):
     after("3h", *gated, "--change", "reservoir.flood_limit_level=429")
     assert open_run(Path("night")).decision.plan.scenario.dam.flood_limit_level == 429

@@ -81,6 +81,7 @@ def words_in(file):
     return file.read_text(encoding="utf-8") if file.suffix == ".txt" else ""
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("example", "flags", "status"),
     [

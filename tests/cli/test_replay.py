@@ -39,6 +39,7 @@ def test_the_files_agree_with_each_other_with_route_and_with_the_api(dam):
     assert seen[-1] == (12, 12)
 
 
+@pytest.mark.long
 def test_simulated_forecasts_are_labelled_so(dam):
     status, printed = replayed(dam, "--error", "0.3", "--seed", "4")
     assert status == 0

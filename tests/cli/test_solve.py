@@ -23,6 +23,7 @@ def edited(folder, *changes, example="ankang"):
     return path
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", list_examples())
 def test_each_example_solves_and_its_files_close_the_balance(tmp_path, name):
     status, text = run("solve", "--example", name, "--out", tmp_path, *QUICK)

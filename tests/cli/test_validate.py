@@ -31,6 +31,7 @@ def table(path):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.long
 def test_quick_holds_on_all_four_papers_and_writes_nothing(validate, tmp_path):
     status, printed = validate("--quick", "--workers", "2")
     assert status == 0, printed

@@ -1,9 +1,15 @@
 import gc
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+from floodctl.advice import advice
 from floodctl.files.examples import copy_example
+from floodctl.gui.state import search_runner
+from floodctl.planning.calm import calm_order
+from floodctl.planning.ordering.order import order_of
+from floodctl.planning.solve import solve
 
 try:
     import PySide6.QtTest  # noqa: F401
@@ -68,9 +74,34 @@ def operator(open_window):
     return open_window()
 
 
+_FIRST_RUNS = {}
+
+
 @pytest.fixture
-def solved(operator, quick):
+def first_run(operator, quick):
+    """Opens an example and runs it. Each is really solved and ordered once, and later tests share that."""
+
+    def run(name):
+        def shared_solve(scenario, *how):
+            if name not in _FIRST_RUNS:
+                plan = solve(scenario, *how)
+                _FIRST_RUNS[name] = plan, calm_order(plan.model, plan.recommended).targets
+            plan = _FIRST_RUNS[name][0]
+            return replace(plan, model=replace(plan.model, scenario=scenario))
+
+        path = quick(name)
+        operator.open(path)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(search_runner, "solve", shared_solve)
+            patch.setattr(advice, "calm_order", lambda model, _: order_of(model, _FIRST_RUNS[name][1]))
+            operator.run()
+        return path
+
+    return run
+
+
+@pytest.fixture
+def solved(operator, first_run):
     """An operator who has the Ankang example's schedules before them."""
-    operator.open(quick())
-    operator.run()
+    first_run("ankang")
     return operator

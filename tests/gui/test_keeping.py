@@ -87,6 +87,7 @@ def test_closing_asks_about_unsaved_work(solved, tmp_path):
     assert (tmp_path / "kept.floodrun").exists()
 
 
+@pytest.mark.long
 def test_work_is_offered_again_after_a_crash_but_not_while_its_window_lives(
     solved, open_window, home, tmp_path
 ):

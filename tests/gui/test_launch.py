@@ -46,6 +46,7 @@ def test_the_start_page_needs_nothing_heavy():
     assert floodctl("-c", code).stdout.strip() == "set()"
 
 
+@pytest.mark.long
 def test_the_whole_application_opens_an_example_runs_it_and_quits():
     done = floodctl(QT_QPA_PLATFORM="offscreen", FLOODCTL_WINDOW_CHECK="ankang")
     assert (done.returncode, done.stdout[:29]) == (0, "The window works. Recommended"), done.stderr

@@ -235,6 +235,7 @@ def validation_page(operator, onlooker):
     onlooker.look()
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("made_up")
 def test_the_window_shows_no_english(open_window, tmp_path, monkeypatch):
     monkeypatch.setattr(workers, "usable_cores", lambda: 1)

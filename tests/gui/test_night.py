@@ -41,12 +41,11 @@ def later_issue(path, hours, factor):
 
 
 @pytest.fixture
-def millbrook(operator, quick):
-    operator.open(path := quick("millbrook"))
-    operator.run()
-    return path.parent
+def millbrook(first_run):
+    return first_run("millbrook").parent
 
 
+@pytest.mark.long
 def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_lost(
     operator, millbrook, tmp_path
 ):
@@ -81,6 +80,7 @@ def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_los
     assert pd.read_csv(tmp_path / "log.csv").note[0] == "'=told the town"
 
 
+@pytest.mark.long
 def test_a_reading_alone_at_an_odd_minute_keeps_the_steps_and_the_fixed_release_on_the_clock(
     operator, millbrook
 ):
@@ -93,6 +93,7 @@ def test_a_reading_alone_at_an_odd_minute_keeps_the_steps_and_the_fixed_release_
     assert operator.review.plan.scenario.flood.fixed == ((0, 300),)
 
 
+@pytest.mark.long
 def test_a_reading_far_from_the_plan_is_asked_about(operator, millbrook):
     dialog = new_forecast(operator)
     operator.write(dialog.readings.inputs[LEVEL], "215")
@@ -114,6 +115,7 @@ def test_a_reading_far_from_the_plan_is_asked_about(operator, millbrook):
     dialog.reject()
 
 
+@pytest.mark.long
 def test_an_older_forecast_is_asked_about_and_a_recession_is_kept(operator, millbrook):
     operator.session.set("Recession", {"flood.recession": "12h"})
     operator.run()
@@ -128,6 +130,7 @@ def test_an_older_forecast_is_asked_about_and_a_recession_is_kept(operator, mill
     dialog.reject()
 
 
+@pytest.mark.long
 def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_plan(operator, millbrook):
     page = operator.go("flood")
     for key, name in (("flood.inflow", "forecast.csv"), ("downstream.local_inflow", "local.csv")):
@@ -141,6 +144,7 @@ def test_replacing_the_files_by_hand_does_not_move_a_fixed_release_or_drop_the_p
     assert len(operator.review.result.earlier) == 1
 
 
+@pytest.mark.long
 def test_every_plan_is_recovered_even_if_the_kill_came_between_the_copys_two_files(solved):
     plan(solved, new_forecast(solved), "315.5", "12,200")
     (copy,) = copies()
@@ -152,6 +156,7 @@ def test_every_plan_is_recovered_even_if_the_kill_came_between_the_copys_two_fil
     assert (len(work.review.result.earlier), work.draft[LEVEL]) == (2, "314")
 
 
+@pytest.mark.long
 def test_switching_units_converts_every_number_and_back(operator, millbrook):
     before, solved = dict(operator.session.draft.texts), operator.review.plan.scenario
     operator.go("flood")
@@ -180,6 +185,7 @@ def test_a_new_scenario_takes_the_units_of_its_files_and_a_bare_table_keeps_its_
     )
 
 
+@pytest.mark.long
 def test_a_file_that_can_no_longer_be_read_puts_the_plan_out_of_date(operator, millbrook):
     file = millbrook / "forecast.csv"
     file.write_text(file.read_text("utf-8").replace("\n2030-06-15", "\nx", 1), "utf-8")
@@ -197,6 +203,7 @@ def test_plans_that_cannot_be_restored_are_kept(solved):
     assert copy.set_aside.read_bytes() == b"PK of a later version"
 
 
+@pytest.mark.long
 def test_hours_count_from_the_forecasts_start_in_the_dialogs_figures_as_in_the_plan(operator, millbrook):
     dialog = new_forecast(
         operator, *(later_issue(millbrook / name, 6, 1.0) for name in ("forecast.csv", "local.csv"))
@@ -209,6 +216,7 @@ def test_hours_count_from_the_forecasts_start_in_the_dialogs_figures_as_in_the_p
     dialog.reject()
 
 
+@pytest.mark.long
 def test_a_newer_file_with_no_unit_is_read_as_before_after_reopening_in_other_units(
     operator, quick, tmp_path
 ):

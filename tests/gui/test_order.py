@@ -13,9 +13,8 @@ from tests.gui.operator import traces
 
 
 @pytest.fixture
-def gated(operator, quick):
-    operator.open(quick("kestrel-falls"))
-    operator.run()
+def gated(operator, first_run):
+    first_run("kestrel-falls")
     return operator
 
 
@@ -92,6 +91,7 @@ def test_one_tick_takes_a_gate_out_of_service(gated):
     assert [gate.in_service for gate in gated.go("order").drawing.states].count(False) == 1
 
 
+@pytest.mark.long
 def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     order = gated.review.chosen.advice.order
     level = order.routed.levels[order.model.grid.edges[1]]
@@ -111,6 +111,7 @@ def test_the_next_plan_starts_from_the_openings_that_were_ordered(gated):
     assert (stuck.before, stuck.after, stuck.in_service) == ("2.00", "2.00", False)
 
 
+@pytest.mark.long
 def test_an_opening_is_overruled_routed_saved_and_undone(gated, tmp_path):
     page, before = gated.go("order"), gated.review.chosen.advice.order
     type_opening(gated, 2, "9")
@@ -133,6 +134,7 @@ def test_an_opening_is_overruled_routed_saved_and_undone(gated, tmp_path):
     assert np.array_equal(gated.review.chosen.advice.order.openings, order.openings)
 
 
+@pytest.mark.long
 def test_a_gate_that_is_shown_open_stays_so_when_it_is_ticked_and_no_old_order_can_be_signed(gated):
     gated.session.set("Release", {"flood.start_discharge": "400"})
     gated.run()
@@ -152,6 +154,7 @@ def test_a_gate_that_is_shown_open_stays_so_when_it_is_ticked_and_no_old_order_c
     assert [gate.before for gate in states] == shown and states[4].after == shown[4] != "shut"
 
 
+@pytest.mark.long
 def test_a_gate_that_jammed_short_of_its_order_is_entered_with_the_readings(gated):
     gated.click(gated.header.new_forecast)
     dialog = gated.window.findChild(NewForecastDialog)
@@ -166,6 +169,7 @@ def test_a_gate_that_jammed_short_of_its_order_is_entered_with_the_readings(gate
     assert gated.review.plan.scenario.dam.gates[1].now == (0.5, 0.5, 0, 0.5, 0.25)
 
 
+@pytest.mark.long
 def test_typed_openings_stay_in_a_pin_and_through_another_run_and_a_saved_one(gated, tmp_path):
     gated.go("order")
     type_opening(gated, 2, "0")

@@ -89,6 +89,7 @@ def test_a_worker_that_raises_is_reported_and_the_work_goes_on(solved, monkeypat
     assert solved.review is not before
 
 
+@pytest.mark.long
 def test_changed_inputs_mark_results_stale_and_only_a_preference_carries_on(solved, starts):
     operator, genes = solved, solved.review.plan.record.genes
     operator.drag(operator.page.trade_off, (328, 14_000), (326, 13_500))

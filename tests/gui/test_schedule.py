@@ -106,6 +106,7 @@ def test_dragging_a_release_moves_the_selected_steps_as_one_edit(solved):
     assert solved.review.edit is None
 
 
+@pytest.mark.long
 def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
     operator.open(quick("cedar-gap"))
     operator.run()
@@ -125,6 +126,7 @@ def test_keeping_the_edits_optimises_only_the_rest(operator, quick):
     assert operator.review.edit is not None and not operator.session.stale
 
 
+@pytest.mark.long
 def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
     operator.open(quick("millbrook"))
     operator.run()
@@ -143,6 +145,7 @@ def test_the_control_point_and_the_ensemble_are_plotted(operator, quick):
         assert code == "gap" or told[code].startswith(f"{tile.figure.text()} {tile.unit.text()}")
 
 
+@pytest.mark.long
 def test_fixed_releases_keep_their_times_when_the_step_changes(solved):
     solved.session.set("Fixed", {"schedule.fixed": "1-3 = 9000"})
     solved.run()

@@ -1,3 +1,4 @@
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel, QPushButton
@@ -60,6 +61,7 @@ def test_the_keyboard_alone_reaches_a_schedule_and_edits_it(operator, quick):
     assert operator.review.chosen.schedule.releases[1] == 9000
 
 
+@pytest.mark.long
 def test_the_theme_and_the_layout_are_remembered(open_window, quick):
     first = open_window()
     first.open(quick())
@@ -92,6 +94,7 @@ def test_text_stands_out_from_its_ground_in_both_themes():
             assert (lighter + 0.05) / (darker + 0.05) >= 4.5, pair
 
 
+@pytest.mark.long
 def test_the_users_text_is_never_taken_for_markup(operator, quick):
     operator.open(quick("millbrook"))
     operator.go("flood")

@@ -75,6 +75,7 @@ def test_moves_and_travel_are_counted_as_defined():
     assert (report.moves(OBSERVED), report.travel(OBSERVED)) == (4, pytest.approx(500 / 400))
 
 
+@pytest.mark.long
 def test_a_replay_sets_the_gates_as_they_were_ordered_stage_by_stage():
     result = run_replay(kestrel(), ReplaySettings(error=0.2, every="12h")).replay
     made = result.carried_out
@@ -125,6 +126,7 @@ def test_the_greatest_flood_stays_behind_the_dam_on_medians_alone(reference_data
     assert on_medians.peak_level <= scenario.dam.max_level
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "rules", [(), LINEAR_RULES, ("fixed", "ramps"), ("outlet",), ("spillway",), ("downstream",)]
 )
@@ -137,6 +139,7 @@ def test_perfect_forecasts_come_within_what_calm_and_rounding_may_cost_of_hindsi
         assert result.followed.broken_limits == result.hindsight.broken_limits, seed
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [("ramps",), ("outlet", "downstream")])
 def test_no_release_depends_on_later_inflow_or_later_forecasts(rules):
     for seed, scenario in feasible_scenarios(3, rules, most_steps=12):
@@ -185,6 +188,7 @@ DISTORTIONS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", DISTORTIONS)
 @pytest.mark.parametrize(
     "spread", [(0.0, 0.5, 1.0, 1.2), (1.0,)], ids=["one member is right", "all are wrong"]
@@ -201,7 +205,7 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
             assert "max_level" not in broken, seed
         at_steps = result.followed.levels[result.carried_out.model.grid.edges]
         if len(spread) > 1 and at_steps.min() < scenario.dam.min_level - 1e-6:
-            told = " ".join(caution for turn in result.turns for caution in turn.decision.cautions)
+            told = " ".join(str(caution) for turn in result.turns for caution in turn.decision.cautions)
             assert "could keep “Lowest level”" in told, seed
     assert roomy >= 4
 
@@ -232,7 +236,7 @@ def test_the_gates_pass_no_more_than_they_can_when_less_comes_than_was_forecast(
 def test_a_hole_between_forecasts_is_named_before_any_plan_is_made():
     forecasts = [Forecast("a.csv", 0.0, series([100, 500])), Forecast("b.csv", 3 * HOUR, series([100]))]
     with pytest.raises(
-        InputError, match=r"hour 2 to hour 3: a\.csv ends at hour 2, and b\.csv begins at hour 3"
+        InputError, match=r"hour 2 to hour 3\. a\.csv ends at hour 2\. b\.csv begins at hour 3"
     ):
         replay(exact(tank()), forecasts, watch=lambda *_: pytest.fail("planned"))
 

@@ -66,6 +66,7 @@ def test_calm_does_not_give_up_an_aspiration_that_is_met():
     assert decision.advice.order.routed.peak_level <= 24 + 1e-6
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [(), ("minimum", "end"), ("outlet",), ("spillway",), ("downstream",)])
 def test_calm_costs_no_more_than_its_allowance_and_the_rounding(rules):
     for seed, scenario in feasible_scenarios(6, rules, most_steps=30):

@@ -66,6 +66,7 @@ def test_a_start_above_the_limit_is_named_and_left_as_fast_as_the_other_limits_a
     assert schedule.levels[:3] == pytest.approx([25, 21, 21])
 
 
+@pytest.mark.long
 def test_the_least_harmful_schedule_goes_no_higher_than_its_own_remedy():
     gates = rating((20, 0), (20.5, 2000), (22, 2300), (40, 4000))
     cases = [
@@ -107,6 +108,7 @@ def test_a_later_fixed_release_that_the_gates_cannot_pass_gives_way_and_nothing_
     assert text.count("is broken") == 1, "the order gives that release up too, and so keeps the rest"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
@@ -195,6 +197,7 @@ def overwhelmed(seed):
     )
 
 
+@pytest.mark.long
 def test_overwhelmed_reservoirs_still_get_a_schedule_whose_breaches_are_told_truly():
     assert sum(not check_plan(overwhelmed(seed)).feasible for seed in range(25)) >= 10
 
@@ -204,5 +207,6 @@ def test_an_end_level_that_the_real_spillway_cannot_reach_is_proven_so():
     assert prove_front(build_model(scenario)) == ProvenInfeasible()
 
 
+@pytest.mark.long
 def test_a_river_on_which_the_dual_simplex_fails_still_gets_an_answer():
     assert check_plan(overwhelmed(2368)).schedules

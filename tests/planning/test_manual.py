@@ -38,6 +38,7 @@ def test_ankang_within_its_peak_inflow_needs_the_flow_that_the_design_gives(refe
     assert front.least_flow(np.array([325.0]))[0] == pytest.approx(12_935.07, abs=0.01)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", ["pmoead", "nums", "eral"])
 def test_unsteadied_searches_come_near_a_mixed_integer_optimum(algorithm):
     gaps = []
@@ -89,6 +90,7 @@ def test_routing_finds_the_same_broken_rules_as_the_plain_check():
     assert len(seen) == 3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "rules", [("spillway", "ramps"), ("spillway", "outlet", "downstream"), ("bands", "gates")]
 )
@@ -161,6 +163,7 @@ def test_a_fault_in_the_manual_or_the_gates_is_named(changes, words):
         kestrel(**changes)
 
 
+@pytest.mark.long
 @pytest.mark.usefixtures("reference_data")
 def test_lake_mendocino_keeps_its_real_manual_and_does_no_worse_than_its_owners_rules():
     scenario, owners = mendocino("1986-02")
@@ -170,6 +173,7 @@ def test_lake_mendocino_keeps_its_real_manual_and_does_no_worse_than_its_owners_
     assert found.peak_flow <= 1.005 * owners["EO"][1] and found.peak_level < owners["EO"][0]
 
 
+@pytest.mark.long
 def test_a_replay_keeps_to_the_manual_from_plan_to_plan(tmp_path):
     status, _ = run(
         "replay", "--example", "kestrel-falls", "--every", "12h", "--error", 0.2, "--out", tmp_path

@@ -43,6 +43,7 @@ def test_an_order_has_round_figures_and_few_changes_and_keeps_the_limits(rules):
         assert rules[:1] == ("ramps",) or len(order.stages) <= len(order.releases) / 2
 
 
+@pytest.mark.long
 def test_openings_routed_minute_by_minute_keep_the_limits_and_do_what_the_order_says():
     """Where the level moves far within a step, so does the flow under a gate, and no order can be near."""
     for _, scenario in feasible_scenarios(6, ("gates",)):
@@ -112,6 +113,7 @@ def test_a_move_into_a_higher_band_waits_for_the_level():
     assert all(move.first.needs is None for move in moves[: moves.index(first)])
 
 
+@pytest.mark.long
 def test_a_gate_that_is_stuck_open_stays_so_and_every_release_includes_what_it_passes():
     for seed, scenario in feasible_scenarios(12, ("gates",)):
         (group,) = scenario.dam.gates
@@ -140,6 +142,7 @@ STUCK = {
 }
 
 
+@pytest.mark.long
 def test_no_schedule_shuts_a_stuck_gate_to_keep_the_largest_release():
     plan = solve(
         with_search(kestrel(**STUCK, reservoir__max_discharge=500), algorithm="exact"), only_recommended=True

@@ -13,6 +13,7 @@ from floodctl.planning.proof.front import prove_front
 from floodctl.planning.solve import solve
 from tests import plain
 from tests.reservoirs import LINEAR_RULES, RULES, feasible_scenarios, random_scenario, searched
+from tests.sweeps import first_quick
 
 METHODS = ("pmoead", "nums", "eral", "exact")
 
@@ -50,7 +51,7 @@ def check_plan(scenario):
     return plan
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", first_quick(range(60), 6))
 def test_schedules_close_the_balance_keep_every_rule_and_never_beat_the_proof(seed):
     check_plan(random_mix(seed))
 

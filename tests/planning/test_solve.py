@@ -47,6 +47,7 @@ def hypervolume_share(plan, reference):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", THREE)
 @pytest.mark.parametrize(
     "name", ["ankang/2000", "ankang/2003", "ankang/2005", "john-martin/1921", "folsom/2017"]
@@ -67,6 +68,7 @@ def test_the_search_alone_reaches_the_front_under_ramps_a_minimum_and_an_end_ban
         assert gaps.max() <= 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("algorithm", METHODS)
 def test_every_method_solves_a_reservoir_with_gates_and_a_spillway(reference_data, algorithm):
     scenario = load_scenario(reference_data / "lake-mendocino/1986.toml")
@@ -146,6 +148,7 @@ def test_a_huge_max_discharge_does_not_shrink_the_gap():
     assert plan.front.gap_percent(wasteful) == pytest.approx(100)
 
 
+@pytest.mark.long
 def test_the_exact_method_is_never_beaten_by_the_conventional_rule():
     for _, scenario in feasible_scenarios(6, ("spillway", "outlet"), most_steps=12):
         plan = solve(
@@ -234,6 +237,7 @@ def test_the_search_follows_the_river_to_the_front(seed):
     assert np.median(preferred_gaps(plan)) < 1 and preferred_gaps(plan).max() < 3
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [(), ("ramps", "end"), ("outlet",), ("spillway",), ("downstream",)])
 def test_a_flood_of_many_readings_is_planned_on_fewer_and_keeps_its_limits_at_all(rules):
     rng = np.random.default_rng(2)
@@ -261,6 +265,7 @@ def test_a_stop_ends_the_proof_too(monkeypatch):
         solve(tank(), lambda progress: True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["loose-bound-a", "loose-bound-b", "not-proven"])
 def test_branching_settles_what_the_envelopes_leave_loose(reference_data, name):
     plan = solve(
@@ -273,6 +278,7 @@ def test_branching_settles_what_the_envelopes_leave_loose(reference_data, name):
     assert plan.diagnosis.proven if name == "not-proven" else plan.gaps[plan.choice.recommended] < 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("algorithm", "seed"), [("pmoead", 305), ("nums", 317), ("eral", 444)])
 def test_the_search_alone_nears_the_front_where_a_river_rewards_holding_back_late(algorithm, seed):
     scenario = searched(random_scenario(seed, ("downstream",)), algorithm=algorithm, steady=False)

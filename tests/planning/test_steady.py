@@ -55,6 +55,7 @@ def test_the_gates_do_not_follow_every_ripple_of_the_inflow():
     assert steadied(scenario, [90, 110, 90, 110, 90, 110]).releases == pytest.approx([100] * 6)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [(), ("ramps", "end"), ("outlet",), ("spillway",), ("downstream",)])
 def test_steadying_never_costs_a_peak_and_calms_the_gates(rules):
     before = after = 0

@@ -311,6 +311,7 @@ def test_a_unit_overrules_a_name_that_only_seems_to_be_a_levels():
     assert series(text, unit="m3/s").value.flows[0].tolist() == FLOWS
 
 
+@pytest.mark.long
 def test_inspect_and_solve_agree_on_every_file_of_faults(reference_data):
     for path in (reference_data.parent / "faults" / "reading").iterdir():
         seen = survey(str(path), {})

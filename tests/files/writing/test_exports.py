@@ -90,12 +90,14 @@ def assert_reads_back(name, decision, folder):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", ["csv", "xlsx", "pixml", DSS])
 def test_our_reader_gets_the_same_flows_and_times(name, kind, tmp_path):
     assert_reads_back(name, Decision(plan(kind)), tmp_path)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["xlsx", "pixml", DSS])
 @pytest.mark.parametrize(
     ("stamp", "step"),
@@ -132,6 +134,7 @@ def test_pixml_holds_every_step_in_the_schemas_order(kind):
     assert found["Q.outflow"][0].findtext("header/units", namespaces=PI) == ("m3/s" if units is SI else "cfs")
 
 
+@pytest.mark.long
 @needs_dss
 @pytest.mark.parametrize("kind", KINDS)
 def test_hecdss_gets_the_same_levels_and_times(kind, tmp_path):

@@ -35,6 +35,7 @@ def on_an_edge(scenario, releases, step, beside, table):
     return changed(scenario, fixed=fixed, **{table: (*kept, rows[-1] | edge)})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("rule", "table"), [("ramp table", "ramps"), ("bands", "release_by_level")])
 def test_with_releases_fixed_on_and_beside_an_edge_no_bound_is_above_a_schedule_that_can_be_run(rule, table):
     checked, rng = 0, np.random.default_rng(5)
@@ -56,6 +57,7 @@ def test_with_releases_fixed_on_and_beside_an_edge_no_bound_is_above_a_schedule_
     assert checked >= 30
 
 
+@pytest.mark.long
 def test_a_poor_schedule_with_a_release_fixed_on_an_edge_is_not_proven_good():
     scenario = kestrel(schedule__fixed=[{"step": 2, "release": 600}])
     poor = solve(with_search(scenario, encoding="direct", evaluations=2000, steady=False))

@@ -107,6 +107,7 @@ def test_random_fronts_match_a_dense_program_solved_by_scipy():
         assert front.least_flow(levels) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [("outlet",), ("spillway",), ("outlet", "spillway", "minimum")])
 def test_brute_force_never_beats_the_bound_of_a_non_convex_reservoir(rules):
     bounded = 0
@@ -126,6 +127,7 @@ def test_brute_force_never_beats_the_bound_of_a_non_convex_reservoir(rules):
     assert bounded >= 3
 
 
+@pytest.mark.long
 def test_the_bound_is_tight_on_folsom_with_its_real_outlet(reference_data):
     table = pd.read_csv(reference_data / "folsom/outlet.csv").to_numpy() * [0.3048, 0.3048**3]
     scenario = changed(load_scenario(reference_data / "folsom/2017.toml"), outlet=rating(*table))
