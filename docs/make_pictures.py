@@ -59,6 +59,7 @@ def night(folder: Path) -> None:
         space.new_forecast()
         dialog = window.findChildren(NewForecastDialog)[-1]
         form = dialog.model.form
+        wait(lambda dialog=dialog: not dialog.model.working)
         form.revise(
             "Inflow", form.draft.with_newer_file("flood.inflow", folder / "forecasts" / plan.forecast)
         )

@@ -170,7 +170,7 @@ def speak(language: NullTranslations) -> None:
 
 
 def _plain(figures: Mapping[str, Given]) -> dict[str, Figure]:
-    """As they can be saved in JSON, which has no NumPy types, no paths and no infinity."""
+    """As they can be saved in JSON, which has no NumPy types, paths, infinities or stray bytes of a name."""
     plain: dict[str, Figure] = {}
     for name, figure in figures.items():
         if isinstance(figure, Message | tuple):
@@ -180,5 +180,5 @@ def _plain(figures: Mapping[str, Given]) -> dict[str, Figure]:
         elif isinstance(figure, Real) and math.isfinite(figure):
             plain[name] = float(figure)
         else:
-            plain[name] = str(figure)
+            plain[name] = str(figure).encode(errors="replace").decode()
     return plain

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import floodctl
 from floodctl.errors import InputError, refusal
@@ -82,6 +83,7 @@ def literal_calls():
     return filter(is_literal, calls())
 
 
+@pytest.mark.long
 def test_every_template_is_written_out_where_gettext_finds_it():
     others = {call[0].partition(":")[0] for call in calls() if not is_literal(call)}
     assert len(calls()) > 1000 and others == {"words.py", "errors.py"}

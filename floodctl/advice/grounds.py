@@ -1,7 +1,10 @@
 """What a decision rested on, as facts for the report and the workbook."""
 
+from datetime import datetime
+
 from floodctl.advice.briefing import describe_method
 from floodctl.advice.decision import Decision
+from floodctl.advice.log import Log
 from floodctl.advice.summary import describe_proof
 from floodctl.model.rules.table import RULES, SETTINGS
 from floodctl.model.scenario import Scenario
@@ -10,7 +13,7 @@ from floodctl.planning.plan import Plan
 from floodctl.planning.recommend import preferences
 from floodctl.units import HOUR, format_duration
 from floodctl.version import __version__
-from floodctl.words import Fact, Facts, Message, Words, clauses, plural, say
+from floodctl.words import Fact, Facts, Message, Words, clauses, coded, plural, say
 
 _ROLES = {
     "curve": say("Curve"),
@@ -29,10 +32,46 @@ def plan_title(decision: Decision) -> Message:
     when: Words = say("hour {hours:g}", hours=inflow.elapsed / HOUR)
     if inflow.start is not None:
         when = f"{inflow.start:%Y-%m-%d %H:%M %Z}".strip()
-    title = say("Plan {number}, issued for {time}")
+    title = say("Plan {number}, for {time}")
     if row and row.made:
-        title = say("Plan {number}, issued for {time} (worked out {made})", made=f"{row.made:%Y-%m-%d %H:%M}")
+        title = say("Plan {number}, for {time} (worked out {made})", made=f"{row.made:%Y-%m-%d %H:%M}")
     return title.given(number=row.number if row else 1, time=when)
+
+
+def describe_issue(log: Log) -> Message:
+    """Of the last plan's order: when and by whom it was issued, and which it replaces."""
+    issues = [entry.row.issue for entry in log if entry.row.issue is not None]
+    if not log or log[-1].row.issue is None:
+        return coded("order_not_issued", "This order has not been issued, and is not to be carried out.")
+    issue = issues[-1]
+    told = coded(
+        "order_issued",
+        "Order {number} was issued at {time} by {name}.",
+        number=issue.number,
+        time=zoned(issue.at),
+        name=issue.by or "?",
+    )
+    if len(issues) == 1:
+        return told.then(say("It is the first of this flood."))
+    return told.then(
+        say("It replaces order {number}, of {time}.", number=issues[-2].number, time=zoned(issues[-2].at))
+    )
+
+
+def zoned(time: datetime) -> str:
+    """With its offset from UTC, which needs no table of zones' names."""
+    offset = f"{time:%z}"
+    return f"{time:%Y-%m-%d %H:%M} UTC{offset[:3]}:{offset[3:5]}" if offset else f"{time:%Y-%m-%d %H:%M}"
+
+
+def describe_clock(scenario: Scenario) -> Message:
+    """Which clock a plan's times are on."""
+    start = scenario.flood.inflow.start
+    if start is None:
+        return say("The hours below count from the start of this plan.")
+    if start.tzinfo is None:
+        return say("The times below are on the forecast's clock, which names no time zone.")
+    return say("The times below are in {zone}.", zone=zoned(start).rpartition(" ")[2])
 
 
 def plan_facts(decision: Decision) -> Facts:

@@ -26,11 +26,13 @@ def scenario_path(scenario: Path | None, example: str | None) -> Path:
     )
 
 
-def settings_option(flag: str, what: Words) -> typer.models.OptionInfo:
+def settings_option(flag: str, what: Words, example: str = "max_gap=12h") -> typer.models.OptionInfo:
     option: typer.models.OptionInfo = typer.Option(
         flag,
         metavar="KEY=VALUE",
-        help=tr("Any setting for reading {files}, such as max_gap=12h. Repeat it.", files=what),
+        help=tr(
+            "Any setting for reading {files}, such as {example}. Repeat it.", files=what, example=example
+        ),
     )
     return option
 

@@ -8,6 +8,7 @@ import typer
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
 from floodctl.cli.progress import progress_bar
 from floodctl.cli.results import hand_over
+from floodctl.cli.streams import tell
 from floodctl.errors import refusal
 from floodctl.words import say, tr
 
@@ -88,6 +89,6 @@ def replay(
             asked.beside(path),
             lambda done, total: show(say("Plan {number} of {plans}", number=done, plans=total), done, total),
         )
-    print(report.describe(), flush=True)
+    tell(report.describe())
     folder, files = out or Path(f"{example or path.stem}-replayed"), replay_files(report)
     hand_over(files, folder)

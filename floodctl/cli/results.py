@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from floodctl.cli.streams import tell
 from floodctl.words import Words, tr
 
 
@@ -10,14 +11,14 @@ def hand_over(files: dict[str, bytes], folder: Path, continued: Path | None = No
     from floodctl.files.writing.results import write_files
 
     warn(write_files(files, folder, continued))
-    print()
+    tell("")
     tell_files(folder, files)
 
 
 def warn(warnings: Iterable[Words]) -> None:
     for warning in warnings:
-        print(tr("Warning: {warning}", warning=warning))
+        tell(tr("Warning: {warning}", warning=warning))
 
 
 def tell_files(folder: Path, names: Iterable[str]) -> None:
-    print(tr("Files in {folder}: {files}", folder=folder, files=tuple(names)))
+    tell(tr("Files in {folder}: {files}", folder=folder, files=tuple(names)))

@@ -7,6 +7,7 @@ import typer
 
 from floodctl.cli.arguments import Example, ScenarioFile, scenario_path, settings_of, settings_option
 from floodctl.cli.results import hand_over
+from floodctl.cli.streams import tell
 from floodctl.errors import refusal
 from floodctl.words import Message, either, say, tr
 
@@ -65,7 +66,7 @@ def route(
         what, model, schedule = _conventional(loaded, safe_discharge)
     advice = Advice(model, schedule, exactly=True)
     text = brief_routing(what, advice)
-    print(text, flush=True)
+    tell(text)
     folder = out or Path(f"{example or path.stem}-routed")
     files = routed_files(advice, text)
     hand_over(files, folder)

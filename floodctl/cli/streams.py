@@ -25,6 +25,19 @@ def prepare_streams() -> None:
             stream.reconfigure(errors=_SPELT_OUT)
 
 
+def tell(*lines: object) -> None:
+    """Print. A reader that has stopped listening must not keep a plan from being saved."""
+    try:
+        print(*lines, sep="\n", flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def as_text(argument: str) -> str:
+    """Bytes that the terminal's encoding could not read are replaced, since no file takes them."""
+    return "".join("\ufffd" if "\ud800" <= letter <= "\udfff" else letter for letter in argument)
+
+
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
     """m³/s as m3/s and 10⁶ as 10^6. A letter with no plain form keeps its number, as \\u5b89."""
     if not isinstance(error, UnicodeEncodeError):

@@ -8,16 +8,17 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Collection, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from floodctl.errors import InputError, refusal
 from floodctl.files.atomic import remove_file, staged, write_atomically
+from floodctl.files.flood_file import RUN, check_kept, check_unchanged, has_several_plans, one_writer
 from floodctl.words import say
 
-LEDGER = ".floodctl-files.json"
+RECORD, LEDGER = "run.json", ".floodctl-files.json"
 Known = dict[str, set[str]]
 """By name, the checksums that a file has had from floodctl."""
 
@@ -96,9 +97,10 @@ def replace_files(
     The last of `files` is the record, and arrives last. The `carried` ones are overwritten in place and not
     removed first, so that a crash never leaves the folder without them.
     """
-    own = own_files(folder, known, files, read)
-    _exchange(folder, files, own, [name for name in own if name not in carried])
-    remove_file(folder / LEDGER)
+    with _keeping_the_record(folder, files, is_whole=True):
+        own = own_files(folder, known, files, read)
+        _exchange(folder, files, own, [name for name in own if name not in carried])
+        remove_file(folder / LEDGER)
     return [name for name in known if name not in files and os.path.lexists(folder / name)]
 
 
@@ -107,7 +109,34 @@ def add_files(folder: Path, files: Mapping[str, bytes]) -> None:
     differing = {
         name: content for name, content in files.items() if checksum_of(folder / name) != checksum(content)
     }
-    _exchange(folder, differing, own_files(folder, {}, differing), [])
+    with _keeping_the_record(folder, differing, is_whole=False):
+        _exchange(folder, differing, own_files(folder, {}, differing), [])
+
+
+def write_run(path: Path, content: bytes, as_read: str = "") -> None:
+    """A saved run by itself. What it replaces must be within it, unless that has the checksum `as_read`.
+
+    In a folder of results, the ledger tells the next command that the new one is floodctl's too.
+    """
+    with one_writer(path) if path.exists() else nullcontext():
+        found = checksum_of(path)
+        if found != as_read:
+            check_unchanged(path, content)
+        if path.name == RUN and (path.parent / RECORD).exists():
+            _exchange(path.parent, {RUN: content}, own_files(path.parent, {}, ()) | {RUN: {found}}, [])
+        else:
+            write_atomically(path, content)
+
+
+@contextmanager
+def _keeping_the_record(folder: Path, files: Mapping[str, bytes], is_whole: bool) -> Iterator[None]:
+    """A whole set of files takes the place of the folder's saved run, even if it has none."""
+    if (is_whole or RUN in files) and has_several_plans(folder / RUN):
+        with one_writer(folder / RUN):
+            check_kept(folder / RUN, files.get(RUN))
+            yield
+    else:
+        yield
 
 
 def _exchange(folder: Path, files: Mapping[str, bytes], own: Known, removed: list[str]) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QTimer
 from PySide6.QtWidgets import QWidget
 
-from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.flood_file import SUFFIX
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui.controls import dialogs
 from floodctl.gui.pages.start import StartPage
@@ -85,7 +85,7 @@ class FileCommands:
         format, review = FORMATS[name], self._session.review
         assert review is not None
         row = decision_of(review, self._session.draft).log[-1 if plan is None else plan - 1].row
-        what = Path(format.file).stem + f" {row.stamp}" * (name != "log")
+        what = Path(format.file).stem + ("" if name == "log" else f" {row.stamp}")
         suggested = self.operations.suggested(format.suffix, what)
         if path := dialogs.file_to_save(self._parent, tr("Export"), format.title, suggested):
             self.operations.export(name, path, plan)

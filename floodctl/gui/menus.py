@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
 from floodctl.files.examples import example_path, list_examples
-from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.flood_file import SUFFIX
 from floodctl.files.writing.formats import FORMATS
 from floodctl.gui import theme
 from floodctl.gui.controls import dialogs

@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QByteArray, QEvent, QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
+from floodctl.advice.log import Log
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import reveal
 from floodctl.gui.controls.header import Header
@@ -45,7 +46,7 @@ class Workspace:
             "goals": lambda: GoalsPage(session, partial(self.show, "flood")),
             "schedule": self._schedule_page,
             "order": lambda: OrderPage(session, self.files.export),
-            "log": lambda: LogPage(session, window.post, self.files.export),
+            "log": lambda: LogPage(session, window.post, self.files.export, self.plan_again),
             "batch": self._batch_page,
             "validation": self._validation_page,
         }
@@ -109,6 +110,9 @@ class Workspace:
 
     def new_forecast(self) -> None:
         NewForecastDialog(self.window, self.session, self.window.post).open()
+
+    def plan_again(self, amended: Log) -> None:
+        NewForecastDialog(self.window, self.session, self.window.post, amended).open()
 
     def export_plots(self, suffix: str) -> None:
         if (review := self.session.review) is not None:

@@ -140,6 +140,12 @@ def _check_start(scenario: Scenario) -> list[Message]:
         raise refusal(
             "first_step_too_long", "The first step must be shorter than two steps.", "schedule.first_step"
         )
+    if scenario.flood.start_downstream is not None and scenario.downstream is None:
+        raise refusal(
+            "downstream_flow_without_point",
+            "A flow at the control point is given, but the scenario has no control point. Leave it out.",
+            "flood.start_downstream",
+        )
     warnings = []
     if members == 1 and scenario.risk:
         warnings.append(coded("risk_unused", "The inflow is a single series, so “Risk” has no effect."))

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from floodctl.reservoir.hydrograph import Hydrograph
 
+GAUGE_ERROR = 0.03
+"""Metres. What wind and waves do to a reading of the level."""
+
 
 @dataclass(frozen=True, eq=False)
 class Flood:
@@ -11,6 +14,8 @@ class Flood:
 
     `inflow` has been multiplied by `scale_forecast`, and `base_flow` is the lowest that is known of it.
     `fixed` pairs a step, counted from 0, with its release. The level must end within `end_level`.
+    `start_downstream` is the flow that was read at the control point. `recession` is the time in which a
+    forecast that is continued halves.
     """
 
     inflow: Hydrograph
@@ -20,6 +25,9 @@ class Flood:
     scale_forecast: float | None = None
     fixed: tuple[tuple[int, float], ...] = ()
     end_level: tuple[float, float] | None = None
+    start_downstream: float | None = None
+    recession: float | None = None
+    gauge_error: float = GAUGE_ERROR
 
 
 @dataclass(frozen=True)

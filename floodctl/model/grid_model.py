@@ -207,6 +207,11 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         earlier = Hydrograph(
             np.arange(len(flows) + 1, dtype=float) * scenario.timing.step, np.array([flows]), "mean"
         )
+    channel = None if point is None else lay_out(point, grid, before, earlier)
+    if point is not None and channel is not None and scenario.flood.start_downstream is not None:
+        channel = channel.as_read(
+            scenario.flood.start_downstream, point.lag + point.storage_time or scenario.timing.step
+        )
     model = Model(
         scenario=scenario,
         grid=grid,
@@ -224,7 +229,7 @@ def build_model(scenario: Scenario, boundaries: Floats | None = None) -> Model:
         fall=np.minimum(tightest("fall", 1), rate_over(by_release.tightest("fall", 1).max(), hours)),
         outlet=None if scenario.dam.capacity is None else outlet_by_volume(scenario.dam.capacity, curve),
         spillway=spillway,
-        channel=None if point is None else lay_out(point, grid, before, earlier),
+        channel=channel,
         safe_flow=float(tightest("downstream", 1)),
         free_level=free_level(scenario),
         free_flow=scenario.so_far.peak_discharge or -np.inf,

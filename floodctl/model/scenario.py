@@ -74,12 +74,14 @@ def file_title(name: str) -> Words:
 class Sources:
     """For the record: the files that were read, and the scenario file's `settings` as they were written.
 
-    `warnings` say what was assumed or filled in while reading.
+    `warnings` say what was assumed or filled in while reading. `paths` say, by role, where the forecasts'
+    files lay.
     """
 
     inputs: tuple[InputFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     warnings: tuple[Words, ...] = ()
+    paths: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,14 @@ import numpy as np
 
 from floodctl.arrays import Floats
 from floodctl.errors import refusal
+from floodctl.model.checks import MAX_STEPS
 from floodctl.model.scenario import Scenario
-from floodctl.reservoir.grid import SAME_TIME
+from floodctl.reservoir.grid import SAME_TIME, count_steps
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.words import say
+
+_HALVINGS = 5
+"""A recession lasts so many half-lives, which leaves 3% of the flood's flow."""
 
 SIMULATED_MEMBERS = 20
 _CORRELATION_SHARE = 0.15
@@ -54,6 +58,23 @@ def newest_usable(scenario: Scenario, forecasts: Sequence[Forecast], now: float,
     raise hole.then(
         say("Add a forecast for that time, or shorten the flood with its inflow's start and end.")
     )
+
+
+def continued(
+    series: Hydrograph, half_life: float | None, step: float, base_flow: float | None = None
+) -> Hydrograph:
+    """By a recession, if there is one: toward the base flow, or else the series' own lowest."""
+    if not half_life:
+        return series
+    if (steps := count_steps(_HALVINGS * half_life, step)) > MAX_STEPS:
+        raise refusal(
+            "recession_too_long",
+            "This recession adds {steps:,} steps, past the limit of {limit:,}. Shorten it.",
+            "flood.recession",
+            steps=steps,
+            limit=MAX_STEPS,
+        )
+    return series.receding(half_life, step, steps, series.lowest if base_flow is None else base_flow)
 
 
 def median_of(forecast: Forecast) -> Forecast:

@@ -1,57 +1,52 @@
-"""What the levels and releases that were read say about the time since the last plan."""
+"""The one table of a flood's readings: those given with each plan, and the gauge's own.
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from itertools import takewhile
+Readings are facts, and people get them wrong. So any of them can be withdrawn or corrected, and nothing that
+is worked out from them is kept: see `history`.
+"""
+
+from dataclasses import astuple, replace
+from typing import Literal
 
 import numpy as np
 
-from floodctl.advice.log import Entry, Log, Row, Track
-from floodctl.arrays import Floats
+from floodctl.advice.log import Amendment, Entry, Log, Readings, Row
+from floodctl.arrays import Bools, Floats
 from floodctl.errors import refusal
-from floodctl.model.load import safe_flow
 from floodctl.model.scenario import Scenario
 from floodctl.operation.timing import seconds_between
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
-from floodctl.reservoir.routing import NO_SPILLWAY, route, spillway_by_volume
 from floodctl.units import HOUR
-from floodctl.words import Message, coded, say
 
-FAR = 0.1
-"""A reading this share of the range of levels, or of the safe flow, from the plan is asked about."""
+Standing = Literal["given", "gauge", "corrected", "superseded", "withdrawn"]
+"""Of a plan's readings. They are superseded by a later plan for the same time, or by the gauge's."""
 
-OFF = 0.1
-"""A forecast that misses by this share is said to run low or high."""
-
-LAST_FORECASTS = 4
-"""So many count toward the factor by which forecasts run low."""
-
-_LEVEL_READING = 0.01
-"""Metres. No inflow is inferred from a difference that a gauge cannot show."""
+NO_READINGS = Readings(*np.empty((4, 0)))
+_NEAR = HOUR
+"""A gauge's reading this near in time stands for the same moment as a plan's."""
 
 
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """From one plan's start to the next one's: as that plan `expected` it, and as it `came`."""
-
-    expected: Track
-    came: Track
-
-    def mean_inflows(self) -> tuple[float, float]:
-        """As expected, and as it came."""
-        lengths = np.diff(self.came.seconds)
-        return float(np.average(self.expected.inflow, weights=lengths)), float(
-            np.average(self.came.inflow, weights=lengths)
-        )
+def in_force(log: Log) -> Log:
+    """The plans that are not withdrawn, in order of time."""
+    return tuple(sorted((e for e in log if not e.row.is_withdrawn), key=lambda entry: entry.row.begins))
 
 
-def begins_at(log: Log, scenario: Scenario) -> float:
-    """How long after the flood's first plan the scenario starts. It cannot be before the last plan."""
-    if not log:
-        return 0.0
+def followed(log: Log, until: float) -> list[Entry]:
+    """The plans that began before a time. Of several with one start, only the last was followed."""
+    begun = (entry for entry in in_force(log) if entry.row.begins < until - SAME_TIME)
+    return list({entry.row.begins: entry for entry in begun}.values())
+
+
+def _clock_of(row: Row) -> Hydrograph:
+    """A series of nothing that starts when the plan does, to measure other series' times against."""
+    return Hydrograph(np.array([0.0, 1.0]), np.zeros((1, 2)), start=row.time, elapsed=row.elapsed)
+
+
+def seconds_in(log: Log, series: Hydrograph) -> float:
+    """How long after the flood's first plan a series starts."""
     last = log[-1].row
-    if (later := seconds_after(last, scenario)) is None:
+    later = seconds_between(_clock_of(last), series)
+    if later is None:
         raise refusal(
             "clock_in_one_plan",
             "Only one of the new inflow and that of plan {number} has a clock. "
@@ -59,184 +54,159 @@ def begins_at(log: Log, scenario: Scenario) -> float:
             "flood.inflow",
             number=last.number,
         )
-    if later < -SAME_TIME:
+    return round(last.begins + later, 3)
+
+
+def begins_at(log: Log, scenario: Scenario) -> float:
+    """How long after the flood's first plan the scenario starts. It cannot be before a plan in force."""
+    return in_order(log, seconds_in(log, scenario.flood.inflow)) if log else 0.0
+
+
+def in_order(log: Log, begins: float) -> float:
+    """That time of the flood, once it is known not to lie before a plan in force."""
+    plans = in_force(log)
+    if not plans or begins > plans[-1].row.begins + SAME_TIME:
+        return begins
+    last = plans[-1].row
+    if begins < last.begins - SAME_TIME:
         raise refusal(
             "before_last_plan",
             "This is before plan {number}, of {time}. Give a later time; hours count from one start "
-            "throughout a flood.",
+            "throughout a flood. If that plan's time was a slip, withdraw it.",
             "flood.start_time",
             number=last.number,
             time=last.when,
         )
-    return last.begins + max(later, 0.0)
+    return last.begins
 
 
-def seconds_after(row: Row, scenario: Scenario) -> float | None:
-    then = Hydrograph(np.array([0.0, 1.0]), np.zeros((1, 2)), start=row.time, elapsed=row.elapsed)
-    return seconds_between(then, scenario.flood.inflow)
+def withdrawn(log: Log, number: int) -> Log:
+    """Nothing is worked out from that plan any more: neither its readings nor its order."""
+    return _amended(log, number, Amendment(len(log), withdrawn=True))
 
 
-def followed(log: Log, until: float) -> list[Entry]:
-    """The plans that began before a time. Of several with one start, only the last was followed."""
-    return list({entry.row.begins: entry for entry in log if entry.row.begins < until - SAME_TIME}.values())
+def corrected(
+    log: Log, number: int, scenario: Scenario, level: float | None = None, release: float | None = None
+) -> Log:
+    """That plan's order is still taken to have been followed."""
+    curve, unit = scenario.dam.curve, scenario.units.level
+    if level is not None and not curve.covers(level):
+        raise refusal(
+            "correction_off_curve",
+            "The corrected level, {level}, is outside the level–volume curve, which runs from {span}.",
+            level=unit.text(level),
+            span=unit.span(curve.levels[0], curve.levels[-1]),
+        )
+    if release is not None and not 0 <= release <= 1e9:
+        raise refusal(
+            "correction_out_of_range",
+            "The corrected release must be zero or more, and less than a thousand million.",
+        )
+    return _amended(log, number, Amendment(len(log), level=level, release=release))
 
 
-def stretch_before(log: Log, scenario: Scenario) -> Stretch | None:
-    """The forecast's shape, scaled until the water balance ends at the level that was read.
+def entry_of(log: Log, number: int) -> Entry:
+    if not 1 <= number <= len(log):
+        raise refusal(
+            "no_such_plan",
+            "There is no plan {number}. This flood has {plans}.",
+            number=number,
+            plans=len(log),
+        )
+    return log[number - 1]
 
-    The plan's releases are taken as made. A release that was read and differs replaces the last of them.
+
+def _amended(log: Log, number: int, amendment: Amendment) -> Log:
+    entry = entry_of(log, number)
+    row = replace(entry.row, amendments=(*entry.row.amendments, amendment))
+    return (*log[: number - 1], replace(entry, row=row), *log[number:])
+
+
+def with_gauge(log: Log, gauge: Readings, now: float) -> Log:
+    """For a next plan at `now`. The log keeps the rows from the first that it lacks or has otherwise."""
+    before = (*log[:-1], replace(log[-1], gauge=None))
+    first = min(entry.row.begins for entry in log)
+    gauge = gauge.rows((gauge.seconds >= first - SAME_TIME) & (gauge.seconds <= now + SAME_TIME))
+    known = set(map(_as_key, np.column_stack(astuple(gauge_of(before)))))
+    news = [n for n, row in enumerate(np.column_stack(astuple(gauge))) if _as_key(row) not in known]
+    return (*log[:-1], replace(log[-1], gauge=gauge.rows(slice(news[0], None)))) if news else before
+
+
+def _as_key(row: Floats) -> bytes:
+    return np.round(row, 6).tobytes()
+
+
+def gauge_of(log: Log) -> Readings:
+    """Where two of its files cover one time, the later counts. One from a withdrawn plan does not."""
+    gauge = NO_READINGS
+    for entry, after in zip(log, (*log[1:], None), strict=False):
+        if entry.gauge is not None and not (after and after.row.is_withdrawn):
+            first, last = entry.gauge.seconds[[0, -1]]
+            gauge = _together(gauge.rows((gauge.seconds < first) | (gauge.seconds > last)), entry.gauge)[0]
+    return gauge
+
+
+def readings_of(log: Log, scenario: Scenario) -> tuple[Readings, Bools]:
+    """From the first plan in force up to the scenario's own, which are last. And which rows are the gauge's.
+
+    The gauge takes the place of what was typed, unless that has been corrected by hand.
     """
-    now = begins_at(log, scenario)
-    if not (before := followed(log, now)):
-        return None
-    expected, curve = _until(before[-1].planned, now), scenario.dam.curve
-    release, read = expected.release, scenario.flood.start_discharge
-    flow = scenario.units.flow
-    if (
-        read is not None
-        and flow.number(read) != flow.number(release[-1])
-        and abs(read - release[-1]) > 0.01 * release[-1]
-    ):
-        last_setting = np.logical_and.accumulate(np.isclose(release, release[-1], rtol=0.01)[::-1])[::-1]
-        release = np.where(last_setting, read, release)
-    lengths = np.diff(expected.seconds)
-    shape = np.maximum(expected.inflow, 0.0) if expected.inflow.max() > 0 else np.ones(len(lengths))
-    spillway = (
-        NO_SPILLWAY if scenario.dam.spillway is None else spillway_by_volume(scenario.dam.spillway, curve)
+    now, flood = begins_at(log, scenario), scenario.flood
+    rows, gauge = [entry.row for entry in followed(log, now)], gauge_of(log)
+    gauge = gauge.rows((gauge.seconds >= rows[0].begins - SAME_TIME) & (gauge.seconds <= now + SAME_TIME))
+    by_hand = np.array([row.begins for row in rows if row.amendments])
+    gauge = gauge.rows(~_is_near(gauge.seconds, by_hand))
+    given = [(row.begins, row.true_level, row.true_release, row.downstream) for row in rows]
+    typed = Readings(
+        *np.array([*given, (now, flood.start_level, flood.start_discharge, flood.start_downstream)], float).T
     )
-    start, end = curve.volume(np.array([expected.levels[0], scenario.flood.start_level]))
-    scale, slope = 0.0, float(shape @ lengths)
-    tried: tuple[float, float] | None = None
-    for _ in range(50):  # The secant method. One round settles it unless water spills.
-        volumes, spill = route(start, scale * shape * lengths, release, lengths, spillway)
-        if abs(end - volumes[-1]) < 1e-9 * curve.volumes[-1]:
-            break
-        if tried is not None:
-            slope = max((volumes[-1] - tried[1]) / (scale - tried[0]), 0.1 * slope)
-        tried, scale = (scale, volumes[-1]), scale + (end - volumes[-1]) / slope
-    discharge = release + (spill[:-1] + spill[1:]) / 2
-    river = discharge
-    if scenario.downstream is not None:  # The river is slower than a change at the dam, so only less is sure.
-        river = expected.river + min(float((discharge - expected.discharge).min()), 0.0)
-    return Stretch(
-        expected, Track(expected.seconds, curve.level(volumes), scale * shape, release, discharge, river)
-    )
+    is_earlier = typed.seconds < now
+    columns = [
+        np.where(is_earlier & _is_near(typed.seconds, gauge.seconds[~np.isnan(logged)]), np.nan, own)
+        for own, logged in zip(astuple(typed)[1:], astuple(gauge)[1:], strict=True)
+    ]
+    # The record must begin with a level, at the first plan's very time.
+    if np.isnan(columns[0][0]):
+        has_level = ~np.isnan(gauge.level)
+        columns[0][0] = np.interp(typed.seconds[0], gauge.seconds[has_level], gauge.level[has_level])
+    return _together(Readings(typed.seconds, *columns), gauge)
 
 
-def likely_level(stretch: Stretch, scenario: Scenario) -> float:
-    """At its end, by the forecast's median. An ensemble's plan is made for a higher level than that."""
-    track = stretch.expected
-    stored = float((track.inflow - track.discharge) @ np.diff(track.seconds))
-    return float(scenario.dam.curve.level(scenario.dam.curve.volume(float(track.levels[0])) + stored))
-
-
-def joined(tracks: list[Track]) -> Track:
-    """Each begins where the one before ends."""
-    parts = {}
-    for name in (field.name for field in fields(Track)):
-        shared = name in ("seconds", "levels")
-        parts[name] = np.concatenate(
-            [getattr(track, name)[shared and n > 0 :] for n, track in enumerate(tracks)]
-        )
-    return Track(**parts)
-
-
-def past_of(log: Log, scenario: Scenario) -> Track | None:
-    """From the flood's first plan until this scenario's start."""
-    if (last := stretch_before(log, scenario)) is None:
-        return None
-    return joined([*filter(None, (entry.since for entry in followed(log, last.came.seconds[-1]))), last.came])
-
-
-def doubts(log: Log, scenario: Scenario) -> list[Message]:
-    """Readings, or a choice of forecast, that are more likely slips than facts."""
-    level, flow, read, found = scenario.units.level, scenario.units.flow, scenario.flood.start_discharge, []
-    if read is not None and read > scenario.dam.max_discharge:
-        found.append(
-            coded(
-                "release_above_largest",
-                "The release, {release}, is above the “Largest release”, {largest}.",
-                release=flow.text(read),
-                largest=flow.text(scenario.dam.max_discharge),
-            )
-        )
-    lost = float(log[-1].planned.seconds[-1]) - begins_at(log, scenario) - scenario.flood.inflow.duration
-    if lost > scenario.timing.step:
-        found.append(
-            coded(
-                "forecast_seems_older",
-                "The forecast ends {hours:.0f} h before the one that it replaces. Is it the newer?",
-                hours=lost / HOUR,
-            )
-        )
-    if (stretch := stretch_before(log, scenario)) is None:
-        return found
-    planned, released = float(stretch.expected.levels[-1]), float(stretch.expected.release[-1])
-    off, came = scenario.flood.start_level - planned, stretch.mean_inflows()[1]
-    low, high = sorted((planned, likely_level(stretch, scenario)))
-    far = FAR * (scenario.dam.max_level - scenario.dam.min_level)
-    if not low - far <= scenario.flood.start_level <= high + far or (came < 0 and off < -10 * _LEVEL_READING):
-        if off > 0:
-            doubt = coded(
-                "level_far_above_plan", "The level, {level}, is {by} above the {planned} that was planned."
-            )
+def standings(log: Log) -> list[Standing]:
+    """Of each plan's readings."""
+    gauge, last_at = gauge_of(log), {entry.row.begins: entry for entry in in_force(log)}
+    gauge = gauge.rows(~np.isnan(gauge.level))
+    is_logged = _is_near(np.array([entry.row.begins for entry in log]), gauge.seconds)
+    found: list[Standing] = []
+    for entry, logged in zip(log, is_logged, strict=True):
+        row = entry.row
+        if row.is_withdrawn:
+            found.append("withdrawn")
+        elif row.amendments:
+            found.append("corrected")
+        elif last_at[row.begins] is not entry:
+            found.append("superseded")
+        elif logged:
+            is_its_own = abs(np.interp(row.begins, gauge.seconds, gauge.level) - row.level) < 0.005
+            found.append("gauge" if is_its_own else "superseded")
         else:
-            doubt = coded(
-                "level_far_below_plan", "The level, {level}, is {by} below the {planned} that was planned."
-            )
-        doubt = doubt.given(
-            level=level.text(scenario.flood.start_level), by=level.text(abs(off)), planned=level.text(planned)
-        )
-        found.append(doubt.then(say("That would take an inflow of {flow}.", flow=flow.text(came))))
-    if read is not None and abs(read - released) > max(
-        FAR * min(safe_flow(scenario), released * 10), released / 2
-    ):
-        found.append(
-            coded(
-                "release_far_from_plan",
-                "The release, {release}, is far from the {planned} that was planned.",
-                release=flow.text(read),
-                planned=flow.text(released),
-            )
-        )
+            found.append("given")
     return found
 
 
-def change_in_last_hour(seconds: Floats, releases: Floats, before: float | None) -> float | None:
-    """From the release between each two times up to now, and that `before` them. None if there was none."""
-    first = int(np.searchsorted(seconds, seconds[-1] - HOUR + SAME_TIME)) - 1
-    then = before if first < 0 and before is not None else releases[max(first, 0)]
-    return None if np.isclose(releases[-1], then, rtol=1e-9) else float(releases[-1] - then)
-
-
-def came_over_forecast(means: Sequence[tuple[float, float]]) -> float | None:
-    """From inflows as forecast and as they came, oldest first. None unless the last two ran low."""
-    low = list(takewhile(lambda pair: pair[1] > (1 + OFF) * pair[0] > 0, reversed(means[-LAST_FORECASTS:])))
-    return (
-        round(sum(came for _, came in low) / sum(forecast for forecast, _ in low), 3)
-        if len(low) > 1
-        else None
+def _is_near(seconds: Floats, others: Floats) -> Bools:
+    """`others` rise."""
+    return np.asarray(
+        np.searchsorted(others, seconds - _NEAR, "right") < np.searchsorted(others, seconds + _NEAR)
     )
 
 
-def describe_forecast_error(stretch: Stretch | None, scenario: Scenario) -> Message | None:
-    """None unless the forecast missed by more than a gauge's error could explain."""
-    if stretch is None:
-        return None
-    (expected, came), flow = stretch.mean_inflows(), scenario.units.flow
-    noise = np.ptp(scenario.dam.curve.volume(scenario.flood.start_level + np.array([0.0, _LEVEL_READING])))
-    if abs(came - expected) <= max(OFF * abs(expected), noise / np.ptp(stretch.came.seconds)):
-        return None
-    if came > expected:
-        told = coded("last_forecast_low", "The last forecast ran low: {came} came in, against {expected}.")
-    else:
-        told = coded("last_forecast_high", "The last forecast ran high: {came} came in, against {expected}.")
-    return told.given(came=flow.text(came), expected=flow.number(expected))
-
-
-def _until(track: Track, now: float) -> Track:
-    """Past its end, its last flows and level are held."""
-    seconds = np.append(track.seconds[track.seconds < now - SAME_TIME], now)
-    intervals = np.minimum(np.arange(len(seconds) - 1), len(track.inflow) - 1)
-    flows = (track.inflow, track.release, track.discharge, track.river)
-    return Track(seconds, np.interp(seconds, track.seconds, track.levels), *(f[intervals] for f in flows))
+def _together(first: Readings, second: Readings) -> tuple[Readings, Bools]:
+    """One row for each time, with the first's figure where both have one. And which times the second has."""
+    one, other = np.column_stack(astuple(first)), np.column_stack(astuple(second))
+    times, places = np.unique(np.append(one[:, 0], other[:, 0]).round(3), return_inverse=True)
+    table = np.full((len(times), 4), np.nan)
+    own, others = places[: len(one)], places[len(one) :]
+    table[others] = other
+    table[own] = np.where(np.isnan(one), table[own], one)
+    return Readings(*table.T), np.isin(np.arange(len(times)), others)

@@ -6,23 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from floodctl.advice.decision import Decision
+from floodctl.advice.log import Log
 from floodctl.model.breaches import FLOW_TOLERANCE
-from floodctl.model.flood import SoFar
 from floodctl.model.grid_model import Model, build_model
-from floodctl.model.load import highest_so_far
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule
-from floodctl.operation.forecasts import Forecast, newest_usable
-from floodctl.operation.readings import LAST_FORECASTS, came_over_forecast, change_in_last_hour
+from floodctl.operation.event import next_entry
+from floodctl.operation.forecasts import Forecast, continued, newest_usable
+from floodctl.operation.so_far import carried_over
 from floodctl.planning.later_plans import largest
 from floodctl.planning.methods import EXACT
-from floodctl.planning.ordering.controls import Figures, Flows, Gates, Settings, State, gates_of
+from floodctl.planning.ordering.controls import Figures, Gates, Settings, State, gates_of
 from floodctl.planning.ordering.course import Course, Run, joined
 from floodctl.planning.ordering.order import Order, order_from
 from floodctl.planning.solve import solve
-from floodctl.reservoir.channel import memory
 from floodctl.reservoir.gates import by_group
-from floodctl.reservoir.grid import SAME_TIME, count_steps
+from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
 
 
@@ -66,6 +65,7 @@ def replay(
 ) -> Replay:
     """The scenario's inflow is what came. No plan sees any of it that lies after its own start.
 
+    Each plan is given the level, the release and the openings at its start, as an operator would read them.
     Holes between forecasts are found before any plan is made.
     """
     model = build_model(scenario)
@@ -75,15 +75,19 @@ def replay(
     locals_ = [newest_usable(scenario, local_forecasts, *span) if local_forecasts else None for span in spans]
     course = Course(model, gates_of(scenario) if scenario.dam.gates else Figures())
     state, runs, turns = course.start(), list[Run](), list[Turn]()
+    log: Log = ()
     for step, forecast, local in zip(steps, newest, locals_, strict=True):
-        seen = _as_seen(model, step, forecast, local)
-        if runs:
-            seen = _after(seen, course, state, joined(runs).flows, turns)
+        base_flow = turns[-1].decision.plan.scenario.flood.base_flow if turns else _given_base_flow(scenario)
+        seen = _as_seen(model, step, forecast, local, base_flow)
+        if log:
+            seen = _as_read(seen, course, state)
+            seen = replace(seen, so_far=carried_over(log, seen))
         decision = Decision(solve(seen, only_recommended=True))
         for later in range(step, min(step + steps.step, grid.steps)):
             targets, stages = decision.advice.order.instruction(later - step, course, later, state)
             run, state = _carried_out(course, later, state, targets, stages)
             runs.append(run)
+        log = (*log, next_entry(log, decision.advice.order))
         turns.append(Turn(step, forecast.name, decision))
         watch(len(turns), len(steps))
     known = replace(
@@ -93,12 +97,23 @@ def replay(
     return Replay(model, tuple(turns), order_from(course, joined(runs)), best.conventional, best.recommended)
 
 
-def _as_seen(model: Model, step: int, forecast: Forecast, local: Forecast | None) -> Scenario:
+def _given_base_flow(scenario: Scenario) -> float | None:
+    """That of its file. The lowest inflow that came is not known beforehand."""
+    base_flow = scenario.flood.base_flow
+    return base_flow if base_flow is not None and base_flow < scenario.flood.inflow.lowest else None
+
+
+def _as_seen(
+    model: Model, step: int, forecast: Forecast, local: Forecast | None, base_flow: float | None
+) -> Scenario:
     """The scenario from a step's start on, with the forecasts in place of what came.
 
     An end band belongs to the flood's end, so it is planned for once the forecast reaches that far.
     """
     scenario, now = model.scenario, float(model.grid.boundaries[step])
+    lowest = min(forecast.flows.lowest, np.inf if base_flow is None else base_flow)
+    forecast = _continued(forecast, scenario, lowest)
+    local = local and _continued(local, scenario, local.flows.lowest)
     last = min(forecast.ends, local.ends if local else np.inf)
     band = scenario.flood.end_level if last >= scenario.flood.inflow.duration - SAME_TIME else None
     inflow = forecast.between(now, scenario.flood.inflow.duration if band else last)
@@ -115,7 +130,9 @@ def _as_seen(model: Model, step: int, forecast: Forecast, local: Forecast | None
     )
     return replace(
         scenario,
-        flood=replace(scenario.flood, inflow=inflow, end_level=band, fixed=fixed, scale_forecast=None),
+        flood=replace(
+            scenario.flood, inflow=inflow, end_level=band, fixed=fixed, scale_forecast=None, base_flow=lowest
+        ),
         downstream=point,
         timing=replace(scenario.timing, first_step=None) if step else scenario.timing,
         risk=scenario.risk if len(inflow.flows) > 1 else None,
@@ -123,52 +140,22 @@ def _as_seen(model: Model, step: int, forecast: Forecast, local: Forecast | None
     )
 
 
-def _after(seen: Scenario, course: Course, state: State, past: Flows, turns: list[Turn]) -> Scenario:
-    """With the readings at its start, and the flood so far."""
-    model, scenario, gates = course.model, course.model.scenario, seen.dam.gates
-    grid, count = model.grid, past.discharge.shape[1]
-    now, discharge = float(grid.seconds[count]), np.pad(past.discharge[0], (0, len(grid.lengths) - count))
-    flows = past.at_most[0] if gates else past.discharge[0]
-    # What the level does to the flow under a gate is no move.
-    moved_to = past.begins[0, 0] + np.append(0.0, np.cumsum(past.begins[0, 1:] - past.ends[0, :-1]))
-    earlier: tuple[float, ...] = ()
-    if model.channel is not None and scenario.downstream is not None:
-        flows = model.channel.flows(discharge[:, None])[model.channel.seconds[1:] <= now + SAME_TIME, 0]
-        made = grid.step_means(discharge)[: grid.step_of[count]].tolist()
-        earlier = (*(scenario.so_far.earlier_discharges or [model.channel.initial_flow]), *made)
-        earlier = earlier[-1 - count_steps(memory(scenario.downstream), scenario.timing.step) :]
+def _continued(forecast: Forecast, scenario: Scenario, base_flow: float) -> Forecast:
+    """By the scenario's recession, unless it is the rest of what came, which has been."""
+    if forecast.flows.assumed:
+        return forecast
+    flows = continued(forecast.flows, scenario.flood.recession, scenario.timing.step, base_flow)
+    return replace(forecast, flows=flows)
+
+
+def _as_read(seen: Scenario, course: Course, state: State) -> Scenario:
     if isinstance(course.controls, Gates):
-        openings = by_group(gates, course.controls.openings[state.setting[0]])
-        gates = tuple(replace(group, now=tuple(own.tolist())) for group, own in openings)
-    before, level = scenario.so_far, scenario.dam.curve.level
-    so_far = SoFar(
-        first_level=scenario.flood.start_level if before.first_level is None else before.first_level,
-        peak_level=max(float(level(past.volume.max())), highest_so_far(scenario)),
-        peak_discharge=float(flows.max(initial=before.peak_discharge or 0.0)),
-        peak_inflow=float(
-            scenario.flood.inflow.window(0.0, now).flows.max(initial=before.peak_inflow or 0.0)
-        ),
-        earlier_discharges=earlier,
-        change_in_last_hour=change_in_last_hour(
-            grid.seconds[: count + 1], moved_to, scenario.flood.start_discharge
-        ),
-        came_over_forecast=came_over_forecast(_inflows(model, turns[-LAST_FORECASTS:], now)),
+        openings = by_group(seen.dam.gates, course.controls.openings[state.setting[0]])
+        seen = seen.with_gates(replace(group, now=tuple(own.tolist())) for group, own in openings)
+    level, release = float(seen.dam.curve.level(state.volume[0])), float(state.flow[0])
+    return replace(
+        seen, flood=replace(seen.flood, start_level=level, start_discharge=release, start_downstream=None)
     )
-    flood = replace(
-        seen.flood, start_level=float(level(state.volume[0])), start_discharge=float(state.flow[0])
-    )
-    return replace(seen.with_gates(gates), flood=flood, so_far=so_far)
-
-
-def _inflows(model: Model, turns: list[Turn], now: float) -> list[tuple[float, float]]:
-    """From each plan to the next: the mean inflow by its forecast's median, and as it came."""
-    times = np.append(model.grid.boundaries[[turn.step for turn in turns]], now)
-    came, lengths = np.diff(model.scenario.flood.inflow.cumulative(times)[0]), np.diff(times)
-    expected = [
-        np.median(turn.decision.plan.scenario.flood.inflow.cumulative(np.array([length])))
-        for turn, length in zip(turns, lengths, strict=True)
-    ]
-    return list(zip((expected / lengths).tolist(), (came / lengths).tolist(), strict=True))
 
 
 def _local_like(forecast: Hydrograph, scenario: Scenario, local: Hydrograph, now: float) -> Hydrograph:

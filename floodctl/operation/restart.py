@@ -1,4 +1,4 @@
-"""Planning again in mid-flood: where the new steps fall, and what is carried over from the plans before."""
+"""Planning again in mid-flood: where the new steps fall, and how the gates stand."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -8,22 +8,12 @@ import numpy as np
 from floodctl.advice.log import Log
 from floodctl.arrays import Floats
 from floodctl.errors import refusal
-from floodctl.model.flood import SoFar
 from floodctl.model.rules.outlet import doubts_of_openings
 from floodctl.model.scenario import Scenario
-from floodctl.operation.readings import (
-    begins_at,
-    came_over_forecast,
-    change_in_last_hour,
-    followed,
-    past_of,
-    stretch_before,
-)
+from floodctl.operation.readings import begins_at, in_force
 from floodctl.operation.timing import seconds_between
-from floodctl.reservoir.channel import memory
 from floodctl.reservoir.gates import by_group, nearest_setting
-from floodctl.reservoir.grid import SAME_TIME, count_steps
-from floodctl.reservoir.hydrograph import Hydrograph
+from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import HOUR
 
 
@@ -45,39 +35,6 @@ def first_step(old: Scenario, new: Scenario) -> float | None:
     return round(remnant + new.timing.step * (remnant < new.timing.step / 2 and not is_fixed), 3)
 
 
-def carried_over(log: Log, scenario: Scenario) -> SoFar:
-    """The first level, the peaks so far and the water on its way.
-
-    The level read now is left out of the peak, so that a slip in it can still be corrected.
-    """
-    stretch, past = stretch_before(log, scenario), past_of(log, scenario)
-    if stretch is None or past is None:
-        return log[0].row.known_so_far if log else SoFar()
-    rows = [entry.row for entry in followed(log, begins_at(log, scenario))]
-    before, came = rows[-1].known_so_far, stretch.came
-    crest = float(came.levels.max()) if came.levels.max() > came.levels[-1] + 1e-6 else rows[-1].level
-    crest = float(np.clip(crest, *scenario.dam.curve.levels[[0, -1]]))
-    inflows = [*((row.expected or 0.0, row.came or 0.0) for row in rows[1:]), stretch.mean_inflows()]
-    unscaled = [(expected / row.scale, mean) for row, (expected, mean) in zip(rows, inflows, strict=True)]
-    carried = SoFar(
-        first_level=rows[-1].level if before.first_level is None else before.first_level,
-        peak_level=crest if before.peak_level is None else max(crest, before.peak_level),
-        peak_discharge=max(float(came.river.max()), before.peak_discharge or 0.0),
-        peak_inflow=max(float(came.inflow.max()), before.peak_inflow or 0.0),
-        change_in_last_hour=change_in_last_hour(past.seconds, past.release, rows[0].release),
-        came_over_forecast=came_over_forecast(unscaled),
-    )
-    if scenario.downstream is not None:
-        made = Hydrograph(past.seconds - past.seconds[0], past.discharge[None], "mean")
-        steps = count_steps(min(memory(scenario.downstream), made.duration), scenario.timing.step)
-        edges = np.maximum(made.duration - scenario.timing.step * np.arange(steps, -1, -1), 0.0)
-        means = np.diff(made.cumulative(edges)[0]) / np.diff(edges)
-        at_first = log[0].row.release if edges[0] == 0 else None
-        earlier = means.tolist() if at_first is None else [at_first, *means.tolist()]
-        return replace(carried, earlier_discharges=tuple(earlier))
-    return carried
-
-
 def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None]:
     """By group, its openings at the new start: as `new` gives them, or else as they were last known.
 
@@ -85,6 +42,7 @@ def standing_gates(log: Log, old: Scenario, new: Scenario) -> list[Floats | None
     was out of service has not moved, and where one is open, the others are judged from the release.
     Where a gate has just failed or been mended, that is too unsure, and the openings are asked for.
     """
+    log = in_force(log)
     if log and begins_at(log, new) - log[-1].row.begins < SAME_TIME:  # A correction keeps what was given.
         given_then = {(group.name, group.count): group.now for group in old.dam.gates}
         kept = (

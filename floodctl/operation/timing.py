@@ -1,11 +1,14 @@
 """Where a moment, or another series, lies in the time of a flood."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time
 
 from floodctl.errors import refusal
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import format_duration, parse_duration
-from floodctl.words import Message, Words, coded
+from floodctl.words import Message, Words, coded, either
 
 
 def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[Message]]:
@@ -27,7 +30,7 @@ def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[Mes
         return (clock - flood.start).total_seconds(), []
     seconds = (clock.replace(tzinfo=None) - flood.start.replace(tzinfo=None)).total_seconds()
     if clock.tzinfo is None:
-        return seconds, []
+        return _on_wall_clock(flood, clock) if flood.clock_changes else seconds, []
     return seconds, [
         coded(
             "zone_ignored",
@@ -35,6 +38,38 @@ def seconds_into(flood: Hydrograph, moment: str | date) -> tuple[float, list[Mes
             time=str(clock),
         )
     ]
+
+
+def _on_wall_clock(flood: Hydrograph, clock: datetime) -> float:
+    """By the offset in force. Where the table leaves open which that was, it is asked for."""
+    assert flood.start is not None
+    zones = [flood.start.tzinfo, *(change.zone for change in flood.clock_changes)]
+    firsts = [-math.inf, *(change.after for change in flood.clock_changes)]
+    lasts = [*(change.by for change in flood.clock_changes), math.inf]
+    readings = [clock.replace(tzinfo=zone) for zone in zones]
+    seconds = [(reading - flood.start).total_seconds() for reading in readings]
+    possible = [n for n, second in enumerate(seconds) if firsts[n] < second < lasts[n]]
+    if len({seconds[n] for n in possible}) == 1:
+        return seconds[possible[0]]
+    choices = (readings[n].isoformat(" ", "minutes") for n in possible or range(len(zones)))
+    raise refusal(
+        "clock_changes_then",
+        "The clocks change at about that time, so it could be either of two. Write it as {times}.",
+        times=either(f'"{choice}"' for choice in dict.fromkeys(choices)),
+    )
+
+
+def in_zone_of(flood: Hydrograph, moment: str | date) -> Hydrograph:
+    """For a flood that starts at that moment: on its clock, if it shows that the clocks have changed."""
+    with suppress(ValueError):
+        moment = datetime.fromisoformat(moment.strip()) if isinstance(moment, str) else moment
+    if flood.start is None or not flood.clock_changes or not isinstance(moment, datetime):
+        return flood
+    change, *later = flood.clock_changes
+    changed = flood.start.astimezone(change.zone)
+    if change.after >= 0 or changed.replace(tzinfo=None) != moment.replace(tzinfo=None):
+        return flood
+    return replace(flood, start=changed, clock_changes=tuple(later))
 
 
 def offset_of(flood: Hydrograph, other: Hydrograph, name: Words) -> tuple[float, list[Message]]:

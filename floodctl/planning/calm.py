@@ -282,7 +282,8 @@ def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, a
     is_on_its_way = not standing - fall + rounding < new < standing + rise - rounding
     aim = resting if is_on_its_way and (resting - new) * (new - standing) > 0 else new
     mended = off - outlook.off(aim)[held - 1]
-    too_high = off > _ABOVE and (mended > _ABOVE or standing < _WORTH_RAISING * aim)
+    mends_much = mended > _ABOVE and not _peaks_after_the_crest(room.model, outlook, aim)
+    too_high = off > _ABOVE and (mends_much or standing < _WORTH_RAISING * aim)
     too_low = off < -_BELOW and (mended < -_BELOW or aim < _WORTH_LOWERING * standing)
     if can_stand and not (too_high or too_low):
         room.begin_with(float(np.clip(standing, *wide)))
@@ -291,6 +292,14 @@ def _kept_or_new(room: _Room, outlook: _Outlook, resting: float, wide: _Range, a
         room.hold(1)
     room.begin_with(new)
     return new
+
+
+def _peaks_after_the_crest(model: Model, outlook: _Outlook, release: float) -> bool:
+    """Whether it would be the flood's highest yet, though the pool falls from now on as the gates stand."""
+    so_far = model.scenario.so_far.peak_discharge
+    local = 0.0 if model.channel is None else float(model.channel.local[0])
+    is_falling = outlook.off(model.start_release).max() * outlook.space < outlook.surplus_now
+    return bool(so_far is not None and is_falling and release + local > so_far)
 
 
 def _harmless(model: Model) -> float:

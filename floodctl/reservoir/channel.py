@@ -87,6 +87,14 @@ class Channel:
         river = _Muskingum(self.reaches, self.coefficients, self.initial_flow)
         return _route_channel(np.ascontiguousarray(discharge), pieces, river, self.arriving, self.added)
 
+    def as_read(self, flow: float, fading: float) -> "Channel":
+        """Corrected to the flow that was read at the start.
+
+        What the river carries beyond what is modelled dies away exponentially, to 37% in `fading` seconds.
+        """
+        miss = flow - self.initial_flow - float(self.added[0])
+        return replace(self, added=self.added + miss * np.exp(-self.seconds[:-1] / fading))
+
     def by_cells(self) -> "Channel":
         """With one period for each cell's arrival, and the highest local inflow in it.
 

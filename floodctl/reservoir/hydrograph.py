@@ -1,7 +1,7 @@
 """A flow through time, and the volume that it carries."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from typing import Literal
 
 import numpy as np
@@ -9,6 +9,19 @@ import numpy as np
 from floodctl.arrays import Floats
 
 Kind = Literal["instant", "mean"]
+
+
+@dataclass(frozen=True)
+class ClockChange:
+    """At some time between two seconds of a series, its clock went over to `offset` seconds ahead of UTC."""
+
+    after: float
+    by: float
+    offset: float
+
+    @property
+    def zone(self) -> timezone:
+        return timezone(timedelta(seconds=self.offset))
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +32,7 @@ class Hydrograph:
     and is linear between them; a `mean` flow has a value per period, so one fewer. `start` is the
     clock at second 0, if there is a clock: naive, or with a fixed offset. `elapsed` is where second 0
     lies on the source's own axis, by which series with no clock are matched. The last `assumed` values
-    continue a forecast.
+    continue a forecast. Its times keep the offset of its start, whatever `clock_changes` come later.
     """
 
     seconds: Floats
@@ -29,6 +42,7 @@ class Hydrograph:
     members: tuple[str, ...] = ()
     elapsed: float = 0.0
     assumed: int = 0
+    clock_changes: tuple[ClockChange, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.seconds) < 2 or self.seconds[0] != 0 or not np.all(np.diff(self.seconds) > 0):
@@ -48,6 +62,11 @@ class Hydrograph:
 
     def clock(self, seconds: float) -> datetime | None:
         return None if self.start is None else self.start + timedelta(seconds=float(seconds))
+
+    def wall_clock(self, seconds: float) -> datetime | None:
+        """With the offset that is known to be in force by then."""
+        clock, passed = self.clock(seconds), [change for change in self.clock_changes if change.by <= seconds]
+        return clock.astimezone(passed[-1].zone) if clock is not None and passed else clock
 
     def flow_at(self, seconds: Floats) -> Floats:
         """Each member's flow. A mean flow gives that of the period which ends there."""
@@ -71,8 +90,12 @@ class Hydrograph:
         seconds = np.concatenate(([first], inside, [last]))
         flows = self.flow_at(seconds[1:] if self.kind == "mean" else seconds)
         assumed = min(self.assumed, len(inside)) if last >= self.duration else 0
+        changes = (
+            replace(c, after=c.after - first, by=c.by - first) for c in self.clock_changes if c.by > first
+        )
+        start, elapsed = self.wall_clock(first), self.elapsed + first
         return Hydrograph(
-            seconds - first, flows, self.kind, self.clock(first), self.members, self.elapsed + first, assumed
+            seconds - first, flows, self.kind, start, self.members, elapsed, assumed, tuple(changes)
         )
 
     def receding(self, half_life: float, interval: float, count: int, base_flow: float) -> "Hydrograph":

@@ -82,6 +82,7 @@ def test_a_wish_that_the_planned_flood_rules_out_does_not_blame_the_driest_membe
     ]
 
 
+@pytest.mark.long
 def test_kestrel_falls_is_staged_hour_by_hour_in_every_export(solved, tmp_path):
     printed, _, order = solved("--example", "kestrel-falls", "--algorithm", "exact", "--format", "csv,pixml")
     assert order.hours[:4].tolist() == [0, 1, 2, 3] and set(order.move[:4]) == {1}

@@ -84,6 +84,7 @@ def test_a_killed_batch_finishes_with_the_results_of_an_unbroken_one_on_other_wo
     assert contents(tmp_path) == contents(whole)
 
 
+@pytest.mark.long
 def test_a_cluster_needs_no_shared_disk(unbroken, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     plan = project(tmp_path, scales=[1, 1.5, 9], seeds=[1, 2, 3, 4])

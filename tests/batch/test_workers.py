@@ -118,6 +118,7 @@ def test_a_scheduler_without_workers_is_bad_input(monkeypatch):
         list(run_jobs(obey, [1], scheduler=cluster.scheduler_address))
 
 
+@pytest.mark.long
 def test_on_a_cluster_a_job_that_raises_or_kills_its_worker_costs_only_itself():
     with local_cluster(n_workers=1, threads_per_worker=2) as cluster:
         jobs = [1, "raise", "die", *range(2, 9)]

@@ -50,13 +50,13 @@ def test_a_script_carries_one_folder_through_a_night(dam):
     status, printed = after(
         "2031-01-10 12:00", 164.1, 455, "--inflow", "forecasts/2031-01-10T12.csv", "--note", "quiet"
     )
-    assert (status, "Plan 2, 2031-01-10 12:00. The forecast is" in printed) == (0, True)
+    assert (status, "Plan 2, 2031-01-10 12:00. The inflow forecast" in printed) == (0, True)
     assert after("18h20min", 163.6, 530, "--format", "pdf")[0] == 0
     flood = json.loads(Path("night/run.json").read_bytes())["settings"]["flood"]
     assert (flood["first_level"], flood["peak_level_so_far"]) == (165, 165)
     assert flood["peak_discharge_so_far"] == pytest.approx(530, abs=6)
     page = PdfReader("night/report-plan-3-2031-01-10T1820.pdf").pages[0].extract_text()
-    assert "Plan 3, issued for 2031-01-10 18:20" in page
+    assert "Plan 3, for 2031-01-10 18:20" in page
     assert "12 Jan" in page, "the charts use the clock"
 
     assert run("export", "night", "--format", "log", "--out", "record")[0] == 0
@@ -97,7 +97,9 @@ def test_bad_input_is_named(dam, arguments, words):
 
 def test_a_doubtful_reading_is_warned_of(dam):
     order = open_run(Path("night")).decision.advice.order
-    off = 176 - order.routed.levels[order.model.grid.edges[1]]
+    scenario, went = order.model.scenario, order.model.grid.step_means(order.routed.gated)[0] * 6 * 3600
+    came = np.median(scenario.flood.inflow.cumulative(np.array([6 * 3600.0])))
+    off = 176 - scenario.dam.curve.level(order.model.start_volume + came - went)
     assert f"Check what was given. The level, 176.00 m, is {off:.2f} m above" in after("6h", 176, 455)[1]
 
 

@@ -91,7 +91,8 @@ def words_in(file):
     ],
 )
 def test_a_solve_and_every_export_have_no_english(made_up, tmp_path, example, flags, status):
-    ended, printed = run("solve", "--example", example, *flags, "--format", EVERY_FORMAT, "--out", tmp_path)
+    exports = ("--format", EVERY_FORMAT, "--issued-by", "7", "--out", tmp_path)
+    ended, printed = run("solve", "--example", example, *flags, *exports)
     assert ended == status
     own = own_words(example)
     assert left_in(printed, *own) == []
@@ -130,7 +131,7 @@ def test_the_next_plan_a_routing_and_an_export_have_no_english(made_up, tmp_path
             "--out",
             "1",
         ),
-        ("export", "1", "--format", "log,order,pixml", "--out", "2"),
+        ("export", "1", "--format", "log,order,pixml,flood", "--issued-by", "7", "--out", "2"),
         ("route", "--example", "ankang", "--out", "3"),
         (
             "route",

@@ -17,6 +17,7 @@ def replayed(dam, *flags):
     return run("replay", dam / "scenario.toml", "--every", "1d", "--out", dam / "out", *flags)
 
 
+@pytest.mark.long
 def test_the_files_agree_with_each_other_with_route_and_with_the_api(dam):
     assert replayed(dam)[0] == 0
     out = dam / "out"

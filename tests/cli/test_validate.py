@@ -51,6 +51,7 @@ def test_quick_fails_when_an_algorithm_falls_short(validate, monkeypatch):
     assert "0 of 1 rows hold" in printed
 
 
+@pytest.mark.long
 def test_a_run_writes_tables_and_plots_and_the_next_resumes(validate, tmp_path):
     algorithms = "--algorithm", "nums", "--algorithm", "moead"
     status, printed = validate(*ROW, *algorithms, "--runs", "4")

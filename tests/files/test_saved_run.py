@@ -181,6 +181,7 @@ def test_the_order_of_a_schedule_from_outside_the_run_reopens_as_it_was_given(tm
     assert (after.advice.moves, after.provenance) == (before.advice.moves, before.provenance)
 
 
+@pytest.mark.long
 def test_a_recession_stays_a_setting_of_a_saved_run(tmp_path):
     path = example_path("millbrook")
     before = scenario_with(path, News(recession="6h"))

@@ -57,6 +57,7 @@ def test_a_run_that_lacks_inputs_says_which(describing):
     assert describing.review is None
 
 
+@pytest.mark.long
 def test_a_wrong_value_is_flagged_beside_its_field_and_undone(operator, quick):
     operator.open(quick())
     operator.go("flood")
@@ -82,6 +83,7 @@ def test_a_refused_run_goes_to_the_wrong_field(operator, quick):
     assert QApplication.focusWidget() is operator.field("downstream.x")
 
 
+@pytest.mark.long
 def test_an_example_is_never_written_to_and_its_copy_stands_alone(operator, tmp_path):
     example = example_path("millbrook")
     before = example.read_bytes()

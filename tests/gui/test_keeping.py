@@ -52,6 +52,7 @@ def test_plots_are_exported_as_images_and_tables_are_copied(solved, tmp_path):
     assert [float(row[1]) for row in rows] == solved.review.chosen.advice.order.targets.tolist()
 
 
+@pytest.mark.long
 def test_a_saved_run_reopens_as_it_was_after_its_files_have_gone(solved, open_window, tmp_path):
     solved.click(solved.page.pin)
     solved.click_row(solved.page.schedules, 5)

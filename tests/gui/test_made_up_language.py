@@ -183,7 +183,7 @@ def ensemble_through_two_plans(operator, onlooker, folder):
     form = dialog.model.form
     operator.click(dialog.go)
     onlooker.look()
-    planned = [text.split()[0].replace(",", "") for text in dialog.model.planned]
+    planned = [text.split()[0].replace(",", "") for text in dialog.model.expected]
     for level, release in (("215", "3000"), planned):
         form.set("", {LEVEL: level, RELEASE: release})
         operator.wait_for(lambda: not form.working)

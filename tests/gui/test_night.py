@@ -19,7 +19,7 @@ def new_forecast(operator, *files):
     for card, file in zip(dialog.cards.values(), files, strict=False):
         operator.will_pick(file)
         operator.click(card.pick)
-    operator.wait_for(lambda: not dialog.model.form.working)
+    operator.wait_for(lambda: not dialog.model.working)
     return dialog
 
 
@@ -56,13 +56,15 @@ def test_a_newer_forecast_and_local_inflow_make_the_next_plan_and_nothing_is_los
     level = operator.review.chosen.shown.routed.levels[6]
     dialog = new_forecast(operator, *files)
     assert dialog.readings.inputs[TIME].text() == "2030-06-14 12:00"
-    assert dialog.model.planned[0] == f"{level:.2f} m"
+    assert dialog.model.expected[0] == f"{level:.2f} m"
     plan(operator, dialog, f"{level:.2f}", f"{pinned[1]:.0f}")
     scenario = operator.review.plan.scenario
     assert scenario.flood.fixed == (), "the release that was fixed for 06:00 has passed"
     assert (scenario.so_far.first_level, scenario.so_far.peak_level) == (206, 206)
     assert operator.review.pins[0].schedule.releases[:30].tolist() == pinned[2:].tolist()
-    assert operator.page.change.text().startswith("Plan 2. The forecast is 10% larger.")
+    assert operator.page.change.text().startswith(
+        "Plan 2. The inflow forecast is 10% larger. The local inflow is"
+    )
     assert traces(operator.page.timeline, 1)["readings"].x.tolist() == [-6, 0]
     assert {"now", "past", "previous"} <= set(traces(operator.page.timeline))
     assert operator.session.history.undo_label is None
@@ -122,9 +124,9 @@ def test_an_older_forecast_is_asked_about_and_a_recession_is_kept(operator, mill
     first = [millbrook / name for name in ("forecast.csv", "local.csv")]
     dialog = new_forecast(operator, *(later_issue(path, 6, 1.0) for path in first))
     assert dialog.model.form.draft["flood.recession"] == "12h"
-    plan(operator, dialog, *(text.split()[0].replace(",", "") for text in dialog.model.planned))
+    plan(operator, dialog, *(text.split()[0].replace(",", "") for text in dialog.model.expected))
     dialog = new_forecast(operator, *first)
-    dialog.model.form.set("", {LEVEL: dialog.model.planned[0].split()[0]})
+    dialog.model.form.set("", {LEVEL: dialog.model.expected[0].split()[0]})
     operator.wait_for(lambda: "before the one that it replaces" in dialog.doubts.text())
     assert dialog.doubts.isVisible()
     dialog.reject()
@@ -211,7 +213,7 @@ def test_hours_count_from_the_forecasts_start_in_the_dialogs_figures_as_in_the_p
     figures = []
     for time in ("12h", "2030-06-15 00:00"):
         dialog.model.form.set("", {TIME: time})
-        figures.append(dialog.model.planned)
+        figures.append(dialog.model.expected)
     assert figures[0] == figures[1] != ("", "")
     dialog.reject()
 

@@ -48,6 +48,7 @@ def test_bands_are_pasted_from_a_spreadsheet_and_a_bad_cell_is_named(operator, q
         assert fault in operator.fault("reservoir.release_by_level")
 
 
+@pytest.mark.long
 def test_the_manual_and_the_gates_survive_other_units_and_saving(operator, quick, tmp_path):
     operator.open(path := quick("kestrel-falls"))
     operator.go("flood")
@@ -79,6 +80,7 @@ def test_the_plot_draws_the_band_and_the_capacity(gated):
     assert set(traces(gated.page.timeline, 1)["target"].y) == {428, 430}
 
 
+@pytest.mark.long
 def test_one_tick_takes_a_gate_out_of_service(gated):
     page = gated.go("order")
     assert gated.review.chosen.advice.order.openings[:, 4].any()

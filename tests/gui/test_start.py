@@ -10,6 +10,7 @@ from floodctl.gui import theme
 from floodctl.planning.solve import solve
 
 
+@pytest.mark.long
 def test_two_clicks_give_the_schedule_that_the_command_line_recommends(operator):
     operator.click(operator.page.examples["ankang"])
     operator.settle()

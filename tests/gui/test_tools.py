@@ -13,6 +13,7 @@ def one_core(monkeypatch):
     monkeypatch.setattr(workers, "usable_cores", lambda: 1)
 
 
+@pytest.mark.long
 def test_a_batch_varies_the_open_scenario_and_any_run_opens(operator, quick, tmp_path):
     operator.open(quick())
     operator.command("batch")

@@ -39,6 +39,7 @@ def test_only_the_python_api_imports_what_is_left_out():
     assert users - optional == {("api.py", "pandas"), ("__init__.py", "floodctl.api")}
 
 
+@pytest.mark.long
 def test_scipy_goes_in_and_needs_nothing_that_is_left_out():
     script = (
         "import sys; sys.modules.update(dict.fromkeys(sys.argv[1:]));"

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import floodctl
 
 RULE = """
@@ -39,6 +41,7 @@ json.dump({
 """
 
 
+@pytest.mark.long
 def test_a_new_file_and_its_row_reach_the_schema_the_search_the_proof_the_remedy_and_the_form(tmp_path):
     package = Path(floodctl.__file__).parent
     shutil.copytree(package, tmp_path / "floodctl")

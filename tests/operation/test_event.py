@@ -7,11 +7,14 @@ import pytest
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
 from floodctl.errors import InputError
+from floodctl.operation.doubts import doubts
 from floodctl.operation.event import logged
-from floodctl.operation.readings import doubts, stretch_before
-from floodctl.operation.restart import carried_over, first_step
+from floodctl.operation.history import history_of
+from floodctl.operation.restart import first_step
+from floodctl.operation.so_far import carried_over
 from floodctl.planning.solve import solve
 from tests import plain
+from tests.operation.living import later
 from tests.reservoirs import HOUR, changed, feasible_scenarios, scaled, searched, series, tank
 
 
@@ -21,22 +24,25 @@ def first_plan(scenario):
     return logged(Decision(plan, known=Advice(plan.model, plan.recommended, plan.front, exactly=True)))
 
 
-def later(scenario, seconds, **changes):
-    return changed(
-        scenario, inflow=scenario.flood.inflow.window(seconds, scenario.flood.inflow.duration), **changes
-    )
-
-
+@pytest.mark.long
 @pytest.mark.parametrize("rules", [(), ("ramps",), ("spillway",)])
 def test_the_inflow_that_came_is_found_from_the_readings(rules):
     for _, scenario in feasible_scenarios(4, rules, most_steps=12):
+        flood = (
+            scenario.flood.inflow
+        )  # The record is kept by the hour, and a spillway's flow depends on that.
+        hourly = np.union1d(flood.seconds, np.arange(0, flood.duration, HOUR))
+        flows = flood.flow_at(hourly[1:] if flood.kind == "mean" else hourly)
+        scenario = changed(scenario, inflow=replace(flood, seconds=hourly, flows=flows))
         plan = first_plan(scenario)
         releases, step = plan.advice.order.releases, len(plan.schedule.releases) * 2 // 3
         came = 1.15 * plain.inflow_volumes(scenario)
         levels, discharge = plain.route(scenario, releases, came)
         edge, now = plan.plan.model.grid.edges[step], step * scenario.timing.step
-        seen = later(scenario, now, start_level=levels[edge], start_discharge=releases[step - 1])
-        expected, found = stretch_before(plan.log, seen).mean_inflows()
+        seen = later(
+            scenario, now, start_level=levels[edge], start_discharge=releases[step - 1], gauge_error=0.0
+        )
+        ((_, expected, found),) = history_of(plan.log, seen).mean_inflows()
         assert (found, found / expected) == pytest.approx((came[:edge].sum() / now, 1.15))
         so_far = carried_over(plan.log, seen)
         assert max(so_far.peak_level, levels[edge]) == pytest.approx(levels[: edge + 1].max())
@@ -44,7 +50,11 @@ def test_the_inflow_that_came_is_found_from_the_readings(rules):
 
 
 STEADY = tank(
-    inflow=series([100] * 8), start_level=12.0, flood_limit_level=12.0, fixed=((0, 100.0), (1, 100.0))
+    inflow=series([100] * 8),
+    start_level=12.0,
+    flood_limit_level=12.0,
+    fixed=((0, 100.0), (1, 100.0)),
+    gauge_error=0.0,
 )
 
 
@@ -56,8 +66,9 @@ def test_one_line_says_what_changed_and_what_to_do():
         plan.log,
     )
     assert str(second.log[-1].row.change) == (
-        "The forecast is 18% larger. The pool is 0.50 m higher than expected. Raise the release "
-        "from 80.0 to 150 m³/s."
+        "The inflow forecast is 18% larger. The pool is 0.50 m higher than plan 1 expected. "
+        "The release is 80.0 m³/s, where plan 1 ordered 100 m³/s. "
+        "The operator chose to raise the release from 80.0 to 150 m³/s."
     )
     assert second.log[-1].row.came == pytest.approx(105), "80 m³/s went out, and 25 stayed"
     seen = changed(seen, start_level=13.0, start_discharge=100.0)
@@ -77,7 +88,7 @@ def test_a_plan_for_the_same_time_corrects_a_slip_and_both_stay_in_the_log():
     assert len(log) == 3
     assert carried_over(log, later(right, HOUR)).peak_level == pytest.approx(12)
     with pytest.raises(InputError, match="before plan 3"):
-        stretch_before(log, STEADY)
+        history_of(log, STEADY)
 
 
 @pytest.mark.parametrize(

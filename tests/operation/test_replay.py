@@ -210,6 +210,7 @@ def test_wrong_forecasts_never_overfill_a_reservoir_that_has_room(kind, spread):
     assert roomy >= 4
 
 
+@pytest.mark.long
 def test_the_first_release_is_the_one_that_solve_recommends():
     for _, scenario in feasible_scenarios(3, ("ramps",), most_steps=12):
         forecasts = simulate(scenario.flood.inflow, issues(scenario), 0.3, 1)

@@ -159,6 +159,7 @@ def test_a_stuck_gate_drains_a_dry_member_beyond_saving():
     assert beyond_saving(model, releases, 600 * model.grid.lengths) == []
 
 
+@pytest.mark.long
 def test_a_gate_stuck_so_wide_that_it_breaks_a_band_is_named():
     stuck = kestrel(
         gates__1__out_of_service=[2, 3], gates__1__openings=[0, 8, 8, 0, 0], flood__start_discharge=None

@@ -5,7 +5,8 @@ These are the scenario file's inline tables. Only `file` or `text` is required.
 
 import re
 from datetime import date, datetime
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictInt, model_validator
 
@@ -105,6 +106,42 @@ class SeriesSource(Source):
         if self.interval is not None and parse_duration(self.interval) < 1:
             raise refusal("source_interval_too_short", "The interval must be at least one second.")
         return self
+
+
+class GaugeSource(BaseModel):
+    """What the dam's gauges log: the level and, if they are there, the release and the flow downstream.
+
+    The two flows may lie in files of their own. The other settings are those of any series.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+    FILES: ClassVar = ("file", "release_file", "downstream_file")
+
+    file: str
+    release_file: str | None = None
+    downstream_file: str | None = None
+    level_column: Choice | None = None
+    release_column: Choice | None = None
+    downstream_column: Choice | None = None
+    level_unit: str | None = None
+    flow_unit: str | None = None
+    includes_spillway: bool | None = None
+    kind: Literal["instant", "mean"] | None = None
+    sheet: Choice | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    time_column: Choice | None = None
+    time_unit: Literal["s", "min", "h", "d"] | None = None
+    day_first: bool | None = None
+    missing: Annotated[Codes, AfterValidator(_numbers_or_none)] | None = None
+    bad_flags: Codes | None = None
+
+    def within(self, base: Path) -> Self:
+        """With whole paths."""
+        names = {key: getattr(self, key) for key in self.FILES}
+        return self.model_copy(
+            update={key: str((base / name).absolute()) for key, name in names.items() if name}
+        )
 
 
 class CurveSource(Source):

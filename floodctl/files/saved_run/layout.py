@@ -3,7 +3,7 @@
 Only what cannot be worked out again is kept. Schedules are kept as releases and routed on opening, and the
 order as what each of its steps arrives at. A message is kept as its code, its figures and its template.
 The file holds a whole flood: the last plan, the log, and in `plans/` each earlier plan as a saved run of
-its own, which is unpacked only to be looked at.
+its own, which is unpacked only to be looked at. `orders/` has each order that was issued, as it was.
 """
 
 from collections import Counter
@@ -16,12 +16,11 @@ from floodctl.errors import refusal
 from floodctl.model.scenario import InputFile
 from floodctl.planning.diagnose import Diagnosis
 from floodctl.planning.recommend import Choice
-from floodctl.reservoir.hydrograph import Kind
+from floodctl.reservoir.hydrograph import ClockChange, Kind
 from floodctl.words import PLACE, Words
 
 FORMAT = 3
-SUFFIX = ".floodrun"
-KIND, INDEX = "floodctl saved run", "run.json"
+KIND = "floodctl saved run"
 MAX_BYTES = 400_000_000
 """Of the file, and of all that it unpacks to."""
 MAX_INDEX_BYTES = 50_000_000
@@ -36,6 +35,7 @@ class SeriesIndex(BaseModel):
     members: tuple[str, ...]
     elapsed: float = 0.0
     assumed: Annotated[int, Field(ge=0)] = 0
+    clock_changes: tuple[ClockChange, ...] = ()
 
 
 class SearchIndex(BaseModel):
@@ -74,6 +74,7 @@ class Index(BaseModel):
     view: dict[str, Any]
     arrays: dict[str, tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]]
     log: tuple[Row, ...] = ()
+    paths: dict[str, str] = {}
     gate_ratings: dict[int, dict[str, Any]] = {}
     base_flow: float | None = None
     source: Words | None = None

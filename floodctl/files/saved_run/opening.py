@@ -14,14 +14,13 @@ import numpy as np
 from pydantic import ValidationError
 
 from floodctl.advice.decision import Decision
-from floodctl.advice.log import Entry, Log, Track
+from floodctl.advice.log import Entry, Log, Readings, Row, Track
 from floodctl.arrays import Floats
 from floodctl.errors import InputError, refusal, unreadable
+from floodctl.files.flood_file import INDEX, SUFFIX, run_in
 from floodctl.files.saved_run.layout import (
     FORMAT,
-    INDEX,
     KIND,
-    SUFFIX,
     Index,
     check_size,
     shown_length,
@@ -30,6 +29,8 @@ from floodctl.files.saved_run.older_formats import as_logged, with_messages
 from floodctl.files.saved_run.restoring import SavedRun, restore
 from floodctl.files.settings_file import check_format
 from floodctl.operation.event import logged
+from floodctl.operation.news import conditions_of
+from floodctl.operation.readings import entry_of
 from floodctl.words import Words, say
 
 _DAMAGE = (
@@ -47,8 +48,7 @@ _DAMAGE = (
 
 def open_run(path: Path) -> SavedRun:
     """`path` is the file, or a folder of results that holds one."""
-    if path.is_dir():
-        path = path / f"run{SUFFIX}"
+    path = run_in(path)
     with _told_as(str(path)):
         check_size(path.stat().st_size, 0, str(path))
         with path.open("rb") as file:
@@ -58,19 +58,19 @@ def open_run(path: Path) -> SavedRun:
 
 def earlier_plan(log: Log, number: int) -> Decision:
     """Plan `number` as it was decided, with the log up to it."""
-    if not 1 <= number <= len(log):
-        raise refusal(
-            "no_such_plan",
-            "There is no plan {number}. This flood has {plans}.",
-            number=number,
-            plans=len(log),
-        )
-    plan, origin = log[number - 1].plan, say("plan {number}", number=number)
-    if isinstance(plan, bytes):
-        with _told_as(origin):
-            plan = as_logged(_unpacked(io.BytesIO(plan), origin).decision, log[number - 1])
-    assert isinstance(plan, Decision)
-    return replace(plan, log=log[:number])
+    plan = entry_of(log, number).plan
+    return replace(
+        plan if isinstance(plan, Decision) else earlier_run(log, number).decision, log=log[:number]
+    )
+
+
+def earlier_run(log: Log, number: int) -> SavedRun:
+    """Of a plan that is still packed."""
+    entry, origin = entry_of(log, number), say("plan {number}", number=number)
+    assert isinstance(entry.plan, bytes)
+    with _told_as(origin):
+        saved = _unpacked(io.BytesIO(entry.plan), origin)
+        return replace(saved, decision=as_logged(saved.decision, entry))
 
 
 def _unpacked(file: BinaryIO, origin: Words) -> SavedRun:
@@ -79,24 +79,29 @@ def _unpacked(file: BinaryIO, origin: Words) -> SavedRun:
     with zipfile.ZipFile(file) as archive:
         index = _read_index(archive, origin)
         arrays = {name: _read_array(archive, name, shape) for name, shape in index.arrays.items()}
-        earlier = [_read_member(archive, f"plans/{row.number}{SUFFIX}") for row in index.log[:-1]]
-    saved, log = restore(index, arrays, origin), []
-    for number, (row, plan) in enumerate(zip(index.log, [*earlier, saved.decision], strict=False), start=1):
-        if row.number != number:
+        if [row.number for row in index.log] != list(range(1, len(index.log) + 1)):
             raise ValueError("log")
-        since = arrays.get(f"log/{number}-since")
-        log.append(
-            Entry(
-                row,
-                _as_track(arrays[f"log/{number}-planned"]),
-                None if since is None else _as_track(since),
-                plan,
-            )
-        )
+        log = [_entry(archive, arrays, row, is_last=row is index.log[-1]) for row in index.log]
+    saved = restore(index, arrays, origin)
     if not log:
         return saved
-    log[-1] = replace(log[-1], plan=(decision := as_logged(saved.decision, log[-1])))
+    decision = as_logged(saved.decision, log[-1])
+    row = replace(log[-1].row, conditions=log[-1].row.conditions or conditions_of(decision.plan.scenario))
+    log[-1] = replace(log[-1], row=row, plan=decision)
     return replace(saved, decision=replace(decision, log=tuple(log)))
+
+
+def _entry(archive: zipfile.ZipFile, arrays: dict[str, Floats], row: Row, is_last: bool) -> Entry:
+    gauge = arrays.get(f"log/{row.number}-gauge")
+    if gauge is not None and not (np.isfinite(gauge[0]).all() and (np.diff(gauge[0]) > 0).all()):
+        raise ValueError("log")
+    return Entry(
+        row,
+        _as_track(arrays[f"log/{row.number}-planned"]),
+        None if is_last else _read_member(archive, f"plans/{row.number}{SUFFIX}"),
+        None if gauge is None else Readings(*gauge),
+        None if row.issue is None else _read_member(archive, f"orders/{row.number}.pdf"),
+    )
 
 
 @contextmanager
@@ -150,12 +155,15 @@ def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
 
 def _read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, int]) -> Floats:
     array = np.frombuffer(_read_member(archive, f"{name}.f64"), "<f8").reshape(shape).astype(float)
-    if not np.isfinite(array).all():
+    has_blanks = name.startswith("log/")
+    if (np.isinf(array) if has_blanks else ~np.isfinite(array)).any():
         raise ValueError(name)
     return array
 
 
 def _as_track(rows: Floats) -> Track:
-    if rows.shape[1] < 2 or not (np.diff(rows[0]) > 0).all():
+    """Format 2 had no row for the local inflow."""
+    if rows.shape[1] < 2 or not (np.diff(rows[0]) > 0).all() or np.isnan(rows[:6]).any():
         raise ValueError("log")
-    return Track(*rows[:2], *rows[2:, :-1])
+    local = rows[6:] if len(rows) > 6 else np.full((1, rows.shape[1]), np.nan)
+    return Track(*rows[:2], *rows[2:6, :-1], *local[:, :-1])

@@ -71,7 +71,10 @@ class SavedRun:
             settings[section][key] = saved.sources.settings[section][key]
         members = saved.flood.inflow.members if "inflow" in same else scenario.flood.inflow.members
         inputs = tuple(kept.get(file.role, file) for file in scenario.sources.inputs)
-        sources = Sources(inputs, settings, tuple(dict.fromkeys(warnings)))
+        paths = {
+            role: path for role, path in saved.sources.paths.items() if role in kept
+        } | scenario.sources.paths
+        sources = Sources(inputs, settings, tuple(dict.fromkeys(warnings)), paths)
         return replace(scenario.with_inflow(replace(scenario.flood.inflow, members=members)), sources=sources)
 
 
@@ -93,7 +96,9 @@ def restore(index: Index, arrays: Mapping[str, Floats], origin: Words) -> SavedR
     if any(getattr(source, "file", None) for source in sources):
         raise ValueError("settings")
     scenario = _with_tables(build_scenario(document, Path(), origin), tables)
-    scenario = replace(scenario, sources=Sources(index.inputs, index.settings, index.input_warnings))
+    scenario = replace(
+        scenario, sources=Sources(index.inputs, index.settings, index.input_warnings, index.paths)
+    )
     model, releases, choice = build_model(scenario), arrays["releases"], index.choice
     model = replace(model, free_flow=-np.inf if index.free_flow is None else index.free_flow)
     if releases.shape != (len(choice.preferred), model.grid.steps) or len(releases) > MAX_SCHEDULES:
@@ -166,6 +171,7 @@ def _table(key: str, index: Index, arrays: Mapping[str, Floats]) -> Table:
         series.members,
         series.elapsed,
         series.assumed,
+        series.clock_changes,
     )
 
 

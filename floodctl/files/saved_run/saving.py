@@ -13,11 +13,10 @@ import numpy as np
 from floodctl.advice.decision import Decision
 from floodctl.advice.log import Entry, Log, Track
 from floodctl.arrays import Floats
-from floodctl.files.atomic import write_atomically
+from floodctl.files.flood_file import INDEX, SUFFIX
+from floodctl.files.folder import checksum, write_run
 from floodctl.files.saved_run.layout import (
     FORMAT,
-    INDEX,
-    SUFFIX,
     Index,
     ProofIndex,
     SearchIndex,
@@ -33,8 +32,11 @@ from floodctl.version import __version__
 _PACKED: WeakKeyDictionary[Entry, bytes] = WeakKeyDictionary()
 
 
-def save_run(decision: Decision, path: Path) -> None:
-    write_atomically(path, as_saved_run(decision))
+def save_run(decision: Decision, path: Path, as_read: str = "") -> str:
+    """`as_read` is the checksum that the file had when this work was read from it. Returns the new one."""
+    content = as_saved_run(decision)
+    write_run(path, content, as_read)
+    return checksum(content)
 
 
 def as_saved_run(decision: Decision) -> bytes:
@@ -53,10 +55,9 @@ def _packed(decision: Decision, log: Log) -> bytes:
     plan, scenario = decision.plan, decision.plan.scenario
     arrays, tables = _arrays(decision), tables_of(scenario)
     for entry in log:
-        tracks = {"planned": entry.planned, "since": entry.since}
-        arrays |= {
-            f"log/{entry.row.number}-{name}": _as_rows(t) for name, t in tracks.items() if t is not None
-        }
+        arrays[f"log/{entry.row.number}-planned"] = _as_rows(entry.planned)
+        if entry.gauge is not None:
+            arrays[f"log/{entry.row.number}-gauge"] = np.array(astuple(entry.gauge))
     index = Index(
         kind="floodctl saved run",
         format=FORMAT,
@@ -64,6 +65,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
         settings=scenario.sources.settings,
         search=asdict(scenario.search),
         inputs=scenario.sources.inputs,
+        paths=scenario.sources.paths,
         input_warnings=scenario.sources.warnings,
         series={
             key: SeriesIndex(
@@ -72,6 +74,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
                 members=table.members,
                 elapsed=table.elapsed,
                 assumed=table.assumed,
+                clock_changes=table.clock_changes,
             )
             for key, table in tables.items()
             if isinstance(table, Hydrograph)
@@ -96,6 +99,7 @@ def _packed(decision: Decision, log: Log) -> bytes:
     members = {INDEX: json.dumps(index.model_dump(mode="json", exclude_defaults=True)).encode()}
     members |= {f"{name}.f64": array.astype("<f8").tobytes() for name, array in arrays.items()}
     members |= {f"plans/{entry.row.number}{SUFFIX}": _bytes_of(entry) for entry in log[:-1]}
+    members |= {f"orders/{entry.row.number}.pdf": entry.handed_over for entry in log if entry.handed_over}
     check_size(sum(map(len, members.values())), len(members[INDEX]))
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:

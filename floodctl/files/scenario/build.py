@@ -17,22 +17,20 @@ from floodctl.files.scenario.fixed_releases import fixed_steps
 from floodctl.files.scenario.gate_groups import gate_group
 from floodctl.files.scenario.so_far import so_far_of
 from floodctl.files.settings_file import validate
-from floodctl.model.checks import MAX_STEPS, check_covers, check_scenario
+from floodctl.model.checks import check_covers, check_scenario
 from floodctl.model.dam import Dam
-from floodctl.model.flood import Flood
+from floodctl.model.flood import GAUGE_ERROR, Flood
 from floodctl.model.rules.fixed import FIXED
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
 from floodctl.model.scenario import InputFile, Point, Scenario, Search, Sources, Timing, Wish
-from floodctl.operation.timing import offset_of, seconds_into
+from floodctl.operation.forecasts import continued
+from floodctl.operation.timing import in_zone_of, offset_of, seconds_into
 from floodctl.reservoir.channel import ControlPoint
-from floodctl.reservoir.grid import SAME_TIME, count_steps
+from floodctl.reservoir.grid import SAME_TIME
 from floodctl.reservoir.hydrograph import Hydrograph
 from floodctl.units import HOUR, SYSTEMS, Unit, Units, parse_duration
 from floodctl.words import Words, coded, say, setting_name, tr
-
-_HALVINGS = 5
-"""A recession lasts so many half-lives, which leaves 3% of the flood's flow."""
 
 Table = TypeVar("Table")
 AnySource = TypeVar("AnySource", bound=Source)
@@ -76,6 +74,7 @@ class _Tables:
         self.base, self.units = base, units
         self.warnings: list[Words] = []
         self.inputs: list[InputFile] = []
+        self.paths: dict[str, str] = {}
 
     def read(
         self, key: str, reader: Callable[[AnySource, Path, Units], Reading[Table]], source: AnySource
@@ -86,7 +85,11 @@ class _Tables:
             setting = "" if error.key in (None, "file", "text") else f".{error.key}"
             raise error.under(key + setting) from None
         self.warnings += reading.warnings
-        self.inputs.append(InputFile(written.role_of(key), reading.name, reading.sha256))
+        self.inputs.append(
+            InputFile(written.role_of(key), reading.name.encode(errors="replace").decode(), reading.sha256)
+        )
+        if source.file is not None and isinstance(reading.value, Hydrograph):
+            self.paths[written.role_of(key)] = str((self.base / source.file).absolute())
         return reading.value
 
 
@@ -112,6 +115,10 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         **rules,
     )
     settings = document.model_dump(mode="json", exclude_none=True)
+    if document.flood.observed is not None:  # A saved run must find the gauge's file from anywhere.
+        settings["flood"]["observed"] = document.flood.observed.within(base).model_dump(
+            mode="json", exclude_none=True
+        )
     return Scenario(
         dam=dam,
         flood=flood,
@@ -123,7 +130,7 @@ def _convert(document: written.ScenarioDocument, base: Path) -> Scenario:
         search=Search(**document.search.model_dump()),
         name=document.name or tr("Untitled"),
         units=units,
-        sources=Sources(tuple(tables.inputs), settings, tuple(tables.warnings)),
+        sources=Sources(tuple(tables.inputs), settings, tuple(tables.warnings), tables.paths),
     )
 
 
@@ -143,7 +150,7 @@ def _flood(document: written.ScenarioDocument, step: float, tables: _Tables) -> 
     half_life = _seconds(section.recession)
     base_flow = min(forecast.lowest, math.inf if section.base_flow is None else section.base_flow * flow.size)
     # The whole forecast is continued, and only then cut, so that every start sees the same flood.
-    whole = _continued(forecast, half_life, step, base_flow)
+    whole = continued(forecast, half_life, step, base_flow)
     inflow = _from_start_time(whole, section.start_time, tables)
     forecast_for = max(forecast.duration - (whole.duration - inflow.duration), 0.0)
     if half_life:
@@ -163,6 +170,9 @@ def _flood(document: written.ScenarioDocument, step: float, tables: _Tables) -> 
         start_discharge=_si(section.start_discharge, flow),
         base_flow=base_flow,
         scale_forecast=section.scale_forecast,
+        start_downstream=_si(section.start_downstream, flow),
+        recession=half_life,
+        gauge_error=GAUGE_ERROR if section.gauge_error is None else section.gauge_error * level.size,
         **_rules_of("flood", document, tables),
     )
     return flood, forecast_for
@@ -209,7 +219,8 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
         try:
             seconds, assumed = seconds_into(inflow, start_time)
         except InputError as error:
-            raise error.then(say("A clock time is written 2005-10-02 08:00.")).under(
+            how = say("A clock time is written 2005-10-02 08:00.")
+            raise error.then(None if error.code == "clock_changes_then" else how).under(
                 "flood.start_time"
             ) from None
         if not 0 <= seconds < inflow.duration - SAME_TIME:
@@ -223,8 +234,19 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
                 first=first,
                 last=first + inflow.duration / HOUR,
             )
-        inflow = inflow.window(seconds, inflow.duration)
+        inflow = in_zone_of(inflow.window(seconds, inflow.duration), start_time)
         tables.warnings += assumed
+    if inflow.start is not None and inflow.clock_changes:
+        tables.warnings.append(
+            coded(
+                "clocks_change",
+                "The clocks change to {new} by {time}. All times of this plan stay in {old}, so after the "
+                "change they are not those on the wall.",
+                new=str(inflow.clock_changes[0].zone),
+                time=f"{inflow.wall_clock(inflow.clock_changes[0].by):%Y-%m-%d %H:%M}",
+                old=str(inflow.start.tzinfo),
+            )
+        )
     if inflow.start is None and inflow.elapsed > 0:
         tables.warnings.append(
             coded(
@@ -234,22 +256,6 @@ def _from_start_time(inflow: Hydrograph, start_time: str | date | None, tables: 
             )
         )
     return inflow
-
-
-def _continued(
-    series: Hydrograph, half_life: float | None, step: float, base_flow: float | None = None
-) -> Hydrograph:
-    if not half_life:
-        return series
-    if (steps := count_steps(_HALVINGS * half_life, step)) > MAX_STEPS:
-        raise refusal(
-            "recession_too_long",
-            "This recession adds {steps:,} steps, past the limit of {limit:,}. Shorten it.",
-            "flood.recession",
-            steps=steps,
-            limit=MAX_STEPS,
-        )
-    return series.receding(half_life, step, steps, series.lowest if base_flow is None else base_flow)
 
 
 def _wish(preference: written.PreferenceSection, units: Units) -> Wish:
@@ -288,7 +294,7 @@ def _control_point(
         if 0 < forecast_for < inflow.duration:
             check_covers(local, offset, inflow.window(0.0, forecast_for), key)
         if local.duration - offset < inflow.duration - SAME_TIME:
-            local = _continued(local, _seconds(document.flood.recession), step)
+            local = continued(local, _seconds(document.flood.recession), step)
         check_covers(local, offset, inflow, key)
         local = replace(
             local.window(max(offset, 0.0), local.duration), start=inflow.start, elapsed=inflow.elapsed

@@ -13,16 +13,21 @@ _LINE = re.compile(r"(reservoir|schedule|downstream|gates\[(\d{1,3})\])\.(\w+)\s
 _OF_FILES = {*(key for _, key in TABLES), "rating"}
 
 
-def change_settings(data: dict[str, Any], lines: Iterable[str], again: bool = False) -> None:
-    """In place. Values are written as in the file, and checked when it is parsed. An empty one is removed."""
+def change_settings(data: dict[str, Any], lines: Iterable[str]) -> list[str]:
+    """In place. Values are written as in the file, and checked when it is parsed. An empty one is removed.
+
+    Returns the keys, as they were written.
+    """
+    keys = []
     for line in lines:
         try:
-            _change(data, line.strip(), again)
+            keys.append(_change(data, line.strip()))
         except InputError as error:
             raise error.at(f"--change {line}") from None
+    return keys
 
 
-def _change(data: dict[str, Any], line: str, again: bool) -> None:
+def _change(data: dict[str, Any], line: str) -> str:
     parts = _LINE.fullmatch(line)
     if parts is None:
         raise refusal(
@@ -42,8 +47,9 @@ def _change(data: dict[str, Any], line: str, again: bool) -> None:
     was_by_date = key == "flood_limit_level" and section.pop("flood_limit_by_date", None)
     if text.strip():
         section[key] = _value(text.strip())
-    elif section.pop(key, None) is None and not was_by_date and not again:
+    elif section.pop(key, None) is None and not was_by_date:
         raise refusal("change_of_no_setting", "The scenario has no such setting to remove. Check its name.")
+    return f"{name}.{key}"
 
 
 def _value(text: str) -> Any:

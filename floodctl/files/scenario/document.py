@@ -19,7 +19,14 @@ from pydantic import (
 
 from floodctl.errors import refusal, suggest
 from floodctl.files.atomic import write_atomically
-from floodctl.files.reading.sources import CurveSource, GateSource, Moment, RatingSource, SeriesSource
+from floodctl.files.reading.sources import (
+    CurveSource,
+    GateSource,
+    GaugeSource,
+    Moment,
+    RatingSource,
+    SeriesSource,
+)
 from floodctl.files.settings_file import Section, check_format, read_toml, validate
 from floodctl.model.checks import MAX_STEPS
 from floodctl.model.rules.rule import Setting
@@ -186,7 +193,10 @@ class FloodSection(Section):
     inflow: Series
     start_level: Number
     start_discharge: Flow | None = None
+    start_downstream: Flow | None = None
     start_time: Moment | None = None
+    observed: Annotated[GaugeSource, BeforeValidator(_named_file)] | None = None
+    gauge_error: Annotated[Number, Field(ge=0, le=5)] | None = None
     risk: Annotated[Number, Field(ge=0, lt=1)] | None = None
     recession: Lasting | None = None
     base_flow: Number | None = None
@@ -312,6 +322,10 @@ def write_document(document: ScenarioDocument, base: Path, path: Path) -> None:
             source["file"] = _relative(base / source["file"], path.parent)
             if len(source) == 1:
                 holder[key] = source["file"]
+    observed = data["flood"].get("observed", {})
+    observed |= {
+        key: _relative(base / observed[key], path.parent) for key in GaugeSource.FILES if key in observed
+    }
     write_atomically(path, tomli_w.dumps(data, multiline_strings=True).encode())
 
 

@@ -1,6 +1,6 @@
 """The scenario file for planning again in the middle of a flood, from what has been observed."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -15,7 +15,8 @@ from floodctl.files.scenario.fixed_releases import by_time
 from floodctl.files.scenario.so_far import KEYS, as_written, settings_of
 from floodctl.model.flood import SoFar
 from floodctl.model.scenario import Scenario
-from floodctl.operation.restart import carried_over, first_step, standing_gates
+from floodctl.operation.restart import first_step, standing_gates
+from floodctl.operation.so_far import carried_over
 from floodctl.operation.timing import offset_of, seconds_into
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.units import HOUR, format_duration
@@ -29,7 +30,8 @@ _OF_ONE_FILE = ("file", "text", "start", "end")
 class News:
     """What is known now, in the scenario's own units. Whatever is None stays as it was.
 
-    `changes` are lines such as `reservoir.max_discharge=900`.
+    `changes` are lines such as `reservoir.max_discharge=900`. `downstream` is the flow that was read
+    at the control point, and `observed` has the settings of the gauge's file.
     """
 
     at: str | date | None = None
@@ -41,6 +43,8 @@ class News:
     risk: float | None = None
     changes: tuple[str, ...] = ()
     scale: float | None = None
+    downstream: float | None = None
+    observed: Mapping[str, object] | None = None
 
 
 def newer_issue(settings: Mapping[str, Any], file: Path) -> dict[str, Any]:
@@ -67,13 +71,17 @@ def with_news(
         group.pop("openings", None)
     if log:
         data["flood"].pop("scale_forecast", None)
-    change_settings(data, news.changes)
+    if news.at is not None:
+        data["flood"].pop("start_downstream", None)
+    changed_keys = change_settings(data, news.changes)
     flood = {
         "start_level": news.level,
         "start_discharge": news.discharge,
         "recession": news.recession,
         "risk": news.risk,
         "scale_forecast": news.scale,
+        "start_downstream": news.downstream,
+        "observed": news.observed,
     }
     data["flood"] |= {key: value for key, value in flood.items() if value is not None}
     for section, key, file in (
@@ -109,10 +117,7 @@ def with_news(
             "flood.start_discharge",
         ).in_file(origin)
     data["flood"]["start_time"] = news.at
-    carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log)
-    if news.changes:  # They overrule what is carried over.
-        change_settings(data := carried.as_data(), news.changes, again=True)
-        carried = parse_document(data, origin)
+    carried = carry_on(data, base, origin, old or build_scenario(document, base, origin), log, changed_keys)
     if not any(entry.step for entry in document.setting("schedule", "fixed")):
         return carried
     # Fixed releases that were given by step stay so.
@@ -123,10 +128,16 @@ def with_news(
     return parse_document(data, origin)
 
 
-def carry_on(data: dict[str, Any], base: Path, origin: Words, old: Scenario, log: Log) -> ScenarioDocument:
-    """`data` has the new time, readings and forecasts. Add what it takes over from `old` and the log."""
+def carry_on(
+    data: dict[str, Any], base: Path, origin: Words, old: Scenario, log: Log, given: Collection[str] = ()
+) -> ScenarioDocument:
+    """`data` has the new time, readings and forecasts. Add what it takes over from `old` and the log.
+
+    The settings that were just `given`, by their dotted keys, are left alone.
+    """
     data = {**data, "flood": dict(data["flood"]), "schedule": dict(data["schedule"])}
-    for key in ("fixed", "first_step"):
+    worked_out = [key for key in ("fixed", "first_step") if f"schedule.{key}" not in given]
+    for key in worked_out:
         data["schedule"].pop(key, None)
     for key in CARRIED if log else ("earlier_discharges", "change_in_last_hour"):
         data["flood"].pop(key, None)
@@ -139,8 +150,8 @@ def carry_on(data: dict[str, Any], base: Path, origin: Words, old: Scenario, log
     data["flood"] |= settings_of(carried_over(log, new) if log else SoFar(first_level), new.units)
     if old.flood.base_flow is not None and old.flood.base_flow < new.flood.inflow.lowest:
         data["flood"]["base_flow"] = as_written(old.flood.base_flow, new.units.flow.size)
-    if (first := first_step(old, new)) is not None:
-        data["schedule"]["first_step"] = format_duration(first)
+    first = first_step(old, new)
     ahead = [entry for entry in by_time(old) if seconds_into(new.flood.inflow, entry["end"])[0] > SAME_TIME]
-    data["schedule"]["fixed"] = ahead
+    schedule = {"fixed": ahead, "first_step": None if first is None else format_duration(first)}
+    data["schedule"] |= {key: schedule[key] for key in worked_out if schedule[key] is not None}
     return parse_document(data, origin)

@@ -25,7 +25,7 @@ Style = Literal["bold", "line", "dashed", "area", "dots", "circle", "square", "t
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """An `area` is given by its outline."""
+    """An `area` is given by its outline. With no `label` it is left out of the legend."""
 
     label: str
     x: Floats

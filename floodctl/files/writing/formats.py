@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 from floodctl.errors import InputError, refusal, suggest
 from floodctl.files.atomic import write_atomically
+from floodctl.files.flood_file import SUFFIX
+from floodctl.files.folder import write_run
 from floodctl.files.hec_dss import client
 from floodctl.words import Message, coded, say
 
@@ -42,6 +44,9 @@ FORMATS = {
     "order": ExportFormat(say("Order to sign (PDF)"), "order.pdf", "writing.pdf.order.as_order"),
     "log": ExportFormat(say("Log of all plans (CSV)"), "log.csv", "writing.log_table.as_log_csv"),
     "run": ExportFormat(say("Saved run"), "run.floodrun", "saved_run.saving.as_saved_run"),
+    "flood": ExportFormat(
+        say("Report of the whole flood (PDF)"), "flood.pdf", "writing.pdf.flood.as_flood_report"
+    ),
 }
 
 NO_CLOCK = coded(
@@ -93,5 +98,9 @@ def export_warnings(names: Iterable[str], plan: "Plan") -> list[Message]:
 def write_export(name: str, decision: "Decision", path: Path) -> list[Message]:
     """Write one file, whole or not at all, and return the warnings to show."""
     parse_formats([name])
-    write_atomically(path, export(name, decision))
+    content = export(name, decision)
+    if path.suffix == SUFFIX:
+        write_run(path, content)
+    else:
+        write_atomically(path, content)
     return export_warnings([name], decision.plan)

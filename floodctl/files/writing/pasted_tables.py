@@ -88,7 +88,7 @@ def _series_source(series: Hydrograph, units: Units) -> dict[str, Any]:
     first = series.elapsed if series.start is None else 0.0
     columns = [["hours", *map(repr, ((first + series.seconds) / HOUR).tolist())]]
     if series.start is not None:
-        columns.insert(0, ["time", *(str(series.clock(second)) for second in series.seconds.tolist())])
+        columns.insert(0, ["time", *(str(series.wall_clock(second)) for second in series.seconds.tolist())])
     source: dict[str, Any] = {"kind": series.kind, "time_column": columns[0][0]}
     several = len(series.flows) > 1
     for number, member in enumerate(series.flows, start=1):

@@ -1,7 +1,7 @@
 """The files that one run leaves in its folder."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,16 +10,26 @@ from floodctl.advice.advice import Advice
 from floodctl.advice.briefing import brief
 from floodctl.advice.decision import Decision
 from floodctl.advice.fan import Fan
-from floodctl.files.folder import Known, checksum, checksum_of, known_from, read_record, replace_files
+from floodctl.errors import InputError
+from floodctl.files.flood_file import RUN, run_in
+from floodctl.files.folder import (
+    RECORD,
+    Known,
+    checksum,
+    checksum_of,
+    known_from,
+    read_record,
+    replace_files,
+    write_run,
+)
 from floodctl.files.writing.formats import FORMATS, export, export_warnings, file_name
 from floodctl.files.writing.order_tables import order_tables
 from floodctl.files.writing.run_record import advice_record, as_json, run_record, scenario_record
 from floodctl.files.writing.tables import as_csv, downstream_table, fan_table, front_table, schedules_table
 from floodctl.model.grid_model import Model
 from floodctl.model.schedule import Schedule
-from floodctl.words import Message, coded
+from floodctl.words import Message, coded, say
 
-RECORD = "run.json"
 _CLOCK_GRAIN = 2.0
 
 
@@ -45,7 +55,7 @@ def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, b
         "front.csv": as_csv(front_table(plan)),
         **schedule_files(plan.model, plan.schedules, decision.advice.fan),
         **{f"{name}.csv": as_csv(table) for name, table in order_tables(decision.advice).items()},
-        "summary.txt": (brief(decision) + "\n").encode(),
+        "summary.txt": (brief(decision) + "\n").encode(errors="replace"),
         **{
             file_name(name, decision) if len(decision.log) > 1 else FORMATS[name].file: export(name, decision)
             for name in formats
@@ -57,7 +67,7 @@ def result_files(decision: Decision, formats: Sequence[str] = ()) -> dict[str, b
 def routed_files(advice: Advice, text: str) -> dict[str, bytes]:
     files = {
         **schedule_files(advice.model, [advice.schedule], advice.fan),
-        "summary.txt": (text + "\n").encode(),
+        "summary.txt": (text + "\n").encode(errors="replace"),
     }
     record = {
         **scenario_record(advice.model.scenario),
@@ -100,15 +110,18 @@ def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = 
     """In place of an earlier run's. Returns a warning for each of those that had to be left.
 
     The saved run that this one has `continued` is whole within the new one, which may so take its place.
+    It does so first, so that no trouble with another file can cost the plan.
     """
-    known, saved = written_in(folder), FORMATS["run"].file
-    carried = continued is not None and (folder / saved).resolve() in (
-        continued.resolve(),
-        continued.resolve() / saved,
-    )
-    known |= {saved: {checksum_of(folder / saved)}} if carried else {}
-    read = [file["sha256"] for file in json.loads(files[RECORD])["inputs"]]
-    left = replace_files(folder, files, known, read, [saved] * carried)
+    known, read = written_in(folder), [file["sha256"] for file in json.loads(files[RECORD])["inputs"]]
+    if continued is None or run_in(continued).resolve() != (folder / RUN).resolve():
+        left = replace_files(folder, files, known, read)
+    else:
+        known = known or _written_with_the_run(folder, files)
+        write_run(folder / RUN, files[RUN])
+        try:
+            left = replace_files(folder, files, known | {RUN: {checksum(files[RUN])}}, read, [RUN])
+        except InputError as error:
+            raise error.then(say("The plan itself is saved in {file}.", file=folder / RUN)) from None
     return [
         coded(
             "earlier_file_left",
@@ -117,3 +130,13 @@ def write_files(files: dict[str, bytes], folder: Path, continued: Path | None = 
         )
         for name in left
     ]
+
+
+def _written_with_the_run(folder: Path, names: Iterable[str]) -> Known:
+    """Where the record is damaged or gone: the files that are about as old as the saved run, and itself."""
+    known = {RECORD: {checksum_of(folder / RECORD)}}
+    for name in names:
+        with suppress(OSError):
+            if abs((folder / name).stat().st_mtime - (folder / RUN).stat().st_mtime) <= _CLOCK_GRAIN:
+                known[name] = {checksum_of(folder / name)}
+    return known

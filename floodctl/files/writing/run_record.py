@@ -7,6 +7,7 @@ from typing import Any
 
 from floodctl.advice.advice import Advice
 from floodctl.advice.decision import Decision
+from floodctl.advice.log import Issue
 from floodctl.advice.order_text import plan_again
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import load_of
@@ -77,9 +78,21 @@ def run_record(decision: Decision) -> dict[str, Any]:
             "moves": len(decision.advice.moves),
             "load": load_of(plan.model, order.routed),
             "plan_again_hours": plan_again(plan.model, decision.advice.fan)[0] / HOUR,
+            **_issue_record(decision.log[-1].row.issue if decision.log else None),
         },
         "plan": max(len(decision.log), 1),
         "change": decision.log[-1].row.change if decision.log else "",
+    }
+
+
+def _issue_record(issue: Issue | None) -> dict[str, Any]:
+    if issue is None:
+        return dict.fromkeys(("number", "issued", "issued_by", "replaces"))
+    return {
+        "number": issue.number,
+        "issued": issue.at.isoformat(" "),
+        "issued_by": issue.by,
+        "replaces": issue.number - 1 or None,
     }
 
 
@@ -92,7 +105,9 @@ def advice_record(advice: Advice) -> dict[str, Any]:
 
 
 def as_json(record: dict[str, Any]) -> bytes:
-    return (json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode()
+    return (json.dumps(_plain(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode(
+        errors="replace"
+    )
 
 
 def _plain(value: Any) -> Any:

@@ -93,7 +93,7 @@ def as_csv(table: Table) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table)
     writer.writerows(zip(*(map(cell_text, cells) for cells in table.values()), strict=True))
-    return text.getvalue().encode()
+    return text.getvalue().encode(errors="replace")
 
 
 def cell_text(value: object) -> str:

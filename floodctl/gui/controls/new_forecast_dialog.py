@@ -3,12 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QPushButton, QWidget
 
+from floodctl.advice.log import Log
 from floodctl.gui.controls import dialogs
 from floodctl.gui.controls.form import Form
 from floodctl.gui.controls.gates_form import ServiceTicks
+from floodctl.gui.controls.gauge_card import GaugeCard
 from floodctl.gui.controls.source_card import SourceCard
 from floodctl.gui.state.editing.fields import TABLES, all_fields
-from floodctl.gui.state.new_forecast import FIELDS, LEVEL, RELEASE, RISK, NewForecast
+from floodctl.gui.state.new_forecast import LEVEL, RELEASE, RISK, NewForecast
 from floodctl.gui.state.session import Session
 from floodctl.gui.state.tasks import Post
 from floodctl.gui.widgets import (
@@ -24,19 +26,20 @@ from floodctl.gui.widgets import (
     show_text,
     signed,
 )
-from floodctl.words import paragraph, tr
+from floodctl.words import paragraph, say, tr
 
 
 class NewForecastDialog(QDialog):
-    def __init__(self, parent: QWidget, session: Session, post: Post) -> None:
+    def __init__(self, parent: QWidget, session: Session, post: Post, amended: Log | None = None) -> None:
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.model = model = NewForecast(session, post)
-        self.setWindowTitle(tr("New forecast: plan {number}", number=len(model.log) + 1))
+        self.model = model = NewForecast(session, post, amended)
+        title = say("New forecast: plan {number}") if amended is None else say("Plan again: plan {number}")
+        self.setWindowTitle(str(title.given(number=len(model.log) + 1)))
         self.cards = {key: SourceCard(model.form, TABLES[key], newer=True) for key in model.tables}
         self.readings, self.risk = (
-            Form(model.form, [*FIELDS, *model.openings], 6, 9),
-            Form(model.form, [all_fields(0)[RISK]], 6, 9),
+            Form(model.form, model.fields, 6, 11),
+            Form(model.form, [all_fields(0)[RISK]], 6, 11),
         )
         self.ticks = ServiceTicks(model.form)
         self.finding, self.doubts, self.problem = (label(wrap=True) for _ in range(3))
@@ -44,6 +47,8 @@ class NewForecastDialog(QDialog):
         set_tone(self.problem, "danger")
         self.go = button(tr("Plan from now"), self._submit, "primary")
         how = tr("With no new forecast, leave the one on the left and give only the readings.")
+        if amended is not None:
+            how = paragraph([*model.amendments, say("Plan again, so that the order allows for it.")])
         side = card(
             *(
                 label(tr("The readings"), "strong"),
@@ -63,15 +68,17 @@ class NewForecastDialog(QDialog):
             ),
             margins=(14, 12, 12, 12),
         )
-        side.setFixedWidth(ems(self, 28))
-        tables = scrolling(column(*self.cards.values(), spacing=GAP))
+        side.setFixedWidth(ems(self, 31))
+        self.gauge = GaugeCard(model)
+        self.gauge.setVisible(amended is None)
+        tables = scrolling(column(self.gauge, *self.cards.values(), spacing=GAP))
         self.setLayout(row(tables, side, spacing=GAP, margins=(GAP, GAP, GAP, GAP)))
         for other in self.findChildren(QPushButton):
             other.setAutoDefault(False)
         self.go.setDefault(True)
         self.resize(
             min(parent.width() - 40, ems(self, 92)),
-            min(parent.height() - 50, ems(self, 8 + 20 * len(self.cards))),
+            min(parent.height() - 50, ems(self, 12 + 20 * len(self.cards))),
         )
         self.problem.hide()
         self.risk.hide()
@@ -87,9 +94,10 @@ class NewForecastDialog(QDialog):
         model = self.model
         for table in self.cards.values():
             table.refresh()
+        self.gauge.refresh()
         self.risk.refresh()
         self.ticks.refresh()
-        level, release = (tr("plan: {figure}", figure=text) if text else "" for text in model.planned)
+        level, release = (tr("expected {figure}", figure=text) if text else "" for text in model.expected)
         self.readings.refresh({LEVEL: level, RELEASE: release})
         self.risk.setVisible(self.risk.isVisible() or bool(model.form.problem(RISK)))
         doubts, finding = model.findings()

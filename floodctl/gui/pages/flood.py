@@ -29,6 +29,7 @@ _FOLDED = {
     "manual": (say("The dam's manual"), fields.MANUAL),
     "downstream": (say("Control point downstream"), fields.DOWNSTREAM),
     "forecast": (say("Ensemble and restart"), fields.FORECAST),
+    "gauge": (say("The gauge"), fields.GAUGE),
     "so far": (say("The flood so far"), fields.SO_FAR),
 }
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from floodctl.advice.moves import Move, Stage
 from floodctl.advice.order_text import describe_reach, opening_text
@@ -11,10 +11,18 @@ from floodctl.gui.controls.gates_form import ServiceTicks
 from floodctl.gui.controls.sheet_view import SheetView
 from floodctl.gui.plots.gate_drawing import GateDrawing
 from floodctl.gui.state.choosing import review_text
-from floodctl.gui.state.choosing.order_sheets import about_move, gate_states, moves_sheet, openings_sheet
+from floodctl.gui.state.choosing.order_sheets import (
+    about_issue,
+    about_move,
+    gate_states,
+    moves_sheet,
+    openings_sheet,
+)
 from floodctl.gui.state.editing.field_text import parse_number
+from floodctl.gui.state.saving.file_operations import issuer
+from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.session import Session
-from floodctl.gui.widgets import GAP, Banner, button, card, column, ems, frame, label, row
+from floodctl.gui.widgets import GAP, Banner, button, card, column, ems, frame, label, row, set_tone
 from floodctl.words import say, tr
 
 
@@ -28,7 +36,14 @@ class OrderPage(QWidget):
         self.about = label(look="strong", wrap=True)
         self.moves, self.openings = SheetView(tr("Moves")), SheetView(tr("Openings"), editable=2)
         self.drawing, self.ticks = GateDrawing(), ServiceTicks(session)
-        self.save = button(tr("Order to sign…"), lambda: export("order"), tip=tr("One page, as a PDF"))
+        self.save = button(
+            tr("Order to sign…"),
+            lambda: export("order"),
+            tip=tr("Issue it with a number, and save its page as a PDF"),
+        )
+        self.issue, self.issuer = label(look="small", wrap=True), QLineEdit(issuer(), maxLength=80)
+        self.issuer.setAccessibleName(tr("Issued by"))
+        self.issuer.textEdited.connect(lambda name: Settings().remember(issued_by=name.strip()))
         self.discard = button(tr("Discard edits"), session.discard_edit, "quiet")
         self.moves.moved.connect(lambda _: self._show_gates())
         self.openings.typed.connect(self._type)
@@ -48,6 +63,8 @@ class OrderPage(QWidget):
             self.reach,
             self.moves,
             self.about,
+            row(label(tr("Issued by")), self.issuer),
+            self.issue,
         )
         both = row(self._gates, moves, spacing=8)
         both.setStretch(0, 9)
@@ -70,6 +87,9 @@ class OrderPage(QWidget):
         self.verdict.tell(*review_text.standing(review, session.running, session.stale))
         advice = review.chosen.advice
         self.reach.setText(str(describe_reach(advice.order, advice.moves)))
+        tone, told = about_issue(review)
+        self.issue.setText(told)
+        set_tone(self.issue, tone)
         sheet, before = moves_sheet(advice), self.moves.current_row
         kept = before is not None and before.key in sheet.keys and review.result is self._result
         self.moves.show_sheet(sheet, None if kept else "0")

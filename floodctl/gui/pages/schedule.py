@@ -220,7 +220,7 @@ class SchedulePage(QWidget):
         self.releases.show_sheet(review_text.releases_sheet(review))
         self.summary.show_facts(highlights(review.chosen))
         if review.chosen.advice.is_ready:
-            plan = say("Plan {number}.", number=len(review.result.earlier) + 1)
+            plan = say("Plan {number}.", number=review.number)
             show_text(self.change, plan.then(review.change) if review.change else "")
             self.notes.show_notes(review_text.notes(review))
             self.fan.setToolTip(as_tip(review_text.uncertainty(review)))

@@ -64,6 +64,7 @@ STYLES = {
     "others": Style("ghost"),
     "previous": Style("accent", 1.6, opacity=0.4, dashes=(3, 2)),
     "past": Style("text", 2.0),
+    "gauge": Style("text", 0, fill=1, symbol="o", size=3.5),
     "readings": Style("text", 0, fill=1, symbol="o", size=6),
     "now": Style("text", 1.0, opacity=0.7),
     "downstream": Style("good", 1.8),

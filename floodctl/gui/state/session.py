@@ -48,11 +48,11 @@ _KEEPING = object()
 
 @dataclass(frozen=True)
 class Work:
-    """All that undo restores. With `moves_on`, the next run is a new plan even if it starts no later."""
+    """All that undo restores. With a `log`, the next run is the plan after it, even if it starts no later."""
 
     draft: Draft
     review: Review | None = None
-    moves_on: bool = False
+    log: Log | None = None
 
 
 class Session:
@@ -181,10 +181,20 @@ class Session:
             self.history.record(label, replace(self.history.now, draft=self._fixed_in_time(draft)), gesture)
             self.recheck(TYPING_SECONDS if gesture else 0.0)
 
-    def next_plan(self, draft: Draft) -> None:
-        """Once it has been found, the plan on show goes into the log."""
-        self.history.record(say("New forecast"), Work(draft, self.review, moves_on=True))
+    def next_plan(self, draft: Draft, log: Log) -> None:
+        """Once it has been found, the log is that one, which has the plan on show."""
+        self.history.record(say("New forecast"), Work(draft, self.review, log))
         self.run()
+
+    def record_issue(self, review: Review, log: Log) -> Work:
+        """An order was issued from that review, and is the log's last. No undo may take that back."""
+        now = self.history.now
+        issued = replace(review.result, earlier=log)
+        if now.review is not None:
+            result = issued if now.review.result is review.result else replace(now.review.result, earlier=log)
+            self.history = History(Work(now.draft, replace(now.review, result=result)))
+        self.changed.emit()
+        return Work(now.draft, replace(review, result=issued))
 
     def write_note(self, note: str) -> None:
         self._amend(say("Note"), lambda now: replace(now, note=note), gesture="note")
@@ -334,7 +344,7 @@ class Session:
         self.progressed.emit()
 
     def _accept_result(self, result: Result) -> None:
-        before, moves_on = self.review, self.history.now.moves_on
+        before, moves_on = self.review, self.history.now.log is not None
         try:
             result = replace(result, earlier=self._plans_before(result))
             begins_at(result.earlier, result.plan.scenario)
@@ -368,9 +378,11 @@ class Session:
         """A run replaces the plan on show, unless it moves on from it in time."""
         if (shown := self.review) is None:
             return ()
+        if self.history.now.log is not None:
+            return self.history.now.log
         flood = shown.plan.scenario.flood.inflow
         later = seconds_between(flood, result.plan.scenario.flood.inflow) or 0.0
-        if self.history.now.moves_on or 0 < later <= (math.inf if shown.result.earlier else flood.duration):
+        if 0 < later <= (math.inf if shown.result.earlier else flood.duration):
             return decision_of(shown, shown.result.draft).log
         return shown.result.earlier
 

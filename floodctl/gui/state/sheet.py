@@ -12,7 +12,7 @@ from floodctl.files.writing.ticks import day_text
 from floodctl.units import Unit
 from floodctl.words import Words
 
-Tone = Literal["plain", "good", "warning", "danger"]
+Tone = Literal["plain", "good", "warning", "danger", "muted"]
 
 
 @dataclass(frozen=True)

@@ -98,6 +98,7 @@ def as_cwms(rng, unit, values, hours, mean):
     )
 
 
+@pytest.mark.long
 def test_any_mix_of_declarations_gives_the_same_flood_or_a_question():
     read = 0
     for seed in range(400):

@@ -15,7 +15,7 @@ from floodctl.files.reading.series.gaps import Spacing, find_spacing, judge_gaps
 from floodctl.files.reading.series.ordering import Readings, in_order, refuse_clashes
 from floodctl.files.reading.series.quality import refuse_implausible
 from floodctl.files.reading.sources import SeriesSource
-from floodctl.reservoir.hydrograph import Hydrograph, Kind
+from floodctl.reservoir.hydrograph import ClockChange, Hydrograph, Kind
 from floodctl.units import DAY, format_duration, parse_duration
 from floodctl.words import Message, coded, plural, say, setting_name
 
@@ -152,7 +152,22 @@ def assemble(
     _note_oddities(readings, used, notes)
     interval = _interval(spacing, used, times, notes)
     elapsed = 0.0 if times.has_clock else first - origin
-    return Assembly(replace(hydrograph, start=clock, elapsed=elapsed), readings, used, interval)
+    changes = _clock_changes(readings, first, last)
+    return Assembly(
+        replace(hydrograph, start=clock, elapsed=elapsed, clock_changes=changes), readings, used, interval
+    )
+
+
+def _clock_changes(readings: Readings, first: float, last: float) -> tuple[ClockChange, ...]:
+    """Where the rows' offset from UTC changes, as it does with summer time."""
+    offsets, seconds = readings.times.offsets, readings.seconds - first
+    if offsets is None:
+        return ()
+    changes = (
+        ClockChange(float(seconds[n]), float(seconds[n + 1]), float(offsets[n + 1]))
+        for n in np.flatnonzero(np.diff(offsets))
+    )
+    return tuple(change for change in changes if change.by > 0 and change.after < last - first)
 
 
 def _declared_step(readings: Readings, kind: Kind, source: SeriesSource) -> float | None:

@@ -64,7 +64,7 @@ def _labels(values: Floats) -> list[str]:
 
 def _legend(canvas: Any, chart: Chart, left: float, y: float, right: float) -> float:
     x = left
-    for trace in reversed(chart.traces):
+    for trace in (trace for trace in reversed(chart.traces) if trace.label):
         needed = 16 + canvas.stringWidth(trace.label)
         if x + needed > right:
             x, y = left, y - 10

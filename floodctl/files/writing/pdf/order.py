@@ -1,6 +1,7 @@
 """The order to sign and hand over: one page, with the moves that are due before the next plan first."""
 
 from dataclasses import replace
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from floodctl.advice import grounds
@@ -20,6 +21,7 @@ from floodctl.files.writing.pdf.text import ALARM, MUTED, fact_table, heading, p
 from floodctl.model.rules.held_gates import describe_held
 from floodctl.model.rules.outlet import checks_of_openings
 from floodctl.model.scenario import Scenario
+from floodctl.operation.event import issued
 from floodctl.reservoir.grid import SAME_TIME
 from floodctl.words import Fact, Facts, Message, listed, plural, say, tr
 
@@ -45,17 +47,30 @@ class _Line(NamedTuple):
 
 
 def as_order(decision: Decision) -> bytes:
+    """One that has been issued is given as it was handed over."""
+    if decision.log and decision.log[-1].handed_over is not None:
+        return decision.log[-1].handed_over
     return page.document(decision, tr("Gate order"), [_order_page])
+
+
+def with_order_issued(decision: Decision, by: str, at: datetime) -> Decision:
+    """Its order gets a number, and its page goes into the log. One that has been issued stays as it is."""
+    numbered = issued(decision, by, at)
+    *earlier, last = numbered.log
+    return replace(numbered, log=(*earlier, replace(last, handed_over=as_order(numbered))))
 
 
 def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> None:
     advice, scenario = decision.advice, decision.plan.scenario
     again = plan_again(advice.model, advice.fan)[0]
     title = [
-        paragraph(tr("GATE ORDER · {plan}", plan=grounds.plan_title(decision)), 8, bold=True, colour=MUTED),
+        paragraph(_heading(decision), 10, bold=True),
         paragraph(scenario.name, 13, bold=True),
+        paragraph(grounds.describe_issue(decision.log), 8.5, bold=True),
+        paragraph(grounds.plan_title(decision), 8, colour=MUTED),
+        paragraph(grounds.describe_clock(scenario), 8, colour=MUTED),
     ]
-    y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 54) - page.GAP, width)
+    y = page.banner(canvas, decision, put(canvas, title, page.MARGIN, top, width, 90) - page.GAP, width)
     summary = [
         paragraph(advice.next_plan, 9.5, bold=True),
         fact_table(_facts(decision), width, 84, 8),
@@ -70,6 +85,11 @@ def _order_page(canvas: Any, decision: Decision, top: float, width: float) -> No
             canvas, scenario, tr("Expected later, unless a new order comes"), later, y, width, y - foot, 7.5
         )
     page.signatures(canvas, width, tr("Ordered by"), tr("Carried out by"))
+
+
+def _heading(decision: Decision) -> Message:
+    issue = decision.log[-1].row.issue if decision.log else None
+    return say("GATE ORDER, NOT ISSUED") if issue is None else say("GATE ORDER {number}", number=issue.number)
 
 
 def _facts(decision: Decision) -> Facts:

@@ -26,15 +26,26 @@ MARGIN, FOOT, GAP, SIGNATURES_HEIGHT = 40.0, 48.0, 9.0, 58.0
 _TONES = {"good": ("#14532D", "#E6F4EA"), "warning": ("#7A4B00", "#FFF4D6"), "danger": (ALARM, "#FCEAE8")}
 
 
+def page_size(decision: Decision) -> tuple[float, float]:
+    width, height = LETTER if decision.plan.scenario.units == US else A4
+    return width, height
+
+
 def document(
-    decision: Decision, subject: str, pages: Sequence[Callable[[Any, Decision, float, float], None]]
+    decision: Decision,
+    subject: str,
+    pages: Sequence[Callable[[Any, Decision, float, float], None]],
+    of_one_plan: bool = True,
 ) -> bytes:
-    """Each page is drawn from the canvas, the decision, the top and the width."""
+    """Each page is drawn from the canvas, the decision, the top and the width.
+
+    A document `of_one_plan` bears that plan's verdict in its title and on every page.
+    """
     register_fonts()
     scenario, content = decision.plan.scenario, io.BytesIO()
-    size = LETTER if scenario.units == US else A4
+    size = page_size(decision)
     canvas = Canvas(content, pagesize=size, initialFontName=REGULAR, lang="en")
-    canvas.setTitle(f"{scenario.name}: {decision.verdict}")
+    canvas.setTitle(f"{scenario.name}: {decision.verdict if of_one_plan else subject}")
     canvas.setAuthor("")
     canvas.setSubject(subject)
     canvas.setCreator(f"floodctl {__version__}")
@@ -42,6 +53,8 @@ def document(
     for number, draw in enumerate(pages, start=1):
         draw(canvas, decision, size[1] - 34, width)
         _footer(canvas, decision, tr("Page {number} of {pages}", number=number, pages=len(pages)), width)
+        if of_one_plan:
+            _verdict(canvas, decision, width)
         canvas.showPage()
     canvas.save()
     return content.getvalue()
@@ -86,7 +99,11 @@ def _footer(canvas: Any, decision: Decision, page: str, width: float) -> None:
     )
     canvas.drawString(MARGIN, FOOT - 18, made_by)
     canvas.drawRightString(MARGIN + width, FOOT - 18, page)
-    if (tone := decision.advice.tone) != "good":
+
+
+def _verdict(canvas: Any, decision: Decision, width: float) -> None:
+    tone = decision.advice.tone
+    if tone != "good":
         canvas.setFont(BOLD, 7)
         canvas.setFillColor(_TONES[tone][0])
         canvas.drawCentredString(MARGIN + width / 2, FOOT - 18, str(decision.verdict))

@@ -102,14 +102,15 @@ def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
     A saved run holds its series from `start_time` on, so all change together.
     """
     changed = {key for key in {*before.texts, *now.texts} if before[key] != now[key]}
-    changed |= {key for key in now.texts if key.endswith(".file") and before.base != now.base}
+    changed |= {key for key in now.texts if key.endswith((".file", "_file")) and before.base != now.base}
     replaced = [table for table in TABLES if any(key.startswith(f"{table}.") for key in changed)]
     series = [INFLOW, "downstream.local_inflow"]
     if (start := "flood.start_time") in changed or (now[start] and {*series} & {*replaced}):
         replaced, changed = [*dict.fromkeys(replaced + series)], changed | {start}
     changed |= {key for key in now.texts for table in replaced if key.startswith(f"{table}.")}
     form = {
-        key: str(now.base / now[key]) if key.endswith(".file") and now[key] else now[key] for key in changed
+        key: str(now.base / now[key]) if key.endswith((".file", "_file")) and now[key] else now[key]
+        for key in changed
     }
     return dict(sorted(form.items())), replaced
 
@@ -117,7 +118,7 @@ def _changes(before: Draft, now: Draft) -> tuple[dict[str, str], list[str]]:
 def restored(decision: Decision, draft: Draft) -> tuple[Draft, Review]:
     """The inverse of `decision_of`. `draft` is the form of the decision's scenario. For a worker."""
     row = decision.log[-1].row
-    result = result_of(decision.plan, draft, decision.log[:-1], row.made)
+    result = result_of(decision.plan, draft, decision.log if row.issue else decision.log[:-1], row.made)
     review = replace(review_of(result).choosing(str(decision.index + 1)), note=str(row.note))
     view, steps = _View.model_validate(decision.view), review.model.grid.steps
     shape, every = (steps, sum(group.count for group in decision.plan.scenario.dam.gates)), {*range(steps)}

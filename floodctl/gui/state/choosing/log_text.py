@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from floodctl.advice.grounds import describe_issue
 from floodctl.advice.log import Log, Row
 from floodctl.files.saved_run.opening import earlier_plan
 from floodctl.gui.state import sheet
@@ -11,6 +12,8 @@ from floodctl.gui.state.choosing.review_text import Sections, fact_line, section
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.sheet import Cell, Sheet, Tone, number_cell, over_unit
 from floodctl.model.scenario import file_title
+from floodctl.operation.news import STANDINGS, describe_amendment
+from floodctl.operation.readings import Standing, standings
 from floodctl.units import Unit, Units
 from floodctl.words import say, tr
 
@@ -30,9 +33,13 @@ def log_sheet(log: Log, units: Units) -> Sheet:
         *(over_unit(name, flow.label) for name in flows),
         tr("Load"),
         _INDENT + tr("Standing"),
+        tr("Readings"),
+        tr("Order no."),
         tr("Note"),
     )
-    return Sheet(headings, tuple(_row(entry.row, units) for entry in log))
+    return Sheet(
+        headings, tuple(_row(e.row, read, units) for e, read in zip(log, standings(log), strict=True))
+    )
 
 
 def looked_at(log: Log, number: int) -> tuple[Review, Sections]:
@@ -40,6 +47,8 @@ def looked_at(log: Log, number: int) -> tuple[Review, Sections]:
     decision, row = earlier_plan(log, number), log[number - 1].row
     draft = Draft(regions=len(decision.plan.scenario.wishes))
     sections = sections_of(
+        (say("Readings"), [describe_amendment(row, decision.plan.scenario)] if row.amendments else []),
+        (say("Its order"), [describe_issue(decision.log)] if row.issue else []),
         (say("What changed"), [row.change]),
         (say("Choice"), [row.choice]),
         (say("Note"), [row.note]),
@@ -52,7 +61,7 @@ def looked_at(log: Log, number: int) -> tuple[Review, Sections]:
     return review, sections
 
 
-def _row(row: Row, units: Units) -> sheet.Row:
+def _row(row: Row, readings: Standing, units: Units) -> sheet.Row:
     def figure(unit: Unit, value: float | None) -> Cell:
         return Cell("–", float("inf")) if value is None else number_cell(unit, value)
 
@@ -66,13 +75,17 @@ def _row(row: Row, units: Units) -> sheet.Row:
         Cell(str(row.number), row.number),
         Cell(str(row.when)),
         Cell(name if len(name) <= 26 else f"…{name[-25:]}"),
-        figure(units.level, row.level),
+        figure(units.level, row.true_level),
         *(
             figure(units.flow, value)
-            for value in (row.release, row.came, row.expected, row.advised, row.chosen)
+            for value in (row.true_release, row.came, row.expected, row.advised, row.chosen)
         ),
         Cell(f"{row.load:.2f}", row.load),
         Cell(_INDENT + str(standing)),
+        Cell(str(STANDINGS[readings])),
+        Cell("–", float("inf")) if row.issue is None else Cell(str(row.issue.number), row.issue.number),
         Cell(note if len(note) <= 40 else f"{note[:39]}…"),
     )
+    if readings in ("withdrawn", "superseded"):
+        tone = "muted"
     return sheet.Row(str(row.number), cells, tone, hint=row.change or row.choice)

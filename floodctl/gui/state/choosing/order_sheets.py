@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from floodctl.advice.advice import Advice
+from floodctl.advice.grounds import describe_issue
 from floodctl.advice.moves import Move, Stage, openings_before
 from floodctl.advice.order_text import (
     condition,
@@ -12,6 +13,7 @@ from floodctl.advice.order_text import (
     provisos,
 )
 from floodctl.files.writing.tables import cell_text
+from floodctl.gui.state.choosing.review import Review
 from floodctl.gui.state.sheet import Cell, Row, Sheet, Tone, clock_cell, number_cell, over_unit
 from floodctl.model.scenario import Scenario
 from floodctl.words import Message, plural, say, tr
@@ -128,3 +130,16 @@ def openings_sheet(states: list[GateState], unit: str) -> Sheet:
         for column, gate in enumerate(states)
     )
     return Sheet((tr("Gate"), tr("From ({unit})", unit=unit), tr("To ({unit})", unit=unit)), tuple(rows))
+
+
+def about_issue(review: Review) -> tuple[str, str]:
+    """A tone, and whether the order on show is the one that the crew has."""
+    if review.issue is not None:
+        return "good", str(describe_issue(review.result.earlier))
+    issues = [entry.row.issue for entry in review.result.earlier if entry.row.issue is not None]
+    if not issues:
+        return "", tr("This order has not been issued yet.")
+    told = tr(
+        "This order has not been issued yet. The crew still has order {number}.", number=issues[-1].number
+    )
+    return "warning", told

@@ -8,15 +8,17 @@ from functools import cached_property
 import numpy as np
 
 from floodctl.advice.advice import Advice
-from floodctl.advice.log import Log, Track
+from floodctl.advice.log import Entry, Issue, Log
 from floodctl.arrays import Floats, Ints
 from floodctl.errors import refusal
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.model.grid_model import Model
 from floodctl.model.scenario import Scenario
 from floodctl.model.schedule import Schedule, route_schedule
-from floodctl.operation.event import what_changed
-from floodctl.operation.readings import begins_at, past_of
+from floodctl.operation.event import is_as_issued, next_entry
+from floodctl.operation.history import History, history_of
+from floodctl.operation.news import Chosen, what_changed
+from floodctl.operation.readings import begins_at
 from floodctl.operation.timing import seconds_between
 from floodctl.planning.methods import METHODS
 from floodctl.planning.ordering.order import Order, check_opening, order_of
@@ -61,7 +63,10 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """A finished run, with the form as it stood, and the flood's plans before it."""
+    """A finished run, with the form as it stood, and the flood's plans before it.
+
+    Once an order has been issued from it, that is among the `earlier` plans, so that nothing can drop it.
+    """
 
     plan: Plan
     draft: Draft
@@ -75,12 +80,12 @@ class Result:
         return begins_at(self.earlier, self.plan.scenario)
 
     @cached_property
-    def past(self) -> Track | None:
-        return past_of(self.earlier, self.plan.scenario)
+    def history(self) -> History | None:
+        return history_of(self.earlier, self.plan.scenario)
 
-    def work_out(self) -> Track | None:
+    def work_out(self) -> History | None:
         """Do what is slow, for a worker to call, so that the window's thread finds it done."""
-        return self.past
+        return self.history
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,9 +131,30 @@ class Review:
         return self.result.found[self.plan.choice.recommended]
 
     @cached_property
+    def issue(self) -> Issue | None:
+        """Of the chosen order, if that very one was issued. Like the next two, it needs the advice ready."""
+        earlier = self.result.earlier
+        return earlier[-1].row.issue if is_as_issued(earlier, self._entry) else None
+
+    @property
+    def number(self) -> int:
+        """The plan's, in the flood."""
+        return len(self.result.earlier) + (self.issue is None)
+
+    @cached_property
     def change(self) -> Words:
-        """Since the plan before. It needs the order, so it is for when the advice is ready."""
-        return what_changed(self.result.earlier, self.model, self.chosen.advice.order)
+        """Since the plan before."""
+        if self.issue is not None:
+            return self.result.earlier[-1].row.change
+        is_advised = np.array_equal(self.chosen.schedule.releases, self.plan.recommended.releases)
+        chosen = Chosen(
+            self.chosen.advice.order, self._entry.planned, None if is_advised else self.recommended.shown
+        )
+        return what_changed(self.result.earlier, self.result.history, chosen)
+
+    @cached_property
+    def _entry(self) -> Entry:
+        return next_entry(self.result.earlier, self.chosen.advice.order)
 
     @property
     def chosen_pin(self) -> Candidate | None:

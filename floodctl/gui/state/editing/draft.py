@@ -91,13 +91,17 @@ class Draft:
         merged = {**self.texts, **dict.fromkeys(dropped, ""), **texts}
         return replace(self, texts={key: text for key, text in merged.items() if text})
 
+    def texts_of(self, prefix: str) -> dict[str, str]:
+        return {key: text for key, text in self.texts.items() if key.startswith(f"{prefix}.")}
+
     def without(self, prefix: str) -> "Draft":
-        return self.with_texts({key: "" for key in self.texts if key.startswith(f"{prefix}.")})
+        return self.with_texts(dict.fromkeys(self.texts_of(prefix), ""))
 
     def with_file(self, table: str, path: Path) -> "Draft":
         """The old file's settings go with it: kept, a unit or a column could misread the new one."""
         draft = self.without(table)
-        base = draft.base if any(draft[f"{key}.file"] for key in TABLES) else path.parent
+        in_use = any(key.endswith((".file", "_file")) for key in draft.texts)
+        base = draft.base if in_use else path.parent
         name = path.relative_to(base) if path.is_relative_to(base) else path
         return replace(draft, base=base).with_texts({f"{table}.file": name.as_posix()})
 
@@ -116,7 +120,10 @@ class Draft:
         del kept["file"]
         if kept.get("scale") == 1:
             del kept["scale"]
-        return self.with_file(table, path).with_texts(dict(_texts(kept, table, 0)))
+        file = path.relative_to(self.base) if path.is_relative_to(self.base) else path
+        return self.without(table).with_texts(
+            {f"{table}.file": file.as_posix(), **dict(_texts(kept, table, 0))}
+        )
 
     def with_pasted(self, table: str, text: str) -> "Draft":
         lines = text.replace("\r\n", "\n").replace("\r", "\n")

@@ -8,6 +8,7 @@ from typing import Any
 from floodctl.errors import InputError, refusal
 from floodctl.files.reading.sources import Choice
 from floodctl.gui.state.editing.fields import OPTIONS_EXAMPLE, Field, Kind
+from floodctl.units import Unit
 from floodctl.words import say
 
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?")
@@ -171,3 +172,8 @@ def _option(text: str) -> tuple[str, object]:
     if _PLAIN.fullmatch(value):
         return name, int(value) if re.fullmatch(r"[+-]?\d{1,30}", value) else float(value)
     return name, _FLAGS.get(value.lower(), value.strip("\"'"))
+
+
+def as_typed(reading: float | None, unit: Unit) -> str:
+    """A reading in SI, as an operator would have typed it."""
+    return "" if reading is None else f"{round(reading / unit.size, 3):.10g}"

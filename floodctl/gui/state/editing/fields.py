@@ -6,6 +6,7 @@ from functools import cache
 from typing import Literal
 
 from floodctl.files.reading.cells.unit_names import UNIT_NAMES
+from floodctl.files.reading.sources import GaugeSource
 from floodctl.files.scenario.document import MAX_GROUPS, SearchSection, role_of
 from floodctl.model.rules.rule import Setting
 from floodctl.model.rules.table import SETTINGS
@@ -171,6 +172,8 @@ DOWNSTREAM = (
     Field("downstream.name", say("Place"), "text",
           hint=say("With a control point, the plan lowers the peak flow there, and not that at the dam.")),
     *_OF_RIVER,
+    Field("flood.start_downstream", say("Flow there now"), quantity="flow", blank=say("not read"),
+          hint=say("If it was read, it corrects the water that is on its way.")),
     Field("downstream.lag", say("Lag"), "text", after=_such_as("3h"), blank="0h",
           hint=say("The delay from the dam.").then(_LENGTH)),
     Field("downstream.k", say("Muskingum K"), "text", after=_such_as("4h"), blank="0h",
@@ -191,6 +194,20 @@ FORECAST = (
           hint=say("Give the first step a length of its own, so that the others begin at round times.")),
     Field("schedule.next_plan", say("Next plan in"), "text", after=_such_as("6h"), blank=_ONE_STEP,
           hint=say("Releases up to then must suit the driest member too.")),
+)
+GAUGE_FILE = Field("flood.observed.file", say("Gauge's file"), "text",
+                   hint=say("The file in which the gauge logs the level and the release. "
+                            "“New forecast” takes its readings from there."))
+_OF_GAUGE = (
+    Field("level_column", say("Level column"), "name", blank=DETECTED),
+    Field("release_column", say("Release column"), "name", blank=DETECTED),
+    Field("downstream_column", say("Downstream column"), "name", blank=DETECTED),
+    Field("level_unit", say("Level unit"), "text", blank=DETECTED),
+    Field("flow_unit", say("Flow unit"), "text", blank=DETECTED),
+    Field("includes_spillway", say("Its release is"), "flag", blank=say("not known"),
+          options=(("false", say("the gates' alone")), ("true", say("with the spillway")))),
+    Field("release_file", say("Release's file"), "text", blank=say("the same")),
+    Field("downstream_file", say("Downstream file"), "text", blank=say("the same")),
 )
 SO_FAR = (
     Field("flood.first_level", say("First level"), quantity="level", blank=say("level now"),
@@ -303,6 +320,21 @@ def _under(prefix: str, fields: tuple[Field, ...]) -> tuple[Field, ...]:
     return tuple(replace(field, key=f"{prefix}.{field.key}") for field in fields)
 
 
+OBSERVED = "flood.observed"
+_AS_ANY_SERIES = tuple(field for field in _SERIES if field.key in GaugeSource.model_fields)
+GAUGE_SETTINGS = _under(OBSERVED, (*_OF_GAUGE, *_AS_ANY_SERIES))
+GAUGE = (
+    GAUGE_FILE,
+    Field(
+        "flood.gauge_error",
+        say("Gauge error"),
+        quantity="level",
+        blank=say("3 cm"),
+        hint=say("How far off a level may be read. No inflow is inferred from less."),
+    ),
+    *GAUGE_SETTINGS,
+)
+
 INFLOW, CURVE = "flood.inflow", "reservoir.curve"
 TABLES = {
     key: Table(key, title, holds, _under(key, fields), key in (INFLOW, CURVE))
@@ -338,7 +370,7 @@ def region_shape(region: int) -> tuple[Field, ...]:
 
 @cache
 def all_fields(regions: int) -> dict[str, Field]:
-    listed = [*GENERAL, *START, *LIMITS, *RULES, *MANUAL, *DOWNSTREAM, *FORECAST, *SO_FAR, *EXPERT]
+    listed = [*GENERAL, *START, *LIMITS, *RULES, *MANUAL, *DOWNSTREAM, *FORECAST, *GAUGE, *SO_FAR, *EXPERT]
     for n in range(MAX_GROUPS):
         listed += [*gate_fields(n), Field(f"gates.{n}.out_of_service", say("Out of service"), "wholes")]
     listed += [field for table in TABLES.values() for field in table.fields]

@@ -9,7 +9,7 @@ from floodctl.advice.fan import Fan
 from floodctl.advice.log import Track
 from floodctl.advice.order_text import bounds_on_release, wide_open_steps
 from floodctl.advice.summary import median_inflow
-from floodctl.arrays import Floats
+from floodctl.arrays import Bools, Floats
 from floodctl.gui.state.choosing.review import Review
 from floodctl.gui.state.plotting.picture import (
     Picture,
@@ -21,12 +21,10 @@ from floodctl.gui.state.plotting.picture import (
     padded,
     stairs,
     strung,
-    through,
 )
 from floodctl.model.grid_model import Model
 from floodctl.model.rules.seasons import flood_limit_at
 from floodctl.model.schedule import Schedule
-from floodctl.operation.readings import followed
 from floodctl.reservoir.curves import Curve, Rating
 from floodctl.reservoir.gates import GateRating
 from floodctl.reservoir.hydrograph import Hydrograph
@@ -66,7 +64,9 @@ def schedule_pictures(review: Review, others: bool, fan: Fan | None) -> list[Pic
     """The flows and the level. The past comes before hour 0, for at most as long as the plan lasts."""
     model = review.model
     end = float((model.channel or model.grid).seconds[-1])
-    span = (-min(review.result.begins, end) / HOUR, end / HOUR)
+    history = review.result.history
+    since = 0.0 if history is None else float(np.ptp(history.came.seconds))
+    span = (-min(since, end) / HOUR, end / HOUR)
     flows, level = _flows_picture(review, span, others), _level(review, span, others, fan)
     return [_with_now(flows, tr("Now")), _with_now(level, "")]
 
@@ -88,7 +88,8 @@ def readout(review: Review, hours: float) -> list[tuple[str, str]]:
     scenario, seconds = model.scenario, max(hours * HOUR, 0.0)
     flow, level = scenario.units.flow, scenario.units.level
     lines = []
-    if hours < 0 and (past := review.result.past) is not None:
+    if hours < 0 and review.result.history is not None:
+        past = review.result.history.came
         at = review.result.begins + hours * HOUR
         then = _interval(past.seconds, at)
         return [
@@ -288,7 +289,8 @@ def _at_control_point(review: Review, span: Range) -> list[Trace]:
 def _before_now(review: Review, span: Range, of_level: bool) -> list[Trace]:
     """The previous plan, and what was observed up to this one's start."""
     result, units = review.result, review.plan.scenario.units
-    if not result.earlier:
+    history = result.history
+    if history is None:
         return []
 
     def trace(role: str, track: Track, values: Floats, label: str) -> Trace:
@@ -297,19 +299,30 @@ def _before_now(review: Review, span: Range, of_level: bool) -> list[Trace]:
         inside = slice(max(int(np.searchsorted(x, span[0])) - 1, 0), int(np.searchsorted(x, span[1])) + 1)
         return Trace(role, x[inside], y[inside], label)
 
-    last, past = result.earlier[-1].planned, result.past
+    def dots(role: str, rows: Bools, values: Floats, unit: Unit, label: str) -> list[Trace]:
+        hours = (history.readings.seconds - result.begins) / HOUR
+        shown = rows & ~np.isnan(values) & (hours >= span[0])
+        return [Trace(role, hours[shown], values[shown] / unit.size, label)] if shown.any() else []
+
+    last, past, readings, logged = history.plans[-1].planned, history.came, history.readings, history.logged
     if of_level:
-        traces = [trace("previous", last, last.levels, "")]
-    else:
-        traces = [trace("previous", last, last.discharge, tr("Plan before"))]
-    if past is not None and not of_level:
-        traces += [trace("inflow", past, past.inflow, ""), trace("past", past, past.discharge, tr("Past"))]
-    elif past is not None:
-        rows = [entry.row for entry in followed(result.earlier, result.begins)]
-        read = np.array([*((row.begins - result.begins, row.level) for row in rows), (0, past.levels[-1])])
-        read = read[read[:, 0] >= span[0] * HOUR] / np.array([HOUR, units.level.size])
-        traces += [trace("past", past, past.levels, ""), through("readings", read, tr("Readings"))]
-    return traces
+        return [
+            trace("previous", last, last.levels, ""),
+            trace("past", past, past.levels, ""),
+            *dots("gauge", logged, readings.level, units.level, tr("Gauge")),
+            *dots("readings", ~logged, readings.level, units.level, tr("Readings")),
+        ]
+    traces = [
+        trace("previous", last, last.discharge, tr("Plan before")),
+        trace("inflow", past, past.inflow, ""),
+    ]
+    if review.plan.scenario.downstream is not None:
+        traces.append(trace("downstream", past, past.river, ""))
+    return [
+        *traces,
+        trace("past", past, past.discharge, tr("Past")),
+        *dots("gauge", logged, readings.release, units.flow, tr("Gauge")),
+    ]
 
 
 def _with_now(picture: Picture, label: str) -> Picture:

@@ -8,10 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
+from floodctl.advice.decision import Decision
 from floodctl.files.atomic import write_atomically
+from floodctl.files.flood_file import SUFFIX, run_in
+from floodctl.files.folder import checksum_of
 from floodctl.files.saved_run.opening import earlier_plan
 from floodctl.files.saved_run.saving import save_run
-from floodctl.files.writing.formats import write_export
+from floodctl.files.writing.formats import export, write_export
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import Draft
 from floodctl.gui.state.events import Event
@@ -20,6 +23,7 @@ from floodctl.gui.state.saving.user_settings import Settings
 from floodctl.gui.state.saving.work_files import is_bundled, open_work, save_scenario, writable
 from floodctl.gui.state.session import Session, Work
 from floodctl.gui.state.tasks import Lane, Post, explain
+from floodctl.operation.event import now, user_name
 from floodctl.words import Message, coded, paragraph, say, tr
 
 Value = TypeVar("Value")
@@ -34,6 +38,11 @@ _PLANS_UNSAVED = say(
 _FORM_UNSAVED = say("If you do not, your changes to the scenario will be lost.")
 
 
+def issuer() -> str:
+    """Who issues orders: as last typed on the order's page, or else the user's name."""
+    return Settings().text("issued_by") or user_name()
+
+
 class FileOperations:
     """`path` is the user's file that the work came from or last went to. An example is not one."""
 
@@ -45,6 +54,7 @@ class FileOperations:
         self._session, self._lane = session, Lane(post)
         self._saved = session.history.now
         self._copied: Work | None = None
+        self._as_read: dict[Path, str] = {}
 
     @property
     def busy(self) -> bool:
@@ -53,10 +63,10 @@ class FileOperations:
     @property
     def unsaved(self) -> Message | None:
         """A sentence on what would be lost by not saving, if anything would."""
-        saved, now = self._saved, self._session.history.now
-        if now.review is not None and not (saved.review and saved.review.same_as(now.review)):
+        saved, work = self._saved, self._session.history.now
+        if work.review is not None and not (saved.review and saved.review.same_as(work.review)):
             return _PLANS_UNSAVED
-        return None if saved.draft == now.draft else _FORM_UNSAVED
+        return None if saved.draft == work.draft else _FORM_UNSAVED
 
     def suggested(self, suffix: str, what: str = "") -> Path:
         """A file name that is safe on every system, whatever the scenario is called."""
@@ -72,9 +82,10 @@ class FileOperations:
         self._adopt(None, Work(Draft()))
 
     def open(self, path: Path) -> None:
-        own = path if not path.is_dir() and not is_bundled(path) else None
+        path = run_in(path)
+        own = None if is_bundled(path) else path
         self._session.noticed.emit(tr("Opening {file}…", file=path.name))
-        self._do(tr("The file could not be opened"), partial(open_work, path), partial(self._adopt, own))
+        self._do(tr("The file could not be opened"), partial(self._read, path), partial(self._adopt, own))
 
     def restore(self, copy: Copy) -> None:
         def adopt(work: Work) -> None:
@@ -98,7 +109,7 @@ class FileOperations:
 
         def write() -> None:
             if as_run and work.review is not None:
-                save_run(decision_of(work.review, work.draft), writable(path))
+                self._save_run(decision_of(work.review, work.draft), path)
             else:
                 save_scenario(work.draft, writable(path))
 
@@ -114,8 +125,11 @@ class FileOperations:
 
     def export(self, format: str, path: Path, plan: int | None = None) -> None:
         """The plan on show, or an earlier one."""
+        if format == "order" and plan is None:
+            self._issue(path)
+            return
         review, draft = self._session.review, self._session.draft
-        stale = [_STALE] * (self._session.stale and plan is None and format != "log")
+        stale = [_STALE] * (self._session.stale and plan is None and format not in ("log", "flood"))
 
         def write() -> list[Message]:
             assert review is not None
@@ -152,6 +166,43 @@ class FileOperations:
         self._lane.join()
         self._lane.cancel()
         self.copy.remove()
+
+    def _read(self, path: Path) -> Work:
+        """The checksum is taken first, so that a change in between is not missed."""
+        found = checksum_of(path)
+        work = open_work(path)
+        self._as_read = {path.resolve(): found}
+        return work
+
+    def _save_run(self, decision: Decision, path: Path) -> None:
+        """It is refused if another writer has added to that file since this window read or wrote it."""
+        as_read = self._as_read.get(path.resolve(), "")
+        self._as_read = {path.resolve(): save_run(decision, writable(path), as_read)}
+
+    def _issue(self, path: Path) -> None:
+        """The order goes into the record, and into the flood's file if it has one, before it is written."""
+        review, draft = self._session.review, self._session.draft
+        record = self.path if self.path is not None and self.path.suffix.lower() == SUFFIX else None
+        assert review is not None
+
+        def issue() -> Decision:
+            from floodctl.files.writing.pdf.order import with_order_issued  # Its library is slow to load.
+
+            writable(path)
+            decision = with_order_issued(decision_of(review, draft), issuer(), now())
+            if record is not None:
+                self._save_run(decision, record)
+            return decision
+
+        def done(decision: Decision) -> None:
+            work = self._session.record_issue(review, decision.log)
+            if record is not None:
+                self._saved = Work(draft, work.review)
+            self.keep_copy()
+            self.write(path, export("order", decision))
+
+        self._session.noticed.emit(tr("Writing {file}…", file=path.name))
+        self._do(tr("The order was not issued"), issue, done)
 
     def _adopt(self, path: Path | None, work: Work) -> None:
         self.path, self._saved = path, work

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from floodctl.errors import InputError, refusal
 from floodctl.files.atomic import write_atomically
-from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.flood_file import SUFFIX
 from floodctl.files.saved_run.saving import as_saved_run
 from floodctl.gui.state.choosing.decisions import decision_of
 from floodctl.gui.state.editing.draft import draft_from_json

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from floodctl.errors import refusal
 from floodctl.files.examples import example_path, list_examples
-from floodctl.files.saved_run.layout import SUFFIX
+from floodctl.files.flood_file import SUFFIX
 from floodctl.files.saved_run.opening import open_run
 from floodctl.files.scenario.document import read_document, write_document
 from floodctl.gui.state.choosing.decisions import restored

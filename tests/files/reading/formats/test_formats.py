@@ -178,6 +178,7 @@ def damaged(content, generator):
     return bytes(content)
 
 
+@pytest.mark.long
 def test_a_damaged_file_is_read_or_refused_by_name_but_never_crashes(tmp_path):
     generator, outcomes = random.Random(1), set()
     for write in (forms.CLOCKED_FLOODS | forms.ZONED_FLOODS | forms.ELAPSED_FLOODS).values():

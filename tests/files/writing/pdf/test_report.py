@@ -72,6 +72,7 @@ def test_an_edited_schedule_is_the_one_reported_with_what_it_breaks():
     assert "500 m³/s above the limit of 2,000 m³/s" in first
 
 
+@pytest.mark.long
 def test_what_does_not_fit_is_counted_not_dropped():
     long = replace(solved(step="2min"), warnings=tuple(f"Made-up warning {n}." for n in range(200)))
     first, second = texts(Decision(long, 0, 100.0 + np.arange(480)))
